@@ -1,0 +1,96 @@
+// Package geo measures distances and orders points in space.
+//
+// Points are embedded in three dimensions, on the sphere or in a plane. Every
+// distance kind then rises with the straight chord between two points, so one
+// k-d tree serves them all.
+package geo
+
+import (
+	"math"
+
+	"siteplan/solvers/internal/model"
+)
+
+const (
+	earthKilometres   = 6371.0088
+	kilometresPerMile = 1.609344
+)
+
+// Vector is an embedded point.
+type Vector [3]float64
+
+// Chord2 returns the squared straight distance between a and b.
+func Chord2(a, b *Vector) float64 {
+	x, y, z := a[0]-b[0], a[1]-b[1], a[2]-b[2]
+	// The conversions forbid fused multiply-add, which would move a floored
+	// distance across a whole number on some processors only.
+	return float64(x*x) + float64(y*y) + float64(z*z)
+}
+
+// Metric is one distance kind.
+type Metric struct {
+	radius float64 // 0 on the plane
+	floor  bool
+}
+
+// MetricOf returns the metric of a distance kind.
+func MetricOf(kind model.Distance) Metric {
+	switch kind {
+	case model.Kilometres:
+		return Metric{radius: earthKilometres}
+	case model.Miles:
+		return Metric{radius: earthKilometres / kilometresPerMile}
+	default:
+		return Metric{floor: kind == model.EuclideanFloor}
+	}
+}
+
+// Embed places a point so that chords are in the metric's own unit.
+func (m Metric) Embed(p model.Point) Vector {
+	if m.radius == 0 {
+		return Vector{p.X, p.Y}
+	}
+	sinLat, cosLat := math.Sincos(p.Y * (math.Pi / 180))
+	sinLon, cosLon := math.Sincos(p.X * (math.Pi / 180))
+	return Vector{m.radius * cosLat * cosLon, m.radius * cosLat * sinLon, m.radius * sinLat}
+}
+
+// Length returns the distance between two points with the given squared chord.
+func (m Metric) Length(chord2 float64) float64 {
+	chord := math.Sqrt(chord2)
+	if m.radius != 0 {
+		return m.arc(chord)
+	}
+	if m.floor {
+		return math.Floor(chord)
+	}
+	return chord
+}
+
+// arc is the great-circle length over a chord. Up to about 1,600 km the series
+// for asin(x)/x is exact to 14 digits, and several times faster than math.Asin.
+func (m Metric) arc(chord float64) float64 {
+	x := chord / (2 * m.radius)
+	if x > 0.125 {
+		return 2 * m.radius * math.Asin(min(x, 1))
+	}
+	s := x * x
+	return chord * (1 + s*(1.0/6+s*(3.0/40+s*(15.0/336+s*(105.0/3456+s*(945.0/42240+s*(10395.0/599040)))))))
+}
+
+// Chord returns a chord that no two points within the given distance exceed.
+func (m Metric) Chord(distance float64) float64 {
+	if m.floor {
+		return math.Floor(distance) + 1
+	}
+	return distance * (1 + 1e-12)
+}
+
+// Reach widens a distance limit by the rounding error of a computed distance,
+// so that a pair exactly at the limit is inside it by any formula.
+func (m Metric) Reach(limit float64) float64 {
+	return limit*(1+1e-12) + m.radius*1e-14
+}
+
+// Whole reports whether every distance is a whole number.
+func (m Metric) Whole() bool { return m.floor }

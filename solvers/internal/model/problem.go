@@ -1,0 +1,153 @@
+// Package model holds the plain data that goes into and comes out of a solve.
+package model
+
+import "math"
+
+// NoLimit stands for an absent limit on a count. An absent limit on an amount
+// is +Inf.
+const NoLimit = math.MaxInt32
+
+// None stands for an absent facility index.
+const None = -1
+
+// Objective says what a plan is judged by.
+type Objective string
+
+// The objectives.
+const (
+	Cost          Objective = "cost"
+	Profit        Objective = "profit"
+	WorstDistance Objective = "worst_distance"
+)
+
+// Distance says how the distance between two points is found.
+type Distance string
+
+// The distance kinds. Under LanesOnly, only listed pairs exist.
+const (
+	Kilometres     Distance = "km"
+	Miles          Distance = "miles"
+	Euclidean      Distance = "euclidean"
+	EuclideanFloor Distance = "euclidean_floor"
+	LanesOnly      Distance = "lanes"
+)
+
+// Status is the user's decision on a facility, if any.
+type Status string
+
+// The facility statuses.
+const (
+	Candidate Status = "candidate"
+	Required  Status = "required"
+	Excluded  Status = "excluded"
+)
+
+// Point is a place: longitude and latitude in degrees on the sphere, or x and y
+// on the plane.
+type Point struct{ X, Y float64 }
+
+// Problem is one instance at one revision. Its numbers are finite, except for
+// absent limits, and its indexes are in range. A solve never changes it.
+type Problem struct {
+	Objective       Objective
+	Distance        Distance
+	CostPerDistance float64
+	MinOpen         int
+	MaxOpen         int
+	Budget          float64
+	SingleSource    bool
+	SiteChangeCost  float64
+	ReassignCost    float64
+	MaxSiteChanges  int
+
+	Facilities  []Facility // in order of ID
+	Demands     []Demand   // in order of ID
+	Lanes       []Lane     // facility to demand, in order of To, then From
+	SupplyLanes []Lane     // supplier to facility, in the same order
+
+	// Current is the plan in force, against which changes count. It is nil
+	// before the first plan.
+	Current *Current
+}
+
+// Facility is a site that may be opened.
+type Facility struct {
+	ID        string
+	At        Point
+	FixedCost float64
+	UnitCost  float64
+	Capacity  float64
+	MinLoad   float64
+	MaxCopies int
+	Status    Status
+	Level     int
+	Sizes     []Size
+}
+
+// Size is one of the forms in which a facility can be built.
+type Size struct {
+	Name      string
+	MinLoad   float64
+	Capacity  float64
+	FixedCost float64
+	UnitCost  float64
+}
+
+// Demand is a quantity wanted at a place.
+type Demand struct {
+	ID          string
+	At          Point
+	Quantity    float64
+	Penalty     float64 // +Inf: must be served
+	Price       float64
+	MaxDistance float64 // its own limit, or else the instance's
+	Redundancy  int32
+	PinnedTo    int32 // a facility, or None
+}
+
+// Lane gives the distance and the cost per unit of one pair. NaN marks a value
+// that is not given.
+type Lane struct {
+	From, To int32
+	Distance float64
+	UnitCost float64
+}
+
+// Current is an earlier plan in terms of today's rows.
+type Current struct {
+	Open []int32 // its open facilities that still exist, ascending
+	// Gone names its open facilities that no longer exist. Each counts as closed.
+	Gone []string
+	// Flows are its flows between rows that still exist, in order of demand.
+	Flows []Flow
+	// Known marks the demands it served or left unserved. The others are new.
+	Known []bool
+}
+
+// Flow is a quantity of a demand served by a facility.
+type Flow struct {
+	Demand, Facility int32
+	Quantity         float64
+}
+
+// LaneStarts returns, for each demand and one more, the index of its first lane.
+func LaneStarts(p *Problem) []int32 {
+	return starts(len(p.Demands), p.Lanes, func(l *Lane) int32 { return l.To })
+}
+
+// FlowStarts returns, for each of n demands and one more, the index of its
+// first flow.
+func FlowStarts(n int, flows []Flow) []int32 {
+	return starts(n, flows, func(f *Flow) int32 { return f.Demand })
+}
+
+func starts[T any](n int, sorted []T, key func(*T) int32) []int32 {
+	first := make([]int32, n+1)
+	for k := range sorted {
+		first[key(&sorted[k])+1]++
+	}
+	for j := range n {
+		first[j+1] += first[j]
+	}
+	return first
+}

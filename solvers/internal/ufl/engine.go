@@ -1,0 +1,151 @@
+// Package ufl is the engine for instances without capacities.
+//
+// It reduces the problem to a core.Instance over sparse near-site rows, finds a
+// plan by local search, and bounds it by Lagrangian relaxation. The relaxation's
+// fractional solution is rounded into better plans, and its reduced costs rule
+// out most sites. Branch and bound and a long-running search then share the rest
+// of the time. Only the stop depends on the clock; every other choice depends on
+// counted work, so one thread and one seed always give the same plan.
+package ufl
+
+import (
+	"math"
+	"math/rand/v2"
+	"time"
+
+	"siteplan/solvers/internal/model"
+	"siteplan/solvers/internal/near"
+	"siteplan/solvers/internal/par"
+	"siteplan/solvers/internal/ufl/core"
+	"siteplan/solvers/internal/ufl/dual"
+)
+
+const (
+	// arcRounding covers the amount by which float32 arcs understate a plan's cost.
+	arcRounding = 2e-7
+	// finestGap is the smallest gap worth pursuing at that precision.
+	finestGap = 1e-7
+	// finishPerDemand is the time set aside to assign a demand after the search.
+	finishPerDemand = 1200 * time.Nanosecond
+)
+
+// engine is the state of one solve. Sites are the problem's facilities, by index.
+type engine struct {
+	index
+	options model.Options
+	crew    par.Crew
+	rng     *rand.Rand
+
+	whole     core.Instance // every site and client, over the table's rows
+	fate      []core.Fate   // what the rules decide
+	penalty   []float64     // for each client; finite
+	mustServe []bool
+	hopeless  float64   // only a plan that strands a demand costs this much
+	oldWeight []float64 // of each client in the solve that left the index
+	integral  bool      // every plan costs a whole number
+
+	promising []bool // the sites that the relaxation is solved over
+
+	plan []bool  // the best so far, within the limits
+	cost float64 // of plan
+	// bound holds for every plan, and proof is the best certificate found.
+	bound float64
+	proof dual.Certificate
+	// enough is a bound that ends the solve whatever the plan costs.
+	enough float64
+	work   int64 // arcs visited, roughly
+}
+
+// Solve returns a plan and a bound for a problem that passed the checks of
+// package screen.
+func Solve(crew par.Crew, p *model.Problem, warm *model.Warm, options model.Options) (*model.Solution, error) {
+	e := newEngine(crew.Reserve(finishPerDemand*time.Duration(len(p.Demands))), p, warm, options)
+	if err := e.start(warm); err != nil {
+		return nil, err
+	}
+	if err := e.serveEveryone(); err != nil {
+		return nil, err
+	}
+	e.optimise()
+	stop := e.stopReason()
+	e.keepTies()
+	return e.solution(stop), nil
+}
+
+func newEngine(crew par.Crew, p *model.Problem, warm *model.Warm, options model.Options) *engine {
+	e := &engine{options: options, crew: crew, rng: rand.New(rand.NewPCG(options.Seed, 0)), cost: math.Inf(1), enough: math.Inf(1)}
+	e.problem = p
+	e.net = near.NewNetwork(p, func(f *model.Facility) float64 { return f.UnitCost })
+	e.whole.Sites, e.fate = reduceSites(p, e.net)
+	e.clientOf = make([]int32, len(p.Demands))
+	for j := range e.clientOf {
+		e.clientOf[j] = model.None
+	}
+	if warm != nil {
+		if old, ok := warm.Index.(*index); ok {
+			e.adopt(old)
+		}
+	}
+	e.addClients()
+	if e.table != nil {
+		e.table.Rebind(e.net, crew.Threads)
+	} else {
+		e.ordered = len(e.net.Clients)
+	}
+	e.weigh()
+	e.integral = e.wholeCosts()
+	return e
+}
+
+func (e *engine) optimise() {
+	e.report()
+	e.relax()
+	e.closeGap()
+}
+
+// cutoff returns the bound at which the plan is within the target gap. No part
+// of the search with a bound this high needs a look.
+func (e *engine) cutoff() float64 {
+	cutoff := e.cost * (1 - max(e.options.TargetGap-arcRounding, finestGap))
+	if e.integral {
+		cutoff = min(cutoff, math.Ceil(cutoff)-1+1e-6)
+	}
+	return min(cutoff, e.enough)
+}
+
+func (e *engine) proven() bool { return e.bound >= e.cutoff() || e.cost <= 0 }
+
+func (e *engine) done() bool { return e.proven() || e.crew.Stopped() }
+
+func (e *engine) stopReason() model.StopReason {
+	switch {
+	case e.proven():
+		return model.TargetGap
+	case e.crew.Stopped():
+		return model.TimeLimit
+	default:
+		return model.NoProgress
+	}
+}
+
+// raiseBound records a bound on every plan.
+func (e *engine) raiseBound(bound float64) {
+	if bound > e.bound {
+		e.bound = bound
+		e.report()
+	}
+}
+
+// publishedBound is the bound, rounded up where plans cost whole numbers.
+func (e *engine) publishedBound() float64 {
+	if e.integral {
+		return min(e.cost, math.Ceil(e.bound))
+	}
+	return min(e.cost, e.bound)
+}
+
+func (e *engine) report() {
+	if e.options.Progress != nil && e.cost < e.hopeless {
+		e.options.Progress(model.Progress{Objective: e.cost, Bound: e.publishedBound()})
+	}
+}

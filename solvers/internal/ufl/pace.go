@@ -1,0 +1,79 @@
+package ufl
+
+import "slices"
+
+const (
+	// firstSlice is the least work between two looks at progress: under a millisecond.
+	firstSlice = 200_000
+	// leastEffort is the work a solve gets before it may count as stalled: several
+	// seconds. One whose gap is below smallGap has little to win, and gets a quarter.
+	leastEffort = 2_500_000_000
+	smallGap    = 0.001
+	// A solve has stalled when doubling its work took less than this share off
+	// the gap to the target.
+	leastProgress = 0.05
+)
+
+// pace divides work between the tree and the walkers, and notices a stall.
+type pace struct {
+	marks []mark
+	// treeShare is the share of the next slice that goes to the tree.
+	treeShare float64
+	// treeWork is what the tree has had, and improvedAt the total work when the
+	// walkers last found a better plan.
+	treeWork, improvedAt int64
+}
+
+// mark is the gap to the target that was left after some work.
+type mark struct {
+	work int64
+	gap  float64
+}
+
+func newPace(work int64, gap float64) *pace {
+	return &pace{marks: []mark{{work, gap}}, treeShare: 0.7, improvedAt: work}
+}
+
+func (p *pace) mark(work int64, gap float64) { p.marks = append(p.marks, mark{work, gap}) }
+
+func (p *pace) last() mark { return p.marks[len(p.marks)-1] }
+
+// next returns the work of the next slice.
+func (p *pace) next() (walkers, tree int64) {
+	slice := max(firstSlice, p.last().work/4)
+	tree = int64(float64(slice) * p.treeShare)
+	return slice - tree, tree
+}
+
+// steer sets the tree's share after it spent some work to raise its bound by
+// rise, with gap left to go. That bound rises by about the same amount each time
+// the tree's work doubles, which tells whether it is on course to finish.
+func (p *pace) steer(spent int64, rise, gap float64, improved bool) {
+	p.treeWork += spent
+	now := p.last().work
+	if improved {
+		p.improvedAt = now
+	}
+	risePerDoubling := rise * 0.7 * float64(p.treeWork) / float64(1+spent)
+	switch {
+	case gap < 5*risePerDoubling:
+		p.treeShare = 0.85
+	case gap < 12*risePerDoubling && now > 2*p.improvedAt:
+		p.treeShare = 0.5
+	default:
+		p.treeShare = 0.2
+	}
+}
+
+func (p *pace) stalled(e *engine) bool {
+	now, least := p.last(), int64(leastEffort)
+	if e.cost-e.bound < smallGap*e.cost {
+		least /= 4
+	}
+	for _, then := range slices.Backward(p.marks) {
+		if then.work <= now.work/2 {
+			return now.work >= least && now.gap > then.gap*(1-leastProgress)
+		}
+	}
+	return false
+}

@@ -1,0 +1,103 @@
+// Package solvers finds facility-location plans and proves how good they are.
+//
+// A solve is a pure function of a Problem, an optional Warm start and Options.
+// The package knows nothing of SQL, HTTP or files.
+package solvers
+
+import (
+	"context"
+
+	"siteplan/solvers/internal/model"
+	"siteplan/solvers/internal/par"
+	"siteplan/solvers/internal/screen"
+	"siteplan/solvers/internal/ufl"
+)
+
+// The input of a solve.
+type (
+	// Problem is one instance at one revision.
+	Problem = model.Problem
+	// Facility is a site that may be opened.
+	Facility = model.Facility
+	// Size is one of the forms in which a facility can be built.
+	Size = model.Size
+	// Demand is a quantity wanted at a place.
+	Demand = model.Demand
+	// Lane gives the distance and the cost per unit of one pair.
+	Lane = model.Lane
+	// Point is longitude and latitude, or x and y.
+	Point = model.Point
+	// Current is the plan in force, against which changes count.
+	Current = model.Current
+	// Objective says what a plan is judged by.
+	Objective = model.Objective
+	// Distance says how the distance between two points is found.
+	Distance = model.Distance
+	// Status is the user's decision on a facility.
+	Status = model.Status
+	// Warm asks a solve to start from Problem.Current.
+	Warm = model.Warm
+	// Options are the limits of one solve.
+	Options = model.Options
+)
+
+// The output of a solve.
+type (
+	// Solution is a plan and a bound on every plan.
+	Solution = model.Solution
+	// Opening is an open facility.
+	Opening = model.Opening
+	// Flow is a quantity of a demand served by a facility.
+	Flow = model.Flow
+	// Progress is the state of a solve that has a plan.
+	Progress = model.Progress
+	// InfeasibleError is a proof that no plan exists.
+	InfeasibleError = model.InfeasibleError
+	// UnsupportedError refuses a rule that no engine can honour.
+	UnsupportedError = model.UnsupportedError
+)
+
+// Absent values.
+const (
+	NoLimit = model.NoLimit // a limit on a count
+	None    = model.None    // an index
+)
+
+// The objectives, distance kinds and facility statuses.
+const (
+	Cost          = model.Cost
+	Profit        = model.Profit
+	WorstDistance = model.WorstDistance
+
+	Kilometres     = model.Kilometres
+	Miles          = model.Miles
+	Euclidean      = model.Euclidean
+	EuclideanFloor = model.EuclideanFloor
+	LanesOnly      = model.LanesOnly
+
+	Candidate = model.Candidate
+	Required  = model.Required
+	Excluded  = model.Excluded
+)
+
+// ErrNoPlan reports that time ran out with neither a plan nor a proof that there
+// is none.
+var ErrNoPlan = model.ErrNoPlan
+
+// Solve returns the best plan it finds within the options' limits. warm may be
+// nil. The error is an *InfeasibleError, an *UnsupportedError, ErrNoPlan, or that
+// of ctx.
+func Solve(ctx context.Context, p *Problem, warm *Warm, options Options) (*Solution, error) {
+	crew := par.NewCrew(ctx, options.Threads, options.TimeLimit)
+	if err := screen.Supported(p); err != nil {
+		return nil, err
+	}
+	if err := screen.Rules(p); err != nil {
+		return nil, err
+	}
+	solution, err := ufl.Solve(crew, p, warm, options)
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
+	return solution, err
+}
