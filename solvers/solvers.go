@@ -84,6 +84,10 @@ const (
 // is none.
 var ErrNoPlan = model.ErrNoPlan
 
+// Supported returns an *UnsupportedError if the problem uses a rule that Solve
+// would refuse.
+func Supported(p *Problem) error { return screen.Supported(p) }
+
 // Solve returns the best plan it finds within the options' limits. warm may be
 // nil. The error is an *InfeasibleError, an *UnsupportedError, ErrNoPlan, or that
 // of ctx.

@@ -191,7 +191,7 @@ func (f *Finder) descend(client int, into geo.Child) {
 func (f *Finder) offer(a Arc) {
 	heap := f.cheapest
 	if len(heap) < f.wanted {
-		f.cheapest = append(heap, a)
+		f.cheapest = append(f.cheapest, a)
 		if len(f.cheapest) == f.wanted {
 			slices.Sort(f.cheapest)
 			slices.Reverse(f.cheapest) // descending order is a max-heap

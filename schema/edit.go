@@ -1,0 +1,161 @@
+package schema
+
+import (
+	"context"
+	"database/sql/driver"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/jmoiron/sqlx"
+)
+
+// Edit is a change to one instance that happens whole or not at all. Rows are
+// staged on disk outside the database, so a slow or large upload holds no lock
+// and little memory. Only rows that differ are written.
+type Edit struct {
+	// Faults gathers what is wrong with the input. Any fault fails Commit.
+	Faults Faults
+	// Create makes the instance if it does not exist.
+	Create bool
+	// DryRun makes Commit check and count, but change nothing.
+	DryRun bool
+
+	store    *Store
+	instance string
+	values   map[string]any
+	conn     *sqlx.Conn // holds the staged rows; nil until there are any
+	batches  []*Batch
+}
+
+// Counts says what an Edit did to one table.
+type Counts struct {
+	Table     string `json:"table"`
+	Added     int64  `json:"added"`
+	Changed   int64  `json:"changed"`
+	Removed   int64  `json:"removed"`
+	Unchanged int64  `json:"unchanged"`
+}
+
+// Outcome says what an Edit did.
+type Outcome struct {
+	Created  bool     `json:"created"`
+	Revision int64    `json:"revision"`
+	Tables   []Counts `json:"tables"`
+}
+
+// Edit begins a change to an instance. Close it when done.
+func (s *Store) Edit(instance string) *Edit {
+	return &Edit{store: s, instance: instance, values: map[string]any{}}
+}
+
+// Set gives a setting a value: nil, a string, a number or a bool.
+func (e *Edit) Set(name string, value any) {
+	column, err := settings.Column(name)
+	if err != nil {
+		e.Faults.Add(Detail{Cause: err.Error()})
+		return
+	}
+	stored, cause := column.accept(value)
+	if cause != "" {
+		e.Faults.Add(Detail{Source: settings.Name, Column: name, Value: show(value), Cause: cause})
+	}
+	e.values[name] = stored
+}
+
+// ResetSettings gives every setting its default, until Set gives it another value.
+func (e *Edit) ResetSettings() {
+	for _, c := range settings.Columns {
+		e.values[c.Name] = c.Default
+	}
+}
+
+// Close drops whatever was staged.
+func (e *Edit) Close() {
+	if e.conn != nil {
+		// Its temporary tables go with the connection.
+		_ = e.conn.Raw(func(any) error { return driver.ErrBadConn })
+		e.conn = nil
+	}
+}
+
+// errDryRun rolls back a dry run.
+var errDryRun = errors.New("dry run")
+
+// Commit applies the edit. Faults in the input give an Invalid Error.
+func (e *Edit) Commit(ctx context.Context) (Outcome, error) {
+	outcome := Outcome{Tables: []Counts{}}
+	if _, cause := (&Column{key: true}).accept(e.instance); cause != "" {
+		e.Faults.Add(Detail{Source: settings.Name, Column: "name", Value: e.instance, Cause: cause})
+	}
+	var db beginner = e.store.writer
+	if e.conn != nil {
+		db = e.conn
+		if err := e.sealBatches(ctx); err != nil {
+			return outcome, explain(err)
+		}
+	}
+	if err := e.Faults.Err(); err != nil {
+		return outcome, err
+	}
+	err := e.store.writeOn(ctx, db, func(tx *sqlx.Tx) (err error) {
+		if outcome.Created, err = e.writeSettings(ctx, tx); err != nil {
+			return err
+		}
+		for _, b := range e.batches {
+			counts, err := b.merge(ctx, tx)
+			if err != nil {
+				return err
+			}
+			outcome.Tables = append(outcome.Tables, counts)
+		}
+		if err := tx.GetContext(ctx, &outcome.Revision, "SELECT revision FROM instances WHERE name = ?", e.instance); err != nil || !e.DryRun {
+			return err
+		}
+		return errDryRun
+	})
+	if errors.Is(err, errDryRun) {
+		err = nil
+	}
+	return outcome, err
+}
+
+func (e *Edit) sealBatches(ctx context.Context) error {
+	for _, b := range e.batches {
+		if err := b.seal(ctx); err != nil {
+			return err
+		}
+	}
+	for _, b := range e.batches {
+		if err := b.checkReferences(ctx); err != nil {
+			return err
+		}
+	}
+	_, err := e.conn.ExecContext(ctx, "COMMIT")
+	return err
+}
+
+func (e *Edit) writeSettings(ctx context.Context, tx *sqlx.Tx) (created bool, err error) {
+	var exists bool
+	if err := tx.GetContext(ctx, &exists, "SELECT count(*) FROM instances WHERE name = ?", e.instance); err != nil {
+		return false, err
+	}
+	if !exists && !e.Create {
+		return false, noInstance(e.instance)
+	}
+	names, args := []string{"name"}, []any{e.instance}
+	for name, value := range e.values {
+		names, args = append(names, name), append(args, value)
+	}
+	switch {
+	case !exists:
+		_, err = tx.ExecContext(ctx, fmt.Sprintf("INSERT INTO instances (%s) VALUES %s", strings.Join(names, ", "), tuple(len(names))), args...)
+	case len(e.values) > 0:
+		_, err = tx.ExecContext(ctx, fmt.Sprintf("UPDATE instances SET (%s) = %s WHERE name = ?", strings.Join(names[1:], ", "), tuple(len(e.values))),
+			append(args[1:], e.instance)...)
+	}
+	return !exists, err
+}
+
+// tuple returns n placeholders in brackets.
+func tuple(n int) string { return "(?" + strings.Repeat(", ?", n-1) + ")" }

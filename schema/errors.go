@@ -1,0 +1,148 @@
+package schema
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/mattn/go-sqlite3"
+)
+
+// Code classifies an Error. The API maps each to a status, and the command line
+// to an exit code.
+type Code string
+
+// The error codes.
+const (
+	Invalid     Code = "invalid"     // bad input
+	NotFound    Code = "not_found"   // no such instance, row, plan or run
+	Conflict    Code = "conflict"    // the state does not allow it
+	BadSQL      Code = "bad_sql"     // a statement that fails, or is not a single read
+	TooLarge    Code = "too_large"   // input or result past a limit
+	Timeout     Code = "timeout"     // a query ran out of time
+	Unavailable Code = "unavailable" // locked, full or read-only; worth trying again
+)
+
+// Error is a failure that the user can act on.
+type Error struct {
+	Code    Code     `json:"code"`
+	Message string   `json:"message"`
+	Details []Detail `json:"details"`
+}
+
+// Detail is one fault in the input, and where it is.
+type Detail struct {
+	Source string `json:"source,omitempty"` // a file or table
+	Row    int    `json:"row,omitempty"`    // counted from 1, as the user sees it
+	ID     string `json:"id,omitempty"`
+	Column string `json:"column,omitempty"`
+	Value  string `json:"value,omitempty"`
+	Cause  string `json:"cause"`
+}
+
+// Errorf returns an Error with no details.
+func Errorf(code Code, format string, args ...any) *Error {
+	return &Error{Code: code, Message: fmt.Sprintf(format, args...), Details: []Detail{}}
+}
+
+// CodeOf returns the code of the Error in err's chain, or "" if there is none.
+func CodeOf(err error) Code {
+	if e, ok := errors.AsType[*Error](err); ok {
+		return e.Code
+	}
+	return ""
+}
+
+func (e *Error) Error() string {
+	if len(e.Details) < 2 {
+		return e.Message
+	}
+	lines := []string{e.Message + ":"}
+	for _, d := range e.Details {
+		lines = append(lines, d.String())
+	}
+	return strings.Join(lines, "\n  ")
+}
+
+func (d Detail) String() string {
+	var place []string
+	if d.Source != "" {
+		place = append(place, d.Source)
+	}
+	if d.Row > 0 {
+		place = append(place, fmt.Sprintf("row %d", d.Row))
+	}
+	if d.ID != "" {
+		place = append(place, fmt.Sprintf("id %q", d.ID))
+	}
+	if d.Column != "" {
+		place = append(place, "column "+d.Column)
+	}
+	cause := d.Cause
+	if d.Value != "" {
+		cause = fmt.Sprintf("%q %s", d.Value, cause)
+	}
+	if len(place) == 0 {
+		return cause
+	}
+	return strings.Join(place, ", ") + ": " + cause
+}
+
+// mostFaults is the number of faults reported at once.
+const mostFaults = 20
+
+// Faults gathers the first faults in some input, so that one attempt shows many.
+type Faults struct {
+	details []Detail
+}
+
+// Add records a fault, with an overlong value cut short.
+func (f *Faults) Add(d Detail) {
+	if runes := []rune(d.Value); len(runes) > 60 {
+		d.Value = string(runes[:60]) + "..."
+	}
+	if !f.Full() {
+		f.details = append(f.details, d)
+	}
+}
+
+// Full reports whether further faults would be dropped.
+func (f *Faults) Full() bool { return len(f.details) >= mostFaults }
+
+// Err returns the faults as an Invalid Error, or nil if there are none.
+func (f *Faults) Err() error {
+	message := fmt.Sprintf("%d problems in the input", len(f.details))
+	switch len(f.details) {
+	case 0:
+		return nil
+	case 1:
+		message = f.details[0].String()
+	case mostFaults:
+		message = "the first " + message
+	}
+	return &Error{Code: Invalid, Message: message, Details: f.details}
+}
+
+// explain turns the SQLite failures that an operator can fix into an Error.
+func explain(err error) error {
+	failure, ok := errors.AsType[sqlite3.Error](err)
+	if !ok {
+		return err
+	}
+	switch failure.Code {
+	case sqlite3.ErrBusy, sqlite3.ErrLocked:
+		return Errorf(Unavailable, "the database is locked by another writer; try again")
+	case sqlite3.ErrFull:
+		return Errorf(Unavailable, "the disk is full; nothing was written")
+	case sqlite3.ErrReadonly:
+		return Errorf(Unavailable, "the database or its folder is read-only; nothing was written")
+	case sqlite3.ErrIoErr, sqlite3.ErrCantOpen:
+		return Errorf(Unavailable, "the database could not be read or written: %v", failure)
+	case sqlite3.ErrTooBig:
+		return Errorf(TooLarge, "a value is too long for the database")
+	default:
+		return err
+	}
+}
+
+func noInstance(name string) error { return Errorf(NotFound, "there is no instance named %q", name) }

@@ -1,0 +1,51 @@
+// Package sqlguard makes a SQLite connection safe for users' statements.
+//
+// Opening the file read-only is not enough: a statement can turn query_only off,
+// attach the same file again and write to it, or copy it with VACUUM INTO. So an
+// authorizer allows reading and nothing else, and nothing can be attached.
+package sqlguard
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/mattn/go-sqlite3"
+)
+
+// LongestValue is the most bytes in one value or row. Cancelling a query does not
+// interrupt a built-in function, so this also bounds how late a timeout can be.
+const LongestValue = 8 << 20
+
+// recursive is SQLITE_RECURSIVE, which the driver does not export.
+const recursive = 33
+
+// descriptive are the pragmas that only describe the schema.
+var descriptive = []string{"table_info", "table_xinfo", "table_list", "index_list", "index_info", "index_xinfo", "function_list"}
+
+// Confine restricts a new connection to reading, and gives it the extra functions.
+func Confine(conn *sqlite3.SQLiteConn) error {
+	if err := registerFunctions(conn); err != nil {
+		return err
+	}
+	conn.SetLimit(sqlite3.SQLITE_LIMIT_ATTACHED, 0)
+	conn.SetLimit(sqlite3.SQLITE_LIMIT_LENGTH, LongestValue)
+	conn.SetLimit(sqlite3.SQLITE_LIMIT_LIKE_PATTERN_LENGTH, 500)
+	conn.RegisterAuthorizer(authorize)
+	return nil
+}
+
+func authorize(action int, first, second, _ string) int {
+	allowed := false
+	switch action {
+	case sqlite3.SQLITE_SELECT, sqlite3.SQLITE_READ, recursive:
+		allowed = true
+	case sqlite3.SQLITE_FUNCTION:
+		allowed = second != "load_extension" && second != "fts3_tokenizer"
+	case sqlite3.SQLITE_PRAGMA:
+		allowed = slices.Contains(descriptive, strings.ToLower(first))
+	}
+	if allowed {
+		return sqlite3.SQLITE_OK
+	}
+	return sqlite3.SQLITE_DENY
+}

@@ -1,0 +1,159 @@
+package schema
+
+import (
+	"context"
+	"database/sql/driver"
+	"encoding/base64"
+	"encoding/json"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/jmoiron/sqlx"
+
+	"siteplan/schema/internal/render"
+)
+
+// Listing asks for some of a plan's detail.
+type Listing struct {
+	Plan int64
+	// Kind is facilities, assignments, unserved, transfers, changes, or diff for
+	// the changes that lead from the plan Other to this one.
+	Kind  string
+	Other int64
+	Limit int
+	After string // the Next of the page before
+}
+
+// Page is one page of a Listing.
+type Page struct {
+	Items []json.RawMessage `json:"items"`
+	Next  *string           `json:"next"` // nil on the last page
+}
+
+// diffQuery derives what plan_changes stores, between any two plans: ?1 from ?2.
+// Where a demand has several sites, each one gained is paired with each one lost.
+const diffQuery = `
+WITH sites AS (
+  SELECT facility, sum(plan_id = ?1) - sum(plan_id = ?2) AS side FROM plan_facilities
+  WHERE plan_id IN (?1, ?2) GROUP BY facility HAVING side <> 0),
+service AS (
+  SELECT plan_id, demand, facility FROM assignments WHERE plan_id IN (?1, ?2)
+  UNION ALL SELECT plan_id, demand, NULL FROM unserved WHERE plan_id IN (?1, ?2)),
+moves AS MATERIALIZED (
+  SELECT * FROM (
+    SELECT demand, facility, sum(plan_id = ?1) - sum(plan_id = ?2) AS side FROM service
+    GROUP BY demand, facility HAVING side <> 0) m
+  WHERE EXISTS (SELECT 1 FROM assignments WHERE plan_id = iif(side > 0, ?2, ?1) AND demand = m.demand)
+     OR EXISTS (SELECT 1 FROM unserved WHERE plan_id = iif(side > 0, ?2, ?1) AND demand = m.demand))
+SELECT iif(side > 0, 'opened', 'closed') AS change, facility, NULL AS demand, NULL AS from_facility FROM sites
+UNION ALL
+SELECT 'moved', gained.facility, coalesce(gained.demand, lost.demand), lost.facility
+FROM (SELECT * FROM moves WHERE side > 0) gained
+FULL JOIN (SELECT * FROM moves WHERE side < 0) lost ON lost.demand = gained.demand
+WHERE gained.facility IS NOT NULL OR lost.facility IS NOT NULL`
+
+// listings gives each kind's rows and the expressions that put them in order.
+var listings = map[string]struct {
+	query string
+	order []string
+}{
+	"facilities":  {"SELECT * FROM plan_facilities WHERE plan_id = ?1", []string{"facility"}},
+	"assignments": {"SELECT * FROM assignments WHERE plan_id = ?1", []string{"demand", "facility"}},
+	"unserved":    {"SELECT * FROM unserved WHERE plan_id = ?1", []string{"demand"}},
+	"transfers":   {"SELECT * FROM transfers WHERE plan_id = ?1", []string{"facility", "supplier"}},
+	"changes":     {"SELECT * FROM plan_changes WHERE plan_id = ?1", changeOrder},
+	"diff":        {diffQuery, changeOrder},
+}
+
+var changeOrder = []string{"coalesce(demand, '')", "coalesce(facility, '')", "coalesce(from_facility, '')"}
+
+// List returns a page of a plan's detail.
+func (s *Store) List(ctx context.Context, l Listing) (Page, error) {
+	page := Page{Items: []json.RawMessage{}}
+	listing, ok := listings[l.Kind]
+	if !ok {
+		return page, Errorf(NotFound, "a plan has no list of %s", l.Kind)
+	}
+	plans := []int64{l.Plan, l.Plan}
+	if l.Kind == "diff" {
+		plans[1] = l.Other
+	}
+	order := strings.Join(listing.order, ", ")
+	query, args := fmt.Sprintf("SELECT %s, * FROM (%s) WHERE ?2 > 0", order, listing.query), []driver.Value{plans[0], plans[1]}
+	if l.After != "" {
+		var after []string
+		text, err := base64.RawURLEncoding.DecodeString(l.After)
+		if err != nil || json.Unmarshal(text, &after) != nil || len(after) != len(listing.order) {
+			return page, Errorf(Invalid, "after must be the next value of an earlier page")
+		}
+		query += fmt.Sprintf(" AND (%s) > %s", order, tuple(len(after)))
+		for _, value := range after {
+			args = append(args, value)
+		}
+	}
+	out := &pager{page: &page, keys: len(listing.order)}
+	err := s.readingPlans(ctx, plans, func(conn *sqlx.Conn) error {
+		return emit(ctx, conn, fmt.Sprintf("%s ORDER BY %s LIMIT %d", query, order, l.Limit+1), positional(args...), out, l.Limit)
+	})
+	return page, err
+}
+
+// readingPlans is reading, once it has made sure that some plans exist.
+func (s *Store) readingPlans(ctx context.Context, ids []int64, read func(*sqlx.Conn) error) error {
+	return s.reading(ctx, func(conn *sqlx.Conn) error {
+		for _, id := range ids {
+			if _, err := get[int64](ctx, conn, noPlan(id), "SELECT id FROM store_plans WHERE id = ?", id); err != nil {
+				return err
+			}
+		}
+		return read(conn)
+	})
+}
+
+// pager fills a page from rows that begin with their sort keys.
+type pager struct {
+	page   *Page
+	keys   int
+	object render.Object
+	last   []driver.Value
+}
+
+func (p *pager) Header(columns []string) { p.object = render.NewObject(columns[p.keys:]) }
+
+func (p *pager) Row(values []driver.Value) error {
+	p.last = append(p.last[:0], values[:p.keys]...)
+	p.page.Items = append(p.page.Items, p.object.Append(nil, values[p.keys:]))
+	return nil
+}
+
+func (p *pager) Close(truncated bool) error {
+	if !truncated {
+		return nil
+	}
+	text, err := json.Marshal(p.last)
+	p.page.Next = new(base64.RawURLEncoding.EncodeToString(text))
+	return err
+}
+
+// WriteGeoJSON writes a plan as a feature collection: a point for each open site,
+// assignment and unserved demand, told apart by the property kind. Places and names
+// are today's, so a row deleted since has no geometry.
+func (s *Store) WriteGeoJSON(ctx context.Context, w io.Writer, plan int64) error {
+	const place = "iif(n.distance LIKE 'euclidean%', t.x, t.lon), iif(n.distance LIKE 'euclidean%', t.y, t.lat)"
+	out := render.NewFeatures(w)
+	return s.readingPlans(ctx, []int64{plan}, func(conn *sqlx.Conn) error {
+		for _, layer := range [][4]string{
+			{"'facility' AS kind, facility, copies, size, load, v.capacity, utilization, v.fixed_cost", "plan_facilities", "facilities", "facility"},
+			{"'demand' AS kind, demand, facility, v.quantity, v.distance, cost", "assignments", "demands", "demand"},
+			{"'unserved' AS kind, demand, v.quantity, cost", "unserved", "demands", "demand"},
+		} {
+			query := fmt.Sprintf(`SELECT %s, %s, t.name, t.attrs FROM %s v JOIN instances n ON n.name = v.instance
+				LEFT JOIN %s t ON t.instance = v.instance AND t.id = v.%s WHERE plan_id = ?`, place, layer[0], layer[1], layer[2], layer[3])
+			if err := emit(ctx, conn, query, positional(plan), out, 0); err != nil {
+				return err
+			}
+		}
+		return out.End()
+	})
+}

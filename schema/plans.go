@@ -1,0 +1,220 @@
+package schema
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"math"
+	"math/bits"
+
+	"github.com/jmoiron/sqlx"
+)
+
+// Plan is a row of the plans view.
+type Plan struct {
+	ID             int64   `db:"id" json:"id"`
+	Instance       string  `db:"instance" json:"instance"`
+	Revision       int64   `db:"revision" json:"revision"`
+	CreatedAt      string  `db:"created_at" json:"created_at"`
+	ParentID       *int64  `db:"parent_id" json:"parent_id"`
+	Status         string  `db:"status" json:"status"`
+	Algorithm      string  `db:"algorithm" json:"algorithm"`
+	WarmStart      int64   `db:"warm_start" json:"warm_start"`
+	FixedCost      float64 `db:"fixed_cost" json:"fixed_cost"`
+	HandlingCost   float64 `db:"handling_cost" json:"handling_cost"`
+	TransportCost  float64 `db:"transport_cost" json:"transport_cost"`
+	PenaltyCost    float64 `db:"penalty_cost" json:"penalty_cost"`
+	TotalCost      float64 `db:"total_cost" json:"total_cost"`
+	ChangeCost     float64 `db:"change_cost" json:"change_cost"`
+	Revenue        float64 `db:"revenue" json:"revenue"`
+	ObjectiveValue float64 `db:"objective_value" json:"objective_value"`
+	Bound          float64 `db:"bound" json:"bound"`
+	Gap            float64 `db:"gap" json:"gap"`
+	OpenCount      int64   `db:"open_count" json:"open_count"`
+	SolveSeconds   float64 `db:"solve_seconds" json:"solve_seconds"`
+	// Stale is set only on a current plan: 1 if the rows have changed since.
+	Stale *int64 `db:"stale" json:"stale,omitempty"`
+}
+
+// Plan returns one plan.
+func (s *Store) Plan(ctx context.Context, id int64) (Plan, error) {
+	return get[Plan](ctx, s.reader, noPlan(id), "SELECT * FROM plans WHERE id = ?", id)
+}
+
+func noPlan(id int64) error { return Errorf(NotFound, "there is no plan %d", id) }
+
+// CurrentPlan returns an instance's latest plan.
+func (s *Store) CurrentPlan(ctx context.Context, instance string) (Plan, error) {
+	plan, err := get[Plan](ctx, s.reader, sql.ErrNoRows, "SELECT * FROM current_plans WHERE instance = ?", instance)
+	if errors.Is(err, sql.ErrNoRows) {
+		if _, err = s.Instance(ctx, instance); err == nil {
+			err = Errorf(NotFound, "instance %q has no plan yet", instance)
+		}
+	}
+	return plan, err
+}
+
+// Plans returns an instance's plans, newest first.
+func (s *Store) Plans(ctx context.Context, instance string) ([]Plan, error) {
+	if _, err := s.Instance(ctx, instance); err != nil {
+		return nil, err
+	}
+	plans := []Plan{}
+	err := s.reader.SelectContext(ctx, &plans, "SELECT * FROM plans WHERE instance = ? ORDER BY id DESC", instance)
+	return plans, explain(err)
+}
+
+// Contents is what a plan says, with each list in order of its ids.
+type Contents struct {
+	Sites       []Site
+	Assignments []Assignment // by demand, then facility
+	Unserved    []Shortfall
+	// WarmState is kept, unread, until the next plan replaces it.
+	WarmState []byte
+}
+
+// Site is an open facility.
+type Site struct {
+	Facility  string
+	Copies    int64
+	Size      string // "" if it has no sizes
+	Load      float64
+	Capacity  float64 // +Inf: no limit
+	FixedCost float64
+}
+
+// Assignment is a quantity of a demand served by a facility.
+type Assignment struct {
+	Demand, Facility string
+	Quantity         float64
+	Distance         float64 // +Inf: unknown
+	Cost             float64
+}
+
+// Shortfall is a quantity of a demand left unserved.
+type Shortfall struct {
+	Demand         string
+	Quantity, Cost float64
+}
+
+// Change is a row of plan_changes. An empty id is stored as NULL.
+type Change struct {
+	Kind, Facility, Demand, FromFacility string
+}
+
+// CurrentContents returns the id and contents of the current plan, or 0 and nil.
+func (s *Snapshot) CurrentContents(ctx context.Context) (int64, *Contents, error) {
+	var id sql.NullInt64
+	c := new(Contents)
+	err := s.conn.QueryRowContext(ctx, "SELECT plan_id, state FROM store_instances LEFT JOIN store_warm_starts USING (key) WHERE key = ?", s.Key).
+		Scan(&id, &c.WarmState)
+	if err != nil || !id.Valid {
+		return 0, nil, err
+	}
+	if c.Sites, err = siteHistory.current(ctx, s); err != nil {
+		return 0, nil, err
+	}
+	if c.Assignments, err = assignmentHistory.current(ctx, s); err != nil {
+		return 0, nil, err
+	}
+	c.Unserved, err = shortfallHistory.current(ctx, s)
+	return id.Int64, c, err
+}
+
+// NewPlan is a plan to be stored. Its Plan gives everything but the id, the
+// instance and the time.
+type NewPlan struct {
+	Plan
+	Contents
+	Parent  *Contents // of the plan that ParentID names, if any
+	Changes []Change
+}
+
+// insert stores a plan as the current one of the instance with the given key.
+func (p *NewPlan) insert(ctx context.Context, tx *sqlx.Tx, key int64) (int64, error) {
+	var state struct {
+		Current sql.NullInt64
+		Seq     int64
+		Keep    int64
+	}
+	err := tx.GetContext(ctx, &state, `SELECT i.plan_id AS current, 1 + coalesce(p.seq, 0) AS seq, coalesce(n.keep_plans, ?) AS keep
+		FROM store_instances i JOIN instances n USING (name) LEFT JOIN store_plans p ON p.id = i.plan_id WHERE i.key = ?`, math.MaxInt32, key)
+	if err != nil {
+		return 0, err
+	}
+	if state.Current.Valid != (p.ParentID != nil) || (state.Current.Valid && state.Current.Int64 != *p.ParentID) {
+		return 0, Errorf(Conflict, "another plan was stored while this one was being made")
+	}
+	var id int64
+	err = tx.GetContext(ctx, &id, `INSERT INTO store_plans (key, seq, revision, created_at, parent_id, status, algorithm, warm_start,
+		fixed_cost, handling_cost, transport_cost, penalty_cost, total_cost, change_cost, revenue, objective_value, bound, gap,
+		open_count, solve_seconds) VALUES (?, ?, ?, `+sqlNow+`, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING id`,
+		key, state.Seq, p.Revision, p.ParentID, p.Status, p.Algorithm, p.WarmStart, p.FixedCost, p.HandlingCost, p.TransportCost,
+		p.PenaltyCost, p.TotalCost, p.ChangeCost, p.Revenue, p.ObjectiveValue, p.Bound, p.Gap, p.OpenCount, p.SolveSeconds)
+	if err != nil {
+		return 0, err
+	}
+	parent := p.Parent
+	if parent == nil {
+		parent = new(Contents)
+	}
+	at := position{key: key, seq: state.Seq, oldest: max(1, state.Seq-max(1, state.Keep)+1)}
+	for _, step := range []func() error{
+		func() error { return siteHistory.advance(ctx, tx, at, parent.Sites, p.Sites) },
+		func() error { return assignmentHistory.advance(ctx, tx, at, parent.Assignments, p.Assignments) },
+		func() error { return shortfallHistory.advance(ctx, tx, at, parent.Unserved, p.Unserved) },
+		func() error { return p.insertChanges(ctx, tx, id) },
+		func() error { return p.replaceWarmState(ctx, tx, key) },
+		func() error { return prune(ctx, tx, at) },
+	} {
+		if err := step(); err != nil {
+			return 0, err
+		}
+	}
+	_, err = tx.ExecContext(ctx, "UPDATE store_instances SET plan_id = ? WHERE key = ?", id, key)
+	return id, err
+}
+
+func (p *NewPlan) insertChanges(ctx context.Context, tx *sqlx.Tx, id int64) error {
+	w := newInserter(tx, "store_changes", []string{"plan_id", "n", "change", "facility", "demand", "from_facility"})
+	for n, c := range p.Changes {
+		if err := w.add(ctx, id, n, c.Kind, nullIf(c.Facility, ""), nullIf(c.Demand, ""), nullIf(c.FromFacility, "")); err != nil {
+			return err
+		}
+	}
+	return w.flush(ctx)
+}
+
+// replaceWarmState deletes before it inserts, so that the same pages are used again.
+func (p *NewPlan) replaceWarmState(ctx context.Context, tx *sqlx.Tx, key int64) error {
+	_, err := tx.ExecContext(ctx, "DELETE FROM store_warm_starts WHERE key = ?", key)
+	if err == nil && len(p.WarmState) > 0 {
+		_, err = tx.ExecContext(ctx, "INSERT INTO store_warm_starts (key, state) VALUES (?, ?)", key, p.WarmState)
+	}
+	return err
+}
+
+// prune deletes the plans before the oldest one kept, and the shelves that lie
+// wholly before it.
+func prune(ctx context.Context, tx *sqlx.Tx, at position) error {
+	deleted, err := affected(ctx, tx, "DELETE FROM store_plans WHERE key = ? AND seq < ?", at.key, at.oldest)
+	if err != nil || deleted == 0 {
+		return err
+	}
+	for _, table := range []string{siteHistory.table, assignmentHistory.table, shortfallHistory.table} {
+		for level := range bits.Len64(uint64(at.oldest)) {
+			_, err := tx.ExecContext(ctx, "DELETE FROM "+table+" WHERE key = ? AND shelf >= ? AND shelf < ?", at.key, shelf(level, 0), shelf(level, at.oldest))
+			if err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+func nullIf[T comparable](value, absent T) any {
+	if value == absent {
+		return nil
+	}
+	return value
+}

@@ -1,0 +1,254 @@
+package schema
+
+import (
+	"encoding/json"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+)
+
+// Kind is the type of a column's values.
+type Kind int
+
+// The kinds of column.
+const (
+	Text Kind = iota
+	Real
+	Integer
+	JSON
+)
+
+// Column describes a column that users write. It repeats the migration's
+// constraints, so that a fault can be reported with its row and a plain cause.
+type Column struct {
+	Name string
+	Kind Kind
+	// Default is the value of a column left out: nil, a string, a float64 or an int64.
+	Default any
+
+	key, nullable bool
+	min, max      float64
+	choices       []string
+	refers        string // the table whose id it holds
+}
+
+// Table describes an input table, less its instance column.
+type Table struct {
+	Name    string
+	Columns []Column // those of the key first
+}
+
+// Keys returns the columns that identify a row.
+func (t Table) Keys() []Column {
+	return t.Columns[:slices.IndexFunc(t.Columns, func(c Column) bool { return !c.key })]
+}
+
+// Column returns a column by name, or an Invalid Error that lists them all.
+func (t Table) Column(name string) (Column, error) {
+	if at := slices.IndexFunc(t.Columns, func(c Column) bool { return c.Name == name }); at >= 0 {
+		return t.Columns[at], nil
+	}
+	return Column{}, Errorf(Invalid, "%s has no column %q; it has %s", t.Name, name, columnList(t.Columns, ""))
+}
+
+func columnList(columns []Column, prefix string) string {
+	names := make([]string, len(columns))
+	for k, c := range columns {
+		names[k] = prefix + c.Name
+	}
+	return strings.Join(names, ", ")
+}
+
+const (
+	mostAmount     = 1e18
+	mostCoordinate = 1e15
+	longestText    = 1 << 20
+)
+
+func key(name, refers string) Column { return Column{Name: name, key: true, refers: refers} }
+
+func amount(name string, fallback float64) Column {
+	return Column{Name: name, Kind: Real, Default: fallback, max: mostAmount}
+}
+
+func optional(name string, kind Kind, least, most float64) Column {
+	return Column{Name: name, Kind: kind, nullable: true, min: least, max: most}
+}
+
+func limit(name string) Column { return optional(name, Real, 0, mostAmount) }
+
+func atLeastOne(name string) Column {
+	return Column{Name: name, Kind: Integer, Default: int64(1), min: 1, max: math.MaxInt64}
+}
+
+func choice(name string, choices ...string) Column {
+	return Column{Name: name, Default: choices[0], choices: choices}
+}
+
+func placed(columns ...Column) []Column {
+	return append([]Column{
+		key("id", ""), optional("name", Text, 0, 0), optional("lat", Real, -90, 90), optional("lon", Real, -180, 180),
+		optional("x", Real, -mostCoordinate, mostCoordinate), optional("y", Real, -mostCoordinate, mostCoordinate),
+		optional("attrs", JSON, 0, 0),
+	}, columns...)
+}
+
+var settings = Table{"instances", []Column{
+	choice("objective", "cost", "profit", "worst_distance"),
+	choice("distance", "km", "miles", "euclidean", "euclidean_floor", "lanes"),
+	amount("cost_per_distance", 1),
+	optional("min_open", Integer, 0, math.MaxInt64), optional("max_open", Integer, 0, math.MaxInt64),
+	limit("budget"), limit("max_distance"),
+	{Name: "single_source", Kind: Integer, Default: int64(0), max: 1},
+	amount("site_change_cost", 0), amount("reassign_cost", 0), optional("max_site_changes", Integer, 0, math.MaxInt64),
+	{Name: "schedule", Default: "@every 1m", nullable: true},
+	{Name: "time_limit", Kind: Real, Default: 10.0, min: 1e-9, max: 1e7},
+	{Name: "target_gap", Kind: Real, Default: 0.0001, max: 1},
+	{Name: "keep_plans", Kind: Integer, Default: int64(1000), nullable: true, min: 1, max: math.MaxInt64},
+}}
+
+var tables = []Table{
+	{"facilities", placed(
+		amount("fixed_cost", 0), amount("unit_cost", 0), limit("capacity"), amount("min_load", 0), atLeastOne("max_copies"),
+		choice("status", "candidate", "required", "excluded"), atLeastOne("level"),
+	)},
+	{"facility_sizes", []Column{
+		key("facility", "facilities"), key("size", ""), amount("min_load", 0), limit("capacity"),
+		{Name: "fixed_cost", Kind: Real, Default: 0.0, min: -mostAmount, max: mostAmount}, amount("unit_cost", 0),
+	}},
+	{"demands", placed(
+		amount("quantity", 1), limit("penalty"), amount("price", 0), atLeastOne("redundancy"), limit("max_distance"),
+		Column{Name: "pinned_to", nullable: true, refers: "facilities"},
+	)},
+	{"lanes", []Column{key("facility", "facilities"), key("demand", "demands"), limit("distance"), limit("unit_cost")}},
+	{"supply_lanes", []Column{key("supplier", "facilities"), key("facility", "facilities"), limit("distance"), limit("unit_cost")}},
+}
+
+// Settings describes the columns of instances that users write.
+func Settings() Table { return settings }
+
+// Tables returns the tables that hold an instance's rows, each after those it refers to.
+func Tables() []Table { return slices.Clone(tables) }
+
+// LookupTable returns one of Tables by name, or a NotFound Error.
+func LookupTable(name string) (Table, error) {
+	var names []string
+	for _, t := range tables {
+		if t.Name == name {
+			return t, nil
+		}
+		names = append(names, t.Name)
+	}
+	return Table{}, Errorf(NotFound, "there is no table %q; the tables are %s", name, strings.Join(names, ", "))
+}
+
+// accept converts a value from a file or a request to the column's type. It takes
+// nil, string, json.Number, json.RawMessage, bool, float64 and int64. If the value
+// will not do, cause says why, as the end of a sentence that begins with it.
+func (c *Column) accept(value any) (stored any, cause string) {
+	switch v := value.(type) {
+	case json.Number:
+		value = string(v)
+	case json.RawMessage:
+		if c.Kind != JSON {
+			return nil, "is not a single value"
+		}
+		value = string(v)
+	case bool:
+		if c.Kind != Integer || c.max != 1 {
+			return nil, "is not allowed here"
+		}
+		value = strconv.FormatBool(v)
+	}
+	switch v := value.(type) {
+	case string:
+		if value, cause = c.parse(v); cause != "" {
+			return nil, cause
+		}
+	case float64:
+		if c.Kind == Integer {
+			if v != math.Trunc(v) || math.Abs(v) > mostAmount {
+				return nil, "is not a whole number"
+			}
+			value = int64(v)
+		}
+	}
+	return value, c.check(value)
+}
+
+func (c *Column) parse(text string) (any, string) {
+	switch {
+	case c.Kind == Real || c.Kind == Integer:
+		if flag, err := strconv.ParseBool(text); err == nil && c.Kind == Integer && c.max == 1 {
+			text = map[bool]string{false: "0", true: "1"}[flag]
+		}
+		x, err := strconv.ParseFloat(text, 64)
+		if (err != nil && !math.IsInf(x, 0)) || strings.ContainsAny(text, "_xX") {
+			return nil, "is not a number"
+		}
+		return c.accept(x)
+	case len(text) > longestText:
+		return nil, "is longer than 1 MB"
+	case !utf8.ValidString(text) || strings.ContainsRune(text, 0):
+		return nil, "is not valid text"
+	case c.Kind == JSON && !json.Valid([]byte(text)):
+		return nil, "is not JSON"
+	case c.choices != nil:
+		return strings.ToLower(text), ""
+	default:
+		return text, ""
+	}
+}
+
+// check returns what is wrong with a value of the column's type, if anything.
+func (c *Column) check(value any) (cause string) {
+	var x float64
+	switch v := value.(type) {
+	case nil:
+		if !c.nullable {
+			return "a value is required"
+		}
+		return ""
+	case string:
+		if c.key && v == "" {
+			return "a value is required"
+		}
+		if c.choices != nil && !slices.Contains(c.choices, v) {
+			return "is not one of " + strings.Join(c.choices, ", ")
+		}
+		return ""
+	case float64:
+		x = v
+	case int64:
+		x = float64(v)
+	}
+	switch {
+	case x >= c.min && x <= c.max:
+		return ""
+	case math.IsNaN(x) || math.IsInf(x, 0):
+		return "is not a finite number"
+	case c.Name == "lat" && math.Abs(x) <= 180:
+		return "is not between -90 and 90; are lat and lon swapped?"
+	case x < 0 && c.min == 0:
+		return "is negative"
+	case x < c.min && c.min > 0:
+		return fmt.Sprintf("is below %g", c.min)
+	default:
+		return fmt.Sprintf("is not between %g and %g", c.min, c.max)
+	}
+}
+
+// show formats a value for a Detail.
+func show(value any) string {
+	switch v := value.(type) {
+	case nil:
+		return ""
+	case json.RawMessage:
+		return string(v)
+	default:
+		return fmt.Sprint(v)
+	}
+}
