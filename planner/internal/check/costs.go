@@ -1,0 +1,45 @@
+package check
+
+import (
+	"iter"
+	"slices"
+	"sort"
+
+	"siteplan/solvers"
+)
+
+// UnitCosts yields each facility that may serve a demand, with the cost of moving
+// and reassigning one unit.
+func UnitCosts(p *solvers.Problem, demand int) iter.Seq2[int32, float64] {
+	return func(yield func(int32, float64) bool) {
+		d := &p.Demands[demand]
+		lanes := p.Lanes[sort.Search(len(p.Lanes), func(k int) bool { return int(p.Lanes[k].To) >= demand }):]
+		lanes = take(&lanes, func(l *solvers.Lane) bool { return int(l.To) == demand })
+		var suppliers []solvers.Flow
+		if p.Current != nil {
+			flows := p.Current.Flows
+			flows = flows[sort.Search(len(flows), func(k int) bool { return int(flows[k].Demand) >= demand }):]
+			suppliers = take(&flows, func(f *solvers.Flow) bool { return int(f.Demand) == demand })
+		}
+		for i := range int32(len(p.Facilities)) {
+			own := take(&lanes, func(l *solvers.Lane) bool { return l.From == i })
+			if d.Quantity == 0 || p.Facilities[i].Status == solvers.Excluded {
+				continue
+			}
+			unit, err := haul(p, d, solvers.Flow{Facility: i, Quantity: 1}, own)
+			if err == nil && !yield(i, unit.Cost+reassignment(p, demand, i, suppliers)) {
+				return
+			}
+		}
+	}
+}
+
+// reassignment returns the charge per unit for serving a demand from a facility,
+// given the demand's flows in the current plan.
+func reassignment(p *solvers.Problem, demand int, facility int32, suppliers []solvers.Flow) float64 {
+	if p.ReassignCost == 0 || p.Current == nil || !p.Current.Known[demand] ||
+		slices.ContainsFunc(suppliers, func(old solvers.Flow) bool { return old.Facility == facility }) {
+		return 0
+	}
+	return p.ReassignCost
+}

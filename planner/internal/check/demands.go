@@ -1,0 +1,118 @@
+package check
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"siteplan/solvers"
+)
+
+// serveDemands tests the rules on each demand, and loads the sites.
+func (a *Audit) serveDemands(p *solvers.Problem, s *solvers.Solution, slot []int32) error {
+	a.Flows = make([]Flow, 0, len(s.Flows))
+	flows, lanes := s.Flows, p.Lanes
+	var earlier []solvers.Flow
+	if p.Current != nil {
+		earlier = p.Current.Flows
+	}
+	for j := range p.Demands {
+		d := &p.Demands[j]
+		ownLanes := take(&lanes, func(l *solvers.Lane) bool { return int(l.To) == j })
+		suppliers := take(&earlier, func(f *solvers.Flow) bool { return int(f.Demand) == j })
+		own := take(&flows, func(f *solvers.Flow) bool { return int(f.Demand) == j })
+		served := 0.0
+		for k, f := range own {
+			if f.Facility < 0 || int(f.Facility) >= len(slot) || slot[f.Facility] == 0 || !(f.Quantity > 0) || (k > 0 && f.Facility <= own[k-1].Facility) {
+				return fmt.Errorf("demand %q has a flow that is empty, repeated or from a site that is not open", d.ID)
+			}
+			flow, err := haul(p, d, f, ownLanes)
+			if err != nil {
+				return fmt.Errorf("demand %q is served from facility %q, %w", d.ID, p.Facilities[f.Facility].ID, err)
+			}
+			a.Flows, a.Transport = append(a.Flows, flow), a.Transport+flow.Cost
+			a.Sites[slot[f.Facility]-1].Load += f.Quantity
+			served += f.Quantity
+			a.Change += f.Quantity * reassignment(p, j, f.Facility, suppliers)
+		}
+		a.Revenue += served * d.Price
+		short := exceeds(d.Quantity, served)
+		switch {
+		case exceeds(served, d.Quantity):
+			return fmt.Errorf("demand %q gets %v, more than its %v", d.ID, served, d.Quantity)
+		case p.SingleSource && (len(own) > 1 || (short && served > 0)):
+			return fmt.Errorf("demand %q is split, against single_source", d.ID)
+		case short && (math.IsInf(d.Penalty, 1) || d.PinnedTo != solvers.None):
+			return fmt.Errorf("demand %q gets %v of its %v", d.ID, served, d.Quantity)
+		case short:
+			missing := Shortfall{Demand: j, Quantity: d.Quantity - served, Cost: (d.Quantity - served) * d.Penalty}
+			a.Unserved, a.Penalty = append(a.Unserved, missing), a.Penalty+missing.Cost
+		}
+	}
+	if len(flows) > 0 {
+		return fmt.Errorf("a flow to demand number %d is unknown or out of order", flows[0].Demand)
+	}
+	return nil
+}
+
+// take removes and returns the items at the front of a list that belong.
+func take[T any](list *[]T, belongs func(*T) bool) []T {
+	all, n := *list, 0
+	for n < len(all) && belongs(&all[n]) {
+		n++
+	}
+	*list = all[n:]
+	return all[:n]
+}
+
+// haul measures and prices one flow. Its errors end a sentence about the flow.
+func haul(p *solvers.Problem, d *solvers.Demand, f solvers.Flow, lanes []solvers.Lane) (Flow, error) {
+	if d.PinnedTo != solvers.None && d.PinnedTo != f.Facility {
+		return Flow{}, errors.New("though it is pinned elsewhere")
+	}
+	distance, unitCost := math.NaN(), math.NaN()
+	if at := slices.IndexFunc(lanes, func(l solvers.Lane) bool { return l.From == f.Facility }); at >= 0 {
+		distance, unitCost = lanes[at].Distance, lanes[at].UnitCost
+	}
+	if math.IsNaN(distance) {
+		distance = measure(p.Distance, p.Facilities[f.Facility].At, d.At)
+	}
+	if math.IsNaN(unitCost) {
+		unitCost = distance * p.CostPerDistance
+	}
+	if math.IsNaN(unitCost) {
+		return Flow{}, errors.New("to which it has no lane")
+	}
+	if math.IsNaN(distance) {
+		distance = math.Inf(1)
+	}
+	if exceeds(distance, d.MaxDistance+slack) {
+		return Flow{}, fmt.Errorf("%v away and beyond max_distance", distance)
+	}
+	return Flow{Distance: distance, Cost: f.Quantity * unitCost}, nil
+}
+
+// measure returns the distance between two points, or NaN where only lanes count.
+func measure(kind solvers.Distance, a, b solvers.Point) float64 {
+	dx, dy := a.X-b.X, a.Y-b.Y
+	switch kind {
+	case solvers.Euclidean, solvers.EuclideanFloor:
+		straight := math.Sqrt(float64(dx*dx) + float64(dy*dy))
+		if kind == solvers.EuclideanFloor {
+			return math.Floor(straight)
+		}
+		return straight
+	case solvers.Kilometres, solvers.Miles:
+		// The haversine formula, with cos a cos b rewritten to save a cosine.
+		const halfDegree = math.Pi / 360
+		north, east, middle := math.Sin(dy*halfDegree), math.Sin(dx*halfDegree), math.Cos((a.Y+b.Y)*halfDegree)
+		km := 2 * 6371.0088 * math.Asin(math.Sqrt(min(1, north*north*(1-east*east)+middle*middle*east*east)))
+		if kind == solvers.Miles {
+			return km / 1.609344
+		}
+		return km
+	default:
+		return math.NaN()
+	}
+}
