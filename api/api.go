@@ -1,0 +1,94 @@
+// Package api serves instances, runs, plans and read-only SQL over HTTP.
+package api
+
+import (
+	"cmp"
+	_ "embed"
+	"log/slog"
+	"net/http"
+	"time"
+
+	"github.com/labstack/echo/v4"
+	"github.com/labstack/echo/v4/middleware"
+
+	"siteplan/jobs"
+	"siteplan/planner"
+	"siteplan/schema"
+)
+
+//go:embed openapi.json
+var openAPI []byte
+
+const prefix = "/api/v1"
+
+// Config is what the API serves, and its limits. A zero limit takes its default.
+type Config struct {
+	Store   *schema.Store
+	Planner *planner.Planner
+	Jobs    *jobs.Service
+	Log     *slog.Logger
+
+	SQLTimeout time.Duration // 5 s
+	SQLRows    int           // in a json result: 10,000
+}
+
+type server struct{ Config }
+
+// New returns the API's handler.
+func New(config Config) http.Handler {
+	config.SQLTimeout, config.SQLRows = cmp.Or(config.SQLTimeout, 5*time.Second), cmp.Or(config.SQLRows, 10_000)
+	s := &server{config}
+	e := echo.New()
+	e.HTTPErrorHandler = s.respondError
+	e.Use(
+		middleware.RecoverWithConfig(middleware.RecoverConfig{DisableErrorHandler: true, LogErrorFunc: s.logPanic}),
+		middleware.SecureWithConfig(middleware.SecureConfig{ContentTypeNosniff: "nosniff"}),
+	)
+	e.GET("/", index)
+	e.GET("/healthz", s.health)
+	e.GET("/openapi.json", func(c echo.Context) error { return c.JSONBlob(http.StatusOK, openAPI) })
+
+	v1 := e.Group(prefix)
+	v1.GET("/sql", s.getSQL)
+	v1.POST("/sql", s.postSQL)
+
+	v1.GET("/instances", s.listInstances)
+	v1.GET("/instances/:name", s.getInstance)
+	v1.PUT("/instances/:name", s.writeInstance)
+	v1.PATCH("/instances/:name", s.writeInstance)
+	v1.DELETE("/instances/:name", s.deleteInstance)
+	v1.GET("/instances/:name/export", s.exportInstance)
+
+	v1.GET("/instances/:name/:table", s.getRows)
+	v1.PUT("/instances/:name/:table", s.writeRows)
+	v1.PATCH("/instances/:name/:table", s.writeRows)
+	v1.DELETE("/instances/:name/:table/:id", s.deleteRow)
+	v1.DELETE("/instances/:name/:table/:id/:id2", s.deleteRow)
+
+	v1.GET("/instances/:name/runs", s.listRuns)
+	v1.POST("/instances/:name/runs", s.postRun)
+	v1.GET("/runs/:id", s.getRun)
+	v1.DELETE("/runs/:id", s.cancelRun)
+
+	v1.GET("/instances/:name/plan", s.currentPlan)
+	v1.GET("/instances/:name/plans", s.listPlans)
+	v1.GET("/plans/:id", s.getPlan)
+	for _, kind := range []string{"facilities", "assignments", "unserved", "transfers", "changes"} {
+		v1.GET("/plans/:id/"+kind, s.planDetail(kind))
+	}
+	v1.GET("/plans/:id/diff/:other", s.planDetail("diff"))
+	v1.GET("/plans/:id/geojson", s.exportPlan("geojson"))
+	v1.GET("/plans/:id/export", s.exportPlan("csv"))
+	return e
+}
+
+func index(c echo.Context) error {
+	return c.JSON(http.StatusOK, map[string]string{"service": "siteplan", "instances": prefix + "/instances", "openapi": "/openapi.json"})
+}
+
+func (s *server) health(c echo.Context) error {
+	if err := s.Store.Ping(c.Request().Context()); err != nil {
+		return schema.Errorf(schema.Unavailable, "the database cannot be read: %v", err)
+	}
+	return c.JSON(http.StatusOK, map[string]string{"status": "ok"})
+}

@@ -1,0 +1,81 @@
+package api
+
+import (
+	"cmp"
+	"net/http"
+	"strings"
+
+	"github.com/labstack/echo/v4"
+
+	"siteplan/jobs"
+	"siteplan/planner"
+	"siteplan/schema"
+)
+
+func (s *server) getRows(c echo.Context) error {
+	table, err := schema.LookupTable(param(c, "table"))
+	q := readQuery(c, "format")
+	if err = cmp.Or(err, q.err); err != nil {
+		return err
+	}
+	format := cmp.Or(q.Get("format"), "json")
+	if !q.Has("format") && strings.Contains(c.Request().Header.Get("Accept"), "text/csv") {
+		format = "csv"
+	}
+	if format != "json" && format != "csv" {
+		return invalid("there is no format %q; rows come as json or csv", format)
+	}
+	return s.export(c, "", planner.Export{Instance: param(c, "name"), Input: true, Format: format, Table: table.Name})
+}
+
+// writeRows handles PUT, which replaces a table's rows, and PATCH, which merges.
+// The body's content shows its format, whatever type it claims.
+func (s *server) writeRows(c echo.Context) error {
+	table, err := schema.LookupTable(param(c, "table"))
+	q := readQuery(c, "column", "set", "sheet", "encoding", "decimal", "matrix_rows", "matrix_values", "sites_from_demands", "dry_run")
+	request := planner.Import{
+		Instance: param(c, "name"), MustExist: true, Upsert: c.Request().Method == http.MethodPatch,
+		Files: []planner.File{{Table: table.Name, Name: table.Name, Data: c.Request().Body}},
+		Set:   q.pairs("set"), Columns: map[string]string{}, Sheets: map[string]string{},
+		Encoding: q.Get("encoding"), Decimal: q.Get("decimal"), MatrixRows: q.Get("matrix_rows"), MatrixValues: q.Get("matrix_values"),
+		SitesFromDemands: q.flag("sites_from_demands"), DryRun: q.flag("dry_run"), CheckSchedule: jobs.CheckSchedule,
+	}
+	for column, header := range q.pairs("column") {
+		if !strings.Contains(column, ".") {
+			column = table.Name + "." + column
+		}
+		request.Columns[column] = header
+	}
+	if q.Has("sheet") {
+		request.Sheets[table.Name] = q.Get("sheet")
+	}
+	if err = cmp.Or(err, q.err); err != nil {
+		return err
+	}
+	if c.Request().ContentLength > planner.MostImportBytes {
+		return &http.MaxBytesError{Limit: planner.MostImportBytes}
+	}
+	if _, err := s.Store.Instance(c.Request().Context(), request.Instance); err != nil {
+		return err
+	}
+	imported, err := s.Planner.Import(c.Request().Context(), request)
+	if err != nil {
+		return err
+	}
+	return c.JSON(http.StatusOK, imported)
+}
+
+func (s *server) deleteRow(c echo.Context) error {
+	table, err := schema.LookupTable(param(c, "table"))
+	if err != nil {
+		return err
+	}
+	key := []string{param(c, "id")}
+	if second := param(c, "id2"); second != "" {
+		key = append(key, second)
+	}
+	if err := s.Store.DeleteRow(c.Request().Context(), param(c, "name"), table, key...); err != nil {
+		return err
+	}
+	return c.NoContent(http.StatusNoContent)
+}

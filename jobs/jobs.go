@@ -1,0 +1,165 @@
+// Package jobs decides when instances are planned: it follows their schedules,
+// takes runs from the durable queue, and carries them out.
+//
+// The queue is the runs table, which any process may add to, so the service polls
+// it. Polling only reads, and never holds up a writer.
+package jobs
+
+import (
+	"context"
+	"log/slog"
+	"runtime"
+	"sync"
+	"time"
+
+	"siteplan/planner"
+	"siteplan/schema"
+	"siteplan/solvers"
+)
+
+// pollEvery is how soon the service notices what another process wrote.
+const pollEvery = 100 * time.Millisecond
+
+// Service runs one store's queue and schedules.
+type Service struct {
+	store *schema.Store
+	log   *slog.Logger
+	plan  func(context.Context, schema.Run, func(solvers.Progress)) schema.Result
+
+	// wake cuts a poll short after a change made by this process.
+	wake signal
+}
+
+// New returns a service that plans with p. It does nothing until Serve or Solve.
+func New(store *schema.Store, p *planner.Planner, log *slog.Logger) *Service {
+	return &Service{store: store, log: log, plan: p.Run}
+}
+
+// Serve follows schedules and carries out runs until ctx ends. It then puts the
+// runs in hand back in the queue, and returns.
+func (s *Service) Serve(ctx context.Context) {
+	schedules := newSchedules(ctx, s)
+	defer schedules.stop()
+	var running sync.WaitGroup
+	defer running.Wait()
+	// One more than the cores, so that long runs cannot shut out a short one.
+	slots := make(chan struct{}, 1+runtime.GOMAXPROCS(0))
+	var lastFailure string
+	for ctx.Err() == nil {
+		woken := s.wake.next()
+		err := schedules.follow()
+		if err == nil {
+			err = s.store.Recover(ctx)
+		}
+		for err == nil && len(slots) < cap(slots) {
+			var claim *schema.Claim
+			if claim, err = s.store.Claim(ctx, 0); claim == nil {
+				break
+			}
+			slots <- struct{}{}
+			running.Go(func() {
+				if err := s.carryOut(ctx, claim, nil); err != nil {
+					s.log.Error("the run could not be recorded", "run", claim.Run.ID, "error", err)
+				}
+				<-slots
+				s.wake.fire()
+			})
+		}
+		if err == nil {
+			lastFailure = ""
+		} else if ctx.Err() == nil && err.Error() != lastFailure {
+			lastFailure = err.Error()
+			s.log.Error("the queue is held up; trying again", "error", err)
+		}
+		pause(ctx, woken)
+	}
+}
+
+// pause waits for the next poll, a wake-up or the end of ctx.
+func pause(ctx context.Context, woken <-chan struct{}) {
+	select {
+	case <-ctx.Done():
+	case <-woken:
+	case <-time.After(pollEvery):
+	}
+}
+
+// Submit queues a run, or returns the like one that is already waiting.
+func (s *Service) Submit(ctx context.Context, instance, trigger string, options schema.RunOptions) (schema.Run, error) {
+	if err := planner.CheckAlgorithm(options.Algorithm); err != nil {
+		return schema.Run{}, err
+	}
+	defer s.wake.fire()
+	return s.store.Enqueue(ctx, instance, trigger, options)
+}
+
+// Cancel ends a queued run, or asks a running one to stop, in whichever process.
+func (s *Service) Cancel(ctx context.Context, id int64) (schema.Run, error) {
+	defer s.wake.fire()
+	return s.store.Cancel(ctx, id)
+}
+
+// Wait returns a run once it has finished.
+func (s *Service) Wait(ctx context.Context, id int64) (schema.Run, error) {
+	for {
+		woken := s.wake.next()
+		run, err := s.store.Run(ctx, id)
+		if err != nil || run.Finished() {
+			return run, err
+		}
+		pause(ctx, woken)
+	}
+}
+
+// Solve queues a run and sees it through, in this process unless a service takes it
+// first. It waits its turn behind a run of the same instance. If ctx ends, the run
+// is cancelled. progress may be nil.
+func (s *Service) Solve(ctx context.Context, instance string, options schema.RunOptions, progress func(solvers.Progress)) (schema.Run, error) {
+	run, err := s.Submit(ctx, instance, "cli", options)
+	for id := run.ID; err == nil && !run.Finished(); {
+		var claim *schema.Claim
+		if err = s.store.Recover(ctx); err == nil {
+			claim, err = s.store.Claim(ctx, id)
+		}
+		if claim != nil {
+			err = s.carryOut(ctx, claim, progress)
+		} else if err == nil {
+			pause(ctx, nil)
+		}
+		if ctx.Err() != nil {
+			if _, err := s.store.Cancel(context.WithoutCancel(ctx), id); err != nil {
+				s.log.Debug("the run could not be cancelled", "run", id, "error", err)
+			}
+			return s.store.Run(context.WithoutCancel(ctx), id)
+		}
+		if err == nil {
+			run, err = s.store.Run(ctx, id)
+		}
+	}
+	return run, err
+}
+
+// signal wakes everything that is waiting for it.
+type signal struct {
+	mu sync.Mutex
+	ch chan struct{}
+}
+
+// next returns a channel that the next fire closes.
+func (s *signal) next() <-chan struct{} {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.ch == nil {
+		s.ch = make(chan struct{})
+	}
+	return s.ch
+}
+
+func (s *signal) fire() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.ch != nil {
+		close(s.ch)
+		s.ch = nil
+	}
+}

@@ -1,0 +1,111 @@
+package jobs
+
+import (
+	"context"
+	"strings"
+	"time"
+	_ "time/tzdata" // CRON_TZ must work on machines without zone files
+
+	"github.com/robfig/cron/v3"
+
+	"siteplan/schema"
+)
+
+var parser = cron.NewParser(cron.SecondOptional | cron.Minute | cron.Hour | cron.Dom | cron.Month | cron.Dow | cron.Descriptor)
+
+// CheckSchedule returns an Invalid schema.Error if a schedule would never fire.
+func CheckSchedule(spec string) error {
+	_, err := parseSchedule(spec)
+	return err
+}
+
+func parseSchedule(spec string) (schedule cron.Schedule, err error) {
+	bad := func(why any) error {
+		return schema.Errorf(schema.Invalid, `schedule %q is not usable: %v. Write it like "@every 5m" or "CRON_TZ=Europe/Paris 0 6 * * *"`, spec, why)
+	}
+	// The parser panics on a time zone with nothing after it.
+	defer func() {
+		if recover() != nil {
+			schedule, err = nil, bad("it is incomplete")
+		}
+	}()
+	if _, every, ok := strings.Cut(spec, "@every "); ok {
+		if interval, err := time.ParseDuration(strings.TrimSpace(every)); err == nil && interval <= 0 {
+			return nil, bad("the interval must be positive")
+		}
+	}
+	if schedule, err = parser.Parse(strings.TrimSpace(spec)); err != nil {
+		return nil, bad(err)
+	}
+	if schedule.Next(time.Now().UTC()).IsZero() {
+		return nil, bad("that date never comes")
+	}
+	return schedule, nil
+}
+
+// schedules keeps one cron entry for each instance that has a schedule.
+type schedules struct {
+	ctx     context.Context // of the Serve call that owns it
+	service *Service
+	cron    *cron.Cron
+	entries map[string]entry
+}
+
+type entry struct {
+	spec string
+	id   cron.EntryID // 0 for a schedule that is not usable
+}
+
+func newSchedules(ctx context.Context, service *Service) *schedules {
+	c := cron.New(cron.WithLocation(time.UTC), cron.WithChain(cron.Recover(cron.DefaultLogger)))
+	c.Start()
+	return &schedules{ctx: ctx, service: service, cron: c, entries: map[string]entry{}}
+}
+
+func (s *schedules) stop() { <-s.cron.Stop().Done() }
+
+// follow brings the entries in line with the instances table.
+func (s *schedules) follow() error {
+	instances, err := s.service.store.Instances(s.ctx)
+	if err != nil {
+		return err
+	}
+	wanted := map[string]string{}
+	for _, instance := range instances {
+		if instance.Schedule != nil {
+			wanted[instance.Name] = *instance.Schedule
+		}
+	}
+	for name, e := range s.entries {
+		if spec, ok := wanted[name]; !ok || spec != e.spec {
+			s.cron.Remove(e.id)
+			delete(s.entries, name)
+		}
+	}
+	for name, spec := range wanted {
+		if _, ok := s.entries[name]; ok {
+			continue
+		}
+		e := entry{spec: spec}
+		if schedule, fault := parseSchedule(spec); fault == nil {
+			e.id = s.cron.Schedule(schedule, cron.FuncJob(func() { s.tick(name) }))
+		} else if err := s.service.store.RecordFailure(s.ctx, name, "cron", "bad_schedule", fault.Error()); err != nil {
+			return err
+		} else {
+			s.service.log.Warn("an instance is not scheduled", "instance", name, "error", fault)
+		}
+		s.entries[name] = e
+	}
+	return nil
+}
+
+// tick queues a run if the instance has changed since its plan.
+func (s *schedules) tick(instance string) {
+	due, err := s.service.store.Due(s.ctx, instance)
+	if due {
+		_, err = s.service.Submit(s.ctx, instance, "cron", schema.RunOptions{})
+	}
+	if err != nil && s.ctx.Err() == nil && schema.CodeOf(err) != schema.NotFound {
+		s.service.log.Error("a scheduled run could not be queued", "instance", instance, "error", err)
+	}
+}
