@@ -1,0 +1,116 @@
+package main
+
+import (
+	"bytes"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"regexp"
+	"strconv"
+
+	"siteplan/planner"
+)
+
+// shape is a generated instance: demand and sites clustered in towns of very
+// different sizes, over an area like the United States.
+type shape struct {
+	demands, sites int
+	open           string // a p-median's p, or empty
+	outlier        bool
+	seed           uint64
+}
+
+var shapePattern = regexp.MustCompile(`^([1-9]\d{0,7})x([1-9]\d{0,6})(\+outlier)?(?:\+p=(\d+))?$`)
+
+func parseShape(text string, seed uint64) (shape, bool) {
+	match := shapePattern.FindStringSubmatch(text)
+	if match == nil {
+		return shape{}, false
+	}
+	demands, _ := strconv.Atoi(match[1])
+	sites, _ := strconv.Atoi(match[2])
+	return shape{demands: demands, sites: sites, outlier: match[3] != "", open: match[4], seed: seed}, true
+}
+
+type place struct{ lat, lon float64 }
+
+// demand is a generated row.
+type demand struct {
+	place
+	quantity float64
+}
+
+// world draws places.
+type world struct {
+	*rand.Rand
+	towns  []place
+	spread []float64
+}
+
+func (s shape) world() *world {
+	w := &world{Rand: rand.New(rand.NewPCG(s.seed, 1))}
+	for range max(5, s.sites/8) {
+		w.towns, w.spread = append(w.towns, w.anywhere()), append(w.spread, 0.1+0.5*w.Float64())
+	}
+	return w
+}
+
+func (w *world) anywhere() place { return place{28 + 20*w.Float64(), -122 + 50*w.Float64()} }
+
+// place is in the countryside 15 times in 100, and otherwise around a town.
+func (w *world) place() place {
+	if w.Float64() < 0.15 {
+		return w.anywhere()
+	}
+	town := int(math.Pow(w.Float64(), 2) * float64(len(w.towns)))
+	return place{w.towns[town].lat + w.spread[town]*w.NormFloat64(), w.towns[town].lon + w.spread[town]*w.NormFloat64()}
+}
+
+func (w *world) demand() demand { return demand{w.place(), float64(1 + w.IntN(100))} }
+
+func (s shape) drawDemands(w *world) []demand {
+	demands := make([]demand, s.demands)
+	for j := range demands {
+		demands[j] = w.demand()
+	}
+	if s.outlier {
+		demands[0].place = place{-45, 100}
+	}
+	return demands
+}
+
+// fixedCost is the mean cost at which about a tenth of the sites open. Transport
+// falls with the square root of the number open, which gives the power of 1.5.
+func (s shape) fixedCost() float64 {
+	return 20_000 * float64(s.demands) / math.Pow(float64(s.sites)/10, 1.5)
+}
+
+// demandFile returns the demands with the given indexes, or all for nil, as CSV.
+func demandFile(demands []demand, only []int) planner.File {
+	text := bytes.NewBufferString("id,lat,lon,quantity\n")
+	write := func(j int) {
+		fmt.Fprintf(text, "d%d,%.5f,%.5f,%.2f\n", j, demands[j].lat, demands[j].lon, demands[j].quantity)
+	}
+	for _, j := range only {
+		write(j)
+	}
+	for j := 0; only == nil && j < len(demands); j++ {
+		write(j)
+	}
+	return planner.File{Table: "demands", Name: "generated demands", Data: text}
+}
+
+func (s shape) request() (planner.Import, error) {
+	w := s.world()
+	demands := s.drawDemands(w)
+	sites := bytes.NewBufferString("id,lat,lon,fixed_cost\n")
+	for i := range s.sites {
+		at := w.place()
+		fmt.Fprintf(sites, "f%d,%.5f,%.5f,%.2f\n", i, at.lat, at.lon, s.fixedCost()*(0.7+0.6*w.Float64()))
+	}
+	request := planner.Import{Set: map[string]string{}, Files: []planner.File{demandFile(demands, nil), {Table: "facilities", Name: "generated sites", Data: sites}}}
+	if s.open != "" {
+		request.Set["max_open"], request.Set["fixed_cost"] = s.open, "0"
+	}
+	return request, nil
+}

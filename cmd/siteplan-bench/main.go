@@ -1,0 +1,170 @@
+// Command siteplan-bench measures siteplan on public and generated instances,
+// through the same import, queue and store as any user.
+//
+//	SITEPLAN_BENCHMARKS=folder go run ./cmd/siteplan-bench [flags] SET...
+//
+// docs/benchmarks.md describes the sets and holds the current figures.
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"log/slog"
+	"os"
+	"os/signal"
+	"path/filepath"
+	"regexp"
+	"runtime/debug"
+	"strings"
+	"time"
+
+	"siteplan/jobs"
+	"siteplan/planner"
+	"siteplan/schema"
+)
+
+// instance is the name under which everything is imported.
+const instance = "bench"
+
+// config is the command line.
+type config struct {
+	limit, mipLimit time.Duration
+	gap             float64
+	seed            uint64
+	threads         int
+	match           *regexp.Regexp
+}
+
+func main() {
+	debug.SetGCPercent(50) // as siteplan does
+	c := config{match: regexp.MustCompile("")}
+	flag.DurationVar(&c.limit, "time-limit", 5*time.Second, "the time limit of each run")
+	flag.Float64Var(&c.gap, "gap", 0, "the target gap of each run, and of the MIP solver")
+	flag.Uint64Var(&c.seed, "seed", 1, "the seed of the search and of generated instances")
+	flag.IntVar(&c.threads, "threads", 0, "the cores to use (default: all)")
+	flag.DurationVar(&c.mipLimit, "mip", 0, "also run highs, or else cbc, with this time limit")
+	flag.Func("match", "only the instances whose name matches this `regexp`", func(text string) (err error) {
+		c.match, err = regexp.Compile(text)
+		return err
+	})
+	child := flag.String("solve", "", "internal: plan this database, and print the run")
+	flag.Usage = func() {
+		fmt.Fprint(os.Stderr, `Usage: siteplan-bench [flags] SET...
+
+A SET is one of:
+  a folder of SITEPLAN_BENCHMARKS, such as orlib-pmed, or the start of several, such as ufllib
+  SHAPE         a generated instance of demands by sites, such as 100000x2000
+  replan:SHAPE  warm re-plans in a running service, after 1% of the demands change
+  drift:SHAPE   100 steps of drifting demand, with and without change costs
+A SHAPE may end in +outlier, or in +p=N for N open sites and no fixed costs.
+
+`)
+		flag.PrintDefaults()
+	}
+	flag.Parse()
+	if flag.NArg() == 0 && *child == "" {
+		flag.Usage()
+		os.Exit(2)
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	err := c.run(ctx, *child, flag.Args())
+	if stop(); err != nil {
+		fmt.Fprintln(os.Stderr, "siteplan-bench:", err)
+		os.Exit(1)
+	}
+}
+
+func (c config) run(ctx context.Context, child string, sets []string) error {
+	if child != "" {
+		return solveAsChild(ctx, child, c)
+	}
+	for _, set := range sets {
+		fmt.Printf("\n%s\n", set)
+		kind, text, staged := strings.Cut(set, ":")
+		if !staged {
+			text = set
+		}
+		shape, generated := parseShape(text, c.seed)
+		var err error
+		switch {
+		case generated && kind == "replan":
+			err = c.replan(ctx, shape)
+		case generated && kind == "drift":
+			err = c.drift(ctx, shape)
+		case generated && !staged:
+			err = c.measure(ctx, []problem{{name: set, request: shape.request}})
+		default:
+			var problems []problem
+			if problems, err = publicSet(set, c.match); err == nil {
+				err = c.measure(ctx, problems)
+			}
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c config) options() schema.RunOptions {
+	return schema.RunOptions{TimeLimit: new(c.limit.Seconds()), TargetGap: &c.gap, Seed: c.seed, Threads: c.threads}
+}
+
+// workspace is an open database with what runs on it.
+type workspace struct {
+	path    string
+	store   *schema.Store
+	planner *planner.Planner
+	jobs    *jobs.Service
+}
+
+func openWorkspace(ctx context.Context, path string) (*workspace, error) {
+	store, err := schema.Open(ctx, path, true)
+	if err != nil {
+		return nil, err
+	}
+	p := planner.New(store)
+	return &workspace{path, store, p, jobs.New(store, p, slog.New(slog.DiscardHandler))}, nil
+}
+
+// withInstance calls use with a new database that holds one imported instance.
+func withInstance(ctx context.Context, request func() (planner.Import, error), use func(*workspace) error) (err error) {
+	folder, err := os.MkdirTemp("", "siteplan-bench-")
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, os.RemoveAll(folder)) }()
+	w, err := openWorkspace(ctx, filepath.Join(folder, "bench.db"))
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, w.store.Close()) }()
+	files, err := request()
+	if err != nil {
+		return err
+	}
+	files.Instance, files.Set["schedule"] = instance, ""
+	if _, err := w.planner.Import(ctx, files); err != nil {
+		return err
+	}
+	return use(w)
+}
+
+// solve plans the instance and returns the stored plan.
+func (w *workspace) solve(ctx context.Context, options schema.RunOptions) (schema.Plan, error) {
+	run, err := w.jobs.Solve(ctx, instance, options, nil)
+	if err != nil {
+		return schema.Plan{}, err
+	}
+	return w.planOf(ctx, run)
+}
+
+func (w *workspace) planOf(ctx context.Context, run schema.Run) (schema.Plan, error) {
+	if run.PlanID == nil {
+		return schema.Plan{}, fmt.Errorf("the run ended as %s: %s", run.State, *cmp.Or(run.Message, new("")))
+	}
+	return w.store.Plan(ctx, *run.PlanID)
+}

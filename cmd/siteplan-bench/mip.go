@@ -1,0 +1,77 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"runtime"
+	"strconv"
+	"time"
+
+	"siteplan/planner"
+)
+
+type mipResult struct {
+	cost     float64 // NaN if it found no plan
+	seconds  float64
+	finished bool // it proved the target gap
+}
+
+func mipSolver() string {
+	if _, err := exec.LookPath("highs"); err == nil {
+		return "highs"
+	}
+	return "cbc"
+}
+
+var (
+	mipCost     = regexp.MustCompile(`(?m)^\s*(?:Objective value:|Primal bound)\s+(\S+)`)
+	mipFinished = regexp.MustCompile(`(?m)^Result - Optimal|^\s*Status\s+Optimal`)
+	// Each solver's own clock for the solve, which leaves out reading the file as
+	// solve_seconds leaves out reading the database.
+	mipSeconds = regexp.MustCompile(`(?m)^\s*(?:Time \(Wallclock seconds\):|Timing)\s+([\d.]+)`)
+)
+
+// solveMIP runs the MIP solver on the instance's LP export, with the same gap and cores.
+func (c config) solveMIP(ctx context.Context, w *workspace) (mipResult, error) {
+	folder := filepath.Dir(w.path)
+	model, err := os.Create(filepath.Clean(filepath.Join(folder, "model.lp")))
+	if err != nil {
+		return mipResult{}, err
+	}
+	if err := errors.Join(w.planner.Export(ctx, model, planner.Export{Instance: instance, Format: "lp"}), model.Close()); err != nil {
+		return mipResult{}, err
+	}
+	threads := fmt.Sprint(cmp.Or(c.threads, runtime.GOMAXPROCS(0)))
+	args := []string{"model.lp", "ratio", fmt.Sprint(c.gap), "threads", threads, "timeMode", "elapsed", "seconds", fmt.Sprint(c.mipLimit.Seconds()), "solve"}
+	if mipSolver() == "highs" {
+		args = []string{"--options_file", "options", "--time_limit", fmt.Sprint(c.mipLimit.Seconds()), "model.lp"}
+		if err := os.WriteFile(filepath.Join(folder, "options"), fmt.Appendf(nil, "mip_rel_gap = %v\nthreads = %s\n", c.gap, threads), 0o600); err != nil {
+			return mipResult{}, err
+		}
+	}
+	// cbc does not look at the clock during its first relaxation.
+	limited, cancel := context.WithTimeout(ctx, c.mipLimit*3/2+5*time.Second)
+	defer cancel()
+	solver := exec.CommandContext(limited, mipSolver(), args...) //nolint:gosec // one of two fixed programs, given numbers
+	solver.Dir = folder
+	log, err := solver.Output()
+	if err != nil && (limited.Err() == nil || ctx.Err() != nil) {
+		return mipResult{}, fmt.Errorf("running %s (Debian's package is coinor-cbc): %w", mipSolver(), err)
+	}
+	number := func(pattern *regexp.Regexp, absent float64) float64 {
+		if match := pattern.FindSubmatch(log); match != nil {
+			if x, err := strconv.ParseFloat(string(match[1]), 64); err == nil {
+				return x
+			}
+		}
+		return absent
+	}
+	return mipResult{cost: number(mipCost, math.NaN()), seconds: number(mipSeconds, c.mipLimit.Seconds()), finished: mipFinished.Match(log)}, nil
+}

@@ -1,0 +1,166 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"siteplan/jobs"
+	"siteplan/planner"
+	"siteplan/schema"
+)
+
+func (a *app) importCommand() *cobra.Command {
+	request := planner.Import{CheckSchedule: jobs.CheckSchedule}
+	var set, columns, sheets []string
+	tables := schema.Tables()
+	paths := make([]string, len(tables))
+	command := &cobra.Command{
+		Use:   "import NAME [FILE...]",
+		Short: "Read CSV, XLSX, JSON, GeoJSON or benchmark files into an instance",
+		Long: "Read files into an instance, which is made if need be. Each table given replaces that table's rows, all or nothing.\n" +
+			"A FILE is a workbook or JSON file whose parts name their tables, a folder of CSV files that do, or with --format a benchmark.",
+		Example: "  siteplan import depots --facilities sites.csv --demands customers.xlsx --set cost_per_distance=0.3\n" +
+			"  siteplan import clinics --demands towns.csv --sites-from-demands --set max_open=12\n" +
+			"  siteplan import capa --format orlib-uncap capa.txt",
+		Args: cobra.MinimumNArgs(1),
+		RunE: func(command *cobra.Command, args []string) error {
+			var errs [4]error
+			request.Instance = args[0]
+			request.Set, errs[0] = pairs("set", set)
+			request.Columns, errs[1] = pairs("column", columns)
+			request.Sheets, errs[2] = pairs("sheet", sheets)
+			request.Files, errs[3] = expandFolders(args[1:])
+			for k, path := range paths {
+				if path != "" {
+					request.Files = append(request.Files, planner.File{Table: tables[k].Name, Name: path})
+				}
+			}
+			if err := errors.Join(errs[:]...); err != nil {
+				return err
+			}
+			if len(request.Files)+len(set) == 0 {
+				return badInput("there is nothing to import; give files, as in --demands FILE, or --set")
+			}
+			return a.importFiles(command.Context(), request)
+		},
+	}
+	f := command.Flags()
+	f.SortFlags = false
+	for k, table := range tables {
+		f.StringVar(&paths[k], strings.ReplaceAll(table.Name, "_", "-"), "", "the `file` that holds "+table.Name)
+	}
+	f.BoolVar(&request.SitesFromDemands, "sites-from-demands", false, "make every demand a candidate site")
+	f.StringArrayVar(&set, "set", nil, "a setting, or a column of every imported row, as `name=value`")
+	f.StringArrayVar(&columns, "column", nil, "the header of a column, as `table.column=HEADER`")
+	f.StringArrayVar(&sheets, "sheet", nil, "the worksheet of a table, as `table=SHEET`")
+	f.BoolVar(&request.Upsert, "upsert", false, "merge with the stored rows instead of replacing them")
+	f.BoolVar(&request.DryRun, "dry-run", false, "report, and change nothing")
+	f.StringVar(&request.Decimal, "decimal", "", "the decimal `mark`, point or comma (default: detected)")
+	f.StringVar(&request.Encoding, "encoding", "", "the text encoding's `name`, as in windows-1250 (default: detected)")
+	f.StringVar(&request.MatrixRows, "matrix-rows", "", "the `end` of a lane that a matrix's rows are, from or to (default: by the ids)")
+	f.StringVar(&request.MatrixValues, "matrix-values", "", "the `column` in a matrix's cells, distance or unit_cost")
+	f.StringVar(&request.Format, "format", "", "a benchmark `format`: "+strings.Join(planner.ImportFormats(), ", "))
+	return command
+}
+
+// expandFolders returns the files at some paths, with each folder's CSV files.
+func expandFolders(paths []string) ([]planner.File, error) {
+	var files []planner.File
+	for _, path := range paths {
+		entries, notFolder := os.ReadDir(path)
+		if notFolder != nil {
+			files = append(files, planner.File{Name: path})
+			continue
+		}
+		before := len(files)
+		for _, entry := range entries {
+			if strings.EqualFold(filepath.Ext(entry.Name()), ".csv") {
+				files = append(files, planner.File{Name: filepath.Join(path, entry.Name())})
+			}
+		}
+		if len(files) == before {
+			return nil, badInput("the folder %s has no CSV files", path)
+		}
+	}
+	return files, nil
+}
+
+func (a *app) importFiles(ctx context.Context, request planner.Import) error {
+	for k := range request.Files {
+		f := &request.Files[k]
+		if f.Name == "-" {
+			f.Name, f.Data = "standard input", a.in
+			continue
+		}
+		file, err := os.Open(f.Name)
+		if err != nil {
+			return badInput("%v", err)
+		}
+		defer func() { _ = file.Close() }() // it was only read
+		switch info, err := file.Stat(); {
+		case err != nil:
+			return err
+		case info.IsDir():
+			return badInput("%s is a folder, not a file", f.Name)
+		case info.Size() > planner.MostImportBytes:
+			return badInput("%s is larger than the limit of %d GB", f.Name, planner.MostImportBytes>>30)
+		}
+		f.Data = file
+	}
+	bar, staging := a.progress(-1, "reading"), false
+	request.Progress = func(done, total int) {
+		if !staging {
+			_ = bar.Finish()
+			bar, staging = a.progress(int64(total)+1, "checking"), true
+		}
+		if _ = bar.Set(done); done == total {
+			_ = bar.Finish()
+			bar = a.progress(-1, "saving")
+		}
+	}
+	// A dry run makes no database either.
+	if _, err := os.Stat(a.db); request.DryRun && errors.Is(err, os.ErrNotExist) {
+		folder, err := os.MkdirTemp("", "siteplan-dry-run-")
+		if err != nil {
+			return err
+		}
+		defer func() { _ = os.RemoveAll(folder) }()
+		a.db = filepath.Join(folder, "empty.db")
+	}
+	return a.withStore(ctx, true, func(store *schema.Store) error {
+		imported, err := planner.New(store).Import(ctx, request)
+		_ = bar.Finish()
+		if err != nil {
+			for _, note := range imported.Notes {
+				a.tell("%s", note)
+			}
+			return err
+		}
+		return a.reportImport(request, imported)
+	})
+}
+
+func (a *app) reportImport(request planner.Import, imported planner.Imported) error {
+	lines := imported.Notes
+	for _, t := range imported.Tables {
+		if t != (schema.Counts{Table: t.Table}) {
+			lines = append(lines, english.Sprintf("%s: %d added, %d changed, %d removed, %d unchanged", t.Table, t.Added, t.Changed, t.Removed, t.Unchanged))
+		}
+	}
+	switch {
+	case request.DryRun:
+		lines = append(lines, "This was a dry run: nothing was changed.")
+	case imported.Created:
+		lines = append(lines, fmt.Sprintf("Made the instance %q. Plan it with `siteplan solve`.", request.Instance))
+	default:
+		lines = append(lines, fmt.Sprintf("The instance %q is at revision %d.", request.Instance, imported.Revision))
+	}
+	_, err := fmt.Fprintln(a.out, strings.Join(lines, "\n"))
+	return err
+}

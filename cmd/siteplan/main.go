@@ -1,0 +1,118 @@
+// Command siteplan plans which facilities to open and which demand each serves.
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"slices"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"siteplan/schema"
+)
+
+// The exit codes.
+const (
+	exitFailure    = 1
+	exitBadInput   = 2
+	exitInfeasible = 3
+)
+
+func main() {
+	// A large solve holds a few big arrays with no pointers in them. Collecting more
+	// often costs almost nothing, and takes a quarter off the peak.
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(50)
+	}
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+	os.Exit(run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+}
+
+// app is what all commands share.
+type app struct {
+	db       string
+	in       io.Reader
+	out, log io.Writer
+	// started is set once the command line has been accepted.
+	started bool
+}
+
+// exitError is a failure with an exit code of its own.
+type exitError struct {
+	code    int
+	message string
+}
+
+func (e *exitError) Error() string { return e.message }
+
+func badInput(format string, args ...any) error {
+	return schema.Errorf(schema.Invalid, format, args...)
+}
+
+// run carries out a command line and returns its exit code.
+func run(ctx context.Context, args []string, in io.Reader, out, log io.Writer) int {
+	a := &app{in: in, out: out, log: log}
+	root := &cobra.Command{
+		Use:              "siteplan",
+		Short:            "Plan which facilities to open and which demand each serves, with a proven gap",
+		Example:          "  siteplan serve --sample\n  siteplan import depots --facilities sites.csv --demands customers.csv\n  siteplan solve depots",
+		SilenceErrors:    true,
+		SilenceUsage:     true,
+		PersistentPreRun: func(*cobra.Command, []string) { a.started = true },
+	}
+	root.PersistentFlags().StringVar(&a.db, "db", cmp.Or(os.Getenv("SITEPLAN_DB"), "siteplan.db"), "the database `file`; also SITEPLAN_DB")
+	root.AddCommand(a.initCommand(), a.serveCommand(), a.solveCommand(), a.queryCommand(), a.importCommand(), a.exportCommand())
+	root.SetArgs(args)
+	root.SetOut(out)
+	root.SetErr(log)
+	command, err := root.ExecuteContextC(ctx)
+	if err == nil {
+		return 0
+	}
+	a.tell("siteplan: %v", err)
+	if exit, ok := errors.AsType[*exitError](err); ok {
+		return exit.code
+	}
+	if !a.started {
+		a.tell("Try `%s --help`.", command.CommandPath())
+		return exitBadInput
+	}
+	if slices.Contains([]schema.Code{schema.Invalid, schema.NotFound, schema.BadSQL, schema.TooLarge}, schema.CodeOf(err)) {
+		return exitBadInput
+	}
+	return exitFailure
+}
+
+// tell writes a line to standard error, where there is no one to report a failure to.
+func (a *app) tell(format string, args ...any) { _, _ = fmt.Fprintf(a.log, format+"\n", args...) }
+
+// withStore calls use with the open database.
+func (a *app) withStore(ctx context.Context, create bool, use func(*schema.Store) error) error {
+	store, err := schema.Open(ctx, a.db, create)
+	if err != nil {
+		return err
+	}
+	return errors.Join(use(store), store.Close())
+}
+
+// pairs reads the values of a repeated flag, each of the form name=value.
+func pairs(flag string, values []string) (map[string]string, error) {
+	pairs := map[string]string{}
+	for _, pair := range values {
+		name, value, ok := strings.Cut(pair, "=")
+		if !ok {
+			return nil, badInput("--%s takes name=value, not %q", flag, pair)
+		}
+		pairs[name] = value
+	}
+	return pairs, nil
+}

@@ -1,0 +1,116 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/rogpeppe/go-internal/testscript"
+)
+
+// TestMain puts this program on the PATH of the tests, as siteplan.
+func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"siteplan": main}) }
+
+func TestScripts(t *testing.T) {
+	t.Parallel()
+	testscript.Run(t, testscript.Params{Dir: "testdata/script", Cmds: map[string]func(*testscript.TestScript, bool, []string){
+		// exits CODE ARGS... runs siteplan and expects that exit code.
+		"exits": func(ts *testscript.TestScript, _ bool, args []string) {
+			code := 0
+			if exit, ok := errors.AsType[*exec.ExitError](ts.Exec("siteplan", args[1:]...)); ok {
+				code = exit.ExitCode()
+			}
+			if strconv.Itoa(code) != args[0] {
+				ts.Fatalf("the exit code is %d", code)
+			}
+		},
+	}})
+}
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+// siteplan runs a command in this process, and returns what it printed.
+func siteplan(t *testing.T, db string, args ...string) string {
+	t.Helper()
+	var out, log strings.Builder
+	if code := run(t.Context(), append([]string{"--db", db}, args...), nil, &out, &log); code != 0 {
+		t.Fatalf("siteplan %s: exit %d: %s", args, code, &log)
+	}
+	return out.String()
+}
+
+// trackedSample returns a copy of the committed sample.db.
+func trackedSample(t *testing.T) string {
+	t.Helper()
+	content := must(os.ReadFile("../../sample.db"))
+	if len(content) > 2<<20 {
+		t.Errorf("sample.db has %d bytes", len(content))
+	}
+	folder := must(os.OpenRoot(t.TempDir()))
+	if err := errors.Join(folder.WriteFile("sample.db", content, 0o600), folder.Close()); err != nil {
+		t.Fatal(err)
+	}
+	return filepath.Join(folder.Name(), "sample.db")
+}
+
+func TestSampleIsUpToDate(t *testing.T) {
+	t.Parallel()
+	tracked, fresh := trackedSample(t), filepath.Join(t.TempDir(), "fresh.db")
+	siteplan(t, fresh, "init", "--sample")
+	for _, query := range []string{
+		"SELECT name, sql FROM sqlite_schema ORDER BY name", "SELECT * FROM instances", "SELECT * FROM facilities", "SELECT * FROM demands",
+		"SELECT * FROM facility_sizes", "SELECT instance, revision, gap < 0.01 FROM plans", "SELECT instance, stale FROM current_plans",
+	} {
+		if siteplan(t, tracked, "query", query) != siteplan(t, fresh, "query", query) {
+			t.Errorf("sample.db differs in %q; delete it and run: go run ./cmd/siteplan init --sample --db sample.db", query)
+		}
+	}
+}
+
+func TestCookbookQueriesReturnRows(t *testing.T) {
+	t.Parallel()
+	db := trackedSample(t)
+	blocks := strings.Split(string(must(os.ReadFile("../../docs/cookbook.md"))), "```sql\n")[1:]
+	if len(blocks) < 10 {
+		t.Fatalf("found %d queries", len(blocks))
+	}
+	for k, block := range blocks {
+		t.Run(fmt.Sprint(k+1), func(t *testing.T) {
+			query, _, _ := strings.Cut(block, "```")
+			if !strings.HasPrefix(query, "SELECT") && !strings.HasPrefix(query, "WITH") {
+				before := siteplan(t, db, "query", "SELECT sum(revision), (SELECT count(*) FROM runs) FROM instances")
+				if sqlite3(t, db, query); before == siteplan(t, db, "query", "SELECT sum(revision), (SELECT count(*) FROM runs) FROM instances") {
+					t.Errorf("%s changed nothing", query)
+				}
+			} else if siteplan(t, db, "query", query, "--format", "ndjson") == "" {
+				t.Errorf("%s returned no rows", query)
+			}
+		})
+	}
+}
+
+// sqlite3 runs statements in the sqlite3 shell. Without one it skips the test, or
+// in CI fails it.
+func sqlite3(t *testing.T, db, statements string) string {
+	t.Helper()
+	if _, err := exec.LookPath("sqlite3"); err != nil && os.Getenv("CI") == "" {
+		t.Skip("the sqlite3 shell is not installed")
+	}
+	command := exec.CommandContext(t.Context(), "sqlite3", "-bail", "-cmd", ".timeout 30000", filepath.Base(db)) //nolint:gosec // the test's own file
+	command.Dir, command.Stdin = filepath.Dir(db), strings.NewReader(statements)
+	out, err := command.CombinedOutput()
+	if err != nil {
+		t.Fatalf("%s: %v: %s", statements, err, out)
+	}
+	return strings.TrimSpace(string(out))
+}

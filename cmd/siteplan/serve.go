@@ -1,0 +1,100 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/http"
+	"time"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/sync/errgroup"
+
+	"siteplan/api"
+	"siteplan/jobs"
+	"siteplan/planner"
+	"siteplan/schema"
+)
+
+// drainTime is how long requests in progress may go on after a signal to stop.
+const drainTime = 5 * time.Second
+
+type serveFlags struct {
+	addr   string
+	sample bool
+	api    api.Config
+}
+
+func (a *app) serveCommand() *cobra.Command {
+	var flags serveFlags
+	command := &cobra.Command{
+		Use:   "serve",
+		Short: "Serve the HTTP API, and re-plan instances on their schedules",
+		Args:  cobra.NoArgs,
+		RunE: func(command *cobra.Command, _ []string) error {
+			if flags.api.SQLTimeout <= 0 || flags.api.SQLRows <= 0 {
+				return badInput("--sql-timeout and --sql-rows must be positive")
+			}
+			listener, err := new(net.ListenConfig).Listen(command.Context(), "tcp", flags.addr)
+			if err != nil {
+				return fmt.Errorf("%w; choose another address with --addr", err)
+			}
+			defer func() { _ = listener.Close() }() // the server has closed it, if it got that far
+			return a.withStore(command.Context(), true, func(store *schema.Store) error {
+				return a.serve(command.Context(), store, listener, flags)
+			})
+		},
+	}
+	f := command.Flags()
+	f.StringVar(&flags.addr, "addr", "127.0.0.1:8080", "the `address` to listen on")
+	f.BoolVar(&flags.sample, "sample", false, "add the sample instances first, if they are missing")
+	f.DurationVar(&flags.api.SQLTimeout, "sql-timeout", 5*time.Second, "the time limit of a query")
+	f.IntVar(&flags.api.SQLRows, "sql-rows", 10_000, "the most rows in a query's json result")
+	return command
+}
+
+func (a *app) serve(ctx context.Context, store *schema.Store, listener net.Listener, flags serveFlags) error {
+	config := flags.api
+	config.Store, config.Planner, config.Log = store, planner.New(store), slog.New(slog.NewTextHandler(a.log, nil))
+	config.Jobs = jobs.New(store, config.Planner, config.Log)
+	if flags.sample {
+		if err := a.addSample(ctx, store, config.Planner); err != nil {
+			return err
+		}
+	}
+	// Shutdown does not cancel handlers, so they get a context that ends after the drain.
+	requests, cutOff := context.WithCancel(context.WithoutCancel(ctx))
+	defer cutOff()
+	server := &http.Server{
+		Handler: api.New(config), BaseContext: func(net.Listener) context.Context { return requests },
+		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: 30 * time.Minute, IdleTimeout: 2 * time.Minute,
+		ErrorLog: slog.NewLogLogger(config.Log.Handler(), slog.LevelWarn),
+	}
+	config.Log.Info("serving", "url", "http://"+listener.Addr().String(), "db", a.db)
+
+	group, ctx := errgroup.WithContext(ctx)
+	group.Go(func() error {
+		config.Jobs.Serve(ctx)
+		return nil
+	})
+	group.Go(func() error {
+		if err := server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
+			return err
+		}
+		return nil
+	})
+	group.Go(func() error {
+		<-ctx.Done()
+		config.Log.Info("stopping")
+		defer time.AfterFunc(drainTime, cutOff).Stop()
+		deadline, cancel := context.WithTimeout(context.WithoutCancel(ctx), 2*drainTime)
+		defer cancel()
+		if server.Shutdown(deadline) != nil {
+			return server.Close()
+		}
+		return nil
+	})
+	return group.Wait()
+}

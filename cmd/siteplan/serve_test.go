@@ -1,0 +1,106 @@
+package main
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"math/rand/v2"
+	"net/http"
+	"net/url"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+)
+
+// service is siteplan serve in a process of its own.
+type service struct {
+	*testing.T
+	process *exec.Cmd
+	url     string
+}
+
+func startService(t *testing.T, db string, flags ...string) service {
+	t.Helper()
+	process := exec.Command("siteplan", append([]string{"serve", "--db", db, "--addr", "127.0.0.1:0"}, flags...)...) //nolint:gosec // the test's own arguments
+	log := must(process.StderrPipe())
+	if err := process.Start(); err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _, _ = process.Process.Kill(), process.Wait() })
+	var seen string
+	for lines := bufio.NewScanner(log); lines.Scan(); seen += lines.Text() {
+		if match := regexp.MustCompile(`url=(\S+)`).FindStringSubmatch(lines.Text()); match != nil {
+			go func() { _, _ = io.Copy(io.Discard, log) }()
+			return service{t, process, match[1]}
+		}
+	}
+	t.Fatalf("the service did not start: %s", seen)
+	return service{}
+}
+
+// await polls a path until its body has some text. The deadline only ends a failing test.
+func (s service) await(path, want string) {
+	s.Helper()
+	var body []byte
+	for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline); time.Sleep(20 * time.Millisecond) {
+		response, err := http.DefaultClient.Do(must(http.NewRequestWithContext(s.Context(), http.MethodGet, s.url+"/api/v1/"+path, nil)))
+		if err != nil {
+			s.Fatal(err)
+		}
+		body, _ = io.ReadAll(response.Body)
+		if _ = response.Body.Close(); strings.Contains(string(body), want) {
+			return
+		}
+	}
+	s.Fatalf("%s: got %s, want %s", path, body, want)
+}
+
+func sqlPath(query string) string { return "sql?sql=" + url.QueryEscape(query) }
+
+func TestAShellEditIsReplannedWarm(t *testing.T) {
+	t.Parallel()
+	db := filepath.Join(t.TempDir(), "siteplan.db")
+	s := startService(t, db, "--sample")
+	s.await("instances/us-warehouses/plan", `"stale":0`)
+	parent := sqlite3(t, db, "SELECT id FROM current_plans WHERE instance = 'us-warehouses'")
+	sqlite3(t, db, `UPDATE demands SET quantity = 90000 WHERE id = 'billings-mt'; UPDATE instances SET schedule = '@every 1s'`)
+
+	s.await("instances/us-warehouses/plan", `"parent_id":`+parent+",")
+	s.await(sqlPath(`SELECT trigger, warm_start, stale, quantity, distance FROM current_plans p JOIN runs r ON r.plan_id = p.id
+		JOIN assignments a ON a.plan_id = p.id AND demand = 'billings-mt'`), `[["cron",1,0,90000,0]]`)
+	if err := s.process.Process.Signal(syscall.SIGTERM); err != nil || s.process.Wait() != nil {
+		t.Errorf("the service did not stop cleanly: %v", s.process.ProcessState)
+	}
+	// Every view must work in an older SQLite that has none of our functions.
+	for view := range strings.FieldsSeq(sqlite3(t, db, "SELECT name FROM sqlite_schema WHERE type = 'view'")) {
+		sqlite3(t, db, "SELECT * FROM "+view+" LIMIT 1")
+	}
+	if left, _ := filepath.Glob(db + "-*"); len(left) > 0 {
+		t.Errorf("files were left behind: %s", left)
+	}
+}
+
+func TestAKilledRunIsPickedUp(t *testing.T) {
+	t.Parallel()
+	// Uniform random costs, on which a run goes on for seconds.
+	rng, db := rand.New(rand.NewPCG(1, 1)), filepath.Join(t.TempDir(), "siteplan.db")
+	var script strings.Builder
+	script.WriteString("BEGIN; INSERT INTO instances (name, distance, schedule, time_limit) VALUES ('a', 'lanes', NULL, 600);")
+	for i := range 250 {
+		fmt.Fprintf(&script, "INSERT INTO facilities (instance, id, fixed_cost) VALUES ('a', %d, 1500); INSERT INTO demands (instance, id) VALUES ('a', %[1]d);", i)
+		for j := range 250 {
+			fmt.Fprintf(&script, "INSERT INTO lanes VALUES ('a', %d, %d, %d, NULL);\n", i, j, 1000+rng.IntN(1000))
+		}
+	}
+	siteplan(t, db, "init")
+	sqlite3(t, db, script.String()+"INSERT INTO run_requests (instance) VALUES ('a'); COMMIT;")
+	first := startService(t, db)
+	first.await("runs/1", `"state":"running"`)
+	_, _ = first.process.Process.Kill(), first.process.Wait()
+	sqlite3(t, db, "UPDATE instances SET target_gap = 0.05")
+	startService(t, db).await(sqlPath("SELECT state, attempts, plan_id FROM runs"), `[["succeeded",2,1]]`)
+}

@@ -1,0 +1,111 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"log/slog"
+	"math"
+	"strconv"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"siteplan/jobs"
+	"siteplan/planner"
+	"siteplan/schema"
+	"siteplan/solvers"
+)
+
+func (a *app) solveCommand() *cobra.Command {
+	var options schema.RunOptions
+	var limit string
+	var gap float64
+	var asJSON bool
+	command := &cobra.Command{
+		Use:   "solve NAME",
+		Short: "Plan an instance now, starting from its current plan",
+		Args:  cobra.ExactArgs(1),
+		RunE: func(command *cobra.Command, args []string) (err error) {
+			if command.Flags().Changed("gap") {
+				options.TargetGap = &gap
+			}
+			if options.TimeLimit, err = seconds(limit); err != nil {
+				return err
+			}
+			return a.withStore(command.Context(), false, func(store *schema.Store) error {
+				return a.solve(command.Context(), store, args[0], options, asJSON)
+			})
+		},
+	}
+	f := command.Flags()
+	f.BoolVar(&options.Cold, "cold", false, "do not start from the current plan; change rules still apply")
+	f.StringVar(&limit, "time-limit", "", "stop after this `time`, as in 30s (default: the instance's time_limit)")
+	f.Float64Var(&gap, "gap", 0, "stop at this proven gap, as in 0.001 (default: the instance's target_gap)")
+	f.Uint64Var(&options.Seed, "seed", 0, "seed the search")
+	f.IntVar(&options.Threads, "threads", 0, "use at most this many cores (default: all)")
+	f.StringVar(&options.Algorithm, "algorithm", "", "the `name` of the algorithm (default: chosen from the rules in use)")
+	f.BoolVar(&asJSON, "json", false, "print the new row of plans as JSON")
+	return command
+}
+
+// seconds reads a duration, or a bare number of seconds. Empty text gives nil.
+func seconds(text string) (*float64, error) {
+	if text == "" {
+		return nil, nil //nolint:nilnil // no limit was given
+	}
+	if bare, err := strconv.ParseFloat(text, 64); err == nil {
+		return &bare, nil
+	}
+	duration, err := time.ParseDuration(text)
+	if err != nil {
+		return nil, badInput("--time-limit takes a time such as 500ms, 30s or 2m, not %q", text)
+	}
+	return new(duration.Seconds()), nil
+}
+
+func (a *app) solve(ctx context.Context, store *schema.Store, name string, options schema.RunOptions, asJSON bool) error {
+	bar := a.progress(-1, "solving")
+	service := jobs.New(store, planner.New(store), slog.New(slog.NewTextHandler(a.log, &slog.HandlerOptions{Level: slog.LevelError})))
+	run, err := service.Solve(ctx, name, options, func(p solvers.Progress) {
+		gap := math.Abs(p.Objective-p.Bound) / max(math.Abs(p.Objective), math.SmallestNonzeroFloat64)
+		bar.Describe(fmt.Sprintf("best %s, bound %s, gap %s", money(p.Objective), money(p.Bound), percent(gap)))
+	})
+	_ = bar.Finish()
+	if err == nil {
+		err = runError(run)
+	}
+	if err != nil {
+		return err
+	}
+	if run.Message != nil {
+		a.tell("note: %s", *run.Message)
+	}
+	ctx = context.WithoutCancel(ctx)
+	plan, err := store.Plan(ctx, *run.PlanID)
+	if err != nil {
+		return err
+	}
+	if asJSON {
+		return json.NewEncoder(a.out).Encode(plan)
+	}
+	return a.summarise(ctx, store, plan, *run.StopReason)
+}
+
+// runError returns why a finished run made no plan, or nil if it made one.
+func runError(run schema.Run) error {
+	message := string(run.State)
+	if run.Message != nil {
+		message += ": " + *run.Message
+	}
+	switch {
+	case run.State == schema.Succeeded:
+		return nil
+	case run.State == schema.Infeasible:
+		return &exitError{exitInfeasible, message}
+	case run.StopReason != nil && *run.StopReason == schema.ReasonInvalid:
+		return badInput("%s", *run.Message)
+	default:
+		return &exitError{exitFailure, message}
+	}
+}
