@@ -50,7 +50,7 @@ func Open(ctx context.Context, path string, create bool) (*Store, error) {
 	s.guarded = s.pool("mode=ro&_query_only=true", sqlguard.Confine)
 	s.writer = s.pool("mode=rw&_journal_mode=WAL&_synchronous=FULL&_txlock=immediate&_cache_size=-32768", limitJournal)
 	if err := s.migrate(ctx); err != nil {
-		return nil, errors.Join(explain(err), s.Close())
+		return nil, errors.Join(explain(err), s.closePools())
 	}
 	return s, nil
 }
@@ -105,8 +105,16 @@ func (s *Store) pool(options string, hook func(*sqlite3.SQLiteConn) error) *sqlx
 	return sqlx.NewDb(db, "sqlite3")
 }
 
-// Close closes the database. The writer goes last, which folds the log into the file.
+// Close closes the database. If no other process has it open, the file is then
+// whole by itself.
 func (s *Store) Close() error {
+	// Only a writer that is the last to leave folds the log into the file, so make
+	// sure one is connected. That fails on a read-only file, which has nothing to fold.
+	_, _ = s.writer.ExecContext(context.Background(), "SELECT count(*) FROM store_levels")
+	return s.closePools()
+}
+
+func (s *Store) closePools() error {
 	return errors.Join(s.guarded.Close(), s.reader.Close(), s.writer.Close())
 }
 

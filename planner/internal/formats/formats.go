@@ -10,6 +10,9 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
 	"siteplan/schema"
 )
 
@@ -46,7 +49,7 @@ func Read(ctx context.Context, format, name string, r io.Reader, sink Sink) erro
 	if !ok {
 		return schema.Errorf(schema.Invalid, "there is no format %q; the formats are %s", format, strings.Join(Names(), ", "))
 	}
-	f := &file{tokens: tokens{name: name, in: bufio.NewReader(r), line: 1}, sink: sink}
+	f := &file{tokens: tokens{name: name, in: bufio.NewReader(transform.NewReader(r, unicode.BOMOverride(transform.Nop))), line: 1}, sink: sink}
 	f.table = func(name string, columns ...string) func(...any) {
 		var add func(int, ...any) error
 		if f.err == nil {

@@ -1,6 +1,7 @@
 package sheet
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"io"
@@ -41,7 +42,11 @@ func (b *book) readJSON(in io.Reader) error {
 		}
 	}
 	if _, bad := errors.AsType[*json.SyntaxError](err); bad || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF) {
-		return invalid("the JSON is malformed near byte %d: %v", r.decoder.InputOffset(), err)
+		row := 1
+		if n := len(b.sheets); n > 0 {
+			row += b.sheets[n-1].Len
+		}
+		return invalid("the JSON is malformed at row %d: %v", row, err)
 	}
 	return err
 }
@@ -174,6 +179,10 @@ func jsonCell(value json.RawMessage) Cell {
 		_ = json.Unmarshal(value, &text) // the decoder has checked it
 		return Cell{text, Exact}
 	case '{', '[', 't', 'f':
+		var compact bytes.Buffer
+		if bytes.ContainsRune(value, '\n') && json.Compact(&compact, value) == nil {
+			value = compact.Bytes() // a file's indentation is no part of a value
+		}
 		return Cell{string(value), Literal}
 	default:
 		return Cell{string(value), Number}

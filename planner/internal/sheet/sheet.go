@@ -69,7 +69,7 @@ type Sheet struct {
 	Keys []string
 	// Geo is set for GeoJSON, whose first two keys are the coordinates.
 	Geo bool
-	// Separator is that of a text file, and Legacy says it was not UTF-8.
+	// Separator is that of a text file, and Legacy says some of it was not UTF-8.
 	Separator byte
 	Legacy    bool
 
@@ -206,7 +206,11 @@ func (s *Sheet) add(ctx context.Context, number int, cells []Cell) error {
 	}
 	record := slices.Grow(s.buffer[:0], 8)[:8]
 	for _, c := range cells {
-		s.Legacy = s.Legacy || !utf8.ValidString(c.Text)
+		// Windows-1252 is almost never valid UTF-8, so each cell can tell for itself.
+		if !utf8.ValidString(c.Text) {
+			text, _ := charmap.Windows1252.NewDecoder().String(c.Text) // every byte decodes
+			c, s.Legacy = loose(text), true
+		}
 		record = append(binary.AppendUvarint(append(record, byte(c.Kind)), uint64(len(c.Text))), c.Text...)
 	}
 	binary.LittleEndian.PutUint32(record, uint32(number))
@@ -237,10 +241,6 @@ func (s *Sheet) Rows() iter.Seq2[Row, error] {
 			for text, at := string(record), 0; at < len(text); {
 				length, n := binary.Uvarint(record[at+1:])
 				cell := Cell{Kind: Kind(record[at]), Text: text[at+1+n : at+1+n+int(length)]}
-				if s.Legacy {
-					cell.Text, _ = charmap.Windows1252.NewDecoder().String(cell.Text) // every byte decodes
-					cell = loose(cell.Text)
-				}
 				row.Cells, at = append(row.Cells, cell), at+1+n+int(length)
 			}
 			if !yield(row, nil) {

@@ -54,6 +54,8 @@ func (t *Table) Rows(to Sink, needed []string, ids func(table string) (map[strin
 	return nil
 }
 
+var totals = []string{"total", "totals", "grand total", "sum"}
+
 type field struct {
 	schema.Column
 	at     int
@@ -62,11 +64,12 @@ type field struct {
 
 type rowReader struct {
 	*Table
-	to     Sink
-	fields []field
-	keys   [][]byte // of the extras, as JSON
-	blanks map[string]int
-	count  int
+	to       Sink
+	fields   []field
+	keys     [][]byte // of the extras, as JSON
+	blanks   map[string]int
+	count    int
+	totalled bool // a row of totals has been pointed out
 
 	columns []string
 	values  []any
@@ -116,6 +119,10 @@ func (r *rowReader) read(row sheet.Row) error {
 		if c.Kind != sheet.Absent || k < len(r.Keys()) {
 			r.columns, r.values = append(r.columns, f.Name), append(r.values, r.value(row, f, c))
 		}
+	}
+	if first := row.Cells; len(first) > 0 && len(first[0].Text) < 14 && slices.Contains(totals, strings.ToLower(first[0].Text)) && r.count > 1 && !r.totalled {
+		r.totalled = true
+		r.note("row %d looks like a total, but is imported like any other; delete it if it is one", row.Number)
 	}
 	if lacking != "" && !r.idle() {
 		r.fault(row, lacking, "", "a value is required")
