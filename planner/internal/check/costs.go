@@ -26,7 +26,7 @@ func UnitCosts(p *solvers.Problem, demand int) iter.Seq2[int32, float64] {
 			if d.Quantity == 0 || p.Facilities[i].Status == solvers.Excluded {
 				continue
 			}
-			unit, err := haul(p, d, solvers.Flow{Facility: i, Quantity: 1}, own)
+			unit, err := haul(p, d, solvers.Flow{Facility: i, Quantity: 1}, own, measure(p.Distance, p.Facilities[i].At, d.At))
 			if err == nil && !yield(i, unit.Cost+reassignment(p, demand, i, suppliers)) {
 				return
 			}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"siteplan/solvers"
 )
@@ -12,6 +13,7 @@ import (
 // serveDemands tests the rules on each demand, and loads the sites.
 func (a *Audit) serveDemands(p *solvers.Problem, s *solvers.Solution, slot []int32) error {
 	a.Flows = make([]Flow, 0, len(s.Flows))
+	straight := measureAll(p, s.Flows)
 	flows, lanes := s.Flows, p.Lanes
 	var earlier []solvers.Flow
 	if p.Current != nil {
@@ -27,7 +29,7 @@ func (a *Audit) serveDemands(p *solvers.Problem, s *solvers.Solution, slot []int
 			if f.Facility < 0 || int(f.Facility) >= len(slot) || slot[f.Facility] == 0 || !(f.Quantity > 0) || (k > 0 && f.Facility <= own[k-1].Facility) {
 				return fmt.Errorf("demand %q has a flow that is empty, repeated or from a site that is not open", d.ID)
 			}
-			flow, err := haul(p, d, f, ownLanes)
+			flow, err := haul(p, d, f, ownLanes, straight[len(a.Flows)])
 			if err != nil {
 				return fmt.Errorf("demand %q is served from facility %q, %w", d.ID, p.Facilities[f.Facility].ID, err)
 			}
@@ -66,8 +68,28 @@ func take[T any](list *[]T, belongs func(*T) bool) []T {
 	return all[:n]
 }
 
-// haul measures and prices one flow. Its errors end a sentence about the flow.
-func haul(p *solvers.Problem, d *solvers.Demand, f solvers.Flow, lanes []solvers.Lane) (Flow, error) {
+// measureAll returns the straight distance of each flow between known rows. It is
+// most of the work of a check, so it is spread over the cores.
+func measureAll(p *solvers.Problem, flows []solvers.Flow) []float64 {
+	const chunk = 1 << 14
+	distances := make([]float64, len(flows))
+	var wg sync.WaitGroup
+	for lo := 0; lo < len(flows); lo += chunk {
+		wg.Go(func() {
+			for k, f := range flows[lo:min(lo+chunk, len(flows))] {
+				if uint(f.Facility) < uint(len(p.Facilities)) && uint(f.Demand) < uint(len(p.Demands)) {
+					distances[lo+k] = measure(p.Distance, p.Facilities[f.Facility].At, p.Demands[f.Demand].At)
+				}
+			}
+		})
+	}
+	wg.Wait()
+	return distances
+}
+
+// haul prices one flow, whose ends are some straight distance apart. Its errors end
+// a sentence about the flow.
+func haul(p *solvers.Problem, d *solvers.Demand, f solvers.Flow, lanes []solvers.Lane, straight float64) (Flow, error) {
 	if d.PinnedTo != solvers.None && d.PinnedTo != f.Facility {
 		return Flow{}, errors.New("though it is pinned elsewhere")
 	}
@@ -76,7 +98,7 @@ func haul(p *solvers.Problem, d *solvers.Demand, f solvers.Flow, lanes []solvers
 		distance, unitCost = lanes[at].Distance, lanes[at].UnitCost
 	}
 	if math.IsNaN(distance) {
-		distance = measure(p.Distance, p.Facilities[f.Facility].At, d.At)
+		distance = straight
 	}
 	if math.IsNaN(unitCost) {
 		unitCost = distance * p.CostPerDistance

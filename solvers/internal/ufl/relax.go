@@ -15,7 +15,7 @@ const (
 	// Timid steps find the shape of the solution and bold ones settle it, but a
 	// climb that turns bold too soon crawls. So boldness rises round by round, and
 	// starts over at mostBold.
-	firstBold, mostBold = 1.0, 50.0
+	firstBold, warmBold, mostBold = 1.0, 6.0, 50.0
 	// nearlyOpen is the reduced cost, as a share of its price, at which a site joins
 	// the climb. It leaves at three times that.
 	nearlyOpen = 0.1
@@ -26,7 +26,8 @@ const (
 // sites that look promising, then prices all the others, which both proves a
 // bound and picks the sites for the next round. Plans are drawn along the way.
 func (e *engine) relax() {
-	latest, ok := e.firstBound()
+	warm := e.point.Price != nil
+	latest, ok := e.firstBound(warm)
 	e.promising = make([]bool, len(e.fate))
 	if !e.tableIsFull() {
 		copy(e.promising, e.table.Sites.Members)
@@ -34,6 +35,9 @@ func (e *engine) relax() {
 	f := &field{engine: e, in: new(core.Instance)}
 	var bounds []float64
 	boldness, nextDraw := firstBold, 1
+	if warm && !e.farFromBound() {
+		boldness, nextDraw = warmBold, 0
+	}
 	for round := 0; ok && !e.done() && round < mostRounds; round++ {
 		e.shortlist(latest)
 		f.fate = e.fateWithin(e.promising)
@@ -43,7 +47,9 @@ func (e *engine) relax() {
 		e.work += ascent.Work + e.table.Arcs()
 		e.liftPoint(f.in, f.fate, &ascent.Point)
 		latest, ok = e.certify()
-		if round >= nextDraw && !e.done() {
+		// A cold start's first draw is made even if the plan is good enough. It takes little time
+		// beside the climb, and leaves room for later re-plans to keep the plan as it is.
+		if first := !warm && nextDraw == 1; (first && e.proven() && e.bound < e.cost*(1-2*finestGap)) || (round >= nextDraw && !e.done()) {
 			if nextDraw = round + 2; !e.round(f, ascent.Share, 2) {
 				nextDraw += round / 3
 			}
@@ -65,26 +71,30 @@ func (e *engine) relax() {
 
 // firstBound sets the point to climb from and proves its bound. It reports false
 // if there is no need or no time.
-func (e *engine) firstBound() (dual.Certificate, bool) {
+func (e *engine) firstBound(warm bool) (dual.Certificate, bool) {
 	if e.done() {
 		return dual.Certificate{}, false
 	}
-	warm := e.point.Price != nil
 	resumed := e.resumePoint()
 	if !resumed {
 		e.startPoint()
 	}
-	c, ok := e.certify()
-	if resumed && ok && !e.done() {
-		e.touchUp(c)
-		c, ok = e.certify()
+	load, ok := e.loads()
+	if !ok {
+		return dual.Certificate{}, false
 	}
-	// A warm plan that is not yet proven has not been searched either.
-	if warm && !e.done() {
+	c := e.prove(load)
+	if resumed {
+		c = e.touchUp(load)
+	}
+	// A warm plan has not been searched yet. Near the bound, the draws will do that.
+	if warm && !e.done() && e.farFromBound() {
 		e.descend()
 	}
-	return c, ok
+	return c, true
 }
+
+func (e *engine) farFromBound() bool { return e.cost-e.bound > e.cost/200 }
 
 // startPoint takes the point that the plan suggests, with the multipliers of an
 // earlier solve where there are any.
@@ -121,11 +131,20 @@ func (e *engine) liftPoint(in *core.Instance, fate []core.Fate, from *dual.Point
 	e.point.Tolls, e.point.Scale = from.Tolls, from.Scale
 }
 
-// certify proves the bound at the engine's point over every usable site. First it
+// certify proves the bound at the engine's point. It reports false if time ran out.
+func (e *engine) certify() (dual.Certificate, bool) {
+	load, ok := e.loads()
+	if !ok {
+		return dual.Certificate{}, false
+	}
+	return e.prove(load), true
+}
+
+// loads returns the load of every usable site at the engine's point. First it
 // extends each row that a price has reached the end of, since the bound is only
 // valid while no site left off a row is cheaper than the price. It reports false
 // if time ran out.
-func (e *engine) certify() (dual.Certificate, bool) {
+func (e *engine) loads() ([]float64, bool) {
 	price := e.point.Price
 	e.grow(func(worker, j int) float64 {
 		if price[j] < e.table.Horizon[j] {
@@ -138,30 +157,28 @@ func (e *engine) certify() (dual.Certificate, bool) {
 			price[j] = limit
 		}
 	}
-	var load []float64
-	var ok bool
 	if e.tableIsFull() {
-		load, ok = dual.Loads(e.crew, &e.whole, price)
 		e.work += e.table.Arcs() / 2
-	} else {
-		load, ok = e.net.Subset(e.usable()).Loads(e.crew, e.whole.Weight, price)
-		e.work += 4 * int64(len(price)) * int64(len(load)) / int64(1+count(e.plan))
+		return dual.Loads(e.crew, &e.whole, price)
 	}
-	if !ok {
-		return dual.Certificate{}, false
-	}
+	e.work += 4 * int64(len(price)) * int64(len(e.fate)) / int64(1+count(e.plan))
+	return e.net.Subset(e.usable()).Loads(e.crew, e.whole.Weight, price)
+}
+
+// prove records the bound at the engine's point, given its loads.
+func (e *engine) prove(load []float64) dual.Certificate {
 	free := e.whole.Sites.Restrict(e.fate)
 	for i, f := range e.fate {
 		if f == core.Open {
 			free.Constant -= load[i]
 		}
 	}
-	c := dual.Certify(&free, dual.Paid(e.whole.Weight, price), core.Gather(load, free.SiteOrigin), e.point.Tolls)
+	c := dual.Certify(&free, dual.Paid(e.whole.Weight, e.point.Price), core.Gather(load, free.SiteOrigin), e.point.Tolls)
 	if e.proof.Reduced == nil || c.Bound > e.proof.Bound {
 		e.proof = c
 	}
 	e.raiseBound(c.Bound)
-	return c, true
+	return c
 }
 
 // promise adds a plan's sites to those that are promising.

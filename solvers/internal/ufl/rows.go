@@ -74,13 +74,16 @@ func (e *engine) useTable(sites *near.Subset, plan []bool, depth int) {
 	e.reach(plan, depth, depth)
 }
 
-// reach extends each row with fewer than least open sites of a plan so that it
-// has depth of them, or all that are cheaper than its penalty. It reports whether
-// any row grew.
+// reach extends each row that is empty, or has fewer than least open sites of a
+// plan, so that it has depth of them or all that are cheaper than its penalty. It
+// reports whether any row grew.
 func (e *engine) reach(plan []bool, least, depth int) bool {
 	open := e.net.Subset(plan).Finders(e.crew.Threads)
 	return e.grow(func(worker, j int) float64 {
 		missing := least
+		if missing == 0 && len(e.table.Rows[j]) > 0 {
+			return -1
+		}
 		for _, a := range e.table.Rows[j] {
 			if plan[a.Site()] {
 				if missing--; missing == 0 {

@@ -23,7 +23,7 @@ func (e *engine) start(warm *model.Warm) error {
 		return screen.LimitsConflict(e.problem)
 	}
 	if e.table != nil && e.tableIsFull() && count(plan) >= rowDepth {
-		e.reach(plan, 1, rowDepth)
+		e.reach(plan, 0, rowDepth)
 	} else {
 		usable := e.net.Subset(e.usable())
 		sites := usable

@@ -14,7 +14,9 @@ func (e *engine) resumePoint() bool {
 		return false
 	}
 	for j, v := range e.point.Price {
-		if math.IsNaN(v) {
+		if e.whole.Weight[j] == 0 {
+			e.point.Price[j] = 0
+		} else if math.IsNaN(v) || j >= len(e.oldWeight) {
 			_, e.point.Price[j] = e.whole.Nearest(j, e.plan)
 		}
 	}
@@ -29,13 +31,15 @@ func (e *engine) resumePoint() bool {
 // touchUp repairs the bound after a small change, at a cost in proportion to it.
 // Changed demand leaves nearby sites a little over- or underpaid. A climb over the
 // changed clients and a thin sample of the others can even that out, while the
-// rest go on paying what they did. c is the certificate at the engine's point.
-func (e *engine) touchUp(c dual.Certificate) {
-	const sampleEvery, sweeps, boldness = 12, 8, 8
+// rest go on paying what they did. load is the sites' at the engine's point.
+func (e *engine) touchUp(load []float64) dual.Certificate {
+	// The sample is runs of neighbours, whose rows lie together in memory.
+	const run, sampleEvery, sweeps, boldness = 12, 10, 6, 6
+	offset := int(math.Float64bits(e.cost) >> 8 % sampleEvery) // another sample each time
 	part := core.Instance{Sites: e.whole.Sites}
 	var clients []int32
 	for j, w := range e.whole.Weight {
-		if j%sampleEvery == 0 || j >= len(e.oldWeight) || w != e.oldWeight[j] {
+		if w > 0 && (j/run%sampleEvery == offset || j >= len(e.oldWeight) || w != e.oldWeight[j]) {
 			clients = append(clients, int32(j))
 		}
 	}
@@ -44,10 +48,17 @@ func (e *engine) touchUp(c dual.Certificate) {
 	in := part.Restrict(e.fate)
 	from := dual.Point{Price: core.Gather(e.point.Price, clients), Share: e.point.Share, Tolls: e.point.Tolls, Scale: e.point.Scale}
 	ascent := dual.NewAscent(e.crew, in, from.Restrict(in), e.rng.Uint64())
-	ascent.Borrow(c.Load)
+	ascent.Borrow(core.Gather(load, in.SiteOrigin))
 	ascent.Sweep(sweeps, boldness)
 	e.work += ascent.Work
 	core.Scatter(e.point.Price, core.Gather(clients, in.ClientOrigin), ascent.Price)
 	core.Scatter(e.point.Share, in.SiteOrigin, ascent.Share)
 	e.point.Tolls = ascent.Tolls
+
+	before, _ := dual.Loads(e.crew.Untimed(), &part, from.Price)
+	after, _ := dual.Loads(e.crew.Untimed(), &part, core.Gather(e.point.Price, clients))
+	for i := range load {
+		load[i] += after[i] - before[i]
+	}
+	return e.prove(load)
 }

@@ -31,7 +31,6 @@ type Certificate struct {
 	// positive one, or closes one with a negative one, costs at least Bound plus
 	// its magnitude.
 	Reduced []float64
-	Load    []float64
 	// Sites names the sites of Reduced in the instance they were restricted from.
 	Sites []int32
 	// Shift is how much higher the toll on the count is here than at the point.
@@ -94,7 +93,7 @@ func certify(s *core.Sites, rows []row, paid float64, load []float64, tolls Toll
 			magnitude -= x
 		}
 	}
-	return Certificate{Bound: bound - roundoff*magnitude, Reduced: reduced, Load: load, Sites: s.SiteOrigin, Shift: shift}
+	return Certificate{Bound: bound - roundoff*magnitude, Reduced: reduced, Sites: s.SiteOrigin, Shift: shift}
 }
 
 // bestCountToll returns the toll that leaves between fewest and most sites with
