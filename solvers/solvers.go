@@ -49,6 +49,8 @@ type (
 	Opening = model.Opening
 	// Flow is a quantity of a demand served by a facility.
 	Flow = model.Flow
+	// Transfer is a quantity that a supplier sends to a facility below it.
+	Transfer = model.Transfer
 	// Progress is the state of a solve that has a plan.
 	Progress = model.Progress
 	// InfeasibleError is a proof that no plan exists.

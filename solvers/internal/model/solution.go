@@ -54,6 +54,8 @@ const (
 type Solution struct {
 	Open  []Opening // in order of facility
 	Flows []Flow    // in order of demand, then facility; the rest is unserved
+	// Transfers are the flows between levels, in order of facility, then supplier.
+	Transfers []Transfer
 	// Objective is the search's own figure for the plan, good to about seven digits.
 	Objective float64
 	Bound     float64
@@ -68,6 +70,12 @@ type Opening struct {
 	Facility int32
 	Copies   int32
 	Size     int32 // an index into Facility.Sizes, or None
+}
+
+// Transfer is a quantity that a supplier sends to a facility one level below it.
+type Transfer struct {
+	Facility, Supplier int32
+	Quantity           float64
 }
 
 // ErrNoPlan reports that the search ended with neither a plan nor a proof that
