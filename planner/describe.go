@@ -1,6 +1,7 @@
 package planner
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -21,7 +22,8 @@ func describe(in *load.Input, s *solvers.Solution, audit *check.Audit) *schema.N
 		ObjectiveValue: audit.Objective, Bound: audit.Bound, OpenCount: int64(len(s.Open)),
 	}}
 	if audit.Objective != audit.Bound {
-		plan.Gap = math.Abs(audit.Objective-audit.Bound) / math.Abs(audit.Objective)
+		// At an objective of zero the gap would be infinite, which JSON cannot carry.
+		plan.Gap = math.Abs(audit.Objective-audit.Bound) / math.Abs(cmp.Or(audit.Objective, audit.Bound))
 	}
 	if plan.Gap <= optimalGap {
 		plan.Status = "optimal"
@@ -40,6 +42,12 @@ func describe(in *load.Input, s *solvers.Solution, audit *check.Audit) *schema.N
 			Demand: p.Demands[f.Demand].ID, Facility: p.Facilities[f.Facility].ID,
 			Quantity: f.Quantity, Distance: audit.Flows[k].Distance, Cost: audit.Flows[k].Cost,
 		}
+	}
+	for k, t := range s.Transfers {
+		plan.Transfers = append(plan.Transfers, schema.Transfer{
+			Facility: p.Facilities[t.Facility].ID, Supplier: p.Facilities[t.Supplier].ID,
+			Quantity: t.Quantity, Distance: audit.Transfers[k].Distance, Cost: audit.Transfers[k].Cost,
+		})
 	}
 	for _, u := range audit.Unserved {
 		plan.Unserved = append(plan.Unserved, schema.Shortfall{Demand: p.Demands[u.Demand].ID, Quantity: u.Quantity, Cost: u.Cost})

@@ -260,7 +260,7 @@ func TestAPlanAsAWorkbook(t *testing.T) {
 	}
 	book := must(excelize.OpenReader(&content))
 	contains(t, fmt.Sprint(book.GetSheetList(), must(book.GetRows("summary")), must(book.GetRows("sites"))),
-		"[summary sites assignments unserved changes]", "[total_cost 113]", `[east =HYPERLINK("x") 1  3`)
+		"[summary sites assignments unserved transfers changes]", "[total_cost 113]", `[east =HYPERLINK("x") 1  3`)
 	if formula := must(book.GetCellFormula("sites", "B2")); formula != "" {
 		t.Errorf("a name became the formula %s", formula)
 	}

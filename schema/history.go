@@ -55,6 +55,19 @@ var shortfallHistory = history[Shortfall]{
 	decode:  func(v []driver.Value) Shortfall { return Shortfall{or(v[0], ""), or(v[1], 0.0), or(v[2], 0.0)} },
 }
 
+var transferHistory = history[Transfer]{
+	table: "store_transfers", keys: []string{"facility", "supplier"}, fields: []string{"quantity", "distance", "cost"},
+	compare: func(a, b Transfer) int {
+		return cmp.Or(cmp.Compare(a.Facility, b.Facility), cmp.Compare(a.Supplier, b.Supplier))
+	},
+	encode: func(t Transfer) []any {
+		return []any{t.Facility, t.Supplier, t.Quantity, nullIf(t.Distance, math.Inf(1)), t.Cost}
+	},
+	decode: func(v []driver.Value) Transfer {
+		return Transfer{or(v[0], ""), or(v[1], ""), or(v[2], 0.0), or(v[3], math.Inf(1)), or(v[4], 0.0)}
+	},
+}
+
 // or returns a driver value, or absent for NULL.
 func or[T any](value driver.Value, absent T) T {
 	if v, ok := value.(T); ok {

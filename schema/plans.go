@@ -69,6 +69,7 @@ type Contents struct {
 	Sites       []Site
 	Assignments []Assignment // by demand, then facility
 	Unserved    []Shortfall
+	Transfers   []Transfer // by facility, then supplier
 	// WarmState is kept, unread, until the next plan replaces it.
 	WarmState []byte
 }
@@ -89,6 +90,14 @@ type Assignment struct {
 	Quantity         float64
 	Distance         float64 // +Inf: unknown
 	Cost             float64
+}
+
+// Transfer is a quantity that a supplier sends to a facility below it.
+type Transfer struct {
+	Facility, Supplier string
+	Quantity           float64
+	Distance           float64 // +Inf: unknown
+	Cost               float64
 }
 
 // Shortfall is a quantity of a demand left unserved.
@@ -115,6 +124,9 @@ func (s *Snapshot) CurrentContents(ctx context.Context) (int64, *Contents, error
 		return 0, nil, err
 	}
 	if c.Assignments, err = assignmentHistory.current(ctx, s); err != nil {
+		return 0, nil, err
+	}
+	if c.Transfers, err = transferHistory.current(ctx, s); err != nil {
 		return 0, nil, err
 	}
 	c.Unserved, err = shortfallHistory.current(ctx, s)
@@ -163,6 +175,7 @@ func (p *NewPlan) insert(ctx context.Context, tx *sqlx.Tx, key int64) (int64, er
 		func() error { return siteHistory.advance(ctx, tx, at, parent.Sites, p.Sites) },
 		func() error { return assignmentHistory.advance(ctx, tx, at, parent.Assignments, p.Assignments) },
 		func() error { return shortfallHistory.advance(ctx, tx, at, parent.Unserved, p.Unserved) },
+		func() error { return transferHistory.advance(ctx, tx, at, parent.Transfers, p.Transfers) },
 		func() error { return p.insertChanges(ctx, tx, id) },
 		func() error { return p.replaceWarmState(ctx, tx, key) },
 		func() error { return prune(ctx, tx, at) },
@@ -201,7 +214,7 @@ func prune(ctx context.Context, tx *sqlx.Tx, at position) error {
 	if err != nil || deleted == 0 {
 		return err
 	}
-	for _, table := range []string{siteHistory.table, assignmentHistory.table, shortfallHistory.table} {
+	for _, table := range []string{siteHistory.table, assignmentHistory.table, shortfallHistory.table, transferHistory.table} {
 		for level := range bits.Len64(uint64(at.oldest)) {
 			_, err := tx.ExecContext(ctx, "DELETE FROM "+table+" WHERE key = ? AND shelf >= ? AND shelf < ?", at.key, shelf(level, 0), shelf(level, at.oldest))
 			if err != nil {

@@ -95,7 +95,7 @@ func laneCosts(p *solvers.Problem) [][]float64 {
 			if p.Current != nil && p.Current.Known[j] && !supplied[[2]int{i, j}] {
 				cost += p.ReassignCost
 			}
-			if math.IsNaN(cost) || distance > d.MaxDistance+1e-9 || (d.PinnedTo != solvers.None && int(d.PinnedTo) != i) {
+			if math.IsNaN(cost) || distance > d.MaxDistance+1e-9 || (d.PinnedTo != solvers.None && int(d.PinnedTo) != i && d.Redundancy == 1) {
 				cost = inf
 			}
 			costs[j][i] = cost
@@ -171,18 +171,25 @@ func recost(t *testing.T, p *solvers.Problem, s *solvers.Solution) float64 {
 	t.Helper()
 	costs := laneCosts(p)
 	open, fixed := make([]bool, len(p.Facilities)), 0.0
+	forms, load := make([]solvers.Size, len(open)), make([]float64, len(open))
 	for _, o := range s.Open {
-		open[o.Facility] = true
-		fixed += p.Facilities[o.Facility].FixedCost
+		open[o.Facility], forms[o.Facility] = true, formsOf(&p.Facilities[o.Facility])[max(o.Size, o.Copies-1)]
+		fixed += forms[o.Facility].FixedCost
 	}
 	total := fixed + changeCost(p, open)
 	served := make([]float64, len(p.Demands))
 	for _, f := range s.Flows {
-		if !open[f.Facility] || f.Quantity <= 0 {
+		d := &p.Demands[f.Demand]
+		if !open[f.Facility] || f.Quantity <= 0 || ((p.SingleSource || d.Redundancy > 1) && f.Quantity != d.Quantity) {
 			t.Fatalf("bad flow %+v", f)
 		}
-		served[f.Demand] += f.Quantity
-		total += f.Quantity * (costs[f.Demand][f.Facility] + p.Facilities[f.Facility].UnitCost)
+		served[f.Demand], load[f.Facility] = served[f.Demand]+f.Quantity/float64(d.Redundancy), load[f.Facility]+f.Quantity
+		total += f.Quantity * (costs[f.Demand][f.Facility] + forms[f.Facility].UnitCost)
+	}
+	for i, f := range forms {
+		if load[i] > f.Capacity*(1+1e-10) || load[i] < f.MinLoad*(1-1e-10) {
+			t.Fatalf("site %d has load %v as %+v", i, load[i], f)
+		}
 	}
 	for j := range p.Demands {
 		if short := p.Demands[j].Quantity - served[j]; short < -1e-9 {
@@ -194,10 +201,22 @@ func recost(t *testing.T, p *solvers.Problem, s *solvers.Solution) float64 {
 	if math.IsInf(total, 1) || fixed > p.Budget+1e-9 {
 		t.Fatalf("the plan breaks a rule: open %v, flows %v", s.Open, s.Flows)
 	}
-	if !near(total, s.Objective, 1e-6) {
+	if math.Abs(total-s.Objective) > precision(p, total) {
 		t.Fatalf("the plan costs %v, but the solver says %v", total, s.Objective)
 	}
 	return total
+}
+
+// precision is the error that 32-bit lane costs allow in a plan's cost. Negative fixed
+// costs can cancel the rest, but not the rounding in it.
+func precision(p *solvers.Problem, cost float64) float64 {
+	size := max(1e-3, math.Abs(cost))
+	for _, f := range p.Facilities {
+		for _, s := range f.Sizes {
+			size -= min(0, s.FixedCost)
+		}
+	}
+	return 1e-6 * size
 }
 
 func near(a, b, tolerance float64) bool { return math.Abs(a-b) <= tolerance*max(1e-3, math.Abs(a)) }

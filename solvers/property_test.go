@@ -120,7 +120,11 @@ func (d dice) drift(p *solvers.Problem) {
 // the right verdict that there is none. It returns the solution, if any.
 func solveExactly(t *testing.T, p *solvers.Problem, warm *solvers.Warm, options solvers.Options) *solvers.Solution {
 	t.Helper()
-	optimum := bruteForce(p)
+	return solveAgainst(t, bruteForce(p), p, warm, options)
+}
+
+func solveAgainst(t *testing.T, optimum float64, p *solvers.Problem, warm *solvers.Warm, options solvers.Options) *solvers.Solution {
+	t.Helper()
 	s, err := solvers.Solve(t.Context(), p, warm, options)
 	if math.IsInf(optimum, 1) {
 		if _, ok := errors.AsType[*solvers.InfeasibleError](err); !ok {
@@ -132,10 +136,10 @@ func solveExactly(t *testing.T, p *solvers.Problem, warm *solvers.Warm, options 
 		t.Fatalf("the optimum is %v, but the solver returned %v", optimum, err)
 	}
 	cost := recost(t, p, s)
-	if s.Bound > optimum*(1+1e-12)+1e-12 {
+	if s.Bound > optimum+1e-12*(1+math.Abs(optimum)) {
 		t.Fatalf("bound %v is above the optimum %v", s.Bound, optimum)
 	}
-	if !near(cost, s.Bound, options.TargetGap+1e-6) {
+	if cost-s.Bound > options.TargetGap*math.Abs(cost)+precision(p, cost) {
 		t.Fatalf("cost %v, optimum %v, bound %v: stopped for %s", cost, optimum, s.Bound, s.Stop)
 	}
 	return s

@@ -9,8 +9,6 @@ import (
 
 	"siteplan/solvers/internal/model"
 	"siteplan/solvers/internal/par"
-	"siteplan/solvers/internal/screen"
-	"siteplan/solvers/internal/ufl"
 )
 
 // The input of a solve.
@@ -86,22 +84,11 @@ const (
 // is none.
 var ErrNoPlan = model.ErrNoPlan
 
-// Supported returns an *UnsupportedError if the problem uses a rule that Solve
-// would refuse.
-func Supported(p *Problem) error { return screen.Supported(p) }
-
 // Solve returns the best plan it finds within the options' limits. warm may be
 // nil. The error is an *InfeasibleError, an *UnsupportedError, ErrNoPlan, or that
 // of ctx.
 func Solve(ctx context.Context, p *Problem, warm *Warm, options Options) (*Solution, error) {
-	crew := par.NewCrew(ctx, options.Threads, options.TimeLimit)
-	if err := screen.Supported(p); err != nil {
-		return nil, err
-	}
-	if err := screen.Rules(p); err != nil {
-		return nil, err
-	}
-	solution, err := ufl.Solve(crew, p, warm, options)
+	solution, err := dispatch(par.NewCrew(ctx, options.Threads, options.TimeLimit), p, warm, options)
 	if ctx.Err() != nil {
 		return nil, ctx.Err()
 	}

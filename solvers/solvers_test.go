@@ -78,25 +78,13 @@ func TestInfeasibleNamesRowsAndNumbers(t *testing.T) {
 	}
 }
 
-func TestOtherRulesAreRefusedByName(t *testing.T) {
+func TestWorstDistanceRefusesPenalties(t *testing.T) {
 	t.Parallel()
-	for rule, edit := range map[string]func(p *solvers.Problem){
-		"profit":         func(p *solvers.Problem) { p.Objective = solvers.Profit },
-		"worst_distance": func(p *solvers.Problem) { p.Objective = solvers.WorstDistance },
-		"level":          func(p *solvers.Problem) { p.Facilities[0].Level = 2 },
-		"supply_lanes":   func(p *solvers.Problem) { p.SupplyLanes = []solvers.Lane{{}} },
-		"redundancy":     func(p *solvers.Problem) { p.Demands[0].Redundancy = 2 },
-		"capacity":       func(p *solvers.Problem) { p.Facilities[0].Capacity = 5 },
-		"min_load":       func(p *solvers.Problem) { p.Facilities[0].MinLoad = 5 },
-		"max_copies":     func(p *solvers.Problem) { p.Facilities[0].MaxCopies = 5 },
-		"facility_sizes": func(p *solvers.Problem) { p.Facilities[0].Sizes = []solvers.Size{{}} },
-	} {
-		p := line([]float64{0}, []float64{0})
-		edit(p)
-		_, err := solvers.Solve(t.Context(), p, nil, solvers.Options{})
-		if _, ok := errors.AsType[*solvers.UnsupportedError](err); !ok || !strings.Contains(err.Error(), rule) {
-			t.Errorf("%s: got %v", rule, err)
-		}
+	p := line([]float64{0}, []float64{0})
+	p.Objective, p.Demands[0].Penalty = solvers.WorstDistance, 1
+	_, err := solvers.Solve(t.Context(), p, nil, solvers.Options{})
+	if _, ok := errors.AsType[*solvers.UnsupportedError](err); !ok || !strings.Contains(err.Error(), "penalty") {
+		t.Errorf("got %v", err)
 	}
 }
 

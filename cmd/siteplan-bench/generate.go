@@ -2,11 +2,13 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"math"
 	"math/rand/v2"
 	"regexp"
 	"strconv"
+	"strings"
 
 	"siteplan/planner"
 )
@@ -15,21 +17,30 @@ import (
 // different sizes, over an area like the United States.
 type shape struct {
 	demands, sites int
-	open           string // a p-median's p, or empty
-	outlier        bool
-	seed           uint64
+	// options are those after the size, by name: p, outlier, capacity, single, redundancy,
+	// plants and fixed.
+	options map[string]float64
+	seed    uint64
 }
 
-var shapePattern = regexp.MustCompile(`^([1-9]\d{0,7})x([1-9]\d{0,6})(\+outlier)?(?:\+p=(\d+))?$`)
+var (
+	shapePattern  = regexp.MustCompile(`^([1-9]\d{0,7})x([1-9]\d{0,6})((?:` + optionPattern.String() + `)*)$`)
+	optionPattern = regexp.MustCompile(`\+(outlier|single|(?:p|capacity|redundancy|plants|fixed)=([\d.]+))`)
+)
 
 func parseShape(text string, seed uint64) (shape, bool) {
 	match := shapePattern.FindStringSubmatch(text)
 	if match == nil {
 		return shape{}, false
 	}
-	demands, _ := strconv.Atoi(match[1])
-	sites, _ := strconv.Atoi(match[2])
-	return shape{demands: demands, sites: sites, outlier: match[3] != "", open: match[4], seed: seed}, true
+	s := shape{options: map[string]float64{"fixed": 1}, seed: seed}
+	s.demands, _ = strconv.Atoi(match[1])
+	s.sites, _ = strconv.Atoi(match[2])
+	for _, option := range optionPattern.FindAllStringSubmatch(match[3], -1) {
+		name, _, _ := strings.Cut(option[1], "=")
+		s.options[name], _ = strconv.ParseFloat(cmp.Or(option[2], "1"), 64)
+	}
+	return s, true
 }
 
 type place struct{ lat, lon float64 }
@@ -73,7 +84,7 @@ func (s shape) drawDemands(w *world) []demand {
 	for j := range demands {
 		demands[j] = w.demand()
 	}
-	if s.outlier {
+	if s.options["outlier"] > 0 {
 		demands[0].place = place{-45, 100}
 	}
 	return demands
@@ -82,7 +93,7 @@ func (s shape) drawDemands(w *world) []demand {
 // fixedCost is the mean cost at which about a tenth of the sites open. Transport
 // falls with the square root of the number open, which gives the power of 1.5.
 func (s shape) fixedCost() float64 {
-	return 20_000 * float64(s.demands) / math.Pow(float64(s.sites)/10, 1.5)
+	return s.options["fixed"] * 20_000 * float64(s.demands) / math.Pow(float64(s.sites)/10, 1.5)
 }
 
 // demandFile returns the demands with the given indexes, or all for nil, as CSV.
@@ -103,14 +114,31 @@ func demandFile(demands []demand, only []int) planner.File {
 func (s shape) request() (planner.Import, error) {
 	w := s.world()
 	demands := s.drawDemands(w)
-	sites := bytes.NewBufferString("id,lat,lon,fixed_cost\n")
+	total := 0.0
+	for _, d := range demands {
+		total += d.quantity
+	}
+	sites := bytes.NewBufferString("id,lat,lon,fixed_cost,capacity,level\n")
 	for i := range s.sites {
+		at, fixed, capacity := w.place(), s.fixedCost()*(0.7+0.6*w.Float64()), ""
+		if ratio := s.options["capacity"]; ratio > 0 {
+			capacity = fmt.Sprintf("%.0f", ratio*total/float64(s.sites)*(0.5+w.Float64()))
+		}
+		fmt.Fprintf(sites, "f%d,%.5f,%.5f,%.2f,%s,1\n", i, at.lat, at.lon, fixed, capacity)
+	}
+	// A plant costs as much as ten sites.
+	for k := range int(s.options["plants"]) {
 		at := w.place()
-		fmt.Fprintf(sites, "f%d,%.5f,%.5f,%.2f\n", i, at.lat, at.lon, s.fixedCost()*(0.7+0.6*w.Float64()))
+		fmt.Fprintf(sites, "p%d,%.5f,%.5f,%.2f,,2\n", k, at.lat, at.lon, 10*s.fixedCost()*(0.7+0.6*w.Float64()))
 	}
 	request := planner.Import{Set: map[string]string{}, Files: []planner.File{demandFile(demands, nil), {Table: "facilities", Name: "generated sites", Data: sites}}}
-	if s.open != "" {
-		request.Set["max_open"], request.Set["fixed_cost"] = s.open, "0"
+	for option, setting := range map[string]string{"p": "max_open", "single": "single_source", "redundancy": "redundancy"} {
+		if value, given := s.options[option]; given {
+			request.Set[setting] = fmt.Sprint(value)
+		}
+	}
+	if s.options["p"] > 0 {
+		request.Set["fixed_cost"] = "0"
 	}
 	return request, nil
 }

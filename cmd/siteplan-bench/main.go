@@ -59,7 +59,14 @@ A SET is one of:
   SHAPE         a generated instance of demands by sites, such as 100000x2000
   replan:SHAPE  warm re-plans in a running service, after 1% of the demands change
   drift:SHAPE   100 steps of drifting demand, with and without change costs
-A SHAPE may end in +outlier, or in +p=N for N open sites and no fixed costs.
+A SHAPE may end in any of:
+  +outlier        one demand on the far side of the world
+  +p=N            N open sites, and no fixed costs
+  +fixed=X        fixed costs X times the usual
+  +capacity=X     total capacity X times the demand
+  +single         single source
+  +redundancy=N   every demand from N sites
+  +plants=N       N plants on a second level
 
 `)
 		flag.PrintDefaults()

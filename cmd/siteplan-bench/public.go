@@ -23,6 +23,8 @@ type problem struct {
 // formats maps the start of a folder's name to its import format.
 var formats = map[string]string{
 	"orlib-uncap/": "orlib-uncap", "orlib-pmed/": "orlib-pmed", "ufllib-": "ufllib", "tsplib-": "tsplib",
+	"orlib-cap/": "orlib-cap", "orlib-pmedcap/": "orlib-pmedcap", "cflp-": "avella-boccia", "sscflp-": "holmberg",
+	"twolevel-tsuflp/": "tsuflp", "twolevel-tscflp/": "tscflp",
 }
 
 // publicSet returns the instances in optima.tsv whose folder is, or else starts with, set.
@@ -58,6 +60,8 @@ func publicSet(set string, match *regexp.Regexp) ([]problem, error) {
 		for parameter := range strings.SplitSeq(row[1], ";") {
 			if name, value, _ := strings.Cut(parameter, "="); name == "p" && request.Format == "tsplib" {
 				request.Set["max_open"], p.name = value, p.name+" "+parameter
+			} else if name == "capacity" && request.Format == "orlib-cap" {
+				request.Set["capacity"], p.name = value, p.name+" "+value
 			}
 		}
 		if p.known, err = strconv.ParseFloat(row[2], 64); err != nil {

@@ -25,9 +25,10 @@ type Audit struct {
 	Total, Change, Revenue              float64
 	Objective, Bound                    float64
 
-	Sites    []Site // one for each of Solution.Open
-	Flows    []Flow // one for each of Solution.Flows
-	Unserved []Shortfall
+	Sites     []Site // one for each of Solution.Open
+	Flows     []Flow // one for each of Solution.Flows
+	Transfers []Flow // one for each of Solution.Transfers
+	Unserved  []Shortfall
 }
 
 // Site is the account of an open facility.
@@ -37,7 +38,7 @@ type Site struct {
 	minLoad, unitCost float64
 }
 
-// Flow is the account of an assignment. An unknown distance is +Inf.
+// Flow is the account of an assignment or a transfer. An unknown distance is +Inf.
 type Flow struct{ Distance, Cost float64 }
 
 // Shortfall is the unserved part of a demand.
@@ -56,24 +57,55 @@ func Solution(p *solvers.Problem, s *solvers.Solution) (*Audit, error) {
 	if err := a.serveDemands(p, s, slot); err != nil {
 		return nil, err
 	}
+	if err := a.supplySites(p, s, slot); err != nil {
+		return nil, err
+	}
 	for k, site := range a.Sites {
 		id := p.Facilities[s.Open[k].Facility].ID
 		if exceeds(site.Load, site.Capacity) || exceeds(site.minLoad, site.Load) {
 			return nil, fmt.Errorf("facility %q has load %v, outside %v to %v", id, site.Load, site.minLoad, site.Capacity)
 		}
 		a.Handling += site.Load * site.unitCost
+		// A sum such as 0.1 + 0.2 must not show as over a capacity of 0.3.
+		a.Sites[k].Load = min(site.Capacity, max(site.minLoad, site.Load))
 	}
 	a.Total = a.Fixed + a.Handling + a.Transport + a.Penalty
-	a.Objective = a.Total + a.Change
-	tolerance := agreement*(math.Abs(a.Fixed)+a.Objective-a.Fixed) + slack*(1+p.SiteChangeCost*float64(len(s.Open)))
+	return a, a.judge(p, s)
+}
+
+// judge sets the objective and the bound, and holds the solver's figures to them.
+func (a *Audit) judge(p *solvers.Problem, s *solvers.Solution) error {
+	size, sense := a.Handling+a.Transport+a.Penalty+a.Change, 1.0
+	for _, site := range a.Sites {
+		size += math.Abs(site.Fixed) + slack*p.SiteChangeCost/agreement
+	}
+	switch p.Objective {
+	case solvers.Profit:
+		a.Objective, sense = a.Revenue-a.Total-a.Change, -1
+		for j := range p.Demands {
+			size += p.Demands[j].Quantity * p.Demands[j].Price
+		}
+	case solvers.WorstDistance:
+		for _, f := range a.Flows {
+			a.Objective = max(a.Objective, f.Distance)
+		}
+		size = a.Objective
+	default:
+		a.Objective = a.Total + a.Change
+	}
+	tolerance := agreement*size + slack
 	if !(math.Abs(a.Objective-s.Objective) <= tolerance) {
-		return nil, fmt.Errorf("it costs %v, not %v", a.Objective, s.Objective)
+		return fmt.Errorf("its objective is %v, not %v", a.Objective, s.Objective)
 	}
-	if !(s.Bound <= a.Objective+tolerance) {
-		return nil, fmt.Errorf("its bound %v is above its cost %v", s.Bound, a.Objective)
+	room := sense * (a.Objective - s.Bound)
+	if !(room >= -tolerance) {
+		return fmt.Errorf("its bound %v is beyond its objective %v", s.Bound, a.Objective)
 	}
-	a.Bound = min(s.Bound, a.Objective)
-	return a, nil
+	// No relative gap exists at an objective of zero, so rounding must not make one.
+	if a.Bound = s.Bound; room <= 0 || (room <= tolerance && math.Abs(a.Objective) <= tolerance) {
+		a.Bound = a.Objective
+	}
+	return nil
 }
 
 func exceeds(x, limit float64) bool { return x > limit+slack*math.Abs(limit) }
@@ -81,7 +113,7 @@ func exceeds(x, limit float64) bool { return x > limit+slack*math.Abs(limit) }
 // openSites tests the rules on the set of open sites. It returns each facility's
 // index in Sites plus one, or 0 if it is closed.
 func (a *Audit) openSites(p *solvers.Problem, s *solvers.Solution) ([]int32, error) {
-	slot := make([]int32, len(p.Facilities))
+	slot, serving := make([]int32, len(p.Facilities)), 0
 	for k, o := range s.Open {
 		if o.Facility < 0 || int(o.Facility) >= len(slot) || (k > 0 && o.Facility <= s.Open[k-1].Facility) {
 			return nil, fmt.Errorf("open facility number %d is unknown or out of order", o.Facility)
@@ -91,7 +123,9 @@ func (a *Audit) openSites(p *solvers.Problem, s *solvers.Solution) ([]int32, err
 			return nil, err
 		}
 		a.Sites, a.Fixed = append(a.Sites, site), a.Fixed+site.Fixed
-		slot[o.Facility] = int32(k + 1)
+		if slot[o.Facility] = int32(k + 1); p.Facilities[o.Facility].Level == 1 {
+			serving++
+		}
 	}
 	for i := range p.Facilities {
 		f := &p.Facilities[i]
@@ -99,8 +133,8 @@ func (a *Audit) openSites(p *solvers.Problem, s *solvers.Solution) ([]int32, err
 			return nil, fmt.Errorf("it ignores that facility %q is %s", f.ID, f.Status)
 		}
 	}
-	if n := len(s.Open); n < p.MinOpen || n > p.MaxOpen {
-		return nil, fmt.Errorf("it opens %d sites, outside min_open to max_open", n)
+	if serving < p.MinOpen || serving > p.MaxOpen {
+		return nil, fmt.Errorf("it opens %d sites, outside min_open to max_open", serving)
 	}
 	if exceeds(a.Fixed, p.Budget) {
 		return nil, fmt.Errorf("its fixed cost %v is over the budget", a.Fixed)

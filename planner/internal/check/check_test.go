@@ -36,7 +36,7 @@ func TestEveryBrokenRuleIsCaught(t *testing.T) {
 		"not open":         func(_ *P, s *S) { s.Open = s.Open[:1] },
 		"gets 0 of its 2":  func(_ *P, s *S) { s.Flows = s.Flows[:1] },
 		"more than its":    func(_ *P, s *S) { s.Flows[0].Quantity = 3 },
-		"costs 14":         func(_ *P, s *S) { s.Objective = 13.99 },
+		"objective is 14":  func(_ *P, s *S) { s.Objective = 13.99 },
 		"bound 15":         func(_ *P, s *S) { s.Bound = 15 },
 		"bound NaN":        func(_ *P, s *S) { s.Bound = math.NaN() },
 		"cannot be built":  func(_ *P, s *S) { s.Open[0].Copies = 2 },

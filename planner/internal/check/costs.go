@@ -8,10 +8,10 @@ import (
 	"siteplan/solvers"
 )
 
-// UnitCosts yields each facility that may serve a demand, with the cost of moving
-// and reassigning one unit.
-func UnitCosts(p *solvers.Problem, demand int) iter.Seq2[int32, float64] {
-	return func(yield func(int32, float64) bool) {
+// UnitCosts yields each facility that may serve a demand, with its distance and the
+// cost of moving and reassigning one unit.
+func UnitCosts(p *solvers.Problem, demand int) iter.Seq2[int32, Flow] {
+	return func(yield func(int32, Flow) bool) {
 		d := &p.Demands[demand]
 		lanes := p.Lanes[sort.Search(len(p.Lanes), func(k int) bool { return int(p.Lanes[k].To) >= demand }):]
 		lanes = take(&lanes, func(l *solvers.Lane) bool { return int(l.To) == demand })
@@ -27,7 +27,7 @@ func UnitCosts(p *solvers.Problem, demand int) iter.Seq2[int32, float64] {
 				continue
 			}
 			unit, err := haul(p, d, solvers.Flow{Facility: i, Quantity: 1}, own, measure(p.Distance, p.Facilities[i].At, d.At))
-			if err == nil && !yield(i, unit.Cost+reassignment(p, demand, i, suppliers)) {
+			if unit.Cost += reassignment(p, demand, i, suppliers); err == nil && !yield(i, unit) {
 				return
 			}
 		}

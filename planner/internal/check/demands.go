@@ -35,7 +35,10 @@ func (a *Audit) serveDemands(p *solvers.Problem, s *solvers.Solution, slot []int
 			}
 			a.Flows, a.Transport = append(a.Flows, flow), a.Transport+flow.Cost
 			a.Sites[slot[f.Facility]-1].Load += f.Quantity
-			served += f.Quantity
+			served += f.Quantity / float64(d.Redundancy)
+			if d.Redundancy > 1 && (f.Quantity != d.Quantity || len(own) != int(d.Redundancy)) {
+				return fmt.Errorf("demand %q does not get all of its quantity from each of %d sites, against its redundancy", d.ID, d.Redundancy)
+			}
 			a.Change += f.Quantity * reassignment(p, j, f.Facility, suppliers)
 		}
 		a.Revenue += served * d.Price
@@ -43,8 +46,10 @@ func (a *Audit) serveDemands(p *solvers.Problem, s *solvers.Solution, slot []int
 		switch {
 		case exceeds(served, d.Quantity):
 			return fmt.Errorf("demand %q gets %v, more than its %v", d.ID, served, d.Quantity)
-		case p.SingleSource && (len(own) > 1 || (short && served > 0)):
+		case p.SingleSource && (len(own) > int(d.Redundancy) || (short && served > 0)):
 			return fmt.Errorf("demand %q is split, against single_source", d.ID)
+		case d.PinnedTo != solvers.None && d.Quantity > 0 && !slices.ContainsFunc(own, func(f solvers.Flow) bool { return f.Facility == d.PinnedTo }):
+			return fmt.Errorf("demand %q is not served from the site it is pinned to", d.ID)
 		case short && (math.IsInf(d.Penalty, 1) || d.PinnedTo != solvers.None):
 			return fmt.Errorf("demand %q gets %v of its %v", d.ID, served, d.Quantity)
 		case short:
@@ -90,11 +95,23 @@ func measureAll(p *solvers.Problem, flows []solvers.Flow) []float64 {
 // haul prices one flow, whose ends are some straight distance apart. Its errors end
 // a sentence about the flow.
 func haul(p *solvers.Problem, d *solvers.Demand, f solvers.Flow, lanes []solvers.Lane, straight float64) (Flow, error) {
-	if d.PinnedTo != solvers.None && d.PinnedTo != f.Facility {
+	if d.PinnedTo != solvers.None && d.PinnedTo != f.Facility && d.Redundancy == 1 {
 		return Flow{}, errors.New("though it is pinned elsewhere")
 	}
+	if p.Facilities[f.Facility].Level != 1 {
+		return Flow{}, errors.New("which is not on level 1")
+	}
+	flow, err := move(p, f.Facility, f.Quantity, lanes, straight)
+	if err == nil && exceeds(flow.Distance, d.MaxDistance+slack) {
+		err = fmt.Errorf("%v away and beyond max_distance", flow.Distance)
+	}
+	return flow, err
+}
+
+// move prices a quantity from a facility to the common end of some lanes.
+func move(p *solvers.Problem, from int32, quantity float64, lanes []solvers.Lane, straight float64) (Flow, error) {
 	distance, unitCost := math.NaN(), math.NaN()
-	if at := slices.IndexFunc(lanes, func(l solvers.Lane) bool { return l.From == f.Facility }); at >= 0 {
+	if at := slices.IndexFunc(lanes, func(l solvers.Lane) bool { return l.From == from }); at >= 0 {
 		distance, unitCost = lanes[at].Distance, lanes[at].UnitCost
 	}
 	if math.IsNaN(distance) {
@@ -109,10 +126,7 @@ func haul(p *solvers.Problem, d *solvers.Demand, f solvers.Flow, lanes []solvers
 	if math.IsNaN(distance) {
 		distance = math.Inf(1)
 	}
-	if exceeds(distance, d.MaxDistance+slack) {
-		return Flow{}, fmt.Errorf("%v away and beyond max_distance", distance)
-	}
-	return Flow{Distance: distance, Cost: f.Quantity * unitCost}, nil
+	return Flow{Distance: distance, Cost: quantity * unitCost}, nil
 }
 
 // measure returns the distance between two points, or NaN where only lanes count.

@@ -123,6 +123,7 @@ var planTables = [][2]string{
 		LEFT JOIN facilities f ON f.instance = v.instance AND f.id = facility WHERE plan_id = :plan ORDER BY demand, facility`},
 	{"unserved", `SELECT demand, name, v.quantity, cost
 		FROM unserved v LEFT JOIN demands d ON d.instance = v.instance AND d.id = demand WHERE plan_id = :plan ORDER BY demand`},
+	{"transfers", "SELECT supplier, facility, quantity, distance, cost FROM transfers WHERE plan_id = :plan ORDER BY facility, supplier"},
 	{"changes", "SELECT change, facility, demand, from_facility FROM plan_changes WHERE plan_id = :plan"},
 }
 

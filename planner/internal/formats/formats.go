@@ -26,11 +26,16 @@ type Sink interface {
 }
 
 var readers = map[string]func(*file){
-	"orlib-uncap": func(f *file) { f.orlib(false) },
-	"orlib-cap":   func(f *file) { f.orlib(true) },
-	"orlib-pmed":  (*file).pmed,
-	"ufllib":      (*file).ufllib,
-	"tsplib":      (*file).tsplib,
+	"orlib-uncap":   func(f *file) { f.orlib(false) },
+	"orlib-cap":     func(f *file) { f.orlib(true) },
+	"orlib-pmed":    (*file).pmed,
+	"ufllib":        (*file).ufllib,
+	"tsplib":        (*file).tsplib,
+	"orlib-pmedcap": (*file).pmedcap,
+	"avella-boccia": (*file).avellaBoccia,
+	"holmberg":      (*file).holmberg,
+	"tsuflp":        (*file).tsuflp,
+	"tscflp":        (*file).tscflp,
 }
 
 // Names lists the formats.

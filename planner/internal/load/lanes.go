@@ -3,8 +3,10 @@ package load
 import (
 	"context"
 	"database/sql/driver"
+	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"siteplan/schema"
@@ -26,7 +28,7 @@ func (r *reader) lanes(ctx context.Context) (err error) {
 		return int32(next - 1), true
 	}
 	r.Problem.Lanes, err = r.readLanes(ctx, "lanes", len(demands), find, func(to int32) bool {
-		return demands[to].Quantity > 0 && !math.IsInf(demands[to].MaxDistance, 1)
+		return demands[to].Quantity > 0 && (!math.IsInf(demands[to].MaxDistance, 1) || r.Problem.Objective == solvers.WorstDistance)
 	})
 	return err
 }
@@ -37,7 +39,37 @@ func (r *reader) supplyLanes(ctx context.Context) (err error) {
 		return i, ok
 	}
 	r.Problem.SupplyLanes, err = r.readLanes(ctx, "supply_lanes", len(r.sites), find, func(int32) bool { return false })
+	if err == nil {
+		r.checkLevels()
+	}
 	return err
+}
+
+// checkLevels refuses a level with nothing below it, and notes the lanes that skip one.
+func (r *reader) checkLevels() {
+	p, used := r.Problem, map[int]bool{0: true}
+	for _, f := range p.Facilities {
+		used[f.Level] = true
+	}
+	for _, f := range p.Facilities {
+		if !used[f.Level-1] {
+			r.snapshot.Faults.Add(schema.Detail{Source: "facilities", ID: f.ID, Column: "level", Value: strconv.Itoa(f.Level), Cause: "has no level below it"})
+		}
+	}
+	useless := 0
+	for _, l := range p.Lanes {
+		if p.Facilities[l.From].Level != 1 {
+			useless++
+		}
+	}
+	for _, l := range p.SupplyLanes {
+		if p.Facilities[l.From].Level != p.Facilities[l.To].Level+1 {
+			useless++
+		}
+	}
+	if useless > 0 {
+		r.Notes = append(r.Notes, fmt.Sprintf("ignored %d of the lanes and supply lanes, which do not lead exactly one level down", useless))
+	}
 }
 
 // readLanes returns a table's lanes in order of their far end, of which there are
@@ -62,7 +94,7 @@ func (r *reader) readLanes(ctx context.Context, table string, n int, find func(s
 			return
 		}
 		if r.place == nil && v[2] == nil && (v[3] == nil || limited(to)) {
-			cause := "a value is required to test max_distance"
+			cause := "a value is required under max_distance or worst_distance"
 			if v[3] == nil {
 				cause = "a distance or a unit_cost is required, since the instance has no coordinates"
 			}

@@ -21,10 +21,13 @@ import (
 // mostPairs keeps the file within a few gigabytes.
 const mostPairs = 30_000_000
 
-// pair is a demand that a site may serve, at a cost per unit less handling.
+// pair is a demand that a site may serve, or with supply a facility that it may supply.
 type pair struct {
-	site, demand int32
-	cost         float64
+	site, to int32
+	supply   bool
+	// unit is the quantity that its variable counts in, and cost is for a quantity of
+	// one, less handling.
+	unit, cost, distance float64
 }
 
 // form is one way to open a site: a size, or its own columns with some copies.
@@ -36,15 +39,16 @@ type form struct {
 
 type model struct {
 	*solvers.Problem
-	out   *bufio.Writer
-	terms int
-	pairs []pair // by demand
-	forms [][]form
-	was   []bool
+	out      *bufio.Writer
+	terms    int
+	pairs    []pair // by demand
+	supplies []pair
+	forms    [][]form
+	was      []bool
 }
 
 // Write writes a problem. Variable y_i opens site i, x_i_j is the share of demand j
-// served from it, and u_j the share unserved.
+// served from it, u_j the share unserved, and z_k_i the quantity that site k sends to i.
 func Write(w io.Writer, p *solvers.Problem) error {
 	m := &model{Problem: p, out: bufio.NewWriterSize(w, 1<<16), was: make([]bool, len(p.Facilities))}
 	if err := m.prepare(); err != nil {
@@ -70,14 +74,19 @@ func (m *model) prepare() error {
 		return schema.Errorf(schema.Invalid, "%v", err)
 	}
 	for j := range m.Demands {
-		for i, cost := range check.UnitCosts(m.Problem, j) {
-			m.pairs = append(m.pairs, pair{i, int32(j), cost})
+		for i, unit := range check.UnitCosts(m.Problem, j) {
+			m.pairs = append(m.pairs, pair{i, int32(j), false, m.Demands[j].Quantity, unit.Cost, unit.Distance})
 		}
 		if len(m.pairs) > mostPairs {
 			return schema.Errorf(schema.TooLarge, "the model has more than %d pairs of a facility and a demand", mostPairs)
 		}
 	}
-	for _, f := range m.Facilities {
+	for i, f := range m.Facilities {
+		for below := 0; f.Level > 1 && below < len(m.Facilities); below++ {
+			if unit, ok := check.Supply(m.Problem, int32(i), int32(below), 1); ok {
+				m.supplies = append(m.supplies, pair{int32(i), int32(below), true, 1, unit.Cost, unit.Distance})
+			}
+		}
 		forms := []form{{Size: solvers.Size{MinLoad: f.MinLoad, Capacity: f.Capacity, FixedCost: f.FixedCost, UnitCost: f.UnitCost}, copies: f.MaxCopies}}
 		if len(f.Sizes) > 0 {
 			forms = nil
@@ -123,7 +132,11 @@ func (m *model) end(relation string, limit float64) {
 }
 
 func (p pair) variable() string {
-	return "x_" + strconv.Itoa(int(p.site)) + "_" + strconv.Itoa(int(p.demand))
+	name := "x_"
+	if p.supply {
+		name = "z_"
+	}
+	return name + strconv.Itoa(int(p.site)) + "_" + strconv.Itoa(int(p.to))
 }
 
 func open(site int) string { return "y_" + strconv.Itoa(site) }
@@ -157,35 +170,55 @@ func mayGoUnserved(d *solvers.Demand) bool {
 	return !math.IsInf(d.Penalty, 1) && d.PinnedTo == solvers.None
 }
 
+// whole reports whether a site sends all of a demand or none.
+func (m *model) whole(demand int32) bool { return m.SingleSource || m.Demands[demand].Redundancy > 1 }
+
+func unserved(demand int) string { return "u_" + strconv.Itoa(demand) }
+
 func (m *model) objective() {
-	m.printf("Minimize")
-	m.row("cost")
+	sense, revenue := 1.0, 0.0
+	switch m.Objective {
+	case solvers.WorstDistance:
+		m.printf("Minimize\n objective: radius")
+		return
+	case solvers.Profit:
+		m.printf("Maximize")
+		sense = -1
+	default:
+		m.printf("Minimize")
+	}
+	m.row("objective")
+	cost := func(amount float64, variable string) { m.term(sense*amount, variable) }
+	for j := range m.Demands {
+		d, price := &m.Demands[j], 0.0
+		if m.Objective == solvers.Profit {
+			price = d.Price
+		}
+		if revenue += d.Quantity * price; d.Quantity > 0 && mayGoUnserved(d) {
+			cost(d.Quantity*(d.Penalty+price), unserved(j))
+		}
+	}
 	changeCost, constant := 0.0, 0.0
 	if m.Current != nil {
 		changeCost, constant = m.SiteChangeCost, m.SiteChangeCost*m.changesIfAllClose()
 	}
-	m.term(constant, "one") // readers disagree on a bare constant
+	cost(constant-revenue, "one") // readers disagree on a bare constant
 	for i, forms := range m.forms {
 		if m.plain(i) {
-			m.term(forms[0].FixedCost+changeCost*m.sign(i), open(i))
+			cost(forms[0].FixedCost+changeCost*m.sign(i), open(i))
 			continue
 		}
-		m.term(changeCost*m.sign(i), open(i))
+		cost(changeCost*m.sign(i), open(i))
 		for _, f := range forms {
-			m.term(f.FixedCost, m.built(i, f))
-			m.term(f.UnitCost, load(i, f))
+			cost(f.FixedCost, m.built(i, f))
+			cost(f.UnitCost, load(i, f))
 		}
 	}
-	for _, p := range m.pairs {
+	for _, p := range slices.Concat(m.pairs, m.supplies) {
 		if m.plain(int(p.site)) {
 			p.cost += m.forms[p.site][0].UnitCost
 		}
-		m.term(p.cost*m.Demands[p.demand].Quantity, p.variable())
-	}
-	for j := range m.Demands {
-		if d := &m.Demands[j]; d.Quantity > 0 && mayGoUnserved(d) {
-			m.term(d.Quantity*d.Penalty, "u_"+strconv.Itoa(j))
-		}
+		cost(p.cost*p.unit, p.variable())
 	}
 }
 
@@ -195,51 +228,71 @@ func (m *model) demandRows() {
 	m.end("=", 1)
 	rest := m.pairs
 	for j := range m.Demands {
-		if m.Demands[j].Quantity == 0 {
+		d := &m.Demands[j]
+		if d.Quantity == 0 {
 			continue
 		}
 		m.row("serve_%d", j)
-		for ; len(rest) > 0 && int(rest[0].demand) == j; rest = rest[1:] {
-			m.term(1, rest[0].variable())
+		pin := pair{site: solvers.None}
+		for ; len(rest) > 0 && int(rest[0].to) == j; rest = rest[1:] {
+			if m.term(1, rest[0].variable()); rest[0].site == d.PinnedTo {
+				pin = rest[0]
+			}
 		}
-		if mayGoUnserved(&m.Demands[j]) {
-			m.term(1, "u_"+strconv.Itoa(j))
+		if mayGoUnserved(d) {
+			m.term(float64(d.Redundancy), unserved(j))
+		}
+		if m.end("=", float64(d.Redundancy)); d.PinnedTo == solvers.None {
+			continue
+		}
+		if m.row("pin_%d", j); pin.site != solvers.None {
+			m.term(1, pin.variable())
 		}
 		m.end("=", 1)
 	}
 	for _, p := range m.pairs {
-		m.printf("\n link_%d_%d: %s - y_%[1]d <= 0", p.site, p.demand, p.variable())
+		m.printf("\n link_%d_%d: %s - y_%[1]d <= 0", p.site, p.to, p.variable())
+		if m.Objective == solvers.WorstDistance {
+			m.printf("\n use_%d_%d: %s - used_%[1]d_%[2]d <= 0\n far_%[1]d_%[2]d: %[4]v used_%[1]d_%[2]d - radius <= 0", p.site, p.to, p.variable(), p.distance)
+		}
 	}
 }
 
 func (m *model) siteRows() {
-	bySite := slices.Clone(m.pairs)
-	slices.SortStableFunc(bySite, func(a, b pair) int { return int(a.site - b.site) })
-	for i, forms := range m.forms {
-		n := 0
-		for n < len(bySite) && int(bySite[n].site) == i {
-			n++
+	sent, received := make([][]pair, len(m.forms)), make([][]pair, len(m.forms))
+	for _, p := range slices.Concat(m.pairs, m.supplies) {
+		if sent[p.site] = append(sent[p.site], p); p.supply {
+			received[p.to] = append(received[p.to], p)
 		}
-		own, most := bySite[:n], 0.0
-		bySite = bySite[n:]
+	}
+	top, total := check.TopLevel(m.Problem), 0.0
+	for _, d := range m.Demands {
+		total += d.Quantity * float64(d.Redundancy)
+	}
+	// balance equates some flows with a site's load.
+	balance := func(name string, i int, flows []pair) {
+		m.row("%s_%d", name, i)
+		for _, p := range flows {
+			m.term(p.unit, p.variable())
+		}
+		for _, f := range m.forms[i] {
+			m.term(-1, load(i, f))
+		}
+		m.end("=", 0)
+	}
+	for i, forms := range m.forms {
 		if status := m.Facilities[i].Status; status != solvers.Candidate {
 			m.row("status_%d", i)
 			m.term(1, open(i))
 			m.end("=", map[solvers.Status]float64{solvers.Required: 1}[status])
 		}
-		if m.plain(i) && math.IsInf(forms[0].Capacity, 1) && forms[0].MinLoad == 0 {
+		if top == 1 && m.plain(i) && math.IsInf(forms[0].Capacity, 1) && forms[0].MinLoad == 0 {
 			continue
 		}
-		m.row("flow_%d", i)
-		for _, p := range own {
-			m.term(m.Demands[p.demand].Quantity, p.variable())
-			most += m.Demands[p.demand].Quantity
+		if balance("out", i, sent[i]); m.Facilities[i].Level < top {
+			balance("in", i, received[i])
 		}
-		for _, f := range forms {
-			m.term(-1, load(i, f))
-		}
-		m.end("=", 0)
-		m.formRows(i, most)
+		m.formRows(i, total)
 	}
 }
 
@@ -283,12 +336,12 @@ func (m *model) limitRows() {
 		}
 		m.end(relation, limit)
 	}
-	one := func(int) float64 { return 1 }
+	serving := func(site int) float64 { return map[int]float64{1: 1}[m.Facilities[site].Level] }
 	if m.MinOpen > 0 {
-		count("min_open", ">=", float64(m.MinOpen), one)
+		count("min_open", ">=", float64(m.MinOpen), serving)
 	}
 	if m.MaxOpen != solvers.NoLimit {
-		count("max_open", "<=", float64(m.MaxOpen), one)
+		count("max_open", "<=", float64(m.MaxOpen), serving)
 	}
 	if m.Current != nil && m.MaxSiteChanges != solvers.NoLimit {
 		count("max_site_changes", "<=", float64(m.MaxSiteChanges)-m.changesIfAllClose(), m.sign)
@@ -309,9 +362,17 @@ func (m *model) domains() {
 	for i := range m.Facilities {
 		m.printf(" %s\n", open(i))
 	}
-	if m.SingleSource {
-		for _, p := range m.pairs {
+	for _, p := range m.pairs {
+		if m.whole(p.to) {
 			m.printf(" %s\n", p.variable())
+		}
+		if m.Objective == solvers.WorstDistance {
+			m.printf(" used_%d_%d\n", p.site, p.to)
+		}
+	}
+	for j := range m.Demands {
+		if d := &m.Demands[j]; d.Quantity > 0 && mayGoUnserved(d) && m.whole(int32(j)) {
+			m.printf(" %s\n", unserved(j))
 		}
 	}
 	m.printf("Generals\n one\n")

@@ -112,6 +112,23 @@ func Steps() ([]ingest.Request, error) {
 		"demands": rowsOf(us, func(c city) row { return row{"quantity": pallets(c)} }),
 	})
 	add("us-warehouses", true, row{"demands": boom})
+	// The same country with depots in three sizes, one to a customer, supplied from plants.
+	depots := spaced(us[:150], 3)
+	facilities, sizes := rowsOf(depots, func(city) row { return row{} }), []row{}
+	for _, c := range depots {
+		for size, figures := range map[string][3]float64{"small": {8000, 300_000, 12}, "medium": {18000, 500_000, 10}, "large": {40000, 900_000, 8}} {
+			sizes = append(sizes, row{"facility": c.id, "size": size, "capacity": figures[0], "fixed_cost": roundTo(figures[1]*(0.85+0.3*c.quirk), 5000), "unit_cost": figures[2]})
+		}
+	}
+	for _, c := range spaced(us, 13) {
+		c.id, c.name = "plant-"+c.id, c.name+" plant"
+		facilities = append(facilities, c.row(row{"level": 2, "capacity": 70_000, "fixed_cost": roundTo(2e6*(0.85+0.3*c.quirk), 5000)}))
+	}
+	add("us-network", false, row{
+		"settings":   row{"cost_per_distance": 0.3, "single_source": 1, "target_gap": 0.01, "time_limit": 3, "schedule": "@every 5s"},
+		"facilities": facilities, "facility_sizes": sizes,
+		"demands": rowsOf(us[:150], func(c city) row { return row{"quantity": pallets(c)} }),
+	})
 	// Twenty clinics, placed to cut the patients' travel in km. Nobody goes over 120.
 	add("france-clinics", false, row{
 		"settings":   row{"max_open": 20, "max_distance": 120, "schedule": "@every 5s"},

@@ -3,6 +3,10 @@
 //
 // Every node sends its supply to the root, node 0. The caller gives the first
 // spanning tree, so a good guess at the answer saves most of the pivots.
+//
+// In a transport problem nearly all nodes are customers that hang from one site. Such
+// a leaf is kept out of the tree's lists, with its price as an offset from its parent's,
+// so that a pivot costs in proportion to the sites it moves and not their customers.
 package flow
 
 import (
@@ -34,6 +38,11 @@ type Network struct {
 	cost, capacity []float64
 	state          []int8
 	nodes          []node
+	anchors        []anchor
+	customers      int32
+	hot            []int32
+	short []int32
+	isHot          []bool
 	cursor         int
 }
 
@@ -43,21 +52,33 @@ type node struct {
 	child, next, previous int32
 }
 
+// anchor gives a node's price as that of a node in the lists plus an offset.
+type anchor struct {
+	offset float64
+	node   int32
+}
+
+// Customers declares that nodes 1 to count have arcs only out of them, and only to
+// other nodes. Call it right after Reset.
+func (n *Network) Customers(count int) { n.customers = int32(count) }
+
 // Reset empties the network and gives it some nodes, keeping its memory.
 func (n *Network) Reset(nodes int) {
 	n.from, n.to, n.cost, n.capacity, n.state, n.Flow = n.from[:0], n.to[:0], n.cost[:0], n.capacity[:0], n.state[:0], n.Flow[:0]
 	n.nodes, n.Price = slices.Grow(n.nodes[:0], nodes)[:nodes], slices.Grow(n.Price[:0], nodes)[:nodes]
 	for k := range n.nodes {
 		n.nodes[k] = node{none, none, 0, none, none, none}
+		n.anchors = append(n.anchors[:k], anchor{node: int32(k)})
 	}
-	n.Price[Root], n.cursor = 0, 0
+	n.hot, n.short, n.isHot = n.hot[:0], n.short[:0], n.isHot[:0]
+	n.Price[Root], n.cursor, n.customers = 0, 0, 0
 }
 
 // AddArc adds an empty arc and returns its number. Capacity may be +Inf. Arcs may
 // also be added after a Solve, which can then be repeated.
 func (n *Network) AddArc(from, to int32, capacity, cost float64) int32 {
 	n.from, n.to, n.capacity, n.cost = append(n.from, from), append(n.to, to), append(n.capacity, capacity), append(n.cost, cost)
-	n.state, n.Flow = append(n.state, empty), append(n.Flow, 0)
+	n.state, n.Flow, n.isHot = append(n.state, empty), append(n.Flow, 0), append(n.isHot, false)
 	return int32(len(n.from) - 1)
 }
 
@@ -79,6 +100,23 @@ func (n *Network) Fill(arc int32) { n.Flow[arc], n.state[arc] = n.capacity[arc],
 func (n *Network) Hang(arc int32, flow float64) {
 	n.Flow[arc], n.state[arc] = flow, inTree
 	n.attach(n.from[arc], n.to[arc], arc)
+	n.fold(n.from[arc])
+}
+
+// fold takes a node out of the lists, if it is a customer with nothing below it.
+func (n *Network) fold(v int32) {
+	if self := &n.nodes[v]; v != Root && v <= n.customers && self.child == none && n.anchors[v].node == v {
+		n.detach(v)
+		n.anchors[v] = anchor{n.cost[self.arc], self.parent}
+	}
+}
+
+// unfold puts a node back in the lists.
+func (n *Network) unfold(v int32) {
+	if a := n.anchors[v]; a.node != v {
+		n.attach(v, a.node, n.nodes[v].arc)
+		n.Price[v], n.nodes[v].depth, n.anchors[v] = n.Price[a.node]+a.offset, n.nodes[a.node].depth+1, anchor{node: v}
+	}
 }
 
 func (n *Network) attach(v, parent, arc int32) {
@@ -135,10 +173,17 @@ func (n *Network) reprice(top int32) {
 // stop, which it calls now and then, returned true. The flow is feasible either way.
 func (n *Network) Solve(stop func() bool) bool {
 	n.reprice(Root)
-	block := 16 + int(math.Sqrt(float64(len(n.from)))/2)
+	defer func() {
+		for v, a := range n.anchors[:n.customers+1] {
+			n.Price[v] = n.Price[a.node] + a.offset
+		}
+	}()
 	// Rounding can defeat the rule against cycling, so pivots are limited too.
 	for pivots := 1; pivots < 1000+50*len(n.from); pivots++ {
-		arc := n.entering(block)
+		arc := n.entering()
+		if arc == none && n.warmUp() {
+			arc = n.entering()
+		}
 		if arc == none {
 			return true
 		}
@@ -150,26 +195,66 @@ func (n *Network) Solve(stop func() bool) bool {
 	return false
 }
 
-// entering returns the most violated arc of the next block that has any.
-func (n *Network) entering(block int) int32 {
+// gain returns how much a unit on an arc would change the cost, or 0 if that is not
+// a saving beyond rounding error.
+func (n *Network) gain(arc int32) float64 {
 	// noise is the share of two prices that may be rounding error.
 	const noise = 1e-13
-	best, worst := int32(none), 0.0
-	for seen := 0; seen < len(n.from) && best == none; {
-		if n.cursor >= len(n.from) {
-			n.cursor = 0
+	a := &n.anchors[n.from[arc]]
+	tail, head := n.Price[a.node]+a.offset, n.Price[n.to[arc]]
+	if gain := float64(n.state[arc]) * (n.cost[arc] + head - tail); gain < 0 && gain < -noise*(math.Abs(head)+math.Abs(tail)) {
+		return gain
+	}
+	return 0
+}
+
+// warmUp looks at every arc, and makes hot those that would save. It reports whether
+// there were any. Few arcs are ever near the margin, so pivots look only at hot ones.
+func (n *Network) warmUp() bool {
+	before := len(n.hot)
+	for arc, hot := range n.isHot {
+		if !hot && n.gain(int32(arc)) < 0 {
+			n.heat(int32(arc))
 		}
-		lo, hi := n.cursor, min(n.cursor+block, len(n.from))
-		from, to, cost := n.from[lo:hi], n.to[lo:hi], n.cost[lo:hi]
-		for k, state := range n.state[lo:hi] {
-			tail, head := n.Price[from[k]], n.Price[to[k]]
-			if gain := float64(state) * (cost[k] + head - tail); gain < worst && gain < -noise*(math.Abs(head)+math.Abs(tail)) {
-				best, worst = int32(lo+k), gain
+	}
+	n.Work += int64(len(n.from))
+	return len(n.hot) > before
+}
+
+// heat adds a hot arc at a scattered place, so that a block samples the whole network.
+func (n *Network) heat(arc int32) {
+	if !n.isHot[arc] {
+		last := len(n.hot)
+		at := int(uint64(uint32(last)*2654435761) * uint64(last+1) >> 32)
+		n.isHot[arc], n.hot = true, append(n.hot, arc)
+		n.hot[at], n.hot[last] = arc, n.hot[at]
+	}
+}
+
+// entering returns the best of a short list of arcs that save. It tops the list up
+// from the hot arcs when it runs low.
+func (n *Network) entering() int32 {
+	const wanted, patience = 8, 32
+	best, most, kept := int32(none), 0.0, n.short[:0]
+	consider := func(arc int32) {
+		if gain := n.gain(arc); gain < 0 {
+			if kept = append(kept, arc); gain < most {
+				best, most = arc, gain
 			}
 		}
-		n.cursor, seen = hi, seen+hi-lo
-		n.Work += int64(hi - lo)
 	}
+	for _, arc := range n.short {
+		consider(arc)
+	}
+	seen := 0
+	for ; seen < len(n.hot) && (len(kept) == 0 || (len(kept) < wanted && seen < patience)); seen++ {
+		if n.cursor++; n.cursor >= len(n.hot) {
+			n.cursor = 0
+		}
+		consider(n.hot[n.cursor])
+	}
+	n.Work += 3 * int64(len(n.short)+seen)
+	n.short = kept
 	return best
 }
 
@@ -194,6 +279,8 @@ func (n *Network) push(v int32, amount float64) {
 // the arc to second, and up again. The last arc on that way to run out leaves.
 func (n *Network) pivot(arc int32) {
 	first, second := n.from[arc], n.to[arc]
+	n.unfold(first)
+	defer n.fold(first)
 	if n.state[arc] == full {
 		first, second = second, first
 	}
@@ -229,7 +316,10 @@ func (n *Network) pivot(arc int32) {
 		n.state[arc] = -n.state[arc]
 		return
 	}
-	if out := n.nodes[leaving].arc; (n.from[out] == leaving) == up {
+	out := n.nodes[leaving].arc
+	n.heat(out)
+	defer n.fold(n.from[out])
+	if (n.from[out] == leaving) == up {
 		n.Fill(out)
 	} else {
 		n.Flow[out], n.state[out] = 0, empty

@@ -17,6 +17,8 @@ func TestRandomNetworksMeetTheOptimalityConditions(t *testing.T) {
 		draw := func() float64 { return float64(rng.IntN(6)) / []float64{1, 3}[seed%2] }
 		nodes := 2 + rng.Int32N(25)
 		n.Reset(int(nodes))
+		customers := rng.Int32N(nodes)
+		n.Customers(int(customers))
 		supply := make([]float64, nodes)
 		var capacity []float64
 		for v := int32(1); v < nodes; v++ {
@@ -25,7 +27,7 @@ func TestRandomNetworksMeetTheOptimalityConditions(t *testing.T) {
 		}
 		for range 2 {
 			for range rng.IntN(60) {
-				if from, to := rng.Int32N(nodes), rng.Int32N(nodes); from != to {
+				if from, to := rng.Int32N(nodes), rng.Int32N(nodes); from != to && (to == flow.Root || to > customers) {
 					capacity = append(capacity, draw())
 					n.AddArc(from, to, capacity[len(capacity)-1], draw()-1)
 				}

@@ -151,3 +151,12 @@ func starts[T any](n int, sorted []T, key func(*T) int32) []int32 {
 	}
 	return first
 }
+
+// Levels returns the number of levels: the highest of any facility, excluded or not.
+func Levels(p *Problem) int {
+	levels := 1
+	for i := range p.Facilities {
+		levels = max(levels, p.Facilities[i].Level)
+	}
+	return levels
+}

@@ -99,7 +99,8 @@ func (n *Network) Pair(site, demand int32) Pair {
 	return n.price(&lane, &at)
 }
 
-func (n *Network) price(lane *model.Lane, at *geo.Vector) Pair {
+// haul prices transport and handling along a lane that ends at a place.
+func (n *Network) haul(lane *model.Lane, at *geo.Vector) Pair {
 	site := &n.sites[lane.From]
 	pair := Pair{Cost: lane.UnitCost, Distance: lane.Distance}
 	if math.IsNaN(pair.Distance) && n.Spatial() {
@@ -109,6 +110,12 @@ func (n *Network) price(lane *model.Lane, at *geo.Vector) Pair {
 		pair.Cost = pair.Distance * n.problem.CostPerDistance
 	}
 	pair.Cost += site.Charge
+	return pair
+}
+
+// price is haul to a demand, under the rules on it.
+func (n *Network) price(lane *model.Lane, at *geo.Vector) Pair {
+	pair := n.haul(lane, at)
 	if extra := n.surcharge(lane.To); extra > 0 && !n.Supplies(lane.From, lane.To) {
 		pair.Cost += extra
 	}
@@ -230,4 +237,37 @@ func (n *Network) tree(members []bool) geo.Tree {
 		}
 	}
 	return geo.NewTree(items)
+}
+
+// Match returns, for each demand, the one of the same id in a network with the
+// SameSites if every site costs it the same there, and otherwise None.
+func (n *Network) Match(old *Network) []int32 {
+	match, was, at := make([]int32, len(n.problem.Demands)), old.problem.Demands, 0
+	for j := range match {
+		id := n.problem.Demands[j].ID
+		for at < len(was) && was[at].ID != id && was[at].ID < id {
+			at++
+		}
+		if match[j] = model.None; at < len(was) && was[at].ID == id {
+			if n.Compare(int32(j), old, int32(at)) == 0 {
+				match[j] = int32(at)
+			}
+			at++
+		}
+	}
+	return match
+}
+
+// Supply prices a unit from a supplier to a facility below it, with the supplier's
+// handling.
+func (n *Network) Supply(supplier, facility int32) Pair {
+	lanes := n.problem.SupplyLanes
+	lane := model.Lane{From: supplier, Distance: math.NaN(), UnitCost: math.NaN()}
+	k, found := slices.BinarySearchFunc(lanes, lane, func(l, _ model.Lane) int { return cmp.Or(cmp.Compare(l.To, facility), cmp.Compare(l.From, supplier)) })
+	if found {
+		lane = lanes[k]
+	} else if !n.Spatial() {
+		return Pair{Cost: math.Inf(1), Distance: math.NaN()}
+	}
+	return n.haul(&lane, &n.sites[facility].At)
 }

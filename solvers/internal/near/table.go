@@ -72,7 +72,18 @@ func (t *Table) Grow(crew par.Crew, limit func(worker, client int) float64) bool
 
 // Further returns a limit for Grow that lengthens a row by about half.
 func (t *Table) Further(worker, client int) float64 {
-	return t.workers[worker].finder.KthCost(client, len(t.Rows[client])*3/2+4)
+	return t.Kth(worker, client, len(t.Rows[client])*3/2+4)
+}
+
+// Kth returns a limit for Grow that gives a row k arcs.
+func (t *Table) Kth(worker, client, k int) float64 {
+	return t.workers[worker].finder.KthCost(client, k)
+}
+
+// Keep gives a client a row from another table over the same sites.
+func (t *Table) Keep(client int, row []Arc, horizon float64) {
+	t.Rows[client], t.Horizon[client] = row, horizon
+	t.workers[0].arcs += int64(len(row))
 }
 
 func (t *Table) fill(w *tableWorker, client int, limit float64) {

@@ -40,6 +40,14 @@ func (c Crew) Reserve(d time.Duration) Crew {
 	return c
 }
 
+// Share returns the crew with only a share of the time that is left.
+func (c Crew) Share(share float64) Crew {
+	if !c.deadline.IsZero() {
+		c.deadline = c.deadline.Add(-time.Duration((1 - share) * float64(max(0, time.Until(c.deadline)))))
+	}
+	return c
+}
+
 // Untimed returns the crew without its deadline, for work that no plan can do
 // without. It still stops on cancellation.
 func (c Crew) Untimed() Crew {

@@ -9,8 +9,8 @@ import (
 	"siteplan/solvers/internal/model"
 )
 
-// caps words the rules in use that hold down the set of open sites.
-func caps(p *model.Problem) string {
+// Caps words the rules in use that hold down the set of open sites.
+func Caps(p *model.Problem) []string {
 	var rules []string
 	if p.MaxOpen != model.NoLimit {
 		rules = append(rules, fmt.Sprintf("max_open %d", p.MaxOpen))
@@ -21,7 +21,7 @@ func caps(p *model.Problem) string {
 	if p.MaxSiteChanges != model.NoLimit && p.Current != nil {
 		rules = append(rules, fmt.Sprintf("max_site_changes %d", p.MaxSiteChanges))
 	}
-	return strings.Join(rules, " and ")
+	return rules
 }
 
 // LimitsConflict words the verdict that no set of sites meets the limits on
@@ -51,7 +51,7 @@ func LimitsConflict(p *model.Problem) error {
 				len(closing), model.Names(len(closing), func(k int) string { return closing[k] })))
 		}
 	}
-	return model.Infeasible("no set of facilities is within %s: %s", caps(p), strings.Join(facts, "; "))
+	return model.Infeasible("no set of facilities is within %s: %s", strings.Join(Caps(p), " and "), strings.Join(facts, "; "))
 }
 
 // leastSpend returns the fixed cost of the forced sites and of the cheapest
@@ -60,10 +60,16 @@ func leastSpend(p *model.Problem, forced []int32) float64 {
 	var spend float64
 	var others []float64
 	for i := range p.Facilities {
+		fixed := p.Facilities[i].FixedCost
+		for k, size := range p.Facilities[i].Sizes {
+			if k == 0 || size.FixedCost < fixed {
+				fixed = size.FixedCost
+			}
+		}
 		if _, isForced := slices.BinarySearch(forced, int32(i)); isForced {
-			spend += p.Facilities[i].FixedCost
-		} else if p.Facilities[i].Status != model.Excluded {
-			others = append(others, p.Facilities[i].FixedCost)
+			spend += fixed
+		} else if mayServe(&p.Facilities[i]) {
+			others = append(others, fixed)
 		}
 	}
 	slices.Sort(others)
@@ -78,5 +84,5 @@ func leastSpend(p *model.Problem, forced []int32) float64 {
 func TooFewSites(p *model.Problem, atLeast int, left []int32) error {
 	return model.Infeasible("with %s, every choice of facilities leaves at least %d of the demands out of reach; "+
 		"the best one found leaves %d: %s. Raise the limit, or give demands a penalty to see what goes unserved",
-		caps(p), atLeast, len(left), model.DemandNames(p, left))
+		strings.Join(Caps(p), " and "), atLeast, len(left), model.DemandNames(p, left))
 }

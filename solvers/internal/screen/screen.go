@@ -23,9 +23,9 @@ func Rules(p *model.Problem) error {
 	if err := pins(p); err != nil {
 		return err
 	}
-	forced, usable := forcedOpen(p), 0
+	forced, usable := slices.DeleteFunc(forcedOpen(p), func(i int32) bool { return p.Facilities[i].Level > 1 }), 0
 	for i := range p.Facilities {
-		if p.Facilities[i].Status != model.Excluded {
+		if mayServe(&p.Facilities[i]) {
 			usable++
 		}
 	}
@@ -33,13 +33,15 @@ func Rules(p *model.Problem) error {
 	case p.MinOpen > p.MaxOpen:
 		return model.Infeasible("min_open is %d but max_open is %d", p.MinOpen, p.MaxOpen)
 	case p.MinOpen > usable:
-		return model.Infeasible("min_open is %d but only %d of the %d facilities are not excluded", p.MinOpen, usable, len(p.Facilities))
+		return model.Infeasible("min_open is %d but only %d of the %d facilities may open to serve demand", p.MinOpen, usable, len(p.Facilities))
 	case len(forced) > p.MaxOpen:
 		return model.Infeasible("max_open is %d but %d facilities are required or have a demand pinned to them: %s",
 			p.MaxOpen, len(forced), model.FacilityNames(p, forced))
 	}
 	return nil
 }
+
+func mayServe(f *model.Facility) bool { return f.Status != model.Excluded && f.Level == 1 }
 
 func pins(p *model.Problem) error {
 	var net *near.Network
@@ -51,6 +53,9 @@ func pins(p *model.Problem) error {
 		site := &p.Facilities[d.PinnedTo]
 		if site.Status == model.Excluded {
 			return model.Infeasible("demand %q is pinned to facility %q, which is excluded", d.ID, site.ID)
+		}
+		if site.Level != 1 {
+			return model.Infeasible("demand %q is pinned to facility %q, which is on level %d; only level 1 serves demand", d.ID, site.ID, site.Level)
 		}
 		if net == nil {
 			net = network(p)
@@ -97,7 +102,7 @@ func Reach(crew par.Crew, p *model.Problem) error {
 	net := network(p)
 	usable := make([]bool, len(p.Facilities))
 	for i := range usable {
-		usable[i] = p.Facilities[i].Status != model.Excluded
+		usable[i] = mayServe(&p.Facilities[i])
 	}
 	net.Clients = make([]near.Client, len(p.Demands))
 	finders := net.Subset(usable).Finders(crew.Threads)
@@ -145,7 +150,7 @@ func whyStranded(p *model.Problem, net *near.Network, usable []bool, demand int3
 	case len(usable) == 0:
 		return fmt.Sprintf("demand %q must be served, but there are no facilities", d.ID)
 	case !slices.Contains(usable, true):
-		return fmt.Sprintf("demand %q must be served, but all %d facilities are excluded", d.ID, len(usable))
+		return fmt.Sprintf("demand %q must be served, but none of the %d facilities may open to serve it", d.ID, len(usable))
 	default:
 		return fmt.Sprintf("demand %q has no lane from a facility that may open", d.ID)
 	}

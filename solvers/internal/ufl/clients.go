@@ -77,23 +77,15 @@ func (e *engine) adopt(old *index) {
 		}
 	}
 	clientOf := slices.Clone(e.clientOf)
-	was, added, at := old.problem.Demands, 0, 0
-	for j := range e.problem.Demands {
-		d := &e.problem.Demands[j]
-		for at < len(was) && was[at].ID != d.ID && was[at].ID < d.ID {
-			at++
-		}
-		if !needsChoice(d) {
-			continue
-		}
-		if at < len(was) && was[at].Penalty == d.Penalty && e.net.Compare(int32(j), old.net, int32(at)) == 0 {
-			clientOf[j] = old.clientOf[at]
-		}
-		if at < len(was) && was[at].ID == d.ID {
-			at++
-		}
-		if clientOf[j] == model.None {
-			added++
+	added := 0
+	for j, was := range e.net.Match(old.net) {
+		if d := &e.problem.Demands[j]; needsChoice(d) {
+			if was != model.None && old.problem.Demands[was].Penalty == d.Penalty {
+				clientOf[j] = old.clientOf[was]
+			}
+			if clientOf[j] == model.None {
+				added++
+			}
 		}
 	}
 	// Added clients are out of spatial order, and dead ones still take room.

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"siteplan/solvers/internal/model"
+	"siteplan/solvers/internal/progress"
 	"siteplan/solvers/internal/screen"
 )
 
@@ -25,7 +26,7 @@ func (e *engine) serveEveryone() error {
 	if len(e.stranded()) == 0 {
 		return nil
 	}
-	cover := newEngine(e.crew, coverProblem(e.problem), nil, model.Options{Seed: e.options.Seed})
+	cover := newEngine(e.crew, coverProblem(e.problem), nil, progress.Goal{Options: model.Options{Seed: e.goal.Seed}})
 	clear(cover.whole.Fixed)
 	cover.integral, cover.enough = true, 1e-6
 	if err := cover.start(nil); err != nil {

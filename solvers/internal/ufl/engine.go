@@ -16,25 +16,20 @@ import (
 	"siteplan/solvers/internal/model"
 	"siteplan/solvers/internal/near"
 	"siteplan/solvers/internal/par"
+	"siteplan/solvers/internal/progress"
 	"siteplan/solvers/internal/ufl/core"
 	"siteplan/solvers/internal/ufl/dual"
 )
 
-const (
-	// arcRounding covers the amount by which float32 arcs understate a plan's cost.
-	arcRounding = 2e-7
-	// finestGap is the smallest gap worth pursuing at that precision.
-	finestGap = 1e-7
-	// finishPerDemand is the time set aside to assign a demand after the search.
-	finishPerDemand = 1200 * time.Nanosecond
-)
+// finishPerDemand is the time set aside to assign a demand after the search.
+const finishPerDemand = 1200 * time.Nanosecond
 
 // engine is the state of one solve. Sites are the problem's facilities, by index.
 type engine struct {
 	index
-	options model.Options
-	crew    par.Crew
-	rng     *rand.Rand
+	goal progress.Goal
+	crew par.Crew
+	rng  *rand.Rand
 
 	whole     core.Instance // every site and client, over the table's rows
 	fate      []core.Fate   // what the rules decide
@@ -58,8 +53,8 @@ type engine struct {
 
 // Solve returns a plan and a bound for a problem that passed the checks of
 // package screen.
-func Solve(crew par.Crew, p *model.Problem, warm *model.Warm, options model.Options) (*model.Solution, error) {
-	e := newEngine(crew.Reserve(finishPerDemand*time.Duration(len(p.Demands))), p, warm, options)
+func Solve(crew par.Crew, p *model.Problem, warm *model.Warm, goal progress.Goal) (*model.Solution, error) {
+	e := newEngine(crew.Reserve(finishPerDemand*time.Duration(len(p.Demands))), p, warm, goal)
 	if err := e.start(warm); err != nil {
 		return nil, err
 	}
@@ -72,8 +67,8 @@ func Solve(crew par.Crew, p *model.Problem, warm *model.Warm, options model.Opti
 	return e.solution(stop), nil
 }
 
-func newEngine(crew par.Crew, p *model.Problem, warm *model.Warm, options model.Options) *engine {
-	e := &engine{options: options, crew: crew, rng: rand.New(rand.NewPCG(options.Seed, 0)), cost: math.Inf(1), enough: math.Inf(1)}
+func newEngine(crew par.Crew, p *model.Problem, warm *model.Warm, goal progress.Goal) *engine {
+	e := &engine{goal: goal, crew: crew, rng: rand.New(rand.NewPCG(goal.Seed, 0)), cost: math.Inf(1), enough: math.Inf(1)}
 	e.problem = p
 	e.net = near.NewNetwork(p, func(f *model.Facility) float64 { return f.UnitCost })
 	e.whole.Sites, e.fate = reduceSites(p, e.net)
@@ -103,15 +98,8 @@ func (e *engine) optimise() {
 	e.closeGap()
 }
 
-// cutoff returns the bound at which the plan is within the target gap. No part
-// of the search with a bound this high needs a look.
-func (e *engine) cutoff() float64 {
-	cutoff := e.cost * (1 - max(e.options.TargetGap-arcRounding, finestGap))
-	if e.integral {
-		cutoff = min(cutoff, math.Ceil(cutoff)-1+1e-6)
-	}
-	return min(cutoff, e.enough)
-}
+// cutoff returns the bound that ends the solve.
+func (e *engine) cutoff() float64 { return min(e.goal.Cutoff(e.cost, e.integral), e.enough) }
 
 func (e *engine) proven() bool { return e.bound >= e.cutoff() || e.cost <= 0 }
 
@@ -136,16 +124,8 @@ func (e *engine) raiseBound(bound float64) {
 	}
 }
 
-// publishedBound is the bound, rounded up where plans cost whole numbers.
-func (e *engine) publishedBound() float64 {
-	if e.integral {
-		return min(e.cost, math.Ceil(e.bound))
-	}
-	return min(e.cost, e.bound)
-}
-
 func (e *engine) report() {
-	if e.options.Progress != nil && e.cost < e.hopeless {
-		e.options.Progress(model.Progress{Objective: e.cost, Bound: e.publishedBound()})
+	if e.cost < e.hopeless {
+		e.goal.Report(e.cost, e.bound, e.integral)
 	}
 }

@@ -3,6 +3,7 @@ package ufl
 import (
 	"slices"
 
+	"siteplan/solvers/internal/progress"
 	"siteplan/solvers/internal/ufl/branch"
 	"siteplan/solvers/internal/ufl/core"
 	"siteplan/solvers/internal/ufl/region"
@@ -22,7 +23,7 @@ func (e *engine) closeGap() {
 	if e.done() || e.proof.Reduced == nil {
 		return
 	}
-	pace := newPace(e.work, e.cutoff()-e.bound)
+	pace := progress.NewPace(e.work, e.cutoff()-e.bound)
 	if e.tableIsFull() {
 		e.branchByRegion(pace)
 	}
@@ -31,7 +32,7 @@ func (e *engine) closeGap() {
 
 // branchByRegion proves ever larger regions on their own, until one would hold
 // everything or it is clear that the instance does not fall apart into any.
-func (e *engine) branchByRegion(pace *pace) {
+func (e *engine) branchByRegion(pace *progress.Pace) {
 	inUse := 0
 	for _, y := range e.point.Share {
 		if y > 0 {
@@ -46,9 +47,9 @@ func (e *engine) branchByRegion(pace *pace) {
 		return
 	}
 	relaxation := region.Relaxation{Instance: &e.whole, Point: &e.point, Proof: proof}
-	options := region.Options{Size: firstRegion, Effort: 300, Slack: max(e.options.TargetGap/4, finestGap/4)}
+	options := region.Options{Size: firstRegion, Effort: 300, Slack: max(e.goal.TargetGap/4, progress.FinestGap/4)}
 	var f *field
-	for !e.done() && !pace.stalled(e) {
+	for !e.done() && !pace.Stalled(e.cost, e.bound) {
 		gap := e.cutoff() - proof.Bound
 		options.Enough = e.cutoff()
 		result := relaxation.Tighten(e.crew, e.plan, e.rng, options)
@@ -65,7 +66,7 @@ func (e *engine) branchByRegion(pace *pace) {
 		if !e.done() {
 			f.walk(result.Work / 2)
 		}
-		pace.mark(e.work, e.cutoff()-e.bound)
+		pace.Mark(e.work, e.cutoff()-e.bound)
 		if e.table.Arcs() <= treeArcs && (options.Size >= inUse/2 || result.Bound-proof.Bound < gap/50) {
 			return
 		}
@@ -83,13 +84,13 @@ type endgame struct {
 }
 
 // branchWhole shares the remaining time between one tree and the walkers.
-func (e *engine) branchWhole(pace *pace) {
+func (e *engine) branchWhole(pace *progress.Pace) {
 	depth := 4
 	if len(e.whole.Rows) <= 1000 {
 		depth = 8
 	}
 	var g *endgame
-	for !e.done() && !pace.stalled(e) {
+	for !e.done() && !pace.Stalled(e.cost, e.bound) {
 		if g != nil && g.tree.Done() && g.floor > e.bound {
 			// The tree ran out below the cutoff, so it leaned on the ends of rows.
 			if depth > 2*count(e.plan) {
@@ -101,7 +102,7 @@ func (e *engine) branchWhole(pace *pace) {
 		if g == nil || e.cost-e.proof.Bound < (g.startCost-e.proof.Bound)/2 {
 			g = e.newEndgame(depth)
 		}
-		walkWork, treeWork := pace.next()
+		walkWork, treeWork := pace.Next()
 		improved := g.walk(walkWork)
 		before := g.tree.Bound()
 		if e.proven() || g.floor <= e.bound {
@@ -110,8 +111,8 @@ func (e *engine) branchWhole(pace *pace) {
 		treeWork = g.tree.Run(e.crew, g, treeWork)
 		e.work += treeWork
 		e.raiseBound(min(g.floor, g.tree.Bound()))
-		pace.mark(e.work, e.cutoff()-e.bound)
-		pace.steer(treeWork, g.tree.Bound()-before, e.cutoff()-g.tree.Bound(), improved)
+		pace.Mark(e.work, e.cutoff()-e.bound)
+		pace.Steer(treeWork, g.tree.Bound()-before, e.cutoff()-g.tree.Bound(), improved)
 	}
 }
 

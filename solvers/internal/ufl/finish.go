@@ -58,7 +58,7 @@ func (e *engine) keepTies() {
 
 // solution assigns every demand under the best plan.
 func (e *engine) solution(stop model.StopReason) *model.Solution {
-	s := &model.Solution{Objective: e.cost, Bound: e.publishedBound(), Algorithm: "uncapacitated", Stop: stop}
+	s := &model.Solution{Objective: e.cost, Bound: e.goal.Published(e.cost, e.bound, e.integral), Algorithm: "uncapacitated", Stop: stop}
 	for i, open := range e.plan {
 		if open {
 			s.Open = append(s.Open, model.Opening{Facility: int32(i), Copies: 1, Size: model.None})
@@ -88,7 +88,7 @@ func (e *engine) servers() []int32 {
 			winner[j] = undecided
 			row := e.whole.Rows[j]
 			at := slices.IndexFunc(row, func(a near.Arc) bool { return e.plan[a.Site()] })
-			if at < 0 || row[at].Cost()*(1+arcRounding) >= e.penalty[j] {
+			if at < 0 || row[at].Cost()*(1+1e-6) >= e.penalty[j] {
 				continue
 			}
 			winner[j] = row[at].Site()

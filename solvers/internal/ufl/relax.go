@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"siteplan/solvers/internal/near"
+	"siteplan/solvers/internal/progress"
 	"siteplan/solvers/internal/ufl/core"
 	"siteplan/solvers/internal/ufl/dual"
 )
@@ -49,7 +50,7 @@ func (e *engine) relax() {
 		latest, ok = e.certify()
 		// A cold start's first draw is made even if the plan is good enough. It takes little time
 		// beside the climb, and leaves room for later re-plans to keep the plan as it is.
-		if first := !warm && nextDraw == 1; (first && e.proven() && e.bound < e.cost*(1-2*finestGap)) || (round >= nextDraw && !e.done()) {
+		if first := !warm && nextDraw == 1; (first && e.proven() && e.bound < e.cost*(1-2*progress.FinestGap)) || (round >= nextDraw && !e.done()) {
 			if nextDraw = round + 2; !e.round(f, ascent.Share, 2) {
 				nextDraw += round / 3
 			}

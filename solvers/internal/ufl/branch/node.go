@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"siteplan/solvers/internal/par"
+	"siteplan/solvers/internal/progress"
 	"siteplan/solvers/internal/ufl/core"
 	"siteplan/solvers/internal/ufl/dual"
 )
@@ -28,12 +29,12 @@ type worker struct {
 // result is what became of a node.
 type result struct {
 	floor    float64 // the least bound of the parts that were discarded
-	children []node
+	children []progress.Bounded[node]
 	plan     []bool // a plan below the best known cost, if one turned up
 	work     int64
 }
 
-func (w *worker) process(crew par.Crew, n node, cost, cutoff float64, seed uint64) result {
+func (w *worker) process(crew par.Crew, n node, inherited, cost, cutoff float64, seed uint64) result {
 	in, sub := w.tree.in, &w.sub
 	fate := slices.Clone(n.start.fate)
 	if n.site >= 0 {
@@ -55,7 +56,7 @@ func (w *worker) process(crew par.Crew, n node, cost, cutoff float64, seed uint6
 	ascent := dual.NewAscent(crew, sub, point, seed)
 	proof := climb(crew, ascent, cutoff)
 	r.work += ascent.Work
-	bound := max(n.bound, proof.Bound)
+	bound := max(inherited, proof.Bound)
 	if bound < cutoff || len(sub.Fixed) == 0 {
 		if open, ok := sub.Round(ascent.Share, nil); ok && sub.Cost(open) < cost {
 			r.plan = sub.Lift(open, fate)
@@ -86,13 +87,13 @@ func (w *worker) process(crew par.Crew, n node, cost, cutoff float64, seed uint6
 		}
 	}
 	if pick < 0 {
-		r.children = []node{{start: next, site: -1, bound: bound}}
+		r.children = []progress.Bounded[node]{{Node: node{start: next, site: -1}, Bound: bound}}
 		return r
 	}
 	site, reduced := sub.SiteOrigin[pick], proof.Reduced[pick]
-	r.children = []node{
-		{start: next, site: site, fate: core.Closed, bound: max(bound, proof.Against(min(0, reduced)))},
-		{start: next, site: site, fate: core.Open, bound: max(bound, proof.Against(max(0, reduced)))},
+	r.children = []progress.Bounded[node]{
+		{Node: node{next, site, core.Closed}, Bound: max(bound, proof.Against(min(0, reduced)))},
+		{Node: node{next, site, core.Open}, Bound: max(bound, proof.Against(max(0, reduced)))},
 	}
 	return r
 }

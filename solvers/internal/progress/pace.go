@@ -1,6 +1,9 @@
-package ufl
+package progress
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 const (
 	// firstSlice is the least work between two looks at progress: under a millisecond.
@@ -14,8 +17,8 @@ const (
 	leastProgress = 0.05
 )
 
-// pace divides work between the tree and the walkers, and notices a stall.
-type pace struct {
+// Pace divides work between a tree and the walkers that search for plans, and notices a stall.
+type Pace struct {
 	marks []mark
 	// treeShare is the share of the next slice that goes to the tree.
 	treeShare float64
@@ -30,25 +33,27 @@ type mark struct {
 	gap  float64
 }
 
-func newPace(work int64, gap float64) *pace {
-	return &pace{marks: []mark{{work, gap}}, treeShare: 0.7, improvedAt: work}
+// NewPace starts after some work, with some gap left to the target.
+func NewPace(work int64, gap float64) *Pace {
+	return &Pace{marks: []mark{{work, gap}}, treeShare: 0.7, improvedAt: work}
 }
 
-func (p *pace) mark(work int64, gap float64) { p.marks = append(p.marks, mark{work, gap}) }
+// Mark records the gap that is left after some work in all.
+func (p *Pace) Mark(work int64, gap float64) { p.marks = append(p.marks, mark{work, gap}) }
 
-func (p *pace) last() mark { return p.marks[len(p.marks)-1] }
+func (p *Pace) last() mark { return p.marks[len(p.marks)-1] }
 
-// next returns the work of the next slice.
-func (p *pace) next() (walkers, tree int64) {
+// Next returns the work of the next slice.
+func (p *Pace) Next() (walkers, tree int64) {
 	slice := max(firstSlice, p.last().work/4)
 	tree = int64(float64(slice) * p.treeShare)
 	return slice - tree, tree
 }
 
-// steer sets the tree's share after it spent some work to raise its bound by
+// Steer sets the tree's share after it spent some work to raise its bound by
 // rise, with gap left to go. That bound rises by about the same amount each time
 // the tree's work doubles, which tells whether it is on course to finish.
-func (p *pace) steer(spent int64, rise, gap float64, improved bool) {
+func (p *Pace) Steer(spent int64, rise, gap float64, improved bool) {
 	p.treeWork += spent
 	now := p.last().work
 	if improved {
@@ -65,9 +70,10 @@ func (p *pace) steer(spent int64, rise, gap float64, improved bool) {
 	}
 }
 
-func (p *pace) stalled(e *engine) bool {
+// Stalled reports whether a solve with the given plan and bound should give up.
+func (p *Pace) Stalled(cost, bound float64) bool {
 	now, least := p.last(), int64(leastEffort)
-	if e.cost-e.bound < smallGap*e.cost {
+	if cost-bound < smallGap*math.Abs(cost) {
 		least /= 4
 	}
 	for _, then := range slices.Backward(p.marks) {
