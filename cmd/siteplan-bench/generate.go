@@ -17,15 +17,14 @@ import (
 // different sizes, over an area like the United States.
 type shape struct {
 	demands, sites int
-	// options are those after the size, by name: p, outlier, capacity, single, redundancy,
-	// plants and fixed.
+	// options are those after the size, by name.
 	options map[string]float64
 	seed    uint64
 }
 
 var (
 	shapePattern  = regexp.MustCompile(`^([1-9]\d{0,7})x([1-9]\d{0,6})((?:` + optionPattern.String() + `)*)$`)
-	optionPattern = regexp.MustCompile(`\+(outlier|single|(?:p|capacity|redundancy|plants|fixed)=([\d.]+))`)
+	optionPattern = regexp.MustCompile(`\+(outlier|single|uniform|(?:p|capacity|redundancy|plants|fixed)=([\d.]+))`)
 )
 
 func parseShape(text string, seed uint64) (shape, bool) {
@@ -113,6 +112,9 @@ func demandFile(demands []demand, only []int) planner.File {
 
 func (s shape) request() (planner.Import, error) {
 	w := s.world()
+	if s.options["uniform"] > 0 {
+		return s.uniform(w), nil
+	}
 	demands := s.drawDemands(w)
 	total := 0.0
 	for _, d := range demands {
@@ -141,4 +143,23 @@ func (s shape) request() (planner.Import, error) {
 		request.Set["fixed_cost"] = "0"
 	}
 	return request, nil
+}
+
+// uniform returns an instance with no geography: every lane costs from 0 to 10,000, and
+// every site 3,000.
+func (s shape) uniform(w *world) planner.Import {
+	sites, demands, lanes := bytes.NewBufferString("id\n"), bytes.NewBufferString("id\n"), bytes.NewBufferString("facility,demand,unit_cost\n")
+	for j := range s.demands {
+		fmt.Fprintf(demands, "d%d\n", j)
+	}
+	for i := range s.sites {
+		fmt.Fprintf(sites, "f%d\n", i)
+		for j := range s.demands {
+			fmt.Fprintf(lanes, "f%d,d%d,%d\n", i, j, w.IntN(10_001))
+		}
+	}
+	return planner.Import{Set: map[string]string{"fixed_cost": fmt.Sprint(3000 * s.options["fixed"])}, Files: []planner.File{
+		{Table: "facilities", Name: "generated sites", Data: sites}, {Table: "demands", Name: "generated demands", Data: demands},
+		{Table: "lanes", Name: "generated lanes", Data: lanes},
+	}}
 }

@@ -61,6 +61,7 @@ A SET is one of:
   drift:SHAPE   100 steps of drifting demand, with and without change costs
 A SHAPE may end in any of:
   +outlier        one demand on the far side of the world
+  +uniform        no geography: lanes of uniform random cost
   +p=N            N open sites, and no fixed costs
   +fixed=X        fixed costs X times the usual
   +capacity=X     total capacity X times the demand

@@ -57,7 +57,7 @@ func (c config) solveMIP(ctx context.Context, w *workspace) (mipResult, error) {
 		}
 	}
 	// cbc does not look at the clock during its first relaxation.
-	limited, cancel := context.WithTimeout(ctx, c.mipLimit*3/2+5*time.Second)
+	limited, cancel := context.WithTimeout(ctx, c.mipLimit+3*time.Second)
 	defer cancel()
 	solver := exec.CommandContext(limited, mipSolver(), args...) //nolint:gosec // one of two fixed programs, given numbers
 	solver.Dir = folder
