@@ -1,0 +1,174 @@
+package published
+
+import (
+	"slices"
+	"testing"
+
+	"siteplan/solvers/internal/model"
+)
+
+// graph gives a problem the lanes of the shortest paths over some edges.
+type graph struct {
+	*model.Problem
+	apart [][]float64
+}
+
+// unconnected stands for an infinite distance.
+const unconnected = 1e6
+
+func newGraph(p *model.Problem) *graph {
+	g := &graph{Problem: p}
+	for range len(p.Facilities) + len(p.Demands) {
+		g.apart = append(g.apart, filled(len(p.Facilities)+len(p.Demands), unconnected))
+	}
+	return g
+}
+
+func (g *graph) joinSites(a, b int, length float64) { g.apart[a][b], g.apart[b][a] = length, length }
+func (g *graph) join(site, demand int, length float64) {
+	g.joinSites(site, len(g.Facilities)+demand, length)
+}
+
+func (g *graph) instance(t *testing.T) *instance {
+	t.Helper()
+	for via := range g.apart {
+		for _, row := range g.apart {
+			for b := range row {
+				row[b] = min(row[b], row[via]+g.apart[via][b])
+			}
+		}
+	}
+	listLanes(g.Problem, func(i, j int) float64 { return g.apart[i][len(g.Facilities)+j] }, func(k, i int) float64 { return g.apart[k][i] })
+	in := instanceOf(t, g.Problem)
+	if doubt := in.doubtMetric(); doubt != "" {
+		t.Fatal(doubt)
+	}
+	return in
+}
+
+func span(from, to int) (sites []int) {
+	for i := from; i < to; i++ {
+		sites = append(sites, i)
+	}
+	return sites
+}
+
+// Pandit 2004, 3.3.4. The graph is rebuilt from the costs and the three cases that the text
+// gives. Sites 0 to k-1 are the local optimum S, and the others the optimum O. Each of the
+// first (k-2)/3 of S is 2 from three demands that have a site of O to themselves. Each of the
+// rest is 1/2 from two demands, which are 1/2 from the last two of O.
+func TestTwoSwapsCanStopAtFourTimesTheOptimum(t *testing.T) {
+	t.Parallel()
+	for _, k := range []int{8, 32} {
+		r := (k - 2) / 3
+		g := newGraph(blank(3*r+2*(k-r), 2*k))
+		g.MaxOpen = k
+		for j := range 3 * r {
+			g.join(j/3, j, 2)
+			g.join(k+j, j, 0)
+		}
+		for j := range 2 * (k - r) {
+			g.join(r+j/2, 3*r+j, 0.5)
+			g.join(2*k-2+j%2, 3*r+j, 0.5)
+		}
+		in := g.instance(t)
+		local, best := multiSwapFrom(in, in.setOf(span(0, k)), 2), in.total(in.setOf(span(k, 2*k)))
+		if !slices.Equal(members(local), span(0, k)) || in.total(local) != float64(8*k-10)/3 || best != float64(2*k+2)/3 {
+			t.Errorf("k = %d: the search ends at %v, for %v against %v", k, members(local), in.total(local), best)
+		}
+		t.Logf("k = %d: %v against %v", k, in.total(local), best)
+		if k == 8 && (optimum(g.Problem) != best || in.total(multiSwapFrom(in, local, 3)) != best) {
+			t.Error("O is not the optimum, or swaps of three do not reach it")
+		}
+	}
+}
+
+// Pandit 2004, 4.1.4. One site of cost 2k is 1 from k+1 demands, each 1 from a free site.
+func TestAddDropSwapCanStopAtThreeTimesTheOptimum(t *testing.T) {
+	t.Parallel()
+	const k = 50
+	g := newGraph(blank(k+1, k+2))
+	g.Facilities[0].FixedCost = 2 * k
+	for j := range k + 1 {
+		g.join(0, j, 1)
+		g.join(1+j, j, 1)
+	}
+	in := g.instance(t)
+	s := newSwapSearch(in, in.setOf([]int{0}))
+	s.resizes = true
+	if local, best := in.total(s.descend()), in.total(in.setOf(span(1, k+2))); local != 3*k+1 || best != k+1 {
+		t.Errorf("the search ends at %v against %v", local, best)
+	}
+}
+
+// Charikar and Guha 2004, 4.1. A demand of 2r is 1 from a site of cost 2, and from r^2 sites
+// of cost 2 + 2/r that each have a unit demand 1 beyond them.
+func TestTheDualOfJainVaziraniCanBeAThirdOfTheOptimum(t *testing.T) {
+	t.Parallel()
+	for _, r := range []float64{3, 12} {
+		leaves := int(r * r)
+		g := newGraph(blank(1+leaves, 1+leaves))
+		g.Demands[0].Quantity, g.Facilities[0].FixedCost = 2*r, 2
+		g.join(0, 0, 1)
+		for i := 1; i <= leaves; i++ {
+			g.Facilities[i].FixedCost = 2 + 2/r
+			g.join(i, 0, 1)
+			g.join(i, i, 1)
+		}
+		in, dual := g.instance(t), 0.0
+		for j, v := range must(jainVaziraniDual(in)).value {
+			dual += in.weight[j] * v
+		}
+		best := in.total(in.setOf([]int{1}))
+		if !near(dual, r*r+4*r+2) || !near(best, 3*r*r+2*r+2/r) || (r == 3 && !near(best, optimum(g.Problem))) {
+			t.Errorf("r = %v: the dual is %v against %v", r, dual, best)
+		}
+		t.Logf("r = %v: the dual is %v against %v, and the plan costs %v", r, dual, best, in.total(must(jainVazirani(in))))
+	}
+}
+
+// Bumb 2002, 4.2.2, is said to cost six times the optimum, and does not. Sites 0 to 3 are on
+// level 1, and 4 to 6 above them. The text has demand 1 pay toward site 4, so that site 5 is
+// shut out. But it arrives just as site 4 is paid for, and the plan is all but optimal.
+//
+// If site 4 costs a little more, the sites open as the text says. The factor of six then needs
+// most demands to go 5 to site 4, whereas the algorithm gives each its cheapest central path.
+func TestTheTightExampleForLevelsIsNotTight(t *testing.T) {
+	t.Parallel()
+	const n, e = 100, 1.0 / (1 << 14)
+	for site4, want := range map[float64][]int{e: {0, 2, 4, 5}, 1.5 * e: {0, 3, 4, 6}} {
+		g := newGraph(blank(n+2, 4, 3))
+		for i, cost := range []float64{e, e, n * e, n, site4, (n - 1) * e, (n + 1) * e} {
+			g.Facilities[i].FixedCost = cost
+		}
+		g.join(0, 0, e)
+		g.join(1, 1, e)
+		g.join(2, 1, 1)
+		g.join(3, 1, 2+e)
+		for j := 2; j <= n; j++ {
+			g.join(2, j, 1)
+			g.join(3, j, 2*e)
+		}
+		g.join(3, n+1, e)
+		g.joinSites(0, 4, 1)
+		g.joinSites(1, 4, 1+e)
+		g.joinSites(2, 5, 2*e)
+		g.joinSites(3, 6, e)
+		in := g.instance(t)
+		found, best := must(multilevelPrimalDual(in)), optimum(g.Problem)
+		cost := must(in.solution(found)).Objective
+		if !slices.Equal(members(found.open), want) || cost > 1.02*best {
+			t.Errorf("%v open, for %v against %v", members(found.open), cost, best)
+		}
+		if t.Logf("%v against %v", cost, best); site4 == e {
+			continue
+		}
+		for j := 1; j <= n; j++ {
+			found.routes[j].path = path{0, 4}
+		}
+		clustered := must(in.solution(found)).Objective
+		if t.Logf("%v as the text assigns them", clustered); clustered < 5.8*best {
+			t.Fail()
+		}
+	}
+}
