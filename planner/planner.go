@@ -39,8 +39,8 @@ func (p *Planner) Run(ctx context.Context, run schema.Run, progress func(solvers
 	}
 
 	began := time.Now()
-	warm := p.warmStart(in, run.Options.Cold)
-	solution, err := solvers.Solve(ctx, in.Problem, warm, limits(in.Instance, run.Options, progress))
+	warm := p.warmStart(in, run.Options.Cold || !isDefault(run.Options.Algorithm))
+	solution, err := solve(ctx, in, run.Options.Algorithm, warm, limits(in.Instance, run.Options, progress))
 	if err != nil {
 		return failure(result, err)
 	}
@@ -58,15 +58,6 @@ func (p *Planner) Run(ctx context.Context, run schema.Run, progress func(solvers
 	}
 	result.State, result.Reason, result.Message = schema.Succeeded, string(solution.Stop), strings.Join(in.Notes, "; ")
 	return result
-}
-
-// CheckAlgorithm returns an Invalid schema.Error if a run could not ask for an
-// algorithm by this name. The empty name is the default.
-func CheckAlgorithm(name string) error {
-	if name != "" && name != "default" {
-		return schema.Errorf(schema.Invalid, "there is no algorithm %q; the only one is default", name)
-	}
-	return nil
 }
 
 // warmStart returns what the last solve left, or nil for a cold start.
@@ -98,7 +89,10 @@ func failure(result schema.Result, err error) schema.Result {
 	result.State, result.Reason, result.Message = schema.Failed, "error", err.Error()
 	_, infeasible := errors.AsType[*solvers.InfeasibleError](err)
 	_, unsupported := errors.AsType[*solvers.UnsupportedError](err)
+	_, refused := errors.AsType[refusedError](err)
 	switch {
+	case refused:
+		result.Reason = ReasonRefused
 	case infeasible:
 		result.State, result.Reason = schema.Infeasible, schema.ReasonInfeasible
 	case unsupported || schema.CodeOf(err) == schema.Invalid:

@@ -13,8 +13,8 @@ import (
 	"siteplan/solvers"
 )
 
-// scattered returns an uncapacitated problem on the plane.
-func scattered(sites, demands int) *solvers.Problem {
+// unitSquare returns an uncapacitated problem on the plane.
+func unitSquare(sites, demands int) *solvers.Problem {
 	random, inf := rand.New(rand.NewPCG(1, 1)), math.Inf(1)
 	point := func() solvers.Point { return solvers.Point{X: random.Float64(), Y: random.Float64()} }
 	p := &solvers.Problem{Objective: solvers.Cost, Distance: solvers.Euclidean, CostPerDistance: 1, MaxOpen: solvers.NoLimit, Budget: inf, MaxSiteChanges: solvers.NoLimit}
@@ -29,7 +29,7 @@ func scattered(sites, demands int) *solvers.Problem {
 
 func TestAPublishedPlanKeepsItsCostAndGetsTheDefaultBound(t *testing.T) {
 	t.Parallel()
-	p := scattered(20, 80)
+	p := unitSquare(20, 80)
 	best, err := solvers.Solve(t.Context(), p, nil, solvers.Options{Threads: 1})
 	if err != nil {
 		t.Fatal(err)
@@ -56,10 +56,10 @@ func TestAPublishedAlgorithmEndsWithItsTimeOrItsContext(t *testing.T) {
 		<-ctx.Done()
 		return nil, ctx.Err()
 	}
-	if _, _, err := solvers.SolveWith(ctx, "lp-rounding", scattered(3, 3), solvers.Options{TimeLimit: time.Millisecond}, endless); !errors.Is(err, solvers.ErrNoPlan) {
+	if _, _, err := solvers.SolveWith(ctx, "lp-rounding", unitSquare(3, 3), solvers.Options{TimeLimit: time.Millisecond}, endless); !errors.Is(err, solvers.ErrNoPlan) {
 		t.Errorf("out of time: %v", err)
 	}
-	if _, _, err := solvers.SolveWith(ctx, "lp-rounding", scattered(3, 3), solvers.Options{}, func(ctx context.Context, _ []byte) (map[string]float64, error) {
+	if _, _, err := solvers.SolveWith(ctx, "lp-rounding", unitSquare(3, 3), solvers.Options{}, func(ctx context.Context, _ []byte) (map[string]float64, error) {
 		cancel()
 		return endless(ctx, nil)
 	}); !errors.Is(err, context.Canceled) {

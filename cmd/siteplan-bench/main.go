@@ -59,6 +59,7 @@ A SET is one of:
   SHAPE         a generated instance of demands by sites, such as 100000x2000
   replan:SHAPE  warm re-plans in a running service, after 1% of the demands change
   drift:SHAPE   100 steps of drifting demand, with and without change costs
+  algorithms:SHAPE  the published algorithms against the default solver, model by model
 A SHAPE may end in any of:
   +outlier        one demand on the far side of the world
   +uniform        no geography: lanes of uniform random cost
@@ -102,6 +103,8 @@ func (c config) run(ctx context.Context, child string, sets []string) error {
 			err = c.replan(ctx, shape)
 		case generated && kind == "drift":
 			err = c.drift(ctx, shape)
+		case generated && kind == "algorithms":
+			err = c.compareAlgorithms(ctx, shape)
 		case generated && !staged:
 			err = c.measure(ctx, []problem{{name: set, request: shape.request}})
 		default:

@@ -44,7 +44,7 @@ func (a *app) solveCommand() *cobra.Command {
 	f.Float64Var(&gap, "gap", 0, "stop at this proven gap, as in 0.001 (default: the instance's target_gap)")
 	f.Uint64Var(&options.Seed, "seed", 0, "seed the search")
 	f.IntVar(&options.Threads, "threads", 0, "use at most this many cores (default: all)")
-	f.StringVar(&options.Algorithm, "algorithm", "", "the `name` of the algorithm (default: chosen from the rules in use)")
+	f.StringVar(&options.Algorithm, "algorithm", "", "run a published algorithm by `name`; siteplan algorithms lists them (default: chosen from the rules in use)")
 	f.BoolVar(&asJSON, "json", false, "print the new row of plans as JSON")
 	return command
 }
@@ -103,7 +103,7 @@ func runError(run schema.Run) error {
 		return nil
 	case run.State == schema.Infeasible:
 		return &exitError{exitInfeasible, message}
-	case run.StopReason != nil && *run.StopReason == schema.ReasonInvalid:
+	case run.StopReason != nil && (*run.StopReason == schema.ReasonInvalid || *run.StopReason == planner.ReasonRefused):
 		return badInput("%s", *run.Message)
 	default:
 		return &exitError{exitFailure, message}

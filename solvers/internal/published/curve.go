@@ -62,36 +62,3 @@ func (c curve) clipped(lo, hi float64) curve {
 }
 
 func (c curve) capacity() float64 { return c[len(c)-1].hi }
-
-// corner is a point of an envelope.
-type corner struct{ load, cost float64 }
-
-func slope(a, b corner) float64 { return (b.cost - a.cost) / (b.load - a.load) }
-
-// envelope is the greatest convex function that is nowhere above a curve.
-type envelope []corner
-
-func (c curve) envelope() envelope {
-	ends := make([]corner, 0, 2*len(c))
-	for _, p := range c {
-		ends = append(ends, corner{p.lo, p.at(p.lo)}, corner{p.hi, p.at(p.hi)})
-	}
-	slices.SortFunc(ends, func(a, b corner) int { return cmp.Or(cmp.Compare(a.load, b.load), cmp.Compare(a.cost, b.cost)) })
-	var e envelope
-	for _, next := range slices.CompactFunc(ends, func(a, b corner) bool { return a.load == b.load }) {
-		for len(e) > 1 && slope(e[len(e)-2], e[len(e)-1]) >= slope(e[len(e)-1], next) {
-			e = e[:len(e)-1]
-		}
-		e = append(e, next)
-	}
-	return e
-}
-
-func (e envelope) at(load float64) float64 {
-	for k := 1; k < len(e); k++ {
-		if load <= e[k].load {
-			return e[k-1].cost + slope(e[k-1], e[k])*(load-e[k-1].load)
-		}
-	}
-	return e[len(e)-1].cost
-}

@@ -7,10 +7,11 @@ import (
 	"siteplan/solvers/internal/flow"
 )
 
-// move is the shape of a move of the universal searches. Load may pass along the lanes at
-// the distance between their ends, and the drawing site, unless it is none, may grow by
-// taking clients at their true savings. The amounts are left to choose.
+// move is the shape of a move of the universal searches. Load may pass along the lanes, each
+// with a hub at one end, at the distance between their ends. The drawing site, unless it is
+// none, may grow by taking clients at their true savings. The amounts are left to choose.
 type move struct {
+	hubs    []int
 	lanes   []lane
 	drawing int
 }
@@ -24,23 +25,16 @@ type lane struct{ from, to int }
 // The papers do this with knapsack tables over whole units of demand, which for the double
 // pivot take time in the fourth power of the total. This finds the same optimum for any
 // quantities, by branch and bound over the pieces of the curves. With each curve replaced
-// by its envelope, the rest is a minimum-cost flow.
+// by a convex envelope, the rest is a minimum-cost flow.
 type exchange struct {
 	*universal
 	move
 	parties []party
-	node    []int32 // by site; flow.Root for one that takes no part
+	node    []int32 // by site: its index in parties plus one, or flow.Root if it takes no part
 	steps   []step
 
 	best  []float64
 	least float64
-}
-
-// party is a site that takes part, with the pieces still open to it.
-type party struct {
-	site     int
-	pieces   curve
-	envelope envelope
 }
 
 // bestExchange returns the capacities after the best move of a shape and its estimate, or
@@ -56,103 +50,117 @@ func (u *universal) bestExchange(shape move) (capacity []float64, estimate float
 		e.steps, hi[shape.drawing] = u.draw(shape.drawing), u.total
 	}
 	for i := range load {
-		if lo[i] < hi[i] {
-			// A load that rounding has put just over a capacity still counts as within it.
-			pieces := u.curves[i].clipped(lo[i]*(1-loadSlack), hi[i])
-			for k := range pieces {
-				pieces[k].lo = min(pieces[k].hi, max(pieces[k].lo, lo[i]))
-			}
-			e.parties = append(e.parties, party{i, pieces, pieces.envelope()})
-			e.node[i] = int32(len(e.parties))
+		if lo[i] >= hi[i] {
+			continue
 		}
+		var toll float64
+		if i != shape.drawing {
+			toll = math.Inf(1)
+			for _, hub := range shape.hubs {
+				toll = min(toll, u.apart[hub][i])
+			}
+		}
+		e.parties = append(e.parties, newParty(i, u.curves[i], lo[i], load[i], hi[i], toll))
+		e.node[i] = int32(len(e.parties))
 	}
 	e.branch()
 	return e.best, e.least
 }
 
 func (e *exchange) branch() {
-	load, bound := e.relax()
+	e.relax()
+	load, traffic, estimate := e.outcome()
 	if load == nil || e.stopped() {
 		return
 	}
-	estimate, widest := bound, 0.0
 	var split *party
+	var gaps, widest float64
 	for k := range e.parties {
 		p := &e.parties[k]
-		before := e.siteCost(p.site, e.assignment.load[p.site])
-		below, exact := p.envelope.at(load[p.site]), e.siteCost(p.site, load[p.site])
-		bound, estimate = bound+below-before, estimate+exact-before
-		if len(p.pieces) > 1 && exact-below > widest {
-			split, widest = p, exact-below
+		exact := e.siteCost(p.site, load[p.site])
+		gap := exact + p.rebate*traffic[p.site] - p.envelope.at(load[p.site])
+		estimate, gaps = estimate+exact-e.siteCost(p.site, p.load), gaps+gap
+		if len(p.pieces) > 1 && gap > widest {
+			split, widest = p, gap
 		}
 	}
 	if estimate < e.least {
 		e.best, e.least = load, estimate
 	}
-	if split == nil || bound >= e.least-noise*e.objective {
+	if split == nil {
 		return
 	}
 	whole := *split
 	at := max(1, slices.IndexFunc(whole.pieces, func(p piece) bool { return p.hi >= load[whole.site] }))
-	for _, half := range []curve{whole.pieces[:at], whole.pieces[at:]} {
-		split.pieces, split.envelope = half, half.envelope()
-		e.branch()
+	for _, half := range []curve{whole.pieces[at:], whole.pieces[:at]} {
+		if estimate-gaps < e.least-noise*e.objective {
+			split.confine(half)
+			e.branch()
+		}
 	}
 	*split = whole
 }
 
-// relax returns the best loads under the envelopes, with the lanes' costs less the
-// savings, or nil if no loads fit the pieces.
-func (e *exchange) relax() (load []float64, cost float64) {
+// relax solves the flow. Its first arcs are the lanes and then the steps.
+func (e *exchange) relax() {
 	net := &e.net
 	net.Reset(1 + len(e.parties))
-	var steepest float64
 	for _, l := range e.lanes {
-		if e.node[l.from] != flow.Root && e.node[l.to] != flow.Root {
-			net.AddArc(e.node[l.from], e.node[l.to], math.Inf(1), e.apart[l.from][l.to])
-			steepest = max(steepest, e.apart[l.from][l.to])
+		if from, to := e.node[l.from], e.node[l.to]; from != flow.Root && to != flow.Root {
+			net.AddArc(from, to, math.Inf(1), e.apart[l.from][l.to]-e.parties[from-1].rebate-e.parties[to-1].rebate)
 		}
 	}
 	for _, s := range e.steps {
 		net.AddArc(flow.Root, e.node[e.drawing], s.quantity, -s.saves)
-		steepest = max(steepest, s.saves)
 	}
-	moving := net.Arcs()
 	for _, p := range e.parties {
 		for k := 1; k < len(p.envelope); k++ {
 			a, b := p.envelope[k-1], p.envelope[k]
 			net.AddArc(e.node[p.site], flow.Root, b.load-a.load, slope(a, b))
-			steepest = max(steepest, math.Abs(slope(a, b)))
 		}
 	}
 	// A load outside its envelope costs more per unit than any cycle, of six arcs at most, gains.
-	outside := 8*steepest + math.SmallestNonzeroFloat32
+	outside := math.SmallestNonzeroFloat32
+	for arc := range net.Arcs() {
+		outside = max(outside, 8*math.Abs(net.Cost(arc)))
+	}
 	for _, p := range e.parties {
-		net.Hang(net.AddArc(e.node[p.site], flow.Root, math.Inf(1), outside), e.assignment.load[p.site])
+		net.Hang(net.AddArc(e.node[p.site], flow.Root, math.Inf(1), outside), p.load)
 		if least := p.envelope[0].load; least > 0 {
 			net.AddArc(e.node[p.site], flow.Root, least, -outside)
 		}
 	}
 	net.Solve(e.stopped)
+}
 
-	load = slices.Clone(e.assignment.load)
-	for arc := range moving {
-		from, to := net.Ends(arc)
-		load[e.parties[to-1].site] += net.Flow[arc]
-		if cost += net.Flow[arc] * net.Cost(arc); from != flow.Root {
-			load[e.parties[from-1].site] -= net.Flow[arc]
+// outcome reads the flow: each site's load and what its lanes carry, and the lanes' true
+// costs less the savings. The loads are nil if none fit the pieces.
+func (e *exchange) outcome() (load, traffic []float64, cost float64) {
+	load, traffic = slices.Clone(e.assignment.load), make([]float64, len(e.node))
+	for arc := range e.net.Arcs() {
+		from, to := e.net.Ends(arc)
+		if to == flow.Root {
+			break
 		}
+		quantity, taker := e.net.Flow[arc], e.parties[to-1].site
+		if load[taker] += quantity; from == flow.Root {
+			cost += quantity * e.net.Cost(arc)
+			continue
+		}
+		giver := e.parties[from-1].site
+		load[giver], cost = load[giver]-quantity, cost+quantity*e.apart[giver][taker]
+		traffic[giver], traffic[taker] = traffic[giver]+quantity, traffic[taker]+quantity
 	}
 	// dust is the rounding error in a sum of flows.
 	dust := 1e-13 * e.total
 	for _, p := range e.parties {
 		fitted := min(max(load[p.site], p.envelope[0].load), p.pieces.capacity())
 		if math.Abs(fitted-load[p.site]) > dust+loadSlack*fitted {
-			return nil, 0
+			return nil, nil, 0
 		}
 		if load[p.site] = fitted; fitted < dust {
 			load[p.site] = 0
 		}
 	}
-	return load, cost
+	return load, traffic, cost
 }

@@ -192,7 +192,7 @@ func TestAnExchangeFindsTheBestMoveOfItsShape(t *testing.T) {
 			routing func([4]float64) float64
 		}{
 			"single": {u.pivotAt(1), through(1, 0)}, "double": {u.pivotAt(1, 2), double},
-			"open": {move{u.gathering(1), 1}, through(1, -1)}, "close": {move{u.scattering(1), 2}, through(1, 1)},
+			"open": {u.openAt(1), through(1, -1)}, "close": {u.closeAt(1, 2), through(1, 1)},
 		} {
 			want := tabledEstimate(u, c.drawing, c.routing)
 			if _, got := u.bestExchange(c.move); math.Abs(got-want) > 1e-5 {

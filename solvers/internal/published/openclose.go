@@ -13,14 +13,20 @@ func openClose(in *instance) (*plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	open := func(site int) bool { return u.try(move{u.gathering(site), site}) }
+	open := func(site int) bool { return u.try(u.openAt(site)) }
 	shut := func(site int) (improved bool) {
 		for drawing := range u.fixed {
 			if drawing != site && u.assignment.load[site] > 0 {
-				improved = u.try(move{u.scattering(site), drawing}) || improved
+				improved = u.try(u.closeAt(site, drawing)) || improved
 			}
 		}
 		return improved
 	}
 	return u.descend(u.add, open, shut), nil
+}
+
+func (u *universal) openAt(site int) move { return move{[]int{site}, u.gathering(site), site} }
+
+func (u *universal) closeAt(site, drawing int) move {
+	return move{[]int{site}, u.scattering(site), drawing}
 }

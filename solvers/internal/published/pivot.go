@@ -25,7 +25,7 @@ func pivot(in *instance) (*plan, error) {
 }
 
 func (u *universal) pivotAt(pivots ...int) move {
-	shape := move{drawing: none}
+	shape := move{hubs: pivots, drawing: none}
 	for _, site := range pivots {
 		shape.lanes = slices.Concat(shape.lanes, u.gathering(site), u.scattering(site))
 	}

@@ -1,6 +1,7 @@
 package published
 
 import (
+	"math"
 	"slices"
 	"testing"
 
@@ -128,47 +129,38 @@ func TestTheDualOfJainVaziraniCanBeAThirdOfTheOptimum(t *testing.T) {
 }
 
 // Bumb 2002, 4.2.2, is said to cost six times the optimum, and does not. Sites 0 to 3 are on
-// level 1, and 4 to 6 above them. The text has demand 1 pay toward site 4, so that site 5 is
-// shut out. But it arrives just as site 4 is paid for, and the plan is all but optimal.
-//
-// If site 4 costs a little more, the sites open as the text says. The factor of six then needs
-// most demands to go 5 to site 4, whereas the algorithm gives each its cheapest central path.
+// level 1, and 4 to 6 above them. The text opens the paths 0-4 and 3-6, and sends most demands
+// a distance of 5 along the first, as the proof does. But the algorithm gives each demand its
+// cheapest central path, which is all but free. Sites 5 and 6 are paid for at the same moment,
+// so the path 2-5 may open in place of 3-6, which is better still.
 func TestTheTightExampleForLevelsIsNotTight(t *testing.T) {
 	t.Parallel()
 	const n, e = 100, 1.0 / (1 << 14)
-	for site4, want := range map[float64][]int{e: {0, 2, 4, 5}, 1.5 * e: {0, 3, 4, 6}} {
-		g := newGraph(blank(n+2, 4, 3))
-		for i, cost := range []float64{e, e, n * e, n, site4, (n - 1) * e, (n + 1) * e} {
-			g.Facilities[i].FixedCost = cost
-		}
-		g.join(0, 0, e)
-		g.join(1, 1, e)
-		g.join(2, 1, 1)
-		g.join(3, 1, 2+e)
-		for j := 2; j <= n; j++ {
-			g.join(2, j, 1)
-			g.join(3, j, 2*e)
-		}
-		g.join(3, n+1, e)
-		g.joinSites(0, 4, 1)
-		g.joinSites(1, 4, 1+e)
-		g.joinSites(2, 5, 2*e)
-		g.joinSites(3, 6, e)
-		in := g.instance(t)
-		found, best := must(multilevelPrimalDual(in)), optimum(g.Problem)
-		cost := must(in.solution(found)).Objective
-		if !slices.Equal(members(found.open), want) || cost > 1.02*best {
-			t.Errorf("%v open, for %v against %v", members(found.open), cost, best)
-		}
-		if t.Logf("%v against %v", cost, best); site4 == e {
-			continue
-		}
-		for j := 1; j <= n; j++ {
-			found.routes[j].path = path{0, 4}
-		}
-		clustered := must(in.solution(found)).Objective
-		if t.Logf("%v as the text assigns them", clustered); clustered < 5.8*best {
-			t.Fail()
-		}
+	g := newGraph(blank(n+2, 4, 3))
+	for i, cost := range []float64{e, e, n * e, n, e, (n - 1) * e, (n + 1) * e} {
+		g.Facilities[i].FixedCost = cost
+	}
+	g.join(0, 0, e)
+	g.join(1, 1, e)
+	g.join(2, 1, 1)
+	g.join(3, 1, 2+e)
+	for j := 2; j <= n; j++ {
+		g.join(2, j, 1)
+		g.join(3, j, 2*e)
+	}
+	g.join(3, n+1, e)
+	g.joinSites(0, 4, 1)
+	g.joinSites(1, 4, 1+e)
+	g.joinSites(2, 5, 2*e)
+	g.joinSites(3, 6, e)
+	in := g.instance(t)
+	cost, best := must(in.solution(must(multilevelPrimalDual(in)))).Objective, optimum(g.Problem)
+	described := in.serveAlong([]path{{0, 4}, {3, 6}}, func(int) float64 { return inf })
+	for j := 1; j <= n; j++ {
+		described.routes[j].path = path{0, 4}
+	}
+	clustered := must(in.solution(described)).Objective
+	if t.Logf("%v against %v, and %v as described", cost, best, clustered); cost > 1.02*best || math.Round(clustered) != 6*n-1 {
+		t.Fail()
 	}
 }

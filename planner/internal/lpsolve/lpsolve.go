@@ -1,0 +1,76 @@
+// Package lpsolve solves linear programs with highs or cbc, whichever is on the PATH.
+package lpsolve
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"time"
+)
+
+const (
+	programFile = "program.lp"
+	answerFile  = "answer.txt"
+	// logTail is how much of the end of a solver's log goes into an error.
+	logTail = 300
+)
+
+// errNoSolver says what to install.
+var errNoSolver = errors.New("it needs an LP solver, and neither highs nor cbc is on the PATH; install HiGHS, or CBC (Debian's package is coinor-cbc)")
+
+// solver is a program, how to call it, and how to read its answer.
+type solver struct {
+	name string
+	args []string
+	read func(answer []byte) (map[string]float64, error)
+}
+
+// solvers are in order of preference.
+var solvers = []solver{
+	{"highs", []string{"--solution_file", answerFile, programFile}, readHighs},
+	{"cbc", []string{programFile, "dualSimplex", "printingOptions", "all", "solution", answerFile}, readCbc},
+}
+
+// Solve returns an optimal solution of a program in CPLEX LP format: by name, each column's
+// value and each row's dual value, but for zeros. The solver is killed when ctx ends.
+func Solve(ctx context.Context, program []byte) (map[string]float64, error) {
+	for _, s := range solvers {
+		if path, err := exec.LookPath(s.name); err == nil {
+			return s.run(ctx, path, program)
+		}
+	}
+	return nil, errNoSolver
+}
+
+func (s solver) run(ctx context.Context, path string, program []byte) (values map[string]float64, err error) {
+	folder, err := os.MkdirTemp("", "siteplan-lp-")
+	if err != nil {
+		return nil, err
+	}
+	defer func() { err = errors.Join(err, os.RemoveAll(folder)) }()
+	if err := os.WriteFile(filepath.Join(folder, programFile), program, 0o600); err != nil {
+		return nil, err
+	}
+	command := exec.CommandContext(ctx, path, s.args...) //nolint:gosec // one of two fixed programs, with fixed arguments
+	// If the solver is a wrapper script, its child may hold the log open after it is killed.
+	command.Dir, command.WaitDelay = folder, 100*time.Millisecond
+	log, err := command.CombinedOutput()
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
+	var answer []byte
+	if err == nil {
+		answer, err = os.ReadFile(filepath.Clean(filepath.Join(folder, answerFile)))
+	}
+	if err == nil {
+		values, err = s.read(answer)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s failed: %w; its log ends %q", s.name, err, bytes.TrimSpace(log[max(0, len(log)-logTail):]))
+	}
+	return values, nil
+}
