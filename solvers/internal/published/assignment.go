@@ -28,21 +28,7 @@ type parcel struct {
 // time runs out.
 func (in *instance) assign(net *flow.Network, capacity []float64) *assignment {
 	m, n := len(in.cost), len(in.weight)
-	net.Reset(1 + m + n)
-	var dearest float64
-	for i, row := range in.cost {
-		net.Hang(net.AddArc(int32(1+i), flow.Root, max(capacity[i], math.SmallestNonzeroFloat64), 0), 0)
-		dearest = max(dearest, slices.Max(row))
-	}
-	// All starts unserved, at a cost above that of any chain of reassignments.
-	for j, w := range in.weight {
-		net.Hang(net.AddArc(int32(1+m+j), flow.Root, math.Inf(1), float64(m+1)*dearest+math.SmallestNonzeroFloat32), w)
-	}
-	for i, row := range in.cost {
-		for j := 0; j < n && capacity[i] > 0; j++ {
-			net.AddArc(int32(1+m+j), int32(1+i), math.Inf(1), row[j])
-		}
-	}
+	in.layOut(net, capacity)
 	if !net.Solve(in.stopped) {
 		return nil
 	}
@@ -60,6 +46,40 @@ func (in *instance) assign(net *flow.Network, capacity []float64) *assignment {
 		}
 	}
 	return a
+}
+
+// layOut builds the network. Its first m arcs are the sites' capacities and the next n leave
+// a client unserved. Each client starts at its cheapest site with room for all of it, if any.
+func (in *instance) layOut(net *flow.Network, capacity []float64) {
+	m, n := len(in.cost), len(in.weight)
+	net.Reset(1 + m + n)
+	var sites []int
+	var dearest float64
+	for i, row := range in.cost {
+		if net.AddArc(int32(1+i), flow.Root, capacity[i], 0); capacity[i] > 0 {
+			sites, dearest = append(sites, i), max(dearest, slices.Max(row))
+		}
+	}
+	// Going unserved costs more than any chain of reassignments.
+	for j := range n {
+		net.AddArc(int32(1+m+j), flow.Root, math.Inf(1), float64(m+1)*dearest+math.SmallestNonzeroFloat32)
+	}
+	load := make([]float64, m)
+	for j, w := range in.weight {
+		first, site := int32(m+j), none
+		for _, i := range sites {
+			arc := net.AddArc(int32(1+m+j), int32(1+i), math.Inf(1), in.cost[i][j])
+			if load[i]+w < capacity[i] && in.cost[i][j] < net.Cost(first) {
+				first, site = arc, i
+			}
+		}
+		if net.Hang(first, w); site != none {
+			load[site] += w
+		}
+	}
+	for i := range m {
+		net.Hang(int32(i), load[i])
+	}
 }
 
 // firstAssignment is where a capacitated search starts.
