@@ -42,7 +42,7 @@ func TestEachGuaranteeHoldsAgainstBruteForce(t *testing.T) {
 					worst = ratio
 				}
 			}
-			if t.Logf("worst %.3f, guarantee %.3f", worst, v.ratio); own < trials/2 {
+			if t.Logf("%s, %s: worst %.3f, guarantee %.3f", v.name, v.model, worst, v.ratio); own < trials/2 {
 				t.Errorf("only %d instances were of this model", own)
 			}
 		})
@@ -66,8 +66,8 @@ func meanRatio(t *testing.T, v *variant, p *model.Problem) float64 {
 		}
 		return answer, nil
 	}
-	var mean float64
-	for seed := range runs {
+	var sum float64
+	for seed := 0; seed < runs; seed++ {
 		s, note, err := Solve(t.Context(), v.name, p, uint64(seed), once)
 		if err != nil || !strings.Contains(note, "guarantees "+v.guarantee()) {
 			t.Fatal(note, err)
@@ -75,9 +75,11 @@ func meanRatio(t *testing.T, v *variant, p *model.Problem) float64 {
 		if audit(t, p, s); (s.Bound < best) != (p.Objective == model.Cost) && !near(s.Bound, best) {
 			t.Fatalf("the bound %v is beyond the optimum %v", s.Bound, best)
 		}
-		mean += s.Objective / float64(runs)
+		if sum += s.Objective; !fractional(answer) {
+			runs = 1 // there is nothing to draw
+		}
 	}
-	return (mean - shift) / (best - shift)
+	return (sum/float64(runs) - shift) / (best - shift)
 }
 
 func TestRestrictedSwapKeepsBothOfItsGuarantees(t *testing.T) {
@@ -184,4 +186,14 @@ func TestTheDualValuesPayForThePlans(t *testing.T) {
 			t.Errorf("seed %d: with redundancy, %v is over three times the optimum", seed, cost)
 		}
 	}
+}
+
+// fractional reports whether an answer opens part of some site.
+func fractional(answer map[string]float64) bool {
+	for name, y := range answer {
+		if name[0] == 'y' && !near(y, math.Round(y)) {
+			return true
+		}
+	}
+	return false
 }

@@ -55,8 +55,10 @@ func simplex(_ context.Context, program []byte) (map[string]float64, error) {
 	last := n + len(rows)
 	tableau, basis := make([][]float64, len(rows)), make([]int, len(rows))
 	subtract := func(from, row int, times float64) {
-		for k := 0; times != 0 && k <= last; k++ {
-			tableau[from][k] -= times * tableau[row][k]
+		if target := tableau[from]; times != 0 {
+			for k, a := range tableau[row] {
+				target[k] -= times * a
+			}
 		}
 	}
 	for r, row := range rows {
