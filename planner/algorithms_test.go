@@ -82,6 +82,6 @@ func TestAnAlgorithmsFailureLeavesTheRevisionDue(t *testing.T) {
 func TestAnInfeasibleInstanceIsSoUnderAnyAlgorithm(t *testing.T) {
 	t.Parallel()
 	f := open(t, append(slices.Clone(village), "UPDATE facilities SET status = 'excluded'")...)
-	contains(t, f.run(schema.RunOptions{Algorithm: "jms"}, nil).Message, "excluded")
+	contains(t, f.run(schema.RunOptions{Algorithm: "jms"}, nil).Message, `demand "1" must be served`)
 	f.expect("SELECT state FROM runs", "infeasible")
 }

@@ -70,9 +70,7 @@ func newInstance(j job) (*instance, error) {
 }
 
 func (in *instance) listSites() {
-	top := 1
 	for k, f := range in.problem.Facilities {
-		top = max(top, f.Level)
 		if f.Status != model.Excluded && (f.Capacity > 0 || len(f.Sizes) > 0) {
 			in.facilityOf = append(in.facilityOf, int32(k))
 		}
@@ -81,7 +79,7 @@ func (in *instance) listSites() {
 		return cmp.Compare(in.problem.Facilities[a].Level, in.problem.Facilities[b].Level)
 	})
 	// More levels than sites leave one empty, which is all that matters about them.
-	in.levels = make([][]int, min(top, len(in.facilityOf)+1))
+	in.levels = make([][]int, min(model.Levels(in.problem), len(in.facilityOf)+1))
 	for i := range in.facilityOf {
 		l := min(in.facility(i).Level, len(in.levels)) - 1
 		in.levels[l], in.fixed = append(in.levels[l], i), append(in.fixed, in.facility(i).FixedCost)
