@@ -1,4 +1,4 @@
-// Package api serves instances, runs, plans and read-only SQL over HTTP.
+// Package api serves instances, runs, plans, read-only SQL and the dashboard over HTTP.
 package api
 
 import (
@@ -30,6 +30,9 @@ type Config struct {
 
 	SQLTimeout time.Duration // 5 s
 	SQLRows    int           // in a json result: 10,000
+
+	// Stopping, if set, ends the event streams when it is closed.
+	Stopping <-chan struct{}
 }
 
 type server struct{ Config }
@@ -42,9 +45,9 @@ func New(config Config) http.Handler {
 	e.HTTPErrorHandler = s.respondError
 	e.Use(
 		middleware.RecoverWithConfig(middleware.RecoverConfig{DisableErrorHandler: true, LogErrorFunc: s.logPanic}),
-		middleware.SecureWithConfig(middleware.SecureConfig{ContentTypeNosniff: "nosniff"}),
+		middleware.SecureWithConfig(middleware.SecureConfig{ContentTypeNosniff: "nosniff", ContentSecurityPolicy: securityPolicy}),
 	)
-	e.GET("/", index)
+	serveDashboard(e)
 	e.GET("/healthz", s.health)
 	e.GET("/openapi.json", func(c echo.Context) error { return c.JSONBlob(http.StatusOK, openAPI) })
 
@@ -70,20 +73,25 @@ func New(config Config) http.Handler {
 	v1.GET("/runs/:id", s.getRun)
 	v1.DELETE("/runs/:id", s.cancelRun)
 
+	v1.GET("/events", s.events)
+
+	v1.POST("/instances/:name/scenarios", s.postScenario)
+	v1.POST("/instances/:name/evaluations", s.postEvaluation)
+	v1.POST("/instances/:name/sweeps", s.postSweep)
+
 	v1.GET("/instances/:name/plan", s.currentPlan)
 	v1.GET("/instances/:name/plans", s.listPlans)
 	v1.GET("/plans/:id", s.getPlan)
-	for _, kind := range []string{"facilities", "assignments", "unserved", "transfers", "changes"} {
+	for _, kind := range []string{
+		"facilities", "assignments", "unserved", "transfers", "changes",
+		"closing-costs", "opening-costs", "takeovers", "next-best", "distance-bands", "cost-history", "site-history",
+	} {
 		v1.GET("/plans/:id/"+kind, s.planDetail(kind))
 	}
 	v1.GET("/plans/:id/diff/:other", s.planDetail("diff"))
 	v1.GET("/plans/:id/geojson", s.exportPlan("geojson"))
 	v1.GET("/plans/:id/export", s.exportPlan("csv"))
 	return e
-}
-
-func index(c echo.Context) error {
-	return c.JSON(http.StatusOK, map[string]string{"service": "siteplan", "instances": prefix + "/instances", "openapi": "/openapi.json"})
 }
 
 func (s *server) health(c echo.Context) error {

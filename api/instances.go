@@ -7,19 +7,39 @@ import (
 	"maps"
 	"net/http"
 	"slices"
+	"time"
 
 	"github.com/labstack/echo/v4"
 
 	"siteplan/jobs"
 	"siteplan/planner"
+	"siteplan/schema"
 )
+
+// instanceResponse is an instance with the next tick of its schedule.
+type instanceResponse struct {
+	schema.Instance
+	NextRun *time.Time `json:"next_run"`
+}
+
+func (s *server) describe(instance schema.Instance) instanceResponse {
+	response := instanceResponse{Instance: instance}
+	if next, ok := s.Jobs.NextTick(instance.Name); ok && !next.IsZero() {
+		response.NextRun = new(next.UTC())
+	}
+	return response
+}
 
 func (s *server) listInstances(c echo.Context) error {
 	instances, err := s.Store.Instances(c.Request().Context())
 	if err != nil {
 		return err
 	}
-	return c.JSON(http.StatusOK, instances)
+	described := make([]instanceResponse, len(instances))
+	for k, instance := range instances {
+		described[k] = s.describe(instance)
+	}
+	return c.JSON(http.StatusOK, described)
 }
 
 func (s *server) getInstance(c echo.Context) error { return s.respondInstance(c, http.StatusOK) }
@@ -29,7 +49,7 @@ func (s *server) respondInstance(c echo.Context, status int) error {
 	if err != nil {
 		return err
 	}
-	return c.JSON(status, instance)
+	return c.JSON(status, s.describe(instance))
 }
 
 // writeInstance handles PUT, which makes the instance or resets the settings left
@@ -52,7 +72,7 @@ func (s *server) writeInstance(c echo.Context) error {
 		case err != nil:
 		case key == "name" && value != name:
 			err = invalid("the body names another instance than the path does")
-		case key == "name" || key == "revision": // what GET returns can be sent back
+		case key == "name" || key == "revision" || key == "next_run": // what GET returns can be sent back
 		case key == "schedule" && value != nil:
 			err = jobs.CheckSchedule(fmt.Sprint(value))
 			fallthrough

@@ -2,6 +2,7 @@ package api
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"net/http"
 
@@ -16,15 +17,23 @@ type runResponse struct {
 	Plan *schema.Plan `json:"plan"`
 }
 
-func (s *server) respondRun(c echo.Context, status int, run schema.Run) error {
+func (s *server) withPlan(ctx context.Context, run schema.Run) (runResponse, error) {
 	response := runResponse{Run: run}
 	if run.PlanID != nil {
-		plan, err := s.Store.Plan(c.Request().Context(), *run.PlanID)
+		plan, err := s.Store.Plan(ctx, *run.PlanID)
 		if err == nil {
 			response.Plan = &plan
 		} else if schema.CodeOf(err) != schema.NotFound {
-			return err
+			return response, err
 		}
+	}
+	return response, nil
+}
+
+func (s *server) respondRun(c echo.Context, status int, run schema.Run) error {
+	response, err := s.withPlan(c.Request().Context(), run)
+	if err != nil {
+		return err
 	}
 	return c.JSON(status, response)
 }
@@ -49,7 +58,11 @@ func (s *server) postRun(c echo.Context) error {
 	if err := cmp.Or(q.err, decodeBody(c, &options)); err != nil {
 		return err
 	}
-	run, err := s.Jobs.Submit(c.Request().Context(), param(c, "name"), "http", options)
+	return s.submit(c, param(c, "name"), options, wait)
+}
+
+func (s *server) submit(c echo.Context, instance string, options schema.RunOptions, wait bool) error {
+	run, err := s.Jobs.Submit(c.Request().Context(), instance, "http", options)
 	if err != nil {
 		return err
 	}

@@ -22,17 +22,22 @@ const pollEvery = 100 * time.Millisecond
 
 // Service runs one store's queue and schedules.
 type Service struct {
-	store *schema.Store
-	log   *slog.Logger
-	plan  func(context.Context, schema.Run, func(solvers.Progress)) schema.Result
+	store   *schema.Store
+	planner *planner.Planner
+	log     *slog.Logger
+	plan    func(context.Context, schema.Run, func(solvers.Progress)) schema.Result
 
 	// wake cuts a poll short after a change made by this process.
 	wake signal
+	// progress maps the id of each run in this process to its latest solvers.Progress.
+	progress sync.Map
+	// ticks maps each scheduled instance to a func() time.Time that gives its next tick.
+	ticks sync.Map
 }
 
 // New returns a service that plans with p. It does nothing until Serve or Solve.
 func New(store *schema.Store, p *planner.Planner, log *slog.Logger) *Service {
-	return &Service{store: store, log: log, plan: p.Run}
+	return &Service{store: store, planner: p, log: log, plan: p.Run}
 }
 
 // Serve follows schedules and carries out runs until ctx ends. It then puts the
@@ -111,11 +116,22 @@ func (s *Service) Wait(ctx context.Context, id int64) (schema.Run, error) {
 	}
 }
 
+// Progress returns how far a run has got, if this process is running it and it has a plan.
+func (s *Service) Progress(id int64) (solvers.Progress, bool) {
+	latest, _ := s.progress.Load(id)
+	p, ok := latest.(solvers.Progress)
+	return p, ok
+}
+
 // Solve queues a run and sees it through, in this process unless a service takes it
 // first. It waits its turn behind a run of the same instance. If ctx ends, the run
 // is cancelled. progress may be nil.
 func (s *Service) Solve(ctx context.Context, instance string, options schema.RunOptions, progress func(solvers.Progress)) (schema.Run, error) {
-	run, err := s.Submit(ctx, instance, "cli", options)
+	return s.solve(ctx, instance, "cli", options, progress)
+}
+
+func (s *Service) solve(ctx context.Context, instance, trigger string, options schema.RunOptions, progress func(solvers.Progress)) (schema.Run, error) {
+	run, err := s.Submit(ctx, instance, trigger, options)
 	for id := run.ID; err == nil && !run.Finished(); {
 		var claim *schema.Claim
 		if err = s.store.Recover(ctx); err == nil {

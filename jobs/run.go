@@ -22,7 +22,12 @@ func (s *Service) carryOut(ctx context.Context, claim *schema.Claim, progress fu
 	work, stop := context.WithCancel(ctx)
 	defer stop()
 	go s.watch(work, claim.Run.ID, stop)
-	result := s.planSafely(work, claim.Run, progress)
+	result := s.planSafely(work, claim.Run, func(p solvers.Progress) {
+		if s.progress.Store(claim.Run.ID, p); progress != nil {
+			progress(p)
+		}
+	})
+	s.progress.Delete(claim.Run.ID)
 
 	lasting := context.WithoutCancel(ctx)
 	if result.State == schema.Cancelled && ctx.Err() != nil {
@@ -41,7 +46,27 @@ func (s *Service) carryOut(ctx context.Context, claim *schema.Claim, progress fu
 		err = claim.Finish(lasting, result)
 	}
 	s.logResult(claim.Run, result, time.Since(began))
+	if s.wake.fire(); err == nil && result.Explain != nil {
+		s.explain(work, claim.Run, result)
+	}
 	return err
+}
+
+// explain adds the explanation of a large plan, which is already stored. A failure
+// costs only that.
+func (s *Service) explain(ctx context.Context, run schema.Run, result schema.Result) {
+	defer func() {
+		if r := recover(); r != nil {
+			s.log.Error("explaining a plan panicked", "run", run.ID, "panic", r, "stack", string(debug.Stack()))
+		}
+	}()
+	explanation, err := result.Explain(ctx)
+	if err == nil {
+		err = s.store.SaveExplanation(ctx, run.ID, explanation)
+	}
+	if err != nil && ctx.Err() == nil {
+		s.log.Error("a plan could not be explained", "run", run.ID, "instance", run.Instance, "error", err)
+	}
 }
 
 // watch calls stop when the run is cancelled or deleted, by any process.

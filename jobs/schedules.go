@@ -80,6 +80,7 @@ func (s *schedules) follow() error {
 		if spec, ok := wanted[name]; !ok || spec != e.spec {
 			s.cron.Remove(e.id)
 			delete(s.entries, name)
+			s.service.ticks.Delete(name)
 		}
 	}
 	for name, spec := range wanted {
@@ -89,6 +90,7 @@ func (s *schedules) follow() error {
 		e := entry{spec: spec}
 		if schedule, fault := parseSchedule(spec); fault == nil {
 			e.id = s.cron.Schedule(schedule, cron.FuncJob(func() { s.tick(name) }))
+			s.service.ticks.Store(name, func() time.Time { return s.cron.Entry(e.id).Next })
 		} else if err := s.service.store.RecordFailure(s.ctx, name, "cron", "bad_schedule", fault.Error()); err != nil {
 			return err
 		} else {
@@ -108,4 +110,13 @@ func (s *schedules) tick(instance string) {
 	if err != nil && s.ctx.Err() == nil && schema.CodeOf(err) != schema.NotFound {
 		s.service.log.Error("a scheduled run could not be queued", "instance", instance, "error", err)
 	}
+}
+
+// NextTick returns when an instance's schedule next fires, if this service follows it.
+func (s *Service) NextTick(instance string) (time.Time, bool) {
+	found, _ := s.ticks.Load(instance)
+	if next, ok := found.(func() time.Time); ok {
+		return next(), true
+	}
+	return time.Time{}, false
 }

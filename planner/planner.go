@@ -57,6 +57,7 @@ func (p *Planner) Run(ctx context.Context, run schema.Run, progress func(solvers
 		result.Plan.WarmStart = 1
 	}
 	result.State, result.Reason, result.Message = schema.Succeeded, string(solution.Stop), strings.Join(in.Notes, "; ")
+	addExplanation(ctx, &result, in.Problem, solution)
 	return result
 }
 

@@ -84,6 +84,8 @@ type Result struct {
 	// Key and Revision are those of the Snapshot it read, if it got that far.
 	Key, Revision int64
 	Plan          *NewPlan
+	// Explain, if set, makes the plan's explanation, which was too slow to wait for.
+	Explain func(context.Context) (*Explanation, error)
 }
 
 // Finish records the result, with its plan, in one transaction. It stores no plan

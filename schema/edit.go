@@ -18,6 +18,8 @@ type Edit struct {
 	Faults Faults
 	// Create makes the instance if it does not exist.
 	Create bool
+	// From, if set, makes the instance a new scenario of this one, of the given Kind.
+	From, Kind string
 	// DryRun makes Commit check and count, but change nothing.
 	DryRun bool
 
@@ -140,6 +142,9 @@ func (e *Edit) writeSettings(ctx context.Context, tx *sqlx.Tx) (created bool, er
 	if err := tx.GetContext(ctx, &exists, "SELECT count(*) FROM instances WHERE name = ?", e.instance); err != nil {
 		return false, err
 	}
+	if exists && e.From != "" {
+		return false, Errorf(Conflict, "there already is an instance named %q", e.instance)
+	}
 	if !exists && !e.Create {
 		return false, noInstance(e.instance)
 	}
@@ -153,6 +158,9 @@ func (e *Edit) writeSettings(ctx context.Context, tx *sqlx.Tx) (created bool, er
 	case len(e.values) > 0:
 		_, err = tx.ExecContext(ctx, fmt.Sprintf("UPDATE instances SET (%s) = %s WHERE name = ?", strings.Join(names[1:], ", "), tuple(len(e.values))),
 			append(args[1:], e.instance)...)
+	}
+	if err == nil && e.From != "" {
+		_, err = tx.ExecContext(ctx, "UPDATE store_instances SET kind = ?, base_key = (SELECT key FROM store_instances WHERE name = ?) WHERE name = ?", e.Kind, e.From, e.instance)
 	}
 	return !exists, err
 }

@@ -17,8 +17,8 @@ import (
 // Listing asks for some of a plan's detail.
 type Listing struct {
 	Plan int64
-	// Kind is facilities, assignments, unserved, transfers, changes, or diff for
-	// the changes that lead from the plan Other to this one.
+	// Kind names a view as its route does, or is diff for the changes that lead from the
+	// plan Other to this one.
 	Kind  string
 	Other int64
 	Limit int
@@ -58,12 +58,19 @@ var listings = map[string]struct {
 	query string
 	order []string
 }{
-	"facilities":  {"SELECT * FROM plan_facilities WHERE plan_id = ?1", []string{"facility"}},
-	"assignments": {"SELECT * FROM assignments WHERE plan_id = ?1", []string{"demand", "facility"}},
-	"unserved":    {"SELECT * FROM unserved WHERE plan_id = ?1", []string{"demand"}},
-	"transfers":   {"SELECT * FROM transfers WHERE plan_id = ?1", []string{"facility", "supplier"}},
-	"changes":     {"SELECT * FROM plan_changes WHERE plan_id = ?1", changeOrder},
-	"diff":        {diffQuery, changeOrder},
+	"facilities":     {"SELECT * FROM plan_facilities WHERE plan_id = ?1", []string{"facility"}},
+	"assignments":    {"SELECT * FROM assignments WHERE plan_id = ?1", []string{"demand", "facility"}},
+	"unserved":       {"SELECT * FROM unserved WHERE plan_id = ?1", []string{"demand"}},
+	"transfers":      {"SELECT * FROM transfers WHERE plan_id = ?1", []string{"facility", "supplier"}},
+	"changes":        {"SELECT * FROM plan_changes WHERE plan_id = ?1", changeOrder},
+	"closing-costs":  {"SELECT * FROM closing_costs WHERE plan_id = ?1", []string{"facility"}},
+	"opening-costs":  {"SELECT * FROM opening_costs WHERE plan_id = ?1", []string{"facility"}},
+	"takeovers":      {"SELECT * FROM takeovers WHERE plan_id = ?1", []string{"facility", "coalesce(to_facility, '')"}},
+	"next-best":      {"SELECT * FROM next_best WHERE plan_id = ?1", []string{"demand"}},
+	"distance-bands": {"SELECT * FROM distance_bands WHERE instance = (SELECT instance FROM current_plans WHERE id = ?1)", []string{"printf('%020.0f', up_to)"}},
+	"site-history":   {"SELECT * FROM site_history WHERE instance = (SELECT instance FROM plans WHERE id = ?1)", []string{"facility"}},
+	"cost-history":   {"SELECT * FROM cost_history WHERE instance = (SELECT instance FROM plans WHERE id = ?1)", []string{"printf('%020d', plan_id)"}},
+	"diff":           {diffQuery, changeOrder},
 }
 
 var changeOrder = []string{"coalesce(demand, '')", "coalesce(facility, '')", "coalesce(from_facility, '')"}

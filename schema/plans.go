@@ -140,6 +140,8 @@ type NewPlan struct {
 	Contents
 	Parent  *Contents // of the plan that ParentID names, if any
 	Changes []Change
+	// Explanation is stored with it, if it is ready.
+	Explanation *Explanation
 }
 
 // insert stores a plan as the current one of the instance with the given key.
@@ -184,7 +186,9 @@ func (p *NewPlan) insert(ctx context.Context, tx *sqlx.Tx, key int64) (int64, er
 			return 0, err
 		}
 	}
-	_, err = tx.ExecContext(ctx, "UPDATE store_instances SET plan_id = ? WHERE key = ?", id, key)
+	if _, err = tx.ExecContext(ctx, "UPDATE store_instances SET plan_id = ? WHERE key = ?", id, key); err == nil && p.Explanation != nil {
+		err = p.Explanation.replace(ctx, tx, key, id, nil)
+	}
 	return id, err
 }
 

@@ -98,6 +98,15 @@ func (s *Store) Runs(ctx context.Context, instance string, limit int) ([]Run, er
 	return runs, explain(err)
 }
 
+// RunsSince returns the runs that are unfinished, are the latest, or have an id of at least first, oldest first.
+func (s *Store) RunsSince(ctx context.Context, first int64) ([]Run, error) {
+	var runs []Run
+	err := s.reader.SelectContext(ctx, &runs, `SELECT * FROM runs WHERE id IN (SELECT id FROM store_runs WHERE id >= ?
+		UNION SELECT id FROM store_runs WHERE state = 'queued' UNION SELECT id FROM store_runs WHERE state = 'running'
+		UNION SELECT max(id) FROM store_runs) ORDER BY id`, first)
+	return runs, explain(err)
+}
+
 func instanceKey(ctx context.Context, tx *sqlx.Tx, instance string) (int64, error) {
 	return get[int64](ctx, tx, noInstance(instance), "SELECT key FROM store_instances WHERE name = ?", instance)
 }

@@ -7,6 +7,7 @@ package solvers
 import (
 	"context"
 
+	"siteplan/solvers/internal/explain"
 	"siteplan/solvers/internal/model"
 	"siteplan/solvers/internal/par"
 )
@@ -93,4 +94,13 @@ func Solve(ctx context.Context, p *Problem, warm *Warm, options Options) (*Solut
 		return nil, ctx.Err()
 	}
 	return solution, err
+}
+
+// Explanation prices the alternatives to a plan.
+type Explanation = explain.Explanation
+
+// Explain returns what closing, opening or swapping each site would add to the cost of a
+// solution, and each demand's next-best site. It fails only if ctx ends.
+func Explain(ctx context.Context, p *Problem, s *Solution) (*Explanation, error) {
+	return explain.Plan(par.NewCrew(ctx, 0, 0), p, s), ctx.Err()
 }

@@ -70,7 +70,8 @@ func run(ctx context.Context, args []string, in io.Reader, out, log io.Writer) i
 		PersistentPreRun: func(*cobra.Command, []string) { a.started = true },
 	}
 	root.PersistentFlags().StringVar(&a.db, "db", cmp.Or(os.Getenv("SITEPLAN_DB"), "siteplan.db"), "the database `file`; also SITEPLAN_DB")
-	root.AddCommand(a.initCommand(), a.serveCommand(), a.solveCommand(), a.queryCommand(), a.importCommand(), a.exportCommand(), a.algorithmsCommand())
+	root.AddCommand(a.initCommand(), a.serveCommand(), a.solveCommand(), a.queryCommand(), a.importCommand(), a.exportCommand(), a.algorithmsCommand(),
+		a.scenarioCommand(), a.evaluateCommand(), a.compareCommand(), a.sweepCommand())
 	root.SetArgs(args)
 	root.SetOut(out)
 	root.SetErr(log)

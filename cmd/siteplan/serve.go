@@ -58,7 +58,7 @@ func (a *app) serveCommand() *cobra.Command {
 func (a *app) serve(ctx context.Context, store *schema.Store, listener net.Listener, flags serveFlags) error {
 	config := flags.api
 	config.Store, config.Planner, config.Log = store, planner.New(store), slog.New(slog.NewTextHandler(a.log, nil))
-	config.Jobs = jobs.New(store, config.Planner, config.Log)
+	config.Jobs, config.Stopping = jobs.New(store, config.Planner, config.Log), ctx.Done()
 	if flags.sample {
 		if err := a.addSample(ctx, store, config.Planner); err != nil {
 			return err

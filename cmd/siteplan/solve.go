@@ -4,14 +4,12 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"log/slog"
 	"math"
 	"strconv"
 	"time"
 
 	"github.com/spf13/cobra"
 
-	"siteplan/jobs"
 	"siteplan/planner"
 	"siteplan/schema"
 	"siteplan/solvers"
@@ -66,8 +64,7 @@ func seconds(text string) (*float64, error) {
 
 func (a *app) solve(ctx context.Context, store *schema.Store, name string, options schema.RunOptions, asJSON bool) error {
 	bar := a.progress(-1, "solving")
-	service := jobs.New(store, planner.New(store), slog.New(slog.NewTextHandler(a.log, &slog.HandlerOptions{Level: slog.LevelError})))
-	run, err := service.Solve(ctx, name, options, func(p solvers.Progress) {
+	run, err := a.service(store).Solve(ctx, name, options, func(p solvers.Progress) {
 		gap := math.Abs(p.Objective-p.Bound) / max(math.Abs(p.Objective), math.SmallestNonzeroFloat64)
 		bar.Describe(fmt.Sprintf("best %s, bound %s, gap %s", money(p.Objective), money(p.Bound), percent(gap)))
 	})

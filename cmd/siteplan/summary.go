@@ -18,6 +18,7 @@ import (
 	"golang.org/x/text/message"
 
 	"siteplan/schema"
+	"siteplan/solvers"
 )
 
 // listedSites is the most sites that a summary lists.
@@ -39,6 +40,9 @@ func (a *app) summarise(ctx context.Context, store *schema.Store, plan schema.Pl
 	var text strings.Builder
 	start := map[int64]string{0: "cold", 1: "warm"}[plan.WarmStart]
 	reason := map[string]string{"target_gap": "the target gap was reached", "time_limit": "time ran out", "no_progress": "the gap stopped shrinking"}[stop]
+	if stop == "no_progress" && solvers.IsAlgorithm(plan.Algorithm) {
+		reason = plan.Algorithm + " ran to its end"
+	}
 	fmt.Fprintf(&text, "Plan %d for %q is %s, with a proven gap of %s.\n", plan.ID, plan.Instance, plan.Status, percent(plan.Gap))
 	fmt.Fprintf(&text, "It took %.3f s from a %s start; %s.\n\n", plan.SolveSeconds, start, reason)
 	for _, line := range []struct {

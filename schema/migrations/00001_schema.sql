@@ -102,7 +102,11 @@ CREATE TABLE store_instances (
   key      INTEGER PRIMARY KEY AUTOINCREMENT, -- an instance deleted and made again gets a new one
   name     TEXT NOT NULL UNIQUE,
   revision INTEGER NOT NULL DEFAULT 0, -- carries instances.revision across an INSERT OR REPLACE
-  plan_id  INTEGER -- the current plan
+  plan_id  INTEGER, -- the current plan
+  explained_id INTEGER, -- the plan that the explanations are of
+  estimate     INTEGER, -- 1 if they are estimates
+  base_key     INTEGER, -- for a scenario, the instance it was copied from
+  kind         TEXT -- and why: scenario, evaluation or sweep
 ) STRICT;
 
 CREATE TABLE store_plans (
@@ -207,6 +211,40 @@ CREATE TABLE store_warm_starts (
   key   INTEGER PRIMARY KEY,
   state BLOB NOT NULL -- hints for the next run; safe to delete
 ) STRICT;
+
+CREATE TABLE store_site_options (
+  key      INTEGER NOT NULL,
+  facility TEXT NOT NULL,
+  open     INTEGER NOT NULL,
+  flip     REAL,
+  swap     REAL,
+  partner  TEXT,
+  PRIMARY KEY (key, facility)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE store_takeovers (
+  key      INTEGER NOT NULL,
+  facility TEXT NOT NULL,
+  taker    TEXT NOT NULL, -- empty for unserved
+  quantity REAL NOT NULL,
+  PRIMARY KEY (key, facility, taker)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE store_next_best (
+  key      INTEGER NOT NULL,
+  demand   TEXT NOT NULL,
+  facility TEXT,
+  extra    REAL,
+  PRIMARY KEY (key, demand)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE store_sweep_points (
+  key      INTEGER NOT NULL,
+  run_id   INTEGER NOT NULL,
+  variable TEXT NOT NULL,
+  value    REAL NOT NULL,
+  PRIMARY KEY (key, run_id)
+) STRICT, WITHOUT ROWID;
 
 CREATE TABLE store_runs (
   id               INTEGER PRIMARY KEY AUTOINCREMENT,
@@ -317,7 +355,7 @@ LEFT JOIN facilities f ON f.instance = i.name AND f.id = r.facility;
 
 CREATE VIEW runs AS
 SELECT r.id, i.name AS instance,
-       r."trigger", -- who asked first: cron, http, cli or sql
+       r."trigger", -- who asked first: cron, http, cli, sql, sweep or evaluation
        r.state, -- queued, running, succeeded, infeasible, failed or cancelled
        r.stop_reason, r.message, r.plan_id,
        r.revision, -- of the rows it read
@@ -327,6 +365,87 @@ SELECT r.id, i.name AS instance,
        r.options -- JSON: where it departs from the instance's settings
 FROM store_runs r
 JOIN store_instances i ON i.key = r.key;
+
+CREATE VIEW closing_costs AS
+-- This and the next three explain the current plan. They leave out change costs and limits
+-- on counts. estimate is 1 under limits on load, redundancy or levels, which they ignore.
+SELECT i.plan_id, i.name AS instance, o.facility,
+       o.flip AS added_cost, -- if it closed; NULL if some demand would have no site
+       i.estimate
+FROM store_instances i
+CROSS JOIN store_site_options o ON o.key = i.key AND o.open
+WHERE i.explained_id = i.plan_id;
+
+CREATE VIEW takeovers AS
+SELECT i.plan_id, i.name AS instance, t.facility,
+       nullif(t.taker, '') AS to_facility, -- where this much of its load would go if it closed; NULL: unserved
+       t.quantity, i.estimate
+FROM store_instances i
+CROSS JOIN store_takeovers t ON t.key = i.key
+WHERE i.explained_id = i.plan_id;
+
+CREATE VIEW opening_costs AS
+SELECT i.plan_id, i.name AS instance, o.facility,
+       o.flip AS added_cost, -- if it opened; negative is a saving
+       o.partner AS swap_for, -- the best site to close in its place
+       o.swap AS swap_added_cost, i.estimate
+FROM store_instances i
+CROSS JOIN store_site_options o ON o.key = i.key AND NOT o.open
+WHERE i.explained_id = i.plan_id;
+
+CREATE VIEW next_best AS
+SELECT i.plan_id, i.name AS instance, b.demand,
+       b.facility, -- the cheapest open site it does not use; NULL if none is in reach
+       b.extra AS extra_unit_cost,
+       b.extra * (SELECT max(a.quantity) FROM store_assignments a WHERE a.key = i.key AND a.shelf = 0 AND a.demand = b.demand) AS extra_cost,
+       i.estimate
+FROM store_instances i
+CROSS JOIN store_next_best b ON b.key = i.key
+WHERE i.explained_id = i.plan_id;
+
+CREATE VIEW distance_bands AS
+-- What the current plan serves in each band of distance: up to 1, 2, 5, 10, 20, 50 and so on.
+SELECT plan_id, instance, up_to, count(*) AS assignments, sum(quantity) AS quantity, sum(cost) AS cost
+FROM (
+  SELECT *, power10 * CASE WHEN distance <= power10 THEN 1 WHEN distance <= 2 * power10 THEN 2 WHEN distance <= 5 * power10 THEN 5 ELSE 10 END AS up_to
+  FROM (
+    SELECT i.plan_id, i.name AS instance, a.quantity, a.cost, a.distance,
+           CAST('1e' || (length(CAST(a.distance AS INTEGER)) - 1) AS REAL) AS power10
+    FROM store_instances i
+    CROSS JOIN store_assignments a ON a.key = i.key AND a.shelf = 0
+    WHERE a.distance IS NOT NULL))
+GROUP BY instance, plan_id, up_to;
+
+CREATE VIEW cost_history AS
+SELECT p.id AS plan_id, p.instance, p.created_at, p.total_cost, p.total_cost - parent.total_cost AS cost_change,
+       p.objective_value, p.bound, p.gap, p.open_count,
+       (SELECT count(*) FROM store_changes WHERE plan_id = p.id AND change = 'opened') AS opened,
+       (SELECT count(*) FROM store_changes WHERE plan_id = p.id AND change = 'closed') AS closed,
+       (SELECT count(DISTINCT demand) FROM store_changes WHERE plan_id = p.id) AS moved
+FROM plans p
+LEFT JOIN store_plans parent ON parent.id = p.parent_id;
+
+CREATE VIEW site_history AS
+-- Each site over the plans that are kept.
+SELECT instance, facility, count(*) AS plans_open, min(plan_id) AS first_plan_id, max(plan_id) AS last_plan_id,
+       min(load) AS min_load, avg(load) AS mean_load, max(load) AS max_load
+FROM plan_facilities
+GROUP BY instance, facility;
+
+CREATE VIEW scenarios AS
+SELECT i.name AS instance, base.name AS base, i.kind
+FROM store_instances i
+LEFT JOIN store_instances base ON base.key = i.base_key
+WHERE i.kind IS NOT NULL;
+
+CREATE VIEW sweep_points AS
+SELECT s.instance, s.base, t.variable, t.value, r.state, r.message, r.plan_id, p.fixed_cost, p.handling_cost,
+       p.transport_cost, p.penalty_cost, p.total_cost, p.objective_value, p.gap, p.open_count
+FROM scenarios s
+JOIN store_instances i ON i.name = s.instance
+JOIN store_sweep_points t ON t.key = i.key
+JOIN store_runs r ON r.id = t.run_id
+LEFT JOIN store_plans p ON p.id = r.plan_id;
 
 CREATE VIEW run_requests AS
 -- INSERT INTO run_requests (instance) VALUES ('x') queues a run, unless one is waiting.
@@ -397,6 +516,10 @@ CREATE TRIGGER store_instances_delete AFTER DELETE ON store_instances BEGIN
   DELETE FROM store_unserved WHERE key = old.key;
   DELETE FROM store_transfers WHERE key = old.key;
   DELETE FROM store_warm_starts WHERE key = old.key;
+  DELETE FROM store_site_options WHERE key = old.key;
+  DELETE FROM store_takeovers WHERE key = old.key;
+  DELETE FROM store_next_best WHERE key = old.key;
+  DELETE FROM store_sweep_points WHERE key = old.key;
   DELETE FROM store_runs WHERE key = old.key;
 END;
 

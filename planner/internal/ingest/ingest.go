@@ -35,6 +35,8 @@ type Request struct {
 	Upsert           bool // merge with the stored rows instead of replacing them
 	MustExist        bool // do not make the instance
 	DryRun           bool
+	// From, if set, makes the instance a new scenario of this one, of the given Kind.
+	From, Kind string
 	// CheckSchedule, if set, can refuse a schedule that the import would store.
 	CheckSchedule func(spec string) error
 	// Progress, if set, hears how many rows of the files have been staged.
@@ -75,6 +77,7 @@ func Run(ctx context.Context, store *schema.Store, request Request) (Result, err
 	}
 	defer j.edit.Close()
 	j.edit.Create, j.edit.DryRun = !request.MustExist, request.DryRun
+	j.edit.From, j.edit.Kind = request.From, request.Kind
 	read := j.readTables
 	if request.Format != "" {
 		read = j.readBenchmark

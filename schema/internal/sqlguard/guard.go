@@ -34,6 +34,19 @@ func Confine(conn *sqlite3.SQLiteConn) error {
 	return nil
 }
 
+// ConfineToEdits is Confine for a scratch database, in which statements may also change
+// rows. They still cannot reach any other file.
+func ConfineToEdits(conn *sqlite3.SQLiteConn) error {
+	err := Confine(conn)
+	conn.RegisterAuthorizer(func(action int, first, second, database string) int {
+		if action == sqlite3.SQLITE_INSERT || action == sqlite3.SQLITE_UPDATE || action == sqlite3.SQLITE_DELETE {
+			return sqlite3.SQLITE_OK
+		}
+		return authorize(action, first, second, database)
+	})
+	return err
+}
+
 func authorize(action int, first, second, _ string) int {
 	allowed := false
 	switch action {

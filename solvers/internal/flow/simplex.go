@@ -41,7 +41,7 @@ type Network struct {
 	anchors        []anchor
 	customers      int32
 	hot            []int32
-	short []int32
+	short          []int32
 	isHot          []bool
 	cursor         int
 }

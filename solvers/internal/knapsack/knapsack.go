@@ -10,7 +10,7 @@ import (
 // Item may be taken for a profit on each unit of its weight.
 type Item struct {
 	Profit, Weight float64
-	ID int32 // the caller's
+	ID             int32 // the caller's
 }
 
 // Packing says what was taken from a reordered list: the first Whole items, and
