@@ -1,0 +1,98 @@
+// The page of one instance.
+import { call, instancePath, query, url } from "./api.js";
+import { badge, button, empty, fill, h, note, refill, reporter } from "./dom.js";
+import { keepFresh, listen } from "./events.js";
+import { literal, relative, sqlLink } from "./format.js";
+import { NetworkMap } from "./map.js";
+import { loadNetwork } from "./network.js";
+import { assignments, figures, reports } from "./reports.js";
+import { RunPanel } from "./run.js";
+import { SitePanel } from "./sites.js";
+import { sweepCard } from "./sweep.js";
+import { openUpload } from "./upload.js";
+/** @import {Instance, Network, Plan, Run} from "./types.js" */
+
+/** @param {Network} network */
+const hasPlaces = ({ instance, sites, demands }) =>
+  instance.distance !== "lanes" && [...sites.values(), ...demands].some((place) => !Number.isNaN(place.x));
+
+/** @param {Instance} instance @param {Plan | null} plan */
+const byline = (instance, plan) => [
+  plan && `Plan ${plan.id}, made ${relative(plan.created_at)}`,
+  plan?.stale && "the data has changed since",
+  instance.next_run ? `next run ${relative(instance.next_run)}` : !instance.schedule && "runs on request",
+].filter(Boolean).join(" · ").replace(/^./, (first) => first.toUpperCase());
+
+/** @param {string} name @param {AbortSignal} signal */
+export function instancePage(name, signal) {
+  /** @type {Network | undefined} */
+  let network;
+  /** @type {string | undefined} */
+  let selected;
+  const state = h("span", { id: "state" }), subtitle = note("Loading…"), loadErrors = h("div"), runErrors = h("div");
+  const headline = h("div", { class: "figures" }), stage = h("section", { class: "card flush stage" }), cards = h("div", { class: "contents" });
+  const downloads = h("span", { class: "contents" });
+  const map = new NetworkMap(select, signal), run = new RunPanel(name, signal, reporter(runErrors)), sweep = sweepCard(name);
+  const sites = new SitePanel(select, () => refresh());
+  const body = h("div", { class: "contents", hidden: true }, headline,
+    h("div", { class: "workspace" }, stage, h("div", { class: "side" }, sites.element, run.element)),
+    h("div", { class: "cards" }, cards, sweep.element));
+
+  /** @param {string | undefined} id */
+  function select(id) {
+    selected = id;
+    showSelection();
+    if (id !== undefined) sites.element.scrollIntoView({ block: "nearest" });
+  }
+
+  function showSelection() {
+    const site = selected === undefined ? undefined : network?.sites.get(selected);
+    map.select(site);
+    if (network) sites.show(network, site);
+  }
+
+  /** @param {Instance} instance @param {Plan | null} plan */
+  async function rebuild(instance, plan) {
+    const next = await loadNetwork(instance, plan, network);
+    const [numbers, charts] = plan ? await Promise.all([figures(next, plan), reports(next, plan, select)]) : [[], []];
+    network = next;
+    body.hidden = false;
+    fill(headline, ...numbers);
+    refill(cards, ...charts);
+    sweep.element.hidden = !plan;
+    fill(downloads, ...(plan ? [["csv&table=assignments", "CSV", "The assignments"], ["xlsx", "Excel", "The whole plan"]] : []).map(([format, label, title]) =>
+      h("a", { class: "button", href: url(`plans/${plan?.id}/export?format=${format}`), download: true, title }, label)));
+    if (hasPlaces(next)) {
+      if (!stage.contains(map.element)) fill(stage, map.element);
+      map.show(next);
+    } else if (next.sites.size || next.demands.length) fill(stage, assignments(next, select));
+    else fill(stage, empty("Nothing to plan yet", note("Upload a file of sites and a file of demand.")));
+    showSelection();
+  }
+
+  const refresh = keepFresh(signal, async () => {
+    /** @type {Instance} */
+    const instance = await call("GET", instancePath(name));
+    /** @type {[Plan[], Run[]]} */
+    const [plans, runs] = await Promise.all([
+      query("SELECT * FROM current_plans WHERE instance = :i", { i: name }), call("GET", `${instancePath(name)}/runs?limit=2`)]);
+    const plan = plans.at(0) ?? null;
+    for (const r of runs.toSorted((a, b) => a.id - b.id)) run.update(r);
+    if (instance.revision !== network?.instance.revision || plan?.id !== network.plan?.id) await rebuild(instance, plan);
+    fill(state, !plan ? badge("No plan") : plan.stale ? badge("Stale", "warn") : badge("Up to date", "good"));
+    subtitle.textContent = byline(instance, plan);
+    await sweep.refresh();
+  }, (error) => {
+    reporter(loadErrors)(error);
+    if (!network) subtitle.textContent = "";
+  });
+  listen("run", signal, (r) => { if (r.finished_at && r.instance.startsWith(name)) refresh(); }); // a sweep's name starts with its base's
+
+  return h("div", { class: "page" },
+    h("div", { class: "heading" },
+      h("div", {}, h("div", { class: "title" }, h("h1", {}, name), state), subtitle),
+      h("div", { class: "actions" },
+        h("a", { class: "button", href: sqlLink(`SELECT facility, name, load, utilization, fixed_cost\nFROM current_facilities\nWHERE instance = ${literal(name)}\nORDER BY load DESC`) }, "Query"),
+        downloads, button("Upload", () => openUpload(name, refresh), { id: "upload" }), run.start)),
+    loadErrors, runErrors, body);
+}

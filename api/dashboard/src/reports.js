@@ -1,0 +1,117 @@
+// The figures and charts of a plan.
+import { query } from "./api.js";
+import { bars, lines } from "./charts.js";
+import { card, empty, failure, h, note } from "./dom.js";
+import { count, gap, instanceLink, literal, number, percent, share, signed, sqlLink, unit } from "./format.js";
+import { BLUE, GREEN, ORANGE, PALETTE, PINK } from "./palette.js";
+import { siteLink } from "./sites.js";
+import { table } from "./table.js";
+/** @import {Child} from "./dom.js" */
+/** @import {Select} from "./sites.js" */
+/** @import {Network, Plan} from "./types.js" */
+
+const MOST_SITES = 100, MOST_CHANGES = 1000, MOST_PLANS = 200;
+
+/** @param {string} label @param {string} value @param {Child[]} detail */
+const figure = (label, value, ...detail) => h("div", { class: "figure" }, h("span", {}, label), h("strong", {}, value), note(...detail));
+
+/** The headline figures. @param {Network} network @param {Plan} plan */
+export async function figures({ instance, sites, demands, flows }, plan) {
+  /** @type {{base: string | null, total_cost: number}[]} */
+  const [other] = await query(`
+    SELECT s.base, p.total_cost FROM scenarios s JOIN current_plans p ON p.instance = s.base WHERE s.instance = :i
+    UNION ALL SELECT NULL, total_cost FROM plans WHERE id = :parent ORDER BY 1 DESC`, { i: instance.name, parent: plan.parent_id });
+  let unserved = 0, total = 0, travel = 0, measured = 0, longest = 0;
+  for (const d of demands) [unserved, total] = [unserved + d.unserved, total + d.quantity];
+  for (const { quantity, distance } of flows) {
+    if (distance !== null) [travel, measured, longest] = [travel + quantity * distance, measured + quantity, Math.max(longest, distance)];
+  }
+  const suffix = unit(instance.distance), change = other && signed(plan.total_cost - other.total_cost);
+  return [
+    instance.objective === "profit" && figure("Profit", number(plan.objective_value), `Revenue ${number(plan.revenue)}`),
+    figure("Total cost", number(plan.total_cost), ...(!other ? ["No earlier plan"]
+      : other.base ? [`${change} against `, h("a", { href: instanceLink(other.base) }, other.base)] : [`${change} since the last plan`])),
+    figure("Gap", plan.status === "optimal" ? "Optimal" : gap(plan.gap), `Proven bound ${number(plan.bound)}`),
+    figure("Open sites", number(plan.open_count), `of ${number(sites.size)}`),
+    figure("Demand served", total ? percent(Math.max(0, 1 - unserved / total)) : "–", unserved ? `${number(unserved)} unserved` : count(demands.length, "demand")),
+    measured > 0 && figure("Mean distance", number(travel / measured) + suffix, `Longest ${number(longest)}${suffix}`),
+  ];
+}
+
+/** @param {Plan} plan */
+function costs(plan) {
+  /** @type {[string, number, string][]} */
+  const parts = [["Fixed", plan.fixed_cost, BLUE], ["Transport", plan.transport_cost, ORANGE], ["Handling", plan.handling_cost, GREEN], ["Penalties", plan.penalty_cost, PINK]];
+  return card("Cost breakdown",
+    bars(parts.map(([label, value, colour]) => ({ label, value, colour, text: `${number(value)} · ${share(value / (plan.total_cost || 1))}` })), plan.total_cost),
+    plan.change_cost > 0 && note(`Moving from the last plan costs a further ${number(plan.change_cost)}.`));
+}
+
+/** @param {Network} network @param {Select} select */
+function utilisation(network, select) {
+  const open = [...network.sites.values()].filter((site) => site.open), limited = open.filter((site) => site.capacity);
+  const rows = (limited.length ? limited : open).map((site) => {
+    const value = site.load / (site.capacity || 1);
+    return { label: siteLink(network, site.id, select), value, text: (limited.length ? share : number)(value), colour: PALETTE[site.colour] };
+  }).sort((a, b) => b.value - a.value);
+  return card(limited.length ? "Utilisation" : "Load by site",
+    rows.length ? h("div", { class: "scroll" }, bars(rows.slice(0, MOST_SITES), limited.length ? 1 : undefined)) : empty("No site is open"),
+    rows.length > MOST_SITES && note(`The fullest ${MOST_SITES} of ${number(rows.length)}.`));
+}
+
+/** @param {Network} network */
+async function distances({ instance }) {
+  /** @type {{up_to: number, quantity: number}[]} */
+  const bands = await query("SELECT up_to, quantity FROM distance_bands WHERE instance = :i ORDER BY up_to", { i: instance.name });
+  const total = bands.reduce((sum, band) => sum + band.quantity, 0);
+  return card("Demand by distance", bands.length === 0 ? empty("This plan has no distances") : bars(bands.map((band) => (
+    { label: `≤ ${number(band.up_to)}${unit(instance.distance)}`, value: band.quantity, text: share(band.quantity / total), colour: BLUE }))));
+}
+
+/** @param {Network} network */
+async function history({ instance }) {
+  /** @type {Pick<Plan, "id" | "objective_value" | "bound">[]} */
+  const plans = await query(`SELECT id, objective_value, bound FROM plans WHERE instance = :i ORDER BY id DESC LIMIT ${MOST_PLANS}`, { i: instance.name });
+  plans.reverse();
+  return card("History", plans.length < 2 ? empty("One plan so far", note("The chart begins with the next.")) : lines([
+    { name: { cost: "Cost, with change costs", profit: "Profit", worst_distance: "Worst distance" }[instance.objective], colour: BLUE, points: plans.map((p) => [p.id, p.objective_value]) },
+    { name: "Bound", colour: ORANGE, dashed: true, points: plans.map((p) => [p.id, p.bound]) },
+  ], "plan", { wholeX: true }));
+}
+
+/** @param {Network} network @param {Plan} plan @param {Select} select */
+async function changes(network, plan, select) {
+  const title = "Since the last plan";
+  if (plan.parent_id === null) return card(title, empty("This is the first plan"));
+  /** @type {{change: string, facility: string | null, from_facility: string | null, demands: number}[]} */
+  const rows = await query(`SELECT change, facility, from_facility, count(demand) AS demands FROM plan_changes WHERE plan_id = :p
+    GROUP BY 1, 2, 3 ORDER BY change = 'moved', change DESC, demands DESC LIMIT ${MOST_CHANGES}`, { p: plan.id });
+  if (!rows.length) return card(title, empty("The same sites serve the same demand"));
+  const link = (/** @type {string | null} */ id) => siteLink(network, id, select);
+  return card(title, table([
+    { title: "Change", cell: (r) => r.change === "moved" ? `${count(r.demands, "demand")} moved` : h("strong", {}, r.change === "opened" ? "Opened" : "Closed") },
+    { title: "Site", class: "wrap", cell: (r) => r.change === "moved" ? h("span", {}, link(r.from_facility), " → ", link(r.facility)) : link(r.facility) },
+  ], rows), note(h("a", { href: sqlLink(`SELECT * FROM plan_changes\nWHERE instance = ${literal(network.instance.name)} AND plan_id = ${plan.id}`) }, "Every change, in SQL")));
+}
+
+/** The cards under the map. One that fails leaves the others standing. @param {Network} network @param {Plan} plan @param {Select} select */
+export function reports(network, plan, select) {
+  /** @param {string} title @param {Promise<HTMLElement>} made */
+  const guard = (title, made) => made.catch((error) => card(title, failure(error)));
+  return Promise.all([costs(plan), utilisation(network, select), guard("Demand by distance", distances(network)),
+    guard("Since the last plan", changes(network, plan, select)), guard("History", history(network))]);
+}
+
+/** Who serves whom, for a network that has no map. @param {Network} network @param {Select} select */
+export function assignments(network, select) {
+  const rows = [
+    ...network.demands.filter((d) => d.unserved).map((d) => ({ to: d, site: null, quantity: d.unserved, distance: null })),
+    ...network.flows, ...network.transfers];
+  return h("div", { class: "assignments" }, h("header", {}, h("h2", {}, "Assignments"), note("No map: this instance has no places to draw.")),
+    rows.length === 0 ? empty("Nothing is assigned yet") : table([
+      { title: "To", cell: (r) => r.to.label },
+      { title: "From", cell: (r) => siteLink(network, r.site?.id ?? null, select) },
+      { title: "Quantity", class: "num", cell: (r) => number(r.quantity) },
+      { title: "Distance", class: "num", cell: (r) => number(r.distance) },
+    ], rows));
+}
