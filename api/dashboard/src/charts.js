@@ -15,11 +15,21 @@ export function bars(rows, most = Math.max(...rows.map((row) => row.value))) {
   }));
 }
 
+/** One bar, split in proportion. @param {{value: number, colour: string}[]} shares */
+export function parts(shares) {
+  const shown = shares.filter(({ value }) => value > 0), total = shown.reduce((sum, { value }) => sum + value, 0);
+  return h("div", { class: "parts" }, ...shown.map(({ value, colour }) => {
+    const part = swatch(colour);
+    part.style.flex = String(100 * value / total);
+    return part;
+  }));
+}
+
 /** Round values that cover some numbers. @param {number[]} values @param {number} leastStep */
 function ticks(values, leastStep) {
   let low = Math.min(...values), high = Math.max(...values);
   const least = Math.max(Math.abs(high) * 1e-3, leastStep) || 1;
-  if (high - low < least) [low, high] = [low < 0 ? low - least : Math.max(0, low - least), high + least];
+  if (high - low < least * 0.999) [low, high] = [low < 0 ? low - least : Math.max(0, low - least), high + least];
   const rough = Math.max((high - low) / 4, leastStep), power = 10 ** Math.floor(Math.log10(rough));
   const step = power * ([1, 2, 5].find((m) => m * power >= rough) ?? 10);
   const first = Math.floor(low / step + 1e-9);
@@ -42,7 +52,7 @@ export function lines(series, xLabel, { height = 180, wholeX = false } = {}) {
       ...xs.map((x) => svg("text", { x: px(x), y: height - 3, "text-anchor": "middle" }, compact(x))),
       ...series.toReversed().flatMap((s) => [
         svg("polyline", { points: s.points.map(([x, y]) => `${px(x)},${py(y)}`).join(" "), stroke: s.colour, "stroke-dasharray": s.dashed && "5 4" }),
-        ...s.points.map(([x, y]) => svg("circle", { cx: px(x), cy: py(y), r: s.dashed ? 4 : 3, fill: s.points.length > 30 ? "transparent" : s.colour },
+        ...s.points.map(([x, y]) => svg("circle", { cx: px(x), cy: py(y), r: s.dashed ? 4 : 3, fill: s.points.length > 12 ? "transparent" : s.colour },
           svg("title", {}, `${s.name} ${number(y)}, ${xLabel} ${number(x)}`)))])),
     h("figcaption", {}, ...series.map((s) => h("span", {}, swatch(s.colour), s.name)), h("span", { class: "axis" }, `by ${xLabel}`)));
 }

@@ -8,7 +8,7 @@ const pixel = (colour, alpha) =>
   new Uint32Array(Uint8Array.of(...[1, 3, 5].map((k) => parseInt(colour.slice(k, k + 2), 16)), alpha).buffer)[0];
 
 const COLOURS = [...PALETTE, GREY, INK];
-const STRONG = COLOURS.map((colour) => pixel(colour, 220)), FAINT = COLOURS.map((colour) => pixel(colour, 55));
+const STRONG = COLOURS.map((colour) => pixel(colour, colour === INK ? 255 : 165)), FAINT = COLOURS.map((colour) => pixel(colour, 45));
 const UNPLANNED = PALETTE.length, UNSERVED = PALETTE.length + 1;
 
 export class Dots {
@@ -21,7 +21,7 @@ export class Dots {
     this.xs = Float64Array.from(demands, (d) => d.x);
     this.ys = Float64Array.from(demands, (d) => d.y);
     this.sites = demands.map((d) => d.main?.site);
-    this.colours = Uint8Array.from(demands, (d) => d.unserved ? UNSERVED : d.main?.site.colour ?? UNPLANNED);
+    this.colours = Uint8Array.from(demands, (d) => d.unserved ? UNSERVED : d.main && d.main.site.colour >= 0 ? d.main.site.colour : UNPLANNED);
   }
 
   /** The demands in view, or null if there are more than most. @param {View} view @param {number} most */

@@ -1,6 +1,6 @@
 // The SQL console's example queries, by title.
 export const EXAMPLES = {
-  "Current plans": `SELECT instance, round(total_cost) AS total_cost, gap, open_count, stale
+  "Current plans": `SELECT instance, round(total_cost) AS total_cost, round(gap, 4) AS gap, open_count, stale
 FROM current_plans
 ORDER BY instance`,
   "Busiest sites": `SELECT instance, facility, name, load, round(utilization, 2) AS utilization

@@ -27,11 +27,14 @@ export const unit = (distance) => ({ km: " km", miles: " mi" })[distance] ?? "";
 /** A time as "in 5 s" or "3 min ago". @param {string} time */
 export function relative(time) {
   const seconds = (Date.parse(time) - Date.now()) / 1000, span = Math.abs(seconds);
-  if (span < 1) return "now";
+  if (span < 1) return seconds > 0 ? "in 1 s" : "just now";
   const [size, name] = span < 60 ? [1, "s"] : span < 3600 ? [60, "min"] : span < 86400 ? [3600, "h"] : [86400, "d"];
   const text = `${Math.round(span / size)} ${name}`;
   return seconds > 0 ? `in ${text}` : `${text} ago`;
 }
+
+/** When something is due; it may be a little overdue. @param {string} time */
+export const due = (time) => Date.parse(time) > Date.now() ? relative(time) : "now";
 
 /** @param {string} name */
 export const instanceLink = (name) => `#/instance?${new URLSearchParams({ name })}`;

@@ -2,7 +2,7 @@
 import { call, instancePath, query, url } from "./api.js";
 import { badge, button, empty, fill, h, note, refill, reporter } from "./dom.js";
 import { keepFresh, listen } from "./events.js";
-import { literal, relative, sqlLink } from "./format.js";
+import { due, literal, relative, sqlLink } from "./format.js";
 import { NetworkMap } from "./map.js";
 import { loadNetwork } from "./network.js";
 import { assignments, figures, reports } from "./reports.js";
@@ -20,7 +20,7 @@ const hasPlaces = ({ instance, sites, demands }) =>
 const byline = (instance, plan) => [
   plan && `Plan ${plan.id}, made ${relative(plan.created_at)}`,
   plan?.stale && "the data has changed since",
-  instance.next_run ? `next run ${relative(instance.next_run)}` : !instance.schedule && "runs on request",
+  instance.next_run ? `next run ${due(instance.next_run)}` : !instance.schedule && "runs on request",
 ].filter(Boolean).join(" · ").replace(/^./, (first) => first.toUpperCase());
 
 /** @param {string} name @param {AbortSignal} signal */
@@ -34,6 +34,9 @@ export function instancePage(name, signal) {
   const downloads = h("span", { class: "contents" });
   const map = new NetworkMap(select, signal), run = new RunPanel(name, signal, reporter(runErrors)), sweep = sweepCard(name);
   const sites = new SitePanel(select, () => refresh());
+  const actions = h("div", { class: "actions", hidden: true },
+    h("a", { class: "button", href: sqlLink(`SELECT facility, name, load, utilization, fixed_cost\nFROM current_facilities\nWHERE instance = ${literal(name)}\nORDER BY load DESC`) }, "Query"),
+    downloads, button("Upload", () => openUpload(name, refresh), { id: "upload" }), run.start);
   const body = h("div", { class: "contents", hidden: true }, headline,
     h("div", { class: "workspace" }, stage, h("div", { class: "side" }, sites.element, run.element)),
     h("div", { class: "cards" }, cards, sweep.element));
@@ -56,7 +59,8 @@ export function instancePage(name, signal) {
     const next = await loadNetwork(instance, plan, network);
     const [numbers, charts] = plan ? await Promise.all([figures(next, plan), reports(next, plan, select)]) : [[], []];
     network = next;
-    body.hidden = false;
+    run.start.textContent = plan ? "Re-plan" : "Plan";
+    body.hidden = actions.hidden = false;
     fill(headline, ...numbers);
     refill(cards, ...charts);
     sweep.element.hidden = !plan;
@@ -91,8 +95,6 @@ export function instancePage(name, signal) {
   return h("div", { class: "page" },
     h("div", { class: "heading" },
       h("div", {}, h("div", { class: "title" }, h("h1", {}, name), state), subtitle),
-      h("div", { class: "actions" },
-        h("a", { class: "button", href: sqlLink(`SELECT facility, name, load, utilization, fixed_cost\nFROM current_facilities\nWHERE instance = ${literal(name)}\nORDER BY load DESC`) }, "Query"),
-        downloads, button("Upload", () => openUpload(name, refresh), { id: "upload" }), run.start)),
+      actions),
     loadErrors, runErrors, body);
 }

@@ -2,7 +2,7 @@
 import { call, query } from "./api.js";
 import { badge, button, empty, h, note, refill, reporter } from "./dom.js";
 import { keepFresh, listen } from "./events.js";
-import { count, gap, instanceLink, number, relative } from "./format.js";
+import { count, due, gap, instanceLink, number, relative } from "./format.js";
 import { table } from "./table.js";
 import { openUpload } from "./upload.js";
 /** @import {Instance} from "./types.js" */
@@ -40,7 +40,7 @@ function state(row) {
 
 /** @param {Summary[]} rows @param {Instance[]} instances */
 function list(rows, instances) {
-  const next = new Map(instances.map((i) => [i.name, i.next_run ? relative(i.next_run) : i.schedule ?? "On request"]));
+  const next = new Map(instances.map((i) => [i.name, i.next_run ? due(i.next_run) : i.schedule ?? "On request"]));
   return table([
     { title: "Instance", cell: (r) => h("div", { class: r.base ? "derived" : undefined },
       h("a", { href: instanceLink(r.name) }, r.name), r.kind && badge(r.kind)) },

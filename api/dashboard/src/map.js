@@ -39,7 +39,7 @@ export class NetworkMap {
   #canvas = h("canvas", { tabindex: 0, role: "application" });
   #tooltip = h("div", { class: "tooltip", hidden: true });
   #legend = h("div", { class: "legend" });
-  #thinned = h("span", { hidden: true }, "Largest flows only");
+  #thinned = h("span", { class: "credit thinned", hidden: true }, "Largest flows only");
   #credit = h("span", { class: "credit" });
 
   /** @param {(id: string | undefined) => void} select @param {AbortSignal} signal */
@@ -68,13 +68,13 @@ export class NetworkMap {
     }), label);
     this.element = h("div", { class: "map" },
       h("div", { class: "viewport" }, this.#canvas,
-        h("div", { class: "layers" }, toggle("flows", "Flows"), toggle("labels", "Names"), toggle("closed", "Closed sites")),
         h("div", { class: "zoom" },
           button("+", () => { view.zoom(1.5); moved(); }, { "aria-label": "Zoom in", title: "Zoom in (+)" }),
           button("−", () => { view.zoom(1 / 1.5); moved(); }, { "aria-label": "Zoom out", title: "Zoom out (−)" }),
           button("Fit", fit, { class: "fit", title: "Show everything (0)" })),
-        this.#credit, this.#tooltip),
-      this.#legend);
+        this.#thinned, this.#credit, this.#tooltip),
+      h("footer", {}, this.#legend,
+        h("div", { class: "layers" }, toggle("flows", "Flows"), toggle("labels", "Names"), toggle("closed", "Closed sites"))));
 
     const observer = new ResizeObserver(([{ contentRect: { width, height } }]) => {
       Object.assign(view, { width, height });
@@ -93,9 +93,9 @@ export class NetworkMap {
     /** @param {string} shape @param {string} text */
     const key = (shape, text) => h("span", {}, h("i", { class: `key ${shape}` }), text);
     const unplaced = network.demands.filter((d) => Number.isNaN(d.x)).length;
-    fill(this.#legend, key("open", "Open site, sized by load"), key("demand", "Demand, coloured by site"), key("closed", "Closed site"),
+    fill(this.#legend, key("open", "Open site, by load"), key("demand", "Demand"), key("closed", "Closed"),
       network.transfers.length > 0 && key("supplier", "Supplier"), network.demands.some((d) => d.unserved) && key("unserved", "Unserved"),
-      unplaced > 0 && h("span", {}, `${count(unplaced, "demand")} with no place`), this.#thinned);
+      unplaced > 0 && h("span", {}, `${count(unplaced, "demand")} with no place`));
     this.#credit.textContent = network.geographic ? "Natural Earth · US Census Bureau" : "";
     if (network.geographic && !this.#atlas) {
       loadAtlas().then((atlas) => { this.#atlas = atlas; this.#redraw(); }, () => { this.#credit.textContent = "The base map did not load"; });

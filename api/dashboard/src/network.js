@@ -46,7 +46,7 @@ export async function loadNetwork(instance, plan, before) {
     ...r, label: r.name || r.id, x: xOf(r), y: yOf(r), open: inPlan.has(r.id), load: 0, size: null, colour: -1, ...inPlan.get(r.id),
   }));
   list.sort((a, b) => Number(b.open) - Number(a.open) || b.load - a.load);
-  colourSites(list.filter((site) => site.open), before?.sites);
+  colourSites(list.filter((site) => site.open && site.level === 1), before?.sites);
   const sites = new Map(list.map((site) => [site.id, site]));
 
   /** @type {Demand[]} */

@@ -6,6 +6,9 @@ export const [BLUE, ORANGE, GREEN, PINK] = PALETTE;
 export const INK = "#17212b";
 export const GREY = "#8894a0";
 
+/** Suppliers and closed sites have no demand to share a colour with. @param {Site | undefined} site */
+export const colourOf = (site) => PALETTE[site?.colour ?? -1] ?? GREY;
+
 /**
  * Gives each open site the colour whose nearest use is farthest away, so that neighbours
  * differ. A site that was open before keeps its colour.

@@ -1,9 +1,9 @@
 // The figures and charts of a plan.
 import { query } from "./api.js";
-import { bars, lines } from "./charts.js";
-import { card, empty, failure, h, note } from "./dom.js";
+import { bars, lines, parts } from "./charts.js";
+import { card, empty, failure, h, note, swatch } from "./dom.js";
 import { count, gap, instanceLink, literal, number, percent, share, signed, sqlLink, unit } from "./format.js";
-import { BLUE, GREEN, ORANGE, PALETTE, PINK } from "./palette.js";
+import { BLUE, colourOf, GREEN, ORANGE, PINK } from "./palette.js";
 import { siteLink } from "./sites.js";
 import { table } from "./table.js";
 /** @import {Child} from "./dom.js" */
@@ -11,6 +11,8 @@ import { table } from "./table.js";
 /** @import {Network, Plan} from "./types.js" */
 
 const MOST_SITES = 100, MOST_CHANGES = 1000, MOST_PLANS = 200;
+const COSTS = /** @type {const} */ ([
+  ["Fixed", "fixed_cost", BLUE], ["Transport", "transport_cost", ORANGE], ["Handling", "handling_cost", GREEN], ["Penalties", "penalty_cost", PINK]]);
 
 /** @param {string} label @param {string} value @param {Child[]} detail */
 const figure = (label, value, ...detail) => h("div", { class: "figure" }, h("span", {}, label), h("strong", {}, value), note(...detail));
@@ -26,12 +28,13 @@ export async function figures({ instance, sites, demands, flows }, plan) {
   for (const { quantity, distance } of flows) {
     if (distance !== null) [travel, measured, longest] = [travel + quantity * distance, measured + quantity, Math.max(longest, distance)];
   }
-  const suffix = unit(instance.distance), change = other && signed(plan.total_cost - other.total_cost);
+  const suffix = unit(instance.distance), change = other && (plan.total_cost === other.total_cost ? "No change" : signed(plan.total_cost - other.total_cost));
   return [
     instance.objective === "profit" && figure("Profit", number(plan.objective_value), `Revenue ${number(plan.revenue)}`),
+    instance.objective === "worst_distance" && figure("Worst distance", number(plan.objective_value) + suffix),
     figure("Total cost", number(plan.total_cost), ...(!other ? ["No earlier plan"]
       : other.base ? [`${change} against `, h("a", { href: instanceLink(other.base) }, other.base)] : [`${change} since the last plan`])),
-    figure("Gap", plan.status === "optimal" ? "Optimal" : gap(plan.gap), `Proven bound ${number(plan.bound)}`),
+    figure("Gap", plan.status === "optimal" ? "Optimal" : gap(plan.gap), `Bound ${number(plan.bound)}`, plan.change_cost > 0 && " with changes"),
     figure("Open sites", number(plan.open_count), `of ${number(sites.size)}`),
     figure("Demand served", total ? percent(Math.max(0, 1 - unserved / total)) : "–", unserved ? `${number(unserved)} unserved` : count(demands.length, "demand")),
     measured > 0 && figure("Mean distance", number(travel / measured) + suffix, `Longest ${number(longest)}${suffix}`),
@@ -39,11 +42,17 @@ export async function figures({ instance, sites, demands, flows }, plan) {
 }
 
 /** @param {Plan} plan */
-function costs(plan) {
-  /** @type {[string, number, string][]} */
-  const parts = [["Fixed", plan.fixed_cost, BLUE], ["Transport", plan.transport_cost, ORANGE], ["Handling", plan.handling_cost, GREEN], ["Penalties", plan.penalty_cost, PINK]];
-  return card("Cost breakdown",
-    bars(parts.map(([label, value, colour]) => ({ label, value, colour, text: `${number(value)} · ${share(value / (plan.total_cost || 1))}` })), plan.total_cost),
+async function costs(plan) {
+  /** @type {Plan[]} */
+  const [parent] = await query("SELECT * FROM plans WHERE id = :p", { p: plan.parent_id });
+  const rows = COSTS.map(([label, key, colour]) => ({ label, colour, value: plan[key], change: parent ? signed(plan[key] - parent[key]) : "–" }));
+  return card("Cost breakdown", parts(rows),
+    table([
+      { title: "Part", cell: (r) => h("span", { class: "site" }, swatch(r.colour), r.label) },
+      { title: "Cost", class: "num", cell: (r) => number(r.value) },
+      { title: "Share", class: "num", cell: (r) => share(r.value / (plan.total_cost || 1)) },
+      { title: "Change", class: "num", cell: (r) => r.change },
+    ], rows),
     plan.change_cost > 0 && note(`Moving from the last plan costs a further ${number(plan.change_cost)}.`));
 }
 
@@ -52,7 +61,7 @@ function utilisation(network, select) {
   const open = [...network.sites.values()].filter((site) => site.open), limited = open.filter((site) => site.capacity);
   const rows = (limited.length ? limited : open).map((site) => {
     const value = site.load / (site.capacity || 1);
-    return { label: siteLink(network, site.id, select), value, text: (limited.length ? share : number)(value), colour: PALETTE[site.colour] };
+    return { label: siteLink(network, site.id, select), value, text: (limited.length ? share : number)(value), colour: colourOf(site) };
   }).sort((a, b) => b.value - a.value);
   return card(limited.length ? "Utilisation" : "Load by site",
     rows.length ? h("div", { class: "scroll" }, bars(rows.slice(0, MOST_SITES), limited.length ? 1 : undefined)) : empty("No site is open"),
@@ -70,13 +79,13 @@ async function distances({ instance }) {
 
 /** @param {Network} network */
 async function history({ instance }) {
-  /** @type {Pick<Plan, "id" | "objective_value" | "bound">[]} */
-  const plans = await query(`SELECT id, objective_value, bound FROM plans WHERE instance = :i ORDER BY id DESC LIMIT ${MOST_PLANS}`, { i: instance.name });
+  /** @type {Pick<Plan, "objective_value" | "bound">[]} */
+  const plans = await query(`SELECT objective_value, bound FROM plans WHERE instance = :i ORDER BY id DESC LIMIT ${MOST_PLANS}`, { i: instance.name });
   plans.reverse();
   return card("History", plans.length < 2 ? empty("One plan so far", note("The chart begins with the next.")) : lines([
-    { name: { cost: "Cost, with change costs", profit: "Profit", worst_distance: "Worst distance" }[instance.objective], colour: BLUE, points: plans.map((p) => [p.id, p.objective_value]) },
-    { name: "Bound", colour: ORANGE, dashed: true, points: plans.map((p) => [p.id, p.bound]) },
-  ], "plan", { wholeX: true }));
+    { name: { cost: "Objective", profit: "Profit", worst_distance: "Worst distance" }[instance.objective], colour: BLUE, points: plans.map((p, k) => [k + 1, p.objective_value]) },
+    { name: "Bound", colour: ORANGE, dashed: true, points: plans.map((p, k) => [k + 1, p.bound]) },
+  ], "plan, oldest first", { wholeX: true, height: 240 }));
 }
 
 /** @param {Network} network @param {Plan} plan @param {Select} select */
@@ -98,7 +107,7 @@ async function changes(network, plan, select) {
 export function reports(network, plan, select) {
   /** @param {string} title @param {Promise<HTMLElement>} made */
   const guard = (title, made) => made.catch((error) => card(title, failure(error)));
-  return Promise.all([costs(plan), utilisation(network, select), guard("Demand by distance", distances(network)),
+  return Promise.all([guard("Cost breakdown", costs(plan)), utilisation(network, select), guard("Demand by distance", distances(network)),
     guard("Since the last plan", changes(network, plan, select)), guard("History", history(network))]);
 }
 

@@ -1,12 +1,12 @@
 // Draws a network, and finds what is under the pointer.
 import { Dots } from "./dots.js";
-import { GREY, INK, PALETTE } from "./palette.js";
+import { colourOf, GREY, INK } from "./palette.js";
 /** @import {Demand, Flow, Network, Site} from "./types.js" */
 /** @import {View} from "./view.js" */
 /** @typedef {{flows: boolean, closed: boolean, labels: boolean}} Layers */
 
-// Past these counts in view, demands become pixels and only the largest flows are drawn.
-const MOST_CIRCLES = 2500, MOST_FLOWS = 1500, MOST_LABELS = 40;
+// Past this many in view, demands become pixels and only the largest flows are drawn.
+const MOST_CIRCLES = 2500, FLOWS_AMONG_PIXELS = 600, MOST_LABELS = 40;
 
 export class Scene {
   /** Whether the last frame left some flows out. */
@@ -18,6 +18,7 @@ export class Scene {
     this.network = network;
     this.dots = new Dots(network.demands);
     this.open = sites.filter((site) => site.open);
+    this.stacked = this.open.toSorted((a, b) => b.level - a.level);
     this.closed = sites.filter((site) => !site.open);
     this.mostLoad = this.open[0]?.load || 1;
     this.mostQuantity = network.demands.reduce((most, d) => Math.max(most, d.quantity), 0) || 1;
@@ -27,13 +28,14 @@ export class Scene {
   radius(site, view) {
     if (!site.open) return 3.5;
     const largest = Math.max(5, Math.min(17, Math.min(view.width, view.height) / 7 / Math.sqrt(this.open.length) * Math.sqrt(view.scale / view.fitted)));
-    return Math.max(3.5, largest * Math.sqrt(site.load / this.mostLoad));
+    // A supplier is padded, so that it shows behind a site in the same place.
+    return Math.max(3.5, largest * Math.sqrt(site.load / this.mostLoad)) + (site.level > 1 ? 3 : 0);
   }
 
   /** @param {View} view @param {Layers} layers @param {number} px @param {number} py @returns {Site | Demand | undefined} */
   pick(view, layers, px, py) {
     const under = (/** @type {Site} */ s) => Math.hypot(view.px(s) - px, view.py(s) - py) <= this.radius(s, view) + 2;
-    return this.open.findLast(under) ?? this.#closedShown(layers).find(under) ?? this.dots.nearest(view, px, py, 8);
+    return this.stacked.findLast(under) ?? this.#closedShown(layers).find(under) ?? this.dots.nearest(view, px, py, 8);
   }
 
   /** A site that was required or excluded always shows. @param {Layers} layers */
@@ -45,17 +47,17 @@ export class Scene {
   draw(g, view, layers, selected) {
     const focus = selected?.open && selected.level === 1 ? selected : undefined;
     this.thinned = false;
-    if (layers.flows) this.#drawFlows(g, view, focus);
     const demands = this.dots.visible(view, MOST_CIRCLES);
+    if (layers.flows) this.#drawFlows(g, view, focus, demands ? 2 * MOST_CIRCLES : FLOWS_AMONG_PIXELS);
     if (demands) this.#drawDemands(g, view, demands, focus);
     else this.dots.draw(g, view, focus);
-    for (const site of [...this.#closedShown(layers), ...this.open]) {
+    for (const site of [...this.#closedShown(layers), ...this.stacked]) {
       if (view.shows(site, 20)) this.#drawSite(g, view, site);
     }
     if (selected) {
-      this.#drawSite(g, view, selected);
+      if (!selected.open) this.#drawSite(g, view, selected);
       g.beginPath();
-      g.arc(view.px(selected), view.py(selected), this.radius(selected, view) + 5, 0, 2 * Math.PI);
+      g.arc(view.px(selected), view.py(selected), this.radius(selected, view) * (selected.level > 1 ? Math.SQRT2 : 1) + 4, 0, 2 * Math.PI);
       g.strokeStyle = INK;
       g.lineWidth = 2;
       g.stroke();
@@ -63,8 +65,8 @@ export class Scene {
     this.#drawLabels(g, view, [...(selected ? [selected] : []), ...(layers.labels ? this.open.filter((s) => s !== selected) : [])]);
   }
 
-  /** @param {CanvasRenderingContext2D} g @param {View} view @param {Site | undefined} focus */
-  #drawFlows(g, view, focus) {
+  /** @param {CanvasRenderingContext2D} g @param {View} view @param {Site | undefined} focus @param {number} most */
+  #drawFlows(g, view, focus, most) {
     /** @param {Flow} flow @param {string} colour */
     const line = (flow, colour) => {
       g.beginPath();
@@ -78,8 +80,8 @@ export class Scene {
     g.globalAlpha = Math.min(1, (focus ? 0.7 : 0.45) * devicePixelRatio);
     for (const flow of this.network.flows) {
       if ((focus && flow.site !== focus) || !view.shows(flow.to, 100)) continue;
-      if ((this.thinned = ++drawn > MOST_FLOWS)) break;
-      line(flow, PALETTE[flow.site.colour]);
+      if ((this.thinned = ++drawn > most)) break;
+      line(flow, colourOf(flow.site));
     }
     g.lineWidth = 1.5;
     g.globalAlpha = 0.6;
@@ -95,7 +97,7 @@ export class Scene {
     for (const d of demands) {
       if (d.unserved && !d.main) continue;
       g.globalAlpha = focus && d.main?.site !== focus ? 0.25 : 0.85;
-      g.fillStyle = d.main ? PALETTE[d.main.site.colour] : GREY;
+      g.fillStyle = colourOf(d.main?.site);
       g.beginPath();
       g.arc(view.px(d), view.py(d), 1.8 + spread * Math.sqrt(d.quantity / this.mostQuantity), 0, 2 * Math.PI);
       g.fill();
@@ -108,9 +110,14 @@ export class Scene {
   #drawSite(g, view, site) {
     const x = view.px(site), y = view.py(site), r = this.radius(site, view);
     g.beginPath();
-    if (site.level > 1) g.rect(x - r * 0.89, y - r * 0.89, r * 1.78, r * 1.78);
+    if (site.level > 1) g.rect(x - r, y - r, 2 * r, 2 * r);
     else g.arc(x, y, r, 0, 2 * Math.PI);
-    g.fillStyle = site.open ? PALETTE[site.colour] : "#fff";
+    if (site.open) { // a halo sets it off from its own demand
+      g.strokeStyle = "#fff";
+      g.lineWidth = 4.5;
+      g.stroke();
+    }
+    g.fillStyle = !site.open ? "#fff" : site.level > 1 ? "#cfd6dd" : colourOf(site);
     g.fill();
     if (site.status === "excluded") {
       g.moveTo(x - r - 2, y + r + 2);

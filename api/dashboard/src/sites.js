@@ -3,7 +3,7 @@ import { instancePath, query, send } from "./api.js";
 import { bars } from "./charts.js";
 import { badge, button, empty, failure, fill, h, note, refill, reporter, swatch } from "./dom.js";
 import { number, share, signed } from "./format.js";
-import { GREY, INK, PALETTE } from "./palette.js";
+import { colourOf, INK } from "./palette.js";
 import { table } from "./table.js";
 /** @import {Child} from "./dom.js" */
 /** @import {Network, Site} from "./types.js" */
@@ -31,7 +31,7 @@ async function explain(network, site, select) {
     query(`SELECT * FROM ${site.open ? "closing_costs" : "opening_costs"} ${where}`, params),
     query(`SELECT to_facility, quantity FROM takeovers ${where} ORDER BY quantity DESC`, params)]);
   const heading = h("h3", {}, site.open ? "If it closed" : "If it opened");
-  if (!option) return [heading, note("This plan has no figures for this site.")];
+  if (!option) return [];
   return [heading,
     facts([
       ["Change in cost", option.added_cost !== null ? signed(option.added_cost) : site.open ? "Some demand would have no site" : "–"],
@@ -40,7 +40,7 @@ async function explain(network, site, select) {
     takers.length > 0 && h("h3", {}, "Its load would go to"),
     takers.length > 0 && bars(takers.map((t) => ({
       label: siteLink(network, t.to_facility, select), value: t.quantity, text: number(t.quantity),
-      colour: t.to_facility === null ? INK : PALETTE[network.sites.get(t.to_facility)?.colour ?? 0] ?? GREY,
+      colour: t.to_facility === null ? INK : colourOf(network.sites.get(t.to_facility)),
     }))),
     note(option.estimate ? `${ESTIMATE} ${SCOPE}` : SCOPE)];
 }
@@ -79,7 +79,7 @@ export class SitePanel {
     if (!network) return;
     const sites = [...network.sites.values()].filter((s) => `${s.label}\n${s.id}`.toLowerCase().includes(text));
     refill(this.#rows, sites.length === 0 ? empty(text ? "No site matches" : "No sites yet") : table([
-      { title: "Site", class: "name", cell: (s) => h("span", { class: "site" }, s.open ? swatch(PALETTE[s.colour]) : h("i", { class: "key closed" }),
+      { title: "Site", class: "name", cell: (s) => h("span", { class: "site" }, s.open ? swatch(colourOf(s)) : h("i", { class: "key closed" }),
         siteLink(network, s.id, this.select), s.status !== "candidate" && badge(s.status)) },
       { title: "Load", class: "num", cell: (s) => s.open ? number(s.load) : h("span", { class: "muted" }, "closed") },
     ], sites));
@@ -95,6 +95,7 @@ export class SitePanel {
       h("div", { class: "segments", role: "group", "aria-label": "Status" }, ...Object.entries(STATUSES).map(([status, label]) =>
         button(label, () => mark(status), { name: status, "aria-pressed": String(site.status === status) }))),
       errors,
+      site.status === (site.open ? "excluded" : "required") && note(`The next plan will ${site.open ? "close" : "open"} it.`),
       facts([
         ["Id", site.label !== site.id && site.id], ["Level", site.level > 1 && String(site.level)], ["Size", site.size], ["Load", site.open && number(site.load)],
         ["Capacity", site.capacity !== null && number(site.capacity) + (site.open && site.capacity ? ` (${share(site.load / site.capacity)} used)` : "")],

@@ -14,7 +14,7 @@ export function table(columns, rows) {
   function extend() {
     const from = body.rows.length;
     body.append(...rows.slice(from, from + PAGE).map((row) =>
-      h("tr", {}, ...columns.map((column) => h("td", { class: column.class }, column.cell(row))))));
+      h("tr", {}, ...columns.map((column) => h("td", { class: column.class, "data-title": column.title }, column.cell(row))))));
     more.hidden = body.rows.length === rows.length;
     more.textContent = `Show more (${number(rows.length - body.rows.length)} left)`;
   }
