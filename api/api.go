@@ -27,6 +27,7 @@ type Config struct {
 	Planner *planner.Planner
 	Jobs    *jobs.Service
 	Log     *slog.Logger
+	Access  Access
 
 	SQLTimeout time.Duration // 5 s
 	SQLRows    int           // in a json result: 10,000
@@ -43,15 +44,18 @@ func New(config Config) http.Handler {
 	s := &server{config}
 	e := echo.New()
 	e.HTTPErrorHandler = s.respondError
+	s.observe(e)
 	e.Use(
 		middleware.RecoverWithConfig(middleware.RecoverConfig{DisableErrorHandler: true, LogErrorFunc: s.logPanic}),
 		middleware.SecureWithConfig(middleware.SecureConfig{ContentTypeNosniff: "nosniff", ContentSecurityPolicy: securityPolicy}),
 	)
+	e.Use(config.Access.guards()...)
 	serveDashboard(e)
 	e.GET("/healthz", s.health)
 	e.GET("/openapi.json", func(c echo.Context) error { return c.JSONBlob(http.StatusOK, openAPI) })
 
 	v1 := e.Group(prefix)
+	upload, export, whatIf := atMost(mostUploads, "uploads"), atMost(mostExports, "downloads"), atMost(mostWhatIfs, "scenarios, evaluations and sweeps being made")
 	v1.GET("/sql", s.getSQL)
 	v1.POST("/sql", s.postSQL)
 
@@ -60,11 +64,11 @@ func New(config Config) http.Handler {
 	v1.PUT("/instances/:name", s.writeInstance)
 	v1.PATCH("/instances/:name", s.writeInstance)
 	v1.DELETE("/instances/:name", s.deleteInstance)
-	v1.GET("/instances/:name/export", s.exportInstance)
+	v1.GET("/instances/:name/export", s.exportInstance, export)
 
-	v1.GET("/instances/:name/:table", s.getRows)
-	v1.PUT("/instances/:name/:table", s.writeRows)
-	v1.PATCH("/instances/:name/:table", s.writeRows)
+	v1.GET("/instances/:name/:table", s.getRows, export)
+	v1.PUT("/instances/:name/:table", s.writeRows, upload)
+	v1.PATCH("/instances/:name/:table", s.writeRows, upload)
 	v1.DELETE("/instances/:name/:table/:id", s.deleteRow)
 	v1.DELETE("/instances/:name/:table/:id/:id2", s.deleteRow)
 
@@ -73,11 +77,11 @@ func New(config Config) http.Handler {
 	v1.GET("/runs/:id", s.getRun)
 	v1.DELETE("/runs/:id", s.cancelRun)
 
-	v1.GET("/events", s.events)
+	v1.GET("/events", s.events, atMost(mostStreams, "event streams"))
 
-	v1.POST("/instances/:name/scenarios", s.postScenario)
-	v1.POST("/instances/:name/evaluations", s.postEvaluation)
-	v1.POST("/instances/:name/sweeps", s.postSweep)
+	v1.POST("/instances/:name/scenarios", s.postScenario, whatIf)
+	v1.POST("/instances/:name/evaluations", s.postEvaluation, whatIf)
+	v1.POST("/instances/:name/sweeps", s.postSweep, whatIf)
 
 	v1.GET("/instances/:name/plan", s.currentPlan)
 	v1.GET("/instances/:name/plans", s.listPlans)
@@ -89,8 +93,8 @@ func New(config Config) http.Handler {
 		v1.GET("/plans/:id/"+kind, s.planDetail(kind))
 	}
 	v1.GET("/plans/:id/diff/:other", s.planDetail("diff"))
-	v1.GET("/plans/:id/geojson", s.exportPlan("geojson"))
-	v1.GET("/plans/:id/export", s.exportPlan("csv"))
+	v1.GET("/plans/:id/geojson", s.exportPlan("geojson"), export)
+	v1.GET("/plans/:id/export", s.exportPlan("csv"), export)
 	return e
 }
 

@@ -38,10 +38,12 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-func serve(t *testing.T) client {
+func serve(t *testing.T) client { return serveTo(t, api.Access{}) }
+
+func serveTo(t *testing.T, access api.Access) client {
 	t.Helper()
 	store := must(schema.Open(t.Context(), filepath.Join(t.TempDir(), "test.db"), true))
-	config := api.Config{Store: store, Planner: planner.New(store), Log: slog.New(slog.DiscardHandler), SQLRows: 2, SQLTimeout: time.Second}
+	config := api.Config{Store: store, Planner: planner.New(store), Log: slog.New(slog.DiscardHandler), SQLRows: 2, SQLTimeout: time.Second, Access: access}
 	config.Jobs = jobs.New(store, config.Planner, config.Log)
 	ctx, stop := context.WithCancel(t.Context())
 	var wg sync.WaitGroup
@@ -63,6 +65,7 @@ func (c client) do(line, body string, headers ...string) (int, http.Header, stri
 	for pair := range slices.Chunk(headers, 2) {
 		request.Header.Set(pair[0], pair[1])
 	}
+	request.Host = request.Header.Get("Host")
 	response, err := c.Client().Do(request)
 	if err != nil {
 		c.Fatal(err)
@@ -131,7 +134,7 @@ func TestInstances(t *testing.T) {
 func TestRows(t *testing.T) {
 	t.Parallel()
 	serve(t).play(append(slices.Clone(planned),
-		step{"GET instances/a/demands", "", 200, `"attrs":{"k":[1]}`},
+		step{"GET instances/a/demands", "", 200, `"attrs":{"k": [1]}`},
 		step{"PATCH instances/a/demands", `[{"id": "1", "quantity": 7}, {"id": "3", "penalty": null}, {"id": "a/b", "x": 1, "y": 1}]`, 200, `"added":1,"changed":2`},
 		step{"GET instances/a/demands?format=csv", "", 200, "1,,,,3,4,\"{\"\"k\"\":[1]}\",7,,0,1,,\n2,,,,0,1,,1,,0,1,,\n3,,,,90,0,,1,,0"},
 		step{"PATCH instances/a/demands", `[{"id": "1", "quantity": 8}, {"id": "2", "quantity": -1}]`, 400, `"row":2,"column":"quantity","value":"-1"`},

@@ -14,6 +14,8 @@ import (
 var statuses = map[schema.Code]int{
 	schema.Invalid:     http.StatusBadRequest,
 	schema.BadSQL:      http.StatusBadRequest,
+	unauthorized:       http.StatusUnauthorized,
+	forbidden:          http.StatusForbidden,
 	schema.NotFound:    http.StatusNotFound,
 	schema.Conflict:    http.StatusConflict,
 	schema.TooLarge:    http.StatusRequestEntityTooLarge,
@@ -41,7 +43,7 @@ func (s *server) respondError(err error, c echo.Context) {
 		text := strings.ToLower(http.StatusText(status))
 		body = schema.Errorf(schema.Code(strings.ReplaceAll(text, " ", "_")), "%s: %s %s; /openapi.json lists the routes", text, c.Request().Method, c.Request().URL.Path)
 	default:
-		s.Log.Error("a request failed", "method", c.Request().Method, "route", c.Path(), "error", err)
+		s.Log.Error("a request failed", "request", requestID(c), "method", c.Request().Method, "route", c.Path(), "error", err)
 		body = schema.Errorf("internal", "internal error, with details in the log")
 	}
 	if mapped, ok := statuses[body.Code]; ok {
@@ -56,7 +58,7 @@ func (s *server) respondError(err error, c echo.Context) {
 }
 
 func (s *server) logPanic(c echo.Context, err error, stack []byte) error {
-	s.Log.Error("a request panicked", "route", c.Path(), "stack", string(stack))
+	s.Log.Error("a request panicked", "request", requestID(c), "route", c.Path(), "stack", string(stack))
 	return err
 }
 

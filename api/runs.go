@@ -31,6 +31,7 @@ func (s *server) withPlan(ctx context.Context, run schema.Run) (runResponse, err
 }
 
 func (s *server) respondRun(c echo.Context, status int, run schema.Run) error {
+	c.Set(runKey, run.ID)
 	response, err := s.withPlan(c.Request().Context(), run)
 	if err != nil {
 		return err

@@ -10,6 +10,7 @@ import (
 	"log/slog"
 	"runtime"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"siteplan/planner"
@@ -32,13 +33,17 @@ type Service struct {
 	// progress maps the id of each run in this process to its latest solvers.Progress.
 	progress sync.Map
 	// ticks maps each scheduled instance to a func() time.Time that gives its next tick.
-	ticks sync.Map
+	ticks    sync.Map
+	observer atomic.Pointer[func(schema.Result)]
 }
 
 // New returns a service that plans with p. It does nothing until Serve or Solve.
 func New(store *schema.Store, p *planner.Planner, log *slog.Logger) *Service {
 	return &Service{store: store, planner: p, log: log, plan: p.Run}
 }
+
+// Observe has observer called with the result of each run that this process carries out from now on.
+func (s *Service) Observe(observer func(schema.Result)) { s.observer.Store(&observer) }
 
 // Serve follows schedules and carries out runs until ctx ends. It then puts the
 // runs in hand back in the queue, and returns.

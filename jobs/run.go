@@ -46,6 +46,9 @@ func (s *Service) carryOut(ctx context.Context, claim *schema.Claim, progress fu
 		err = claim.Finish(lasting, result)
 	}
 	s.logResult(claim.Run, result, time.Since(began))
+	if observer := s.observer.Load(); observer != nil {
+		(*observer)(result)
+	}
 	if s.wake.fire(); err == nil && result.Explain != nil {
 		s.explain(work, claim.Run, result)
 	}

@@ -40,7 +40,11 @@ func TestPublishedOptima(t *testing.T) {
 		format, _, _ := strings.Cut(row[0], "/")
 		request := planner.Import{Instance: "a", Format: format, Set: map[string]string{"target_gap": "0", "time_limit": "600"}}
 		switch {
-		case format == "orlib-uncap" || format == "orlib-pmed":
+		case format == "orlib-uncap" || format == "orlib-pmed" || (format == "orlib-cap" && row[1] == "split demand"):
+		case format == "twolevel-tsuflp":
+			request.Format = "tsuflp"
+		case row[0] == "sscflp-holmberg/p1" || row[0] == "sscflp-holmberg/p47":
+			request.Format = "holmberg"
 		case slices.Contains([]string{"ufllib-euclid", "ufllib-chess", "ufllib-fpp"}, format) || strings.Contains(row[0], "/MO"):
 			request.Format = "ufllib"
 		case strings.Contains(row[0], "fl1400") && strings.HasPrefix(row[1], "p=20;"):
@@ -73,6 +77,7 @@ func TestSanFranciscoStudy(t *testing.T) {
 		figure string
 	}{
 		"p-median;p=4;weight=POP2000":                  {map[string]string{"max_open": "4"}, "total_cost"},
+		"p-center;p=4;unweighted":                      {map[string]string{"max_open": "4", "objective": "worst_distance"}, "objective_value"},
 		"set cover;radius=5000;sites needed":           {map[string]string{"fixed_cost": "1", "max_distance": "5000", "cost_per_distance": "0"}, "open_count"},
 		"max cover;p=4;radius=5000;population covered": {map[string]string{"max_open": "4", "max_distance": "5000", "penalty": "1", "cost_per_distance": "0"}, "(SELECT sum(quantity) FROM assignments)"},
 	} {

@@ -18,6 +18,12 @@ import (
 	"siteplan/schema/internal/sqlguard"
 )
 
+// The most of users' statements that run at once, and that run or wait.
+const (
+	mostRunningQueries = 8
+	mostQueries        = 256
+)
+
 // Query is one read-only statement from a user.
 type Query struct {
 	SQL string
@@ -29,7 +35,8 @@ type Query struct {
 	// MaxRows cuts a json result short, and says so in it. The other formats have
 	// no way to say so, and ignore it. 0 means no limit.
 	MaxRows int
-	Timeout time.Duration // 0: none
+	// Timeout, unless it is 0, also limits the statement's memory.
+	Timeout time.Duration
 }
 
 // Query runs a statement and writes its result. If it fails, what it wrote is
@@ -56,9 +63,20 @@ func (s *Store) Query(ctx context.Context, w io.Writer, q Query) error {
 	if q.Format != "json" {
 		q.MaxRows = 0
 	}
+	select {
+	case s.queries <- struct{}{}:
+		defer func() { <-s.queries }()
+	default:
+		return Errorf(Unavailable, "there already are %d queries; try again", mostQueries)
+	}
 	conn, err := s.guarded.Connx(ctx)
 	if err == nil {
-		err = errors.Join(emit(ctx, conn, statement.Text, named(q.Params), out, q.MaxRows), conn.Close())
+		run := func() error { return emit(ctx, conn, statement.Text, named(q.Params), out, q.MaxRows) }
+		if q.Timeout > 0 {
+			err = errors.Join(sqlguard.WithinMemory(run), conn.Close())
+		} else {
+			err = errors.Join(run(), conn.Close())
+		}
 	}
 	if err != nil && ctx.Err() != nil {
 		return context.Cause(ctx)
@@ -85,6 +103,8 @@ func explainQuery(err error) error {
 		return err
 	case failure.Code == sqlite3.ErrAuth || failure.Code == sqlite3.ErrReadonly:
 		return Errorf(BadSQL, "only statements that read are allowed here")
+	case failure.Code == sqlite3.ErrNomem:
+		return Errorf(TooLarge, "the query needs more than %d MB of memory, or more than other queries have left", sqlguard.MostMemory>>20)
 	case failure.Code == sqlite3.ErrTooBig:
 		return Errorf(TooLarge, "a value in the query is longer than %d MB", sqlguard.LongestValue>>20)
 	case failure.Code == sqlite3.ErrError || failure.Code == sqlite3.ErrMismatch || failure.Code == sqlite3.ErrRange:

@@ -111,6 +111,9 @@ func instanceKey(ctx context.Context, tx *sqlx.Tx, instance string) (int64, erro
 	return get[int64](ctx, tx, noInstance(instance), "SELECT key FROM store_instances WHERE name = ?", instance)
 }
 
+// mostQueued is the most runs that may wait for one instance.
+const mostQueued = 100
+
 // Enqueue queues a run. If one with the same options is waiting, it returns that.
 func (s *Store) Enqueue(ctx context.Context, instance, trigger string, options RunOptions) (run Run, err error) {
 	if err := options.validate(); err != nil {
@@ -124,7 +127,9 @@ func (s *Store) Enqueue(ctx context.Context, instance, trigger string, options R
 		var id int64
 		err = tx.GetContext(ctx, &id, "SELECT id FROM store_runs WHERE key = ? AND state = 'queued' AND options = ?", key, &options)
 		if errors.Is(err, sql.ErrNoRows) {
-			err = tx.GetContext(ctx, &id, `INSERT INTO store_runs (key, "trigger", options) VALUES (?, ?, ?) RETURNING id`, key, trigger, &options)
+			full := Errorf(Unavailable, "instance %q already has %d runs waiting; try again", instance, mostQueued)
+			id, err = get[int64](ctx, tx, full, `INSERT INTO store_runs (key, "trigger", options) SELECT ?1, ?2, ?3
+				WHERE (SELECT count(*) FROM store_runs WHERE key = ?1 AND state = 'queued') < ?4 RETURNING id`, key, trigger, &options, mostQueued)
 		}
 		if err == nil {
 			run, err = getRun(ctx, tx, id)

@@ -2,6 +2,7 @@ package schema
 
 import (
 	"context"
+	"database/sql/driver"
 	"errors"
 	"time"
 
@@ -28,14 +29,24 @@ func (s *Store) ExecScratch(ctx context.Context, text string) (changed int64, er
 	defer func() { err = errors.Join(err, db.Close()) }()
 	ctx, cancel := context.WithTimeoutCause(ctx, editTime, Errorf(Timeout, "the edit ran past the time limit of %v", editTime))
 	defer cancel()
-	result, err := db.ExecContext(ctx, statement.Text)
+	conn, err := db.Connx(ctx)
+	if err != nil {
+		return 0, explain(err)
+	}
+	defer func() { err = errors.Join(err, conn.Close()) }()
+	// As a query, because the driver would run an Exec on another goroutine.
+	err = sqlguard.WithinMemory(func() error {
+		return scan(ctx, conn, statement.Text, nil, func([]driver.Value) error { return nil })
+	})
 	switch failure, ok := errors.AsType[sqlite3.Error](err); {
 	case err == nil:
-		return result.RowsAffected()
+		return get[int64](ctx, conn, nil, "SELECT changes()")
 	case ctx.Err() != nil:
 		return 0, context.Cause(ctx)
 	case ok && failure.Code == sqlite3.ErrAuth:
 		return 0, Errorf(BadSQL, "an edit can only be an INSERT, an UPDATE or a DELETE")
+	case ok && failure.Code == sqlite3.ErrFull:
+		return 0, Errorf(TooLarge, "the edit adds more than %d MB, or the temporary folder is full", sqlguard.MostGrowth>>20)
 	case ok && failure.Code == sqlite3.ErrConstraint:
 		return 0, Errorf(BadSQL, "%v", failure)
 	default:

@@ -23,8 +23,13 @@ import (
 	"siteplan/schema/internal/sqlguard"
 )
 
-// lockWait is how long a write waits for another process's to finish.
-const lockWait = 10 * time.Second
+const (
+	// lockWait is how long a write waits for another process's to finish.
+	lockWait = 10 * time.Second
+	// turnWait is how long it waits for those of this process, which may be large imports.
+	turnWait        = 30 * time.Second
+	idleConnections = 16
+)
 
 // Store is an open database. It is safe for concurrent use.
 type Store struct {
@@ -34,7 +39,9 @@ type Store struct {
 	turn    chan struct{}
 	writer  *sqlx.DB
 	reader  *sqlx.DB
-	guarded *sqlx.DB // for users' SQL
+	guarded *sqlx.DB      // for users' SQL
+	queries chan struct{} // a place for each of users' statements that is running or waiting
+	trimmed time.Time     // when trimLog last waited; under turn
 }
 
 // Open opens a database and brings its schema up to date. If create is set, a
@@ -45,9 +52,10 @@ func Open(ctx context.Context, path string, create bool) (*Store, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Store{path: path, turn: make(chan struct{}, 1)}
+	s := &Store{path: path, turn: make(chan struct{}, 1), queries: make(chan struct{}, mostQueries)}
 	s.reader = s.pool("mode=ro", nil)
 	s.guarded = s.pool("mode=ro&_query_only=true", sqlguard.Confine)
+	s.guarded.SetMaxOpenConns(mostRunningQueries)
 	s.writer = s.pool("mode=rw&_journal_mode=WAL&_synchronous=FULL&_txlock=immediate&_cache_size=-32768", limitJournal)
 	if err := s.migrate(ctx); err != nil {
 		return nil, errors.Join(explain(err), s.closePools())
@@ -101,7 +109,7 @@ func (s *Store) pool(options string, hook func(*sqlite3.SQLiteConn) error) *sqlx
 	name := url.URL{Scheme: "file", Path: filepath.ToSlash(s.path), OmitHost: true}
 	dsn := fmt.Sprintf("%s?%s&_mutex=no&_busy_timeout=%d", name.String(), options, lockWait.Milliseconds())
 	db := sql.OpenDB(connector{dsn, &sqlite3.SQLiteDriver{ConnectHook: hook}})
-	db.SetMaxIdleConns(16)
+	db.SetMaxIdleConns(idleConnections)
 	return sqlx.NewDb(db, "sqlite3")
 }
 
@@ -133,23 +141,33 @@ type beginner interface {
 	BeginTxx(ctx context.Context, opts *sql.TxOptions) (*sqlx.Tx, error)
 }
 
-func (s *Store) writeOn(ctx context.Context, db beginner, change func(tx *sqlx.Tx) error) error {
+func (s *Store) writeOn(ctx context.Context, db beginner, change func(tx *sqlx.Tx) error) (err error) {
 	select {
 	case s.turn <- struct{}{}:
 		defer func() { <-s.turn }()
 	case <-ctx.Done():
 		return ctx.Err()
+	case <-time.After(turnWait):
+		return Errorf(Unavailable, "the database is locked, or busy with other writes; try again")
 	}
+	defer func() {
+		if failure, _ := errors.AsType[sqlite3.Error](err); failure.Code == sqlite3.ErrReadonly {
+			s.reconnect()
+		} else if err == nil {
+			s.trimLog(ctx)
+		}
+		err = explain(err)
+	}()
 	// The transaction outlives ctx, so that it is always this call that ends it.
 	tx, err := db.BeginTxx(context.WithoutCancel(ctx), nil)
 	if err != nil {
-		return explain(err)
+		return err
 	}
 	defer rollback(tx)
 	if err := change(tx); err != nil {
-		return explain(err)
+		return err
 	}
-	return explain(tx.Commit())
+	return tx.Commit()
 }
 
 // rollback ends a transaction that may have ended already.

@@ -13,14 +13,17 @@ import (
 	"flag"
 	"fmt"
 	"log/slog"
+	"net/http/httptest"
 	"os"
 	"os/signal"
 	"path/filepath"
 	"regexp"
 	"runtime/debug"
 	"strings"
+	"sync"
 	"time"
 
+	"siteplan/api"
 	"siteplan/jobs"
 	"siteplan/planner"
 	"siteplan/schema"
@@ -59,6 +62,9 @@ A SET is one of:
   SHAPE         a generated instance of demands by sites, such as 100000x2000
   replan:SHAPE  warm re-plans in a running service, after 1% of the demands change
   drift:SHAPE   100 steps of drifting demand, with and without change costs
+  load:SHAPE    a minute of re-plans, 100 writes a second and 32 readers
+  history:SHAPE reads of the views with 10 plans stored, and with 1,000
+  import:SHAPE  the demands as a CSV file, new and then unchanged
   algorithms:SHAPE  the published algorithms against the default solver, model by model
 A SHAPE may end in any of:
   +outlier        one demand on the far side of the world
@@ -101,6 +107,12 @@ func (c config) run(ctx context.Context, child string, sets []string) error {
 		switch {
 		case generated && kind == "replan":
 			err = c.replan(ctx, shape)
+		case generated && kind == "load":
+			err = c.load(ctx, shape)
+		case generated && kind == "history":
+			err = c.history(ctx, shape)
+		case generated && kind == "import":
+			err = c.importing(ctx, shape)
 		case generated && kind == "drift":
 			err = c.drift(ctx, shape)
 		case generated && kind == "algorithms":
@@ -162,6 +174,16 @@ func withInstance(ctx context.Context, request func() (planner.Import, error), u
 		return err
 	}
 	return use(w)
+}
+
+// serve runs the service on loopback until the returned function is called.
+func (w *workspace) serve(ctx context.Context) (url string, stop func()) {
+	ctx, cancel := context.WithCancel(ctx)
+	var wg sync.WaitGroup
+	wg.Go(func() { w.jobs.Serve(ctx) })
+	log := slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: slog.LevelError}))
+	server := httptest.NewServer(api.New(api.Config{Store: w.store, Planner: w.planner, Jobs: w.jobs, Log: log}))
+	return server.URL, func() { server.Close(); cancel(); wg.Wait() }
 }
 
 // solve plans the instance and returns the stored plan.

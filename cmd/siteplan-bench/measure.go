@@ -33,12 +33,7 @@ func solveAsChild(ctx context.Context, path string, c config) error {
 	}
 	began := time.Now()
 	plan, err := w.solve(ctx, c.options())
-	result := outcome{Plan: plan, Whole: time.Since(began)}
-	status, _ := os.ReadFile("/proc/self/status")
-	if match := regexp.MustCompile(`VmHWM:\s*(\d+) kB`).FindSubmatch(status); match != nil {
-		kilobytes, _ := strconv.ParseFloat(string(match[1]), 64)
-		result.PeakMB = kilobytes / 1024
-	}
+	result := outcome{Plan: plan, Whole: time.Since(began), PeakMB: peakMB()}
 	if err = errors.Join(err, w.store.Close()); err != nil {
 		return err
 	}
@@ -144,4 +139,15 @@ func (t *totals) compare(plan schema.Plan, mip mipResult) error {
 		return fmt.Errorf("the MIP solver's cost %v is below the bound %v", mip.cost, plan.Bound)
 	}
 	return nil
+}
+
+// peakMB returns this process's peak resident memory, or 0 where the system does not say.
+func peakMB() float64 {
+	status, _ := os.ReadFile("/proc/self/status")
+	match := regexp.MustCompile(`VmHWM:\s*(\d+) kB`).FindSubmatch(status)
+	if match == nil {
+		return 0
+	}
+	kilobytes, _ := strconv.ParseFloat(string(match[1]), 64)
+	return kilobytes / 1024
 }

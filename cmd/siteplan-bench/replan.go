@@ -7,15 +7,11 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"log/slog"
 	"math"
 	"net/http"
-	"net/http/httptest"
 	"slices"
-	"sync"
 	"time"
 
-	"siteplan/api"
 	"siteplan/planner"
 	"siteplan/schema"
 )
@@ -25,12 +21,9 @@ import (
 func (c config) replan(ctx context.Context, s shape) error {
 	return withInstance(ctx, s.request, func(live *workspace) error {
 		return withInstance(ctx, s.request, func(control *workspace) error {
-			serving, stop := context.WithCancel(ctx)
-			var wg sync.WaitGroup
-			wg.Go(func() { live.jobs.Serve(serving) })
-			server := httptest.NewServer(api.New(api.Config{Store: live.store, Planner: live.planner, Jobs: live.jobs, Log: slog.Default()}))
-			defer func() { server.Close(); stop(); wg.Wait() }()
-			return c.replanRounds(ctx, s, live, control, server.URL)
+			url, stop := live.serve(ctx)
+			defer stop()
+			return c.replanRounds(ctx, s, live, control, url)
 		})
 	})
 }
@@ -110,6 +103,10 @@ func (c config) request(ctx context.Context, w *workspace, url string) (r reques
 	err = errors.Join(json.NewDecoder(response.Body).Decode(&run), response.Body.Close())
 	if r.whole = time.Since(began).Seconds(); err == nil {
 		r.Plan, err = w.planOf(ctx, run)
+	}
+	// A large plan's explanation is stored a moment later, and counts as growth.
+	for explained := 0.0; explained == 0 && err == nil; time.Sleep(20 * time.Millisecond) {
+		explained, err = w.number(ctx, "SELECT count(*) FROM closing_costs")
 	}
 	after, failure := w.number(ctx, size)
 	r.growth = after - before

@@ -71,7 +71,7 @@ func run(ctx context.Context, args []string, in io.Reader, out, log io.Writer) i
 	}
 	root.PersistentFlags().StringVar(&a.db, "db", cmp.Or(os.Getenv("SITEPLAN_DB"), "siteplan.db"), "the database `file`; also SITEPLAN_DB")
 	root.AddCommand(a.initCommand(), a.serveCommand(), a.solveCommand(), a.queryCommand(), a.importCommand(), a.exportCommand(), a.algorithmsCommand(),
-		a.scenarioCommand(), a.evaluateCommand(), a.compareCommand(), a.sweepCommand())
+		a.scenarioCommand(), a.evaluateCommand(), a.compareCommand(), a.sweepCommand(), a.backupCommand(), a.versionCommand())
 	root.SetArgs(args)
 	root.SetOut(out)
 	root.SetErr(log)
@@ -87,7 +87,7 @@ func run(ctx context.Context, args []string, in io.Reader, out, log io.Writer) i
 		a.tell("Try `%s --help`.", command.CommandPath())
 		return exitBadInput
 	}
-	if slices.Contains([]schema.Code{schema.Invalid, schema.NotFound, schema.BadSQL, schema.TooLarge}, schema.CodeOf(err)) {
+	if slices.Contains([]schema.Code{schema.Invalid, schema.NotFound, schema.Conflict, schema.BadSQL, schema.TooLarge}, schema.CodeOf(err)) {
 		return exitBadInput
 	}
 	return exitFailure

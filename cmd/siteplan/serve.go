@@ -25,6 +25,10 @@ type serveFlags struct {
 	addr   string
 	sample bool
 	api    api.Config
+	access accessFlags
+
+	logLevel slog.Level
+	logJSON  bool
 }
 
 func (a *app) serveCommand() *cobra.Command {
@@ -37,13 +41,20 @@ func (a *app) serveCommand() *cobra.Command {
 			if flags.api.SQLTimeout <= 0 || flags.api.SQLRows <= 0 {
 				return badInput("--sql-timeout and --sql-rows must be positive")
 			}
+			if err := flags.access.load(flags.addr); err != nil {
+				return err
+			}
 			listener, err := new(net.ListenConfig).Listen(command.Context(), "tcp", flags.addr)
 			if err != nil {
 				return fmt.Errorf("%w; choose another address with --addr", err)
 			}
 			defer func() { _ = listener.Close() }() // the server has closed it, if it got that far
+			secured, scheme, err := flags.access.secure(listener)
+			if err != nil {
+				return err
+			}
 			return a.withStore(command.Context(), true, func(store *schema.Store) error {
-				return a.serve(command.Context(), store, listener, flags)
+				return a.serve(command.Context(), store, secured, scheme, flags)
 			})
 		},
 	}
@@ -52,12 +63,23 @@ func (a *app) serveCommand() *cobra.Command {
 	f.BoolVar(&flags.sample, "sample", false, "add the sample instances first, if they are missing")
 	f.DurationVar(&flags.api.SQLTimeout, "sql-timeout", 5*time.Second, "the time limit of a query")
 	f.IntVar(&flags.api.SQLRows, "sql-rows", 10_000, "the most rows in a query's json result")
+	f.TextVar(&flags.logLevel, "log-level", slog.LevelInfo, "the lowest `level` to log: debug, which has every request, info, warn or error")
+	f.BoolVar(&flags.logJSON, "log-json", false, "log a JSON object on each line")
+	flags.access.register(f)
 	return command
 }
 
-func (a *app) serve(ctx context.Context, store *schema.Store, listener net.Listener, flags serveFlags) error {
+func (a *app) logger(flags serveFlags) *slog.Logger {
+	options := &slog.HandlerOptions{Level: flags.logLevel}
+	if flags.logJSON {
+		return slog.New(slog.NewJSONHandler(a.log, options))
+	}
+	return slog.New(slog.NewTextHandler(a.log, options))
+}
+
+func (a *app) serve(ctx context.Context, store *schema.Store, listener net.Listener, scheme string, flags serveFlags) error {
 	config := flags.api
-	config.Store, config.Planner, config.Log = store, planner.New(store), slog.New(slog.NewTextHandler(a.log, nil))
+	config.Store, config.Planner, config.Log, config.Access = store, planner.New(store), a.logger(flags), flags.access.Access
 	config.Jobs, config.Stopping = jobs.New(store, config.Planner, config.Log), ctx.Done()
 	if flags.sample {
 		if err := a.addSample(ctx, store, config.Planner); err != nil {
@@ -72,7 +94,7 @@ func (a *app) serve(ctx context.Context, store *schema.Store, listener net.Liste
 		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: 30 * time.Minute, IdleTimeout: 2 * time.Minute,
 		ErrorLog: slog.NewLogLogger(config.Log.Handler(), slog.LevelWarn),
 	}
-	config.Log.Info("serving", "url", "http://"+listener.Addr().String(), "db", a.db)
+	config.Log.Info("serving", "url", scheme+"://"+listener.Addr().String(), "db", a.db, "version", version())
 
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error {

@@ -25,7 +25,11 @@ type service struct {
 
 func startService(t *testing.T, db string, flags ...string) service {
 	t.Helper()
-	process := exec.Command("siteplan", append([]string{"serve", "--db", db, "--addr", "127.0.0.1:0"}, flags...)...) //nolint:gosec // the test's own arguments
+	return start(t, exec.Command("siteplan", append([]string{"serve", "--db", db, "--addr", "127.0.0.1:0"}, flags...)...)) //nolint:gosec // the test's own arguments
+}
+
+func start(t *testing.T, process *exec.Cmd) service {
+	t.Helper()
 	log := must(process.StderrPipe())
 	if err := process.Start(); err != nil {
 		t.Fatal(err)
@@ -42,21 +46,35 @@ func startService(t *testing.T, db string, flags ...string) service {
 	return service{}
 }
 
+// reply is a response, or with a status of 0 why there was none.
+type reply struct {
+	status int
+	header http.Header
+	body   string
+}
+
+func (s service) send(method, path, body string) reply {
+	response, err := http.DefaultClient.Do(must(http.NewRequestWithContext(s.Context(), method, s.url+"/api/v1/"+path, strings.NewReader(body))))
+	if err != nil {
+		return reply{body: err.Error()}
+	}
+	defer func() { _ = response.Body.Close() }()
+	text, _ := io.ReadAll(response.Body)
+	return reply{response.StatusCode, response.Header, string(text)}
+}
+
 // await polls a path until its body has some text. The deadline only ends a failing test.
 func (s service) await(path, want string) {
 	s.Helper()
-	var body []byte
+	var got reply
 	for deadline := time.Now().Add(time.Minute); time.Now().Before(deadline); time.Sleep(20 * time.Millisecond) {
-		response, err := http.DefaultClient.Do(must(http.NewRequestWithContext(s.Context(), http.MethodGet, s.url+"/api/v1/"+path, nil)))
-		if err != nil {
-			s.Fatal(err)
-		}
-		body, _ = io.ReadAll(response.Body)
-		if _ = response.Body.Close(); strings.Contains(string(body), want) {
+		if got = s.send(http.MethodGet, path, ""); got.status == 0 {
+			break
+		} else if strings.Contains(got.body, want) {
 			return
 		}
 	}
-	s.Fatalf("%s: got %s, want %s", path, body, want)
+	s.Fatalf("%s: got %s, want %s", path, got.body, want)
 }
 
 func sqlPath(query string) string { return "sql?sql=" + url.QueryEscape(query) }
@@ -84,9 +102,9 @@ func TestAShellEditIsReplannedWarm(t *testing.T) {
 	}
 }
 
-func TestAKilledRunIsPickedUp(t *testing.T) {
-	t.Parallel()
-	// Uniform random costs, on which a run goes on for seconds.
+// slowRun makes a database with a queued run on uniform random costs, which goes on for seconds.
+func slowRun(t *testing.T) string {
+	t.Helper()
 	rng, db := rand.New(rand.NewPCG(1, 1)), filepath.Join(t.TempDir(), "siteplan.db")
 	var script strings.Builder
 	script.WriteString("BEGIN; INSERT INTO instances (name, distance, schedule, time_limit) VALUES ('a', 'lanes', NULL, 600);")
@@ -98,6 +116,12 @@ func TestAKilledRunIsPickedUp(t *testing.T) {
 	}
 	siteplan(t, db, "init")
 	sqlite3(t, db, script.String()+"INSERT INTO run_requests (instance) VALUES ('a'); COMMIT;")
+	return db
+}
+
+func TestAKilledRunIsPickedUp(t *testing.T) {
+	t.Parallel()
+	db := slowRun(t)
 	first := startService(t, db)
 	first.await("runs/1", `"state":"running"`)
 	_, _ = first.process.Process.Kill(), first.process.Wait()

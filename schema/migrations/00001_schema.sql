@@ -395,7 +395,7 @@ WHERE i.explained_id = i.plan_id;
 
 CREATE VIEW next_best AS
 SELECT i.plan_id, i.name AS instance, b.demand,
-       b.facility, -- the cheapest open site it does not use; NULL if none is in reach
+       b.facility, -- the cheapest open site it does not use; NULL if it is pinned, or none is in reach
        b.extra AS extra_unit_cost,
        b.extra * (SELECT max(a.quantity) FROM store_assignments a WHERE a.key = i.key AND a.shelf = 0 AND a.demand = b.demand) AS extra_cost,
        i.estimate

@@ -44,6 +44,10 @@ func (t *tokens) next() string {
 			return string(t.word)
 		case err != nil:
 			t.err = err
+		case c == 0 && len(t.word) == 0:
+			// Holmberg's files are padded with zeros, and some have old disk contents after those.
+			t.err = t.in.UnreadByte()
+			return ""
 		case c > ' ':
 			t.word = append(t.word, c)
 		case len(t.word) > 0:

@@ -75,7 +75,7 @@ func (r *reader) checkLevels() {
 // readLanes returns a table's lanes in order of their far end, of which there are
 // n. limited says whether an end has a limit on distance.
 func (r *reader) readLanes(ctx context.Context, table string, n int, find func(string) (int32, bool), limited func(int32) bool) ([]solvers.Lane, error) {
-	count, err := r.snapshot.Count(ctx, table)
+	count, err := r.count(ctx, table)
 	if err != nil || count == 0 {
 		return nil, err
 	}

@@ -57,6 +57,17 @@ func Read(ctx context.Context, store *schema.Store, instance string) (*Input, er
 	})
 }
 
+// mostRows are the sizes past which an instance is refused before it is read.
+var mostRows = map[string]int{"facilities": 1_000_000, "demands": 10_000_000, "lanes": 100_000_000, "supply_lanes": 100_000_000}
+
+func (r *reader) count(ctx context.Context, table string) (int, error) {
+	n, err := r.snapshot.Count(ctx, table)
+	if n > mostRows[table] {
+		return 0, schema.Errorf(schema.Invalid, "the instance has %d %s, and the most that can be planned is %d", n, table, mostRows[table])
+	}
+	return n, err
+}
+
 func settings(n schema.Instance) *solvers.Problem {
 	count := func(limit *int64, absent int) int {
 		if limit == nil {
@@ -113,6 +124,9 @@ func (r *reader) point(table string, v []driver.Value, needed bool) solvers.Poin
 }
 
 func (r *reader) facilities(ctx context.Context) error {
+	if _, err := r.count(ctx, "facilities"); err != nil {
+		return err
+	}
 	p := r.Problem
 	columns := append([]string{"fixed_cost", "unit_cost", "capacity", "min_load", "max_copies", "status", "level"}, r.place...)
 	return r.snapshot.Rows(ctx, "facilities", columns, func(v []driver.Value) {
@@ -143,7 +157,7 @@ func (r *reader) sizes(ctx context.Context) error {
 }
 
 func (r *reader) demands(ctx context.Context) error {
-	n, err := r.snapshot.Count(ctx, "demands")
+	n, err := r.count(ctx, "demands")
 	if err != nil {
 		return err
 	}

@@ -6,6 +6,9 @@
 package sqlguard
 
 import (
+	"database/sql/driver"
+	"errors"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -15,6 +18,9 @@ import (
 // LongestValue is the most bytes in one value or row. Cancelling a query does not
 // interrupt a built-in function, so this also bounds how late a timeout can be.
 const LongestValue = 8 << 20
+
+// MostGrowth is the most bytes that one edit may add to a scratch database.
+const MostGrowth = 512 << 20
 
 // recursive is SQLITE_RECURSIVE, which the driver does not export.
 const recursive = 33
@@ -27,6 +33,10 @@ func Confine(conn *sqlite3.SQLiteConn) error {
 	if err := registerFunctions(conn); err != nil {
 		return err
 	}
+	// Sorts and recursion stay in memory, which can be limited, and off the disk, which cannot.
+	if _, err := conn.Exec("PRAGMA temp_store = MEMORY", nil); err != nil {
+		return err
+	}
 	conn.SetLimit(sqlite3.SQLITE_LIMIT_ATTACHED, 0)
 	conn.SetLimit(sqlite3.SQLITE_LIMIT_LENGTH, LongestValue)
 	conn.SetLimit(sqlite3.SQLITE_LIMIT_LIKE_PATTERN_LENGTH, 500)
@@ -37,7 +47,16 @@ func Confine(conn *sqlite3.SQLiteConn) error {
 // ConfineToEdits is Confine for a scratch database, in which statements may also change
 // rows. They still cannot reach any other file.
 func ConfineToEdits(conn *sqlite3.SQLiteConn) error {
-	err := Confine(conn)
+	rows, err := conn.Query("PRAGMA page_count", nil)
+	if err != nil {
+		return err
+	}
+	pages := make([]driver.Value, 1)
+	if err := errors.Join(rows.Next(pages), rows.Close()); err != nil {
+		return err
+	}
+	_, err = conn.Exec(fmt.Sprintf("PRAGMA max_page_count = %d", pages[0].(int64)+MostGrowth/4096), nil)
+	err = errors.Join(err, Confine(conn))
 	conn.RegisterAuthorizer(func(action int, first, second, database string) int {
 		if action == sqlite3.SQLITE_INSERT || action == sqlite3.SQLITE_UPDATE || action == sqlite3.SQLITE_DELETE {
 			return sqlite3.SQLITE_OK

@@ -69,7 +69,7 @@ func (t *tally) add(p *model.Problem, net *near.Network, j int32, flows []model.
 	}
 	arcs, _ := open.Within(int(j), open.KthCost(int(j), len(flows)+1))
 	for _, a := range arcs {
-		if i := a.Site(); !slices.ContainsFunc(flows, func(f model.Flow) bool { return f.Facility == i }) {
+		if i := a.Site(); d.PinnedTo == model.None && !slices.ContainsFunc(flows, func(f model.Flow) bool { return f.Facility == i }) {
 			if cost := net.Pair(i, j).Cost; cost < other {
 				best.Facility, other = i, cost
 			}
