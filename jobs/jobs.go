@@ -27,6 +27,8 @@ type Service struct {
 	planner *planner.Planner
 	log     *slog.Logger
 	plan    func(context.Context, schema.Run, func(solvers.Progress)) schema.Result
+	solver  Solver
+	atOnce  int // the most runs in hand
 
 	// wake cuts a poll short after a change made by this process.
 	wake signal
@@ -39,8 +41,15 @@ type Service struct {
 
 // New returns a service that plans with p. It does nothing until Serve or Solve.
 func New(store *schema.Store, p *planner.Planner, log *slog.Logger) *Service {
-	return &Service{store: store, planner: p, log: log, plan: p.Run}
+	// One run more than the cores, so that long runs cannot shut out a short one.
+	s := &Service{store: store, planner: p, log: log, solver: local{}, atOnce: 1 + runtime.GOMAXPROCS(0)}
+	s.plan = s.planRun
+	return s
 }
+
+// Use makes the service solve with another solver, up to some runs at once. It must not
+// be called while the service is in use.
+func (s *Service) Use(solver Solver, runs int) { s.solver, s.atOnce = solver, runs }
 
 // Observe has observer called with the result of each run that this process carries out from now on.
 func (s *Service) Observe(observer func(schema.Result)) { s.observer.Store(&observer) }
@@ -52,8 +61,7 @@ func (s *Service) Serve(ctx context.Context) {
 	defer schedules.stop()
 	var running sync.WaitGroup
 	defer running.Wait()
-	// One more than the cores, so that long runs cannot shut out a short one.
-	slots := make(chan struct{}, 1+runtime.GOMAXPROCS(0))
+	slots := make(chan struct{}, s.atOnce)
 	var lastFailure string
 	for ctx.Err() == nil {
 		woken := s.wake.next()

@@ -7,6 +7,7 @@ import (
 	"runtime/debug"
 	"time"
 
+	"siteplan/planner"
 	"siteplan/schema"
 	"siteplan/solvers"
 )
@@ -79,6 +80,17 @@ func (s *Service) watch(ctx context.Context, id int64, stop func()) {
 			stop()
 		}
 	}
+}
+
+func (s *Service) planRun(ctx context.Context, run schema.Run, progress func(solvers.Progress)) schema.Result {
+	return s.planner.Run(ctx, run, func(ctx context.Context, task planner.Task) planner.Answer {
+		task.Options.Progress = progress
+		return s.solver.Solve(ctx, run, task, func(why string) {
+			if err := s.store.NoteRun(ctx, run.ID, why); err != nil && ctx.Err() == nil {
+				s.log.Warn("a delay could not be recorded", "run", run.ID, "delay", why, "error", err)
+			}
+		})
+	})
 }
 
 // planSafely turns a panic into a failed run, so that it costs no other instance anything.

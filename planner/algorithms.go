@@ -1,13 +1,9 @@
 package planner
 
 import (
-	"context"
-	"errors"
 	"slices"
 	"strings"
 
-	"siteplan/planner/internal/load"
-	"siteplan/planner/internal/lpsolve"
 	"siteplan/schema"
 	"siteplan/solvers"
 )
@@ -32,21 +28,3 @@ func CheckAlgorithm(name string) error {
 }
 
 func isDefault(algorithm string) bool { return algorithm == "" || algorithm == defaultAlgorithm }
-
-// refusedError is an algorithm's refusal, which says nothing against the instance.
-type refusedError string
-
-func (e refusedError) Error() string { return string(e) }
-
-// solve runs the default solver, or a published algorithm, whose note it adds to the input's.
-func solve(ctx context.Context, in *load.Input, algorithm string, warm *solvers.Warm, options solvers.Options) (*solvers.Solution, error) {
-	if isDefault(algorithm) {
-		return solvers.Solve(ctx, in.Problem, warm, options)
-	}
-	solution, note, err := solvers.SolveWith(ctx, algorithm, in.Problem, options, lpsolve.Solve)
-	if refusal, ok := errors.AsType[*solvers.UnsupportedError](err); ok {
-		return nil, refusedError(refusal.Reason)
-	}
-	in.Notes = append(in.Notes, note)
-	return solution, err
-}

@@ -4,7 +4,6 @@ package planner
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"strings"
@@ -30,33 +29,39 @@ type Planner struct {
 func New(store *schema.Store) *Planner { return &Planner{store: store} }
 
 // Run makes a plan for a run, or says why there is none. It writes nothing: the
-// caller stores the result. progress may be nil.
-func (p *Planner) Run(ctx context.Context, run schema.Run, progress func(solvers.Progress)) schema.Result {
+// caller stores the result. solve is Solve, or something that calls it elsewhere.
+func (p *Planner) Run(ctx context.Context, run schema.Run, solve func(context.Context, Task) Answer) schema.Result {
 	in, err := load.Read(ctx, p.store, run.Instance)
-	result := schema.Result{Key: in.Key, Revision: in.Instance.Revision}
+	ending := func(a Answer) schema.Result {
+		return schema.Result{Key: in.Key, Revision: in.Instance.Revision, State: a.State, Reason: a.Reason, Message: a.Message}
+	}
 	if err != nil {
-		return failure(result, err)
+		return ending(failure(err, ""))
 	}
 
-	began := time.Now()
 	warm := p.warmStart(in, run.Options.Cold || !isDefault(run.Options.Algorithm))
-	solution, err := solve(ctx, in, run.Options.Algorithm, warm, limits(in.Instance, run.Options, progress))
-	if err != nil {
-		return failure(result, err)
+	answer := solve(ctx, Task{run.ID, in.Problem, warm, run.Options.Algorithm, limits(in.Instance, run.Options)})
+	if answer.State != schema.Succeeded {
+		return ending(answer)
 	}
+	began, solution := time.Now(), answer.Solution
 	audit, err := check.Solution(in.Problem, solution)
 	if err != nil {
-		return failure(result, fmt.Errorf("the solver's plan failed its check and was not stored: %w", err))
+		return ending(failure(fmt.Errorf("the solver's plan failed its check and was not stored: %w", err), ""))
 	}
-	seconds := time.Since(began).Seconds()
+	seconds := answer.Seconds + time.Since(began).Seconds()
 
 	p.indexes.put(in.Key, solution.Warm)
+	if answer.Message != "" {
+		in.Notes = append(in.Notes, answer.Message)
+	}
+	answer.Message = strings.Join(in.Notes, "; ")
+	result := ending(answer)
 	result.Plan = describe(in, solution, audit)
 	result.Plan.SolveSeconds = seconds
 	if warm != nil {
 		result.Plan.WarmStart = 1
 	}
-	result.State, result.Reason, result.Message = schema.Succeeded, string(solution.Stop), strings.Join(in.Notes, "; ")
 	addExplanation(ctx, &result, in.Problem, solution)
 	return result
 }
@@ -71,7 +76,7 @@ func (p *Planner) warmStart(in *load.Input, cold bool) *solvers.Warm {
 	return &warm
 }
 
-func limits(instance schema.Instance, run schema.RunOptions, progress func(solvers.Progress)) solvers.Options {
+func limits(instance schema.Instance, run schema.RunOptions) solvers.Options {
 	seconds, gap := instance.TimeLimit, instance.TargetGap
 	if run.TimeLimit != nil {
 		seconds = *run.TimeLimit
@@ -81,27 +86,6 @@ func limits(instance schema.Instance, run schema.RunOptions, progress func(solve
 	}
 	return solvers.Options{
 		TimeLimit: time.Duration(math.Ceil(seconds * float64(time.Second))), TargetGap: gap,
-		Seed: run.Seed, Threads: run.Threads, Progress: progress,
+		Seed: run.Seed, Threads: run.Threads,
 	}
-}
-
-// failure sorts an error into the state and stop reason that runs shows.
-func failure(result schema.Result, err error) schema.Result {
-	result.State, result.Reason, result.Message = schema.Failed, "error", err.Error()
-	_, infeasible := errors.AsType[*solvers.InfeasibleError](err)
-	_, unsupported := errors.AsType[*solvers.UnsupportedError](err)
-	_, refused := errors.AsType[refusedError](err)
-	switch {
-	case refused:
-		result.Reason = ReasonRefused
-	case infeasible:
-		result.State, result.Reason = schema.Infeasible, schema.ReasonInfeasible
-	case unsupported || schema.CodeOf(err) == schema.Invalid:
-		result.Reason = schema.ReasonInvalid
-	case errors.Is(err, solvers.ErrNoPlan):
-		result.Reason = "no_plan"
-	case errors.Is(err, context.Canceled):
-		result.State, result.Reason, result.Message = schema.Cancelled, string(schema.Cancelled), ""
-	}
-	return result
 }

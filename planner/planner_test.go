@@ -1,6 +1,7 @@
 package planner_test
 
 import (
+	"context"
 	"database/sql"
 	"os"
 	"os/exec"
@@ -83,7 +84,10 @@ func (f fixture) run(options schema.RunOptions, progress func(solvers.Progress))
 	f.Helper()
 	claim := must(f.store.Claim(f.Context(), must(f.store.Enqueue(f.Context(), "a", "test", options)).ID))
 	defer func() { _ = claim.Close() }()
-	result := f.Planner.Run(f.Context(), claim.Run, progress)
+	result := f.Planner.Run(f.Context(), claim.Run, func(ctx context.Context, task planner.Task) planner.Answer {
+		task.Options.Progress = progress
+		return planner.Solve(ctx, task)
+	})
 	if err := claim.Finish(f.Context(), result); err != nil {
 		f.Fatal(err)
 	}
@@ -172,6 +176,27 @@ func TestARunWithoutAPlanKeepsTheLastAndSaysWhy(t *testing.T) {
 		f.expect("SELECT id, stale FROM current_plans", "1,1")
 		if must(f.store.Due(t.Context(), "a")) {
 			t.Errorf("%s: the revision would be tried again", edit)
+		}
+	}
+}
+
+func TestAWrongAnswerIsNotStored(t *testing.T) {
+	t.Parallel()
+	f := open(t, street...)
+	for name, spoil := range map[string]func(*solvers.Solution){
+		"a closed site":   func(s *solvers.Solution) { s.Open = s.Open[1:] },
+		"a lost flow":     func(s *solvers.Solution) { s.Flows = s.Flows[1:] },
+		"an unknown site": func(s *solvers.Solution) { s.Flows[0].Facility = 99 },
+		"a false cost":    func(s *solvers.Solution) { s.Objective, s.Bound = 1, 1 },
+		"a false bound":   func(s *solvers.Solution) { s.Bound *= 2 },
+	} {
+		result := f.Planner.Run(t.Context(), schema.Run{Instance: "a"}, func(ctx context.Context, task planner.Task) planner.Answer {
+			answer := planner.Solve(ctx, task)
+			spoil(answer.Solution)
+			return answer
+		})
+		if result.Plan != nil || !strings.Contains(result.Message, "failed its check") {
+			t.Errorf("%s: got %+v", name, result)
 		}
 	}
 }

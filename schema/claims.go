@@ -134,10 +134,10 @@ func (c *Claim) Requeue(ctx context.Context) error {
 // up its attempts.
 func requeue(ctx context.Context, tx *sqlx.Tx, id int64, owner string) error {
 	for _, set := range []string{
-		`state = 'cancelled', stop_reason = 'cancelled', finished_at = ` + sqlNow + ` WHERE cancel_requested AND`,
+		`state = 'cancelled', stop_reason = 'cancelled', message = NULL, finished_at = ` + sqlNow + ` WHERE cancel_requested AND`,
 		fmt.Sprintf(`state = 'failed', stop_reason = 'interrupted', finished_at = %s,
 			message = 'the process ended during each of ' || attempts || ' attempts' WHERE attempts >= %d AND`, sqlNow, mostAttempts),
-		`state = 'queued', started_at = NULL, revision = NULL WHERE`,
+		`state = 'queued', started_at = NULL, revision = NULL, message = NULL WHERE`,
 	} {
 		if _, err := tx.ExecContext(ctx, "UPDATE store_runs SET "+set+" id = ? AND owner = ? AND state = 'running'", id, owner); err != nil {
 			return err

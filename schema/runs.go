@@ -169,6 +169,14 @@ func (s *Store) RecordFailure(ctx context.Context, instance, trigger, reason, me
 	})
 }
 
+// NoteRun sets the message of a running run, or with "" clears it.
+func (s *Store) NoteRun(ctx context.Context, id int64, message string) error {
+	return s.write(ctx, func(tx *sqlx.Tx) error {
+		_, err := tx.ExecContext(ctx, "UPDATE store_runs SET message = nullif(?, '') WHERE id = ? AND state = 'running'", message, id)
+		return err
+	})
+}
+
 // Cancel ends a queued run at once, and asks a running one to stop. A run that
 // ended in another way gives a Conflict Error.
 func (s *Store) Cancel(ctx context.Context, id int64) (run Run, err error) {

@@ -39,6 +39,8 @@ type config struct {
 	seed            uint64
 	threads         int
 	match           *regexp.Regexp
+	nats            jobs.NATS
+	worker          bool
 }
 
 func main() {
@@ -53,6 +55,8 @@ func main() {
 		c.match, err = regexp.Compile(text)
 		return err
 	})
+	flag.StringVar(&c.nats.URL, "nats", "", "the `URL` of a broker that nothing else uses, for workers:SHAPE and worker:SHAPE")
+	flag.BoolVar(&c.worker, "work", false, "internal: be a worker")
 	child := flag.String("solve", "", "internal: plan this database, and print the run")
 	flag.Usage = func() {
 		fmt.Fprint(os.Stderr, `Usage: siteplan-bench [flags] SET...
@@ -65,6 +69,7 @@ A SET is one of:
   load:SHAPE    a minute of re-plans, 100 writes a second and 32 readers
   history:SHAPE reads of the views with 10 plans stored, and with 1,000
   import:SHAPE  the demands as a CSV file, new and then unchanged
+  workers:SHAPE 40 instances on one worker and on two; worker:SHAPE has one instance
   algorithms:SHAPE  the published algorithms against the default solver, model by model
 A SHAPE may end in any of:
   +outlier        one demand on the far side of the world
@@ -80,7 +85,7 @@ A SHAPE may end in any of:
 		flag.PrintDefaults()
 	}
 	flag.Parse()
-	if flag.NArg() == 0 && *child == "" {
+	if flag.NArg() == 0 && *child == "" && !c.worker {
 		flag.Usage()
 		os.Exit(2)
 	}
@@ -95,6 +100,9 @@ A SHAPE may end in any of:
 func (c config) run(ctx context.Context, child string, sets []string) error {
 	if child != "" {
 		return solveAsChild(ctx, child, c)
+	}
+	if c.worker {
+		return c.work(ctx)
 	}
 	for _, set := range sets {
 		fmt.Printf("\n%s\n", set)
@@ -113,6 +121,10 @@ func (c config) run(ctx context.Context, child string, sets []string) error {
 			err = c.history(ctx, shape)
 		case generated && kind == "import":
 			err = c.importing(ctx, shape)
+		case generated && kind == "workers":
+			err = c.workers(ctx, shape, 40)
+		case generated && kind == "worker":
+			err = c.workers(ctx, shape, 1)
 		case generated && kind == "drift":
 			err = c.drift(ctx, shape)
 		case generated && kind == "algorithms":

@@ -19,32 +19,6 @@ import (
 
 var kills = flag.Int("kills", 5, "the rounds of TestKillsLoseNothing")
 
-// grid returns n rows of CSV on a grid, each ending in a value.
-func grid(header string, n, value int) string {
-	var text strings.Builder
-	text.WriteString("id,x,y," + header + "\n")
-	for k := range n {
-		fmt.Fprintf(&text, "%d,%d,%d,%d\n", k, k*37%101, k*53%97, value)
-	}
-	return text.String()
-}
-
-// depots makes a database with an instance for each name.
-func depots(t *testing.T, names ...string) string {
-	t.Helper()
-	folder := t.TempDir()
-	db, sites, demands := filepath.Join(folder, "siteplan.db"), filepath.Join(folder, "sites.csv"), filepath.Join(folder, "demands.csv")
-	for path, text := range map[string]string{sites: grid("fixed_cost", 30, 900), demands: grid("quantity", 1000, 1)} {
-		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
-			t.Fatal(err)
-		}
-	}
-	for _, name := range names {
-		siteplan(t, db, "import", name, "--facilities", sites, "--demands", demands, "--set", "schedule=@every 1s", "--set", "target_gap=0.01")
-	}
-	return db
-}
-
 // faults lists what is wrong with a database's pages and plans.
 const faults = `SELECT integrity_check FROM pragma_integrity_check WHERE integrity_check <> 'ok'
 	UNION ALL SELECT 'plan ' || id FROM plans p WHERE open_count <> (SELECT count(*) FROM plan_facilities WHERE plan_id = p.id)

@@ -71,7 +71,7 @@ func run(ctx context.Context, args []string, in io.Reader, out, log io.Writer) i
 	}
 	root.PersistentFlags().StringVar(&a.db, "db", cmp.Or(os.Getenv("SITEPLAN_DB"), "siteplan.db"), "the database `file`; also SITEPLAN_DB")
 	root.AddCommand(a.initCommand(), a.serveCommand(), a.solveCommand(), a.queryCommand(), a.importCommand(), a.exportCommand(), a.algorithmsCommand(),
-		a.scenarioCommand(), a.evaluateCommand(), a.compareCommand(), a.sweepCommand(), a.backupCommand(), a.versionCommand())
+		a.scenarioCommand(), a.evaluateCommand(), a.compareCommand(), a.sweepCommand(), a.backupCommand(), a.workerCommand(), a.versionCommand())
 	root.SetArgs(args)
 	root.SetOut(out)
 	root.SetErr(log)

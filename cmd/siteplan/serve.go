@@ -26,9 +26,8 @@ type serveFlags struct {
 	sample bool
 	api    api.Config
 	access accessFlags
-
-	logLevel slog.Level
-	logJSON  bool
+	logs   logFlags
+	nats   natsFlags
 }
 
 func (a *app) serveCommand() *cobra.Command {
@@ -63,29 +62,26 @@ func (a *app) serveCommand() *cobra.Command {
 	f.BoolVar(&flags.sample, "sample", false, "add the sample instances first, if they are missing")
 	f.DurationVar(&flags.api.SQLTimeout, "sql-timeout", 5*time.Second, "the time limit of a query")
 	f.IntVar(&flags.api.SQLRows, "sql-rows", 10_000, "the most rows in a query's json result")
-	f.TextVar(&flags.logLevel, "log-level", slog.LevelInfo, "the lowest `level` to log: debug, which has every request, info, warn or error")
-	f.BoolVar(&flags.logJSON, "log-json", false, "log a JSON object on each line")
+	flags.logs.register(f)
+	flags.nats.registerAsking(f)
 	flags.access.register(f)
 	return command
 }
 
-func (a *app) logger(flags serveFlags) *slog.Logger {
-	options := &slog.HandlerOptions{Level: flags.logLevel}
-	if flags.logJSON {
-		return slog.New(slog.NewJSONHandler(a.log, options))
-	}
-	return slog.New(slog.NewTextHandler(a.log, options))
-}
-
 func (a *app) serve(ctx context.Context, store *schema.Store, listener net.Listener, scheme string, flags serveFlags) error {
 	config := flags.api
-	config.Store, config.Planner, config.Log, config.Access = store, planner.New(store), a.logger(flags), flags.access.Access
+	config.Store, config.Planner, config.Log, config.Access = store, planner.New(store), flags.logs.logger(a.log), flags.access.Access
 	config.Jobs, config.Stopping = jobs.New(store, config.Planner, config.Log), ctx.Done()
 	if flags.sample {
 		if err := a.addSample(ctx, store, config.Planner); err != nil {
 			return err
 		}
 	}
+	detach, err := flags.nats.attach(ctx, config.Jobs)
+	if err != nil {
+		return err
+	}
+	defer detach()
 	// Shutdown does not cancel handlers, so they get a context that ends after the drain.
 	requests, cutOff := context.WithCancel(context.WithoutCancel(ctx))
 	defer cutOff()

@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"net/http"
 	"net/url"
+	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
@@ -77,6 +78,22 @@ func (s service) await(path, want string) {
 	s.Fatalf("%s: got %s, want %s", path, got.body, want)
 }
 
+// awaitEvent reads the event stream until an event of some kind comes.
+func (s service) awaitEvent(kind string) {
+	s.Helper()
+	response, err := (&http.Client{Timeout: time.Minute}).Do(must(http.NewRequestWithContext(s.Context(), http.MethodGet, s.url+"/api/v1/events", nil)))
+	if err != nil {
+		s.Fatal(err)
+	}
+	defer func() { _ = response.Body.Close() }()
+	for lines := bufio.NewScanner(response.Body); lines.Scan(); {
+		if lines.Text() == "event: "+kind {
+			return
+		}
+	}
+	s.Fatalf("no %s event came", kind)
+}
+
 func sqlPath(query string) string { return "sql?sql=" + url.QueryEscape(query) }
 
 func TestAShellEditIsReplannedWarm(t *testing.T) {
@@ -127,4 +144,30 @@ func TestAKilledRunIsPickedUp(t *testing.T) {
 	_, _ = first.process.Process.Kill(), first.process.Wait()
 	sqlite3(t, db, "UPDATE instances SET target_gap = 0.05")
 	startService(t, db).await(sqlPath("SELECT state, attempts, plan_id FROM runs"), `[["succeeded",2,1]]`)
+}
+
+// grid returns n rows of CSV on a grid, each ending in a value.
+func grid(header string, n, value int) string {
+	var text strings.Builder
+	text.WriteString("id,x,y," + header + "\n")
+	for k := range n {
+		fmt.Fprintf(&text, "%d,%d,%d,%d\n", k, k*37%101, k*53%97, value)
+	}
+	return text.String()
+}
+
+// depots makes a database with an instance for each name.
+func depots(t *testing.T, names ...string) string {
+	t.Helper()
+	folder := t.TempDir()
+	db, sites, demands := filepath.Join(folder, "siteplan.db"), filepath.Join(folder, "sites.csv"), filepath.Join(folder, "demands.csv")
+	for path, text := range map[string]string{sites: grid("fixed_cost", 30, 900), demands: grid("quantity", 1000, 1)} {
+		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	for _, name := range names {
+		siteplan(t, db, "import", name, "--facilities", sites, "--demands", demands, "--set", "schedule=@every 1s", "--set", "target_gap=0.01")
+	}
+	return db
 }

@@ -162,6 +162,7 @@ func (a *app) compare(ctx context.Context, store *schema.Store, first, second in
 
 func (a *app) sweepCommand() *cobra.Command {
 	var vary string
+	var broker natsFlags
 	var asJSON bool
 	command := &cobra.Command{
 		Use:     "sweep NAME --vary column=FROM:TO[:STEP]",
@@ -170,20 +171,27 @@ func (a *app) sweepCommand() *cobra.Command {
 		Args:    cobra.ExactArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
 			return a.withStore(command.Context(), false, func(store *schema.Store) error {
-				return a.sweep(command.Context(), store, args[0], vary, asJSON)
+				service := a.service(store)
+				detach, err := broker.attach(command.Context(), service)
+				if err != nil {
+					return err
+				}
+				defer detach()
+				return a.sweep(command.Context(), store, service, args[0], vary, asJSON)
 			})
 		},
 	}
 	command.Flags().StringVar(&vary, "vary", "", "a setting, or fixed_cost_scale, and its `range`")
 	command.Flags().BoolVar(&asJSON, "json", false, "print the rows of plans as a JSON array; a point with no plan is null")
+	broker.registerAsking(command.Flags())
 	return command
 }
 
-func (a *app) sweep(ctx context.Context, store *schema.Store, name, vary string, asJSON bool) error {
+func (a *app) sweep(ctx context.Context, store *schema.Store, service *jobs.Service, name, vary string, asJSON bool) error {
 	bar := a.progress(-1, "sweeping")
 	var plans []*schema.Plan
 	var copied string
-	err := a.service(store).Sweep(ctx, name, vary, schema.RunOptions{}, func(value float64, run schema.Run) error {
+	err := service.Sweep(ctx, name, vary, schema.RunOptions{}, func(value float64, run schema.Run) error {
 		bar.Describe(fmt.Sprintf("sweeping, at %v", value))
 		copied, plans = run.Instance, append(plans, nil)
 		if failure := runError(run); failure != nil {

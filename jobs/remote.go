@@ -1,0 +1,105 @@
+package jobs
+
+import (
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"log/slog"
+	"runtime/debug"
+	"time"
+
+	"siteplan/jobs/internal/broker"
+	"siteplan/planner"
+	"siteplan/schema"
+	"siteplan/solvers"
+)
+
+// NATS says how to reach a broker.
+type NATS = broker.Config
+
+// Remote is a Solver that hands tasks to workers through NATS JetStream. It is also what
+// a worker takes them from.
+type Remote struct {
+	broker  *broker.Broker
+	version string
+}
+
+// Dial connects to a broker. A server and its workers must give the same version.
+func Dial(ctx context.Context, config NATS, version string) (*Remote, error) {
+	b, err := broker.Dial(ctx, config)
+	if err != nil {
+		return nil, err
+	}
+	return &Remote{b, version}, nil
+}
+
+// Prepare makes the queue, which a server must do before it solves.
+func (r *Remote) Prepare(ctx context.Context) error { return r.broker.Prepare(ctx) }
+
+// Close ends the connection.
+func (r *Remote) Close() { r.broker.Close() }
+
+// Solve implements Solver.
+func (r *Remote) Solve(ctx context.Context, run schema.Run, task planner.Task, waiting func(string)) planner.Answer {
+	if task.Warm != nil {
+		task.Warm = &solvers.Warm{Multipliers: task.Warm.Multipliers} // an index cannot travel
+	}
+	// The same after a restart, and different for another database's run of that id.
+	name := fmt.Sprintf("%d-%.8x", run.ID, sha256.Sum256([]byte(run.Instance+run.QueuedAt)))
+	reply, err := r.broker.Ask(ctx, name, encode(envelope{Version: r.version}, &task), func(news []byte) {
+		var p solvers.Progress
+		if json.Unmarshal(news, &p) == nil && task.Options.Progress != nil {
+			task.Options.Progress(p)
+		}
+	}, waiting)
+	var answer planner.Answer
+	if err == nil {
+		err = decode(reply, r.version, &answer)
+	}
+	switch {
+	case ctx.Err() != nil:
+		return planner.Answer{State: schema.Cancelled, Reason: string(schema.Cancelled)}
+	case errors.Is(err, broker.ErrCrashes):
+		return planner.Answer{State: schema.Failed, Reason: "interrupted", Message: err.Error()}
+	case err != nil:
+		return planner.Answer{State: schema.Failed, Reason: "error", Message: err.Error()}
+	}
+	return answer
+}
+
+// Work solves tasks, one at a time, until ctx ends. Unless threads is 0, none gets more cores than that.
+func (r *Remote) Work(ctx context.Context, log *slog.Logger, threads int) {
+	r.broker.Work(ctx, log, func(ctx context.Context, request []byte, tell func([]byte)) (reply []byte) {
+		refuse := func(why string, attrs ...any) []byte {
+			log.Error(why, attrs...)
+			return encode[planner.Answer](envelope{Version: r.version, Refusal: why}, nil)
+		}
+		defer func() {
+			if p := recover(); p != nil {
+				reply = refuse(fmt.Sprintf("internal error in a worker, with details in its log: %.200v", p), "stack", string(debug.Stack()))
+			}
+		}()
+		var task planner.Task
+		if err := decode(request, r.version, &task); err != nil {
+			return refuse("a worker refused the run: " + err.Error())
+		}
+		if threads > 0 {
+			task.Options.Threads = min(threads, cmp.Or(task.Options.Threads, threads))
+		}
+		task.Options.Progress = func(p solvers.Progress) {
+			if news, err := json.Marshal(p); err == nil {
+				tell(news)
+			}
+		}
+		log.Info("solving", "run", task.Run, "sites", len(task.Problem.Facilities), "demands", len(task.Problem.Demands))
+		began, answer := time.Now(), planner.Solve(ctx, task)
+		log.Info("solved", "run", task.Run, "state", answer.State, "took", time.Since(began).Round(time.Millisecond))
+		if answer.Solution != nil {
+			answer.Solution.Warm.Index = nil
+		}
+		return encode(envelope{Version: r.version}, &answer)
+	})
+}

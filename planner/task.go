@@ -1,0 +1,65 @@
+package planner
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"siteplan/planner/internal/lpsolve"
+	"siteplan/schema"
+	"siteplan/solvers"
+)
+
+// Task is the part of a run that needs no database.
+type Task struct {
+	Run       int64
+	Problem   *solvers.Problem
+	Warm      *solvers.Warm // nil for a cold start
+	Algorithm string
+	Options   solvers.Options
+}
+
+// Answer is how a task ended, in the terms of the runs view. It has a Solution, not yet
+// checked, if its State is Succeeded.
+type Answer struct {
+	State           schema.State
+	Reason, Message string
+	Solution        *solvers.Solution
+	Seconds         float64
+}
+
+// Solve answers a task in this process, with the default solver or a published algorithm.
+func Solve(ctx context.Context, task Task) Answer {
+	began, answer := time.Now(), Answer{State: schema.Succeeded}
+	var err error
+	if isDefault(task.Algorithm) {
+		answer.Solution, err = solvers.Solve(ctx, task.Problem, task.Warm, task.Options)
+	} else {
+		answer.Solution, answer.Message, err = solvers.SolveWith(ctx, task.Algorithm, task.Problem, task.Options, lpsolve.Solve)
+	}
+	if err != nil {
+		return failure(err, task.Algorithm)
+	}
+	answer.Reason, answer.Seconds = string(answer.Solution.Stop), time.Since(began).Seconds()
+	return answer
+}
+
+// failure sorts an error into the state and stop reason that runs shows.
+func failure(err error, algorithm string) Answer {
+	answer := Answer{State: schema.Failed, Reason: "error", Message: err.Error()}
+	_, infeasible := errors.AsType[*solvers.InfeasibleError](err)
+	_, unsupported := errors.AsType[*solvers.UnsupportedError](err)
+	switch {
+	case unsupported && !isDefault(algorithm):
+		answer.Reason = ReasonRefused
+	case infeasible:
+		answer.State, answer.Reason = schema.Infeasible, schema.ReasonInfeasible
+	case unsupported || schema.CodeOf(err) == schema.Invalid:
+		answer.Reason = schema.ReasonInvalid
+	case errors.Is(err, solvers.ErrNoPlan):
+		answer.Reason = "no_plan"
+	case errors.Is(err, context.Canceled):
+		answer = Answer{State: schema.Cancelled, Reason: string(schema.Cancelled)}
+	}
+	return answer
+}
