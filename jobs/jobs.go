@@ -21,6 +21,14 @@ import (
 // pollEvery is how soon the service notices what another process wrote.
 const pollEvery = 100 * time.Millisecond
 
+// cores is taken before Serve raises GOMAXPROCS.
+var cores = runtime.GOMAXPROCS(0)
+
+// spareThreads is how many threads beyond the cores a serving process may run. Without them
+// a request waits behind a solver for one of Go's time slices after every call to SQLite;
+// with them the operating system lets it in as soon as it wakes.
+const spareThreads = 8
+
 // Service runs one store's queue and schedules.
 type Service struct {
 	store   *schema.Store
@@ -42,7 +50,7 @@ type Service struct {
 // New returns a service that plans with p. It does nothing until Serve or Solve.
 func New(store *schema.Store, p *planner.Planner, log *slog.Logger) *Service {
 	// One run more than the cores, so that long runs cannot shut out a short one.
-	s := &Service{store: store, planner: p, log: log, solver: local{}, atOnce: 1 + runtime.GOMAXPROCS(0)}
+	s := &Service{store: store, planner: p, log: log, solver: local{}, atOnce: 1 + cores}
 	s.plan = s.planRun
 	return s
 }
@@ -55,8 +63,10 @@ func (s *Service) Use(solver Solver, runs int) { s.solver, s.atOnce = solver, ru
 func (s *Service) Observe(observer func(schema.Result)) { s.observer.Store(&observer) }
 
 // Serve follows schedules and carries out runs until ctx ends. It then puts the
-// runs in hand back in the queue, and returns.
+// runs in hand back in the queue, and returns. It raises GOMAXPROCS, though not the
+// number of threads that a solve uses.
 func (s *Service) Serve(ctx context.Context) {
+	runtime.GOMAXPROCS(cores + spareThreads)
 	schedules := newSchedules(ctx, s)
 	defer schedules.stop()
 	var running sync.WaitGroup

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math/rand/v2"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -309,5 +310,35 @@ func TestMangledFiles(t *testing.T) {
 			content = content[:at] + donor[from:min(len(donor), from+rng.IntN(4))] + content[min(len(content), at+rng.IntN(4)):]
 		}
 		importAnything(f, content)
+	}
+}
+
+func TestALargeImportKeepsTheRevisionAndTheTriggers(t *testing.T) {
+	t.Parallel()
+	f := open(t, street...)
+	text := strings.Builder{}
+	text.WriteString("id,x,y\n")
+	for k := range 25_000 {
+		text.WriteString(strconv.Itoa(k) + ",1,2\n")
+	}
+	const triggers = "SELECT name, sql FROM sqlite_schema WHERE type = 'trigger' ORDER BY name"
+	before, last := f.csv(triggers), f.csv("SELECT revision FROM instances")
+	for _, step := range []struct {
+		change func()
+		rises  bool
+	}{
+		{func() { f.load(files("demands", text.String())) }, true},
+		{func() { f.load(files("demands", text.String())) }, false},
+		{func() { f.refuse(files("demands", text.String()+"7,1,2\n"), "repeats") }, false},
+		{func() { f.exec("UPDATE demands SET x = 5 WHERE id = '7'") }, true},
+		{func() { f.load(files("demands", text.String())) }, true},
+	} {
+		step.change()
+		now := f.csv("SELECT revision FROM instances")
+		if (now != last) != step.rises {
+			t.Errorf("the revision went from %s to %s", last, now)
+		}
+		last = now
+		f.expect(triggers, before)
 	}
 }

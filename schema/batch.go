@@ -3,11 +3,8 @@ package schema
 import (
 	"context"
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
-
-	"github.com/jmoiron/sqlx"
 )
 
 // Batch is the rows that an Edit brings to one table.
@@ -26,6 +23,7 @@ type Batch struct {
 	columns   []Column
 	slots     []int // where each of columns goes in values
 	values    []any
+	rows      int // staged so far
 }
 
 // Stage begins the rows for a table; source names them in errors. With replace,
@@ -97,6 +95,7 @@ func (b *Batch) Columns(names []string, header func(column string) string) error
 			all = append(all, c.Name)
 		}
 		b.inserters[mask] = newInserter(b.edit.conn, b.stage, all)
+		b.inserters[mask].background = true
 	}
 	b.values = make([]any, 2+len(names))
 	given := b.given(mask)
@@ -137,6 +136,7 @@ func (b *Batch) Add(ctx context.Context, row int, values []any) error {
 	if !keyed {
 		return nil
 	}
+	b.rows++
 	return explain(b.inserters[b.mask].add(ctx, b.values...))
 }
 
@@ -190,46 +190,4 @@ func (b *Batch) report(ctx context.Context, column, query string, args ...any) e
 		b.edit.Faults.Add(fault)
 	}
 	return nil
-}
-
-// merge writes the staged rows that differ from the table's.
-func (b *Batch) merge(ctx context.Context, tx *sqlx.Tx) (counts Counts, err error) {
-	instance, table, keys := b.edit.instance, b.table.Name, b.table.Keys()
-	same := fmt.Sprintf("(%s) = (%s)", columnList(keys, "s."), columnList(keys, table+"."))
-	counts.Table = table
-	if b.replace {
-		counts.Removed, err = affected(ctx, tx, fmt.Sprintf(
-			"DELETE FROM %s WHERE instance = ? AND NOT EXISTS (SELECT 1 FROM %s s WHERE %s)", table, b.stage, same), instance)
-		if err != nil {
-			return counts, err
-		}
-	}
-	var staged, known int64
-	err = tx.QueryRowContext(ctx, fmt.Sprintf(
-		"SELECT count(*), count(%s.instance) FROM %s s LEFT JOIN %[1]s ON %[1]s.instance = ? AND %[3]s", table, b.stage, same), instance).
-		Scan(&staged, &known)
-	if err != nil {
-		return counts, err
-	}
-	masks := slices.Sorted(maps.Keys(b.inserters))
-	if b.replace {
-		masks = []int64{-1}
-	}
-	var written int64
-	for _, mask := range masks {
-		conflict := "NOTHING"
-		if set := b.given(mask)[len(keys):]; len(set) > 0 {
-			conflict = fmt.Sprintf("UPDATE SET (%s) = (%s) WHERE (%[1]s) IS NOT (%[2]s)", columnList(set, ""), columnList(set, "excluded."))
-		}
-		n, err := affected(ctx, tx, fmt.Sprintf(
-			"INSERT INTO %s (instance, %s) SELECT ?1, %[2]s FROM %s WHERE ?2 IN (-1, given) ORDER BY %s ON CONFLICT (instance, %[4]s) DO %s",
-			table, columnList(b.table.Columns, ""), b.stage, columnList(keys, ""), conflict), instance, mask)
-		if err != nil {
-			return counts, err
-		}
-		written += n
-	}
-	counts.Added = staged - known
-	counts.Changed, counts.Unchanged = written-counts.Added, staged-written
-	return counts, nil
 }

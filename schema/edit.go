@@ -28,6 +28,7 @@ type Edit struct {
 	values   map[string]any
 	conn     *sqlx.Conn // holds the staged rows; nil until there are any
 	batches  []*Batch
+	sealed   bool // conn has no transaction open
 }
 
 // Counts says what an Edit did to one table.
@@ -74,11 +75,26 @@ func (e *Edit) ResetSettings() {
 
 // Close drops whatever was staged.
 func (e *Edit) Close() {
-	if e.conn != nil {
+	if e.conn == nil {
+		return
+	}
+	// A new connection costs more than a small edit does, so after one it is cleaned and kept.
+	reusable, drop := e.sealed, ""
+	for _, b := range e.batches {
+		for _, w := range b.inserters {
+			_ = w.running.Wait() // its rows are no longer wanted
+		}
+		reusable, drop = reusable && b.rows < manyRows, drop+"DROP TABLE temp."+b.stage+";"
+	}
+	if reusable {
+		_, err := e.conn.ExecContext(context.Background(), drop)
+		reusable = err == nil && e.conn.Close() == nil
+	}
+	if !reusable {
 		// Its temporary tables go with the connection.
 		_ = e.conn.Raw(func(any) error { return driver.ErrBadConn })
-		e.conn = nil
 	}
+	e.conn = nil
 }
 
 // errDryRun rolls back a dry run.
@@ -134,6 +150,7 @@ func (e *Edit) sealBatches(ctx context.Context) error {
 		}
 	}
 	_, err := e.conn.ExecContext(ctx, "COMMIT")
+	e.sealed = err == nil
 	return err
 }
 

@@ -1,9 +1,12 @@
 package schema
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"strings"
+
+	"golang.org/x/sync/errgroup"
 )
 
 // rowsPerInsert is enough to make the cost of a call into SQLite vanish, and far
@@ -22,6 +25,11 @@ type inserter struct {
 	width int
 	full  *sql.Stmt
 	args  []any
+
+	// With background set, a full statement runs while the caller gathers the next, and its
+	// error comes from a later call. Nothing may depend on those rows until flush.
+	background bool
+	running    errgroup.Group
 }
 
 func newInserter(db preparer, table string, columns []string) *inserter {
@@ -41,19 +49,27 @@ func (w *inserter) add(ctx context.Context, row ...any) (err error) {
 			return err
 		}
 	}
-	if err := ctx.Err(); err != nil {
+	if err := cmp.Or(w.running.Wait(), ctx.Err()); err != nil {
 		return err
 	}
-	// With a context that can end, the driver would watch it on every call.
-	_, err = w.full.ExecContext(context.WithoutCancel(ctx), w.args...)
-	w.args = w.args[:0]
-	return err
+	args := w.args
+	insert := func() error {
+		// With a context that can end, the driver would watch it on every call.
+		_, err := w.full.ExecContext(context.WithoutCancel(ctx), args...)
+		return err
+	}
+	if w.args = args[:0]; !w.background {
+		return insert()
+	}
+	w.args = make([]any, 0, len(args))
+	w.running.Go(insert)
+	return nil
 }
 
 // flush inserts the rows still held.
 func (w *inserter) flush(ctx context.Context) (err error) {
-	if w.full != nil {
-		err, w.full = w.full.Close(), nil
+	if err = w.running.Wait(); w.full != nil {
+		err, w.full = cmp.Or(err, w.full.Close()), nil
 	}
 	if len(w.args) > 0 && err == nil {
 		_, err = w.db.ExecContext(ctx, w.statement(), w.args...)

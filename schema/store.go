@@ -53,7 +53,7 @@ func Open(ctx context.Context, path string, create bool) (*Store, error) {
 		return nil, err
 	}
 	s := &Store{path: path, turn: make(chan struct{}, 1), queries: make(chan struct{}, mostQueries)}
-	s.reader = s.pool("mode=ro", nil)
+	s.reader = s.pool("mode=ro&_stmt_cache_size=32", nil)
 	s.guarded = s.pool("mode=ro&_query_only=true", sqlguard.Confine)
 	s.guarded.SetMaxOpenConns(mostRunningQueries)
 	s.writer = s.pool("mode=rw&_journal_mode=WAL&_synchronous=FULL&_txlock=immediate&_cache_size=-32768", limitJournal)

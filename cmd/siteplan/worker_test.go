@@ -11,6 +11,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"strconv"
 	"strings"
 	"sync"
 	"syscall"
@@ -124,6 +125,10 @@ func TestWorkersGiveThePlansOfALocalSolve(t *testing.T) {
 			if siteplan(t, db, "query", plan) != siteplan(t, control, "query", plan) {
 				t.Error("the plans differ")
 			}
+			for k := range 12 {
+				s.send("POST", "instances/a/scenarios", `{"name": "`+strconv.Itoa(k)+`", "set": {"target_gap": 0}}`)
+			}
+			s.await(sqlPath("SELECT count(*) FROM runs WHERE state = 'succeeded'"), "[[13]]")
 			s.send("PATCH", "instances/a/demands", `[{"id": "7", "quantity": 50}]`)
 			s.await("instances/a/plan", `"warm_start":1`)
 			s.send("PATCH", "instances/a", `{"max_distance": 1}`)

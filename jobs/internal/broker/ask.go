@@ -97,14 +97,12 @@ func (b *Broker) collect(ctx context.Context, name, digest string, task []byte) 
 }
 
 // withdraw deletes a task and its answer, which stops any worker that has it. What it
-// cannot delete expires.
+// cannot delete expires. The message is left for a worker to discard, because a purge of
+// one subject makes nats-server 2.9 skip the others' messages.
 func (b *Broker) withdraw(ctx context.Context, name string) {
 	ctx, cancel := context.WithTimeout(ctx, 3*time.Second)
 	defer cancel()
 	if o, err := b.objects(ctx, name, ""); err == nil {
 		_, _ = o.store.Delete(ctx, name+taskPart), o.store.Delete(ctx, name+answerPart)
-	}
-	if stream, err := b.js.Stream(ctx, streamName); err == nil {
-		_ = stream.Purge(ctx, jetstream.WithPurgeSubject(taskSubject+name))
 	}
 }

@@ -252,7 +252,8 @@ func (s *Sheet) Rows() iter.Seq2[Row, error] {
 
 // loose returns the cell for some typed text.
 func loose(text string) Cell {
-	if text = strings.Trim(strings.TrimSpace(text), "\u200b\ufeff\x1a"); text == "" {
+	invisible := func(r rune) bool { return r == '\u200b' || r == '\ufeff' || r == '\x1a' }
+	if text = strings.TrimFunc(strings.TrimSpace(text), invisible); text == "" {
 		return Cell{Kind: Blank}
 	}
 	return Cell{text, Loose}

@@ -11,6 +11,9 @@ import (
 	"time"
 )
 
+// cores is taken before a service raises GOMAXPROCS for its requests.
+var cores = runtime.GOMAXPROCS(0)
+
 // Crew is the threads and the time that a solve may use.
 type Crew struct {
 	Threads  int
@@ -21,7 +24,7 @@ type Crew struct {
 // NewCrew returns a crew of the given size, or one per core for 0, that stops
 // when ctx ends or, unless it is 0, the limit has passed.
 func NewCrew(ctx context.Context, threads int, limit time.Duration) Crew {
-	if cores := runtime.GOMAXPROCS(0); threads <= 0 || threads > cores {
+	if threads <= 0 || threads > cores {
 		threads = cores
 	}
 	c := Crew{Threads: threads, ctx: ctx}
