@@ -43,9 +43,13 @@ func findBrowser(t *testing.T) string {
 // the browser's own report of a response with one of the expected statuses.
 func browse(t *testing.T, expected ...int) tab {
 	t.Helper()
+	return browseTo(t, serve(t), expected...)
+}
+
+func browseTo(t *testing.T, c client, expected ...int) tab {
+	t.Helper()
 	options := append(slices.Clone(chromedp.DefaultExecAllocatorOptions[:]),
 		chromedp.ExecPath(findBrowser(t)), chromedp.WindowSize(1300, 1000), chromedp.Flag("no-sandbox", os.Geteuid() == 0))
-	c := serve(t)
 	ctx, stopTimer := context.WithTimeout(context.WithoutCancel(t.Context()), 4*patience)
 	ctx, stopBrowser := chromedp.NewExecAllocator(ctx, options...)
 	ctx, closeTab := chromedp.NewContext(ctx)

@@ -11,6 +11,8 @@ import (
 
 	"github.com/chromedp/cdproto/browser"
 	"github.com/chromedp/chromedp"
+
+	"siteplan/api"
 )
 
 // The colours of the first open site, of land, and of dense demand that has no plan.
@@ -182,4 +184,13 @@ func TestDashboardConsole(t *testing.T) {
 	b.visit("/sql?q=" + url.QueryEscape("DELETE FROM instances"))
 	b.until(element(".error"))
 	b.play(step{"GET instances/a", "", 200, `"name":"a"`})
+}
+
+func TestDashboardTakesATokenAsThePassword(t *testing.T) {
+	b := browseTo(t, serveTo(t, api.Access{WriteTokens: []string{"writer"}}), 401, 404)
+	b.do("PUT instances/secret", "{}", "Authorization", "Bearer writer")
+	// A headless browser cannot show its prompt, but remembers a password from an address in the same way.
+	b.act(chromedp.Navigate(strings.Replace(b.URL, "://", "://anyone:writer@", 1) + "/openapi.json"))
+	b.visit("")
+	b.sees("body", "secret", "Live")
 }

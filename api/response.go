@@ -11,6 +11,7 @@ import (
 	"os"
 	"strconv"
 	"strings"
+	"sync/atomic"
 
 	"github.com/labstack/echo/v4"
 
@@ -20,7 +21,11 @@ import (
 const (
 	mostInMemory    = 1 << 20
 	mostResultBytes = 2 << 30
+	// mostSpooled is for all results together, which slow clients could otherwise pile up.
+	mostSpooled = 4 << 30
 )
+
+var spooled atomic.Int64
 
 var contentTypes = map[string]string{
 	"json":    "application/json",
@@ -77,11 +82,14 @@ type spool struct {
 }
 
 func (s *spool) Write(p []byte) (n int, err error) {
-	switch s.size += int64(len(p)); {
+	s.size += int64(len(p))
+	switch all := spooled.Add(int64(len(p))); {
 	case s.size > mostResultBytes:
 		return 0, schema.Errorf(schema.TooLarge, "the result is larger than %d GB", mostResultBytes>>30)
 	case s.size <= mostInMemory:
 		return s.memory.Write(p)
+	case all > mostSpooled:
+		return 0, schema.Errorf(schema.Unavailable, "results of %d GB are waiting to be sent; try again", mostSpooled>>30)
 	case s.file == nil:
 		if s.file, err = os.CreateTemp("", "siteplan-result-"); err != nil {
 			return 0, err
@@ -92,7 +100,7 @@ func (s *spool) Write(p []byte) (n int, err error) {
 }
 
 func (s *spool) close() {
-	if s.file != nil {
+	if spooled.Add(-s.size); s.file != nil {
 		_ = s.file.Close()
 		_ = os.Remove(s.file.Name())
 	}

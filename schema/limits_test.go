@@ -22,6 +22,7 @@ func TestGreedyQueriesRunOutOfMemoryAlone(t *testing.T) {
 	for _, greedy := range []string{
 		counting + "SELECT " + large + " AS b FROM n ORDER BY i DESC",
 		counting + "SELECT count(DISTINCT " + large + ") FROM n",
+		counting + "SELECT i" + strings.Repeat(", "+large, 3) + " FROM n",
 		counting + "SELECT i" + strings.Repeat(", "+large, 1000) + " FROM n",
 		"WITH RECURSIVE n (i, b) AS (SELECT 1, '' UNION ALL SELECT i + 1, " + large + " FROM n, (VALUES (1), (2), (3))) SELECT count(b) FROM n",
 	} {
@@ -68,7 +69,9 @@ func TestTooManyQueriesOrRuns(t *testing.T) {
 	expectError(t, err, schema.Unavailable, "100 runs")
 	stop()
 	for range cap(results) - 1 {
-		<-results
+		if <-results == nil {
+			t.Error("a query whose client left succeeded")
+		}
 	}
 	f.expect("SELECT count(*) FROM runs", "100")
 }

@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"github.com/jmoiron/sqlx"
 	"github.com/mattn/go-sqlite3"
@@ -71,7 +72,7 @@ func (s *Store) Query(ctx context.Context, w io.Writer, q Query) error {
 	}
 	conn, err := s.guarded.Connx(ctx)
 	if err == nil {
-		run := func() error { return emit(ctx, conn, statement.Text, named(q.Params), out, q.MaxRows) }
+		run := func() error { return emit(ctx, conn, statement.Text, named(q.Params), shortRows{out}, q.MaxRows) }
 		if q.Timeout > 0 {
 			err = errors.Join(sqlguard.WithinMemory(run), conn.Close())
 		} else {
@@ -139,6 +140,26 @@ func emit(ctx context.Context, conn *sqlx.Conn, query string, args []driver.Name
 		return out.Close(truncated)
 	}
 	return err
+}
+
+// shortRows refuses a row that would take much memory to write.
+type shortRows struct{ render.Writer }
+
+func (w shortRows) Row(values []driver.Value) error {
+	size := 0
+	for _, value := range values {
+		text := or(value, "")
+		size += len(text) + len(or(value, []byte(nil)))
+		for _, r := range text {
+			if r < ' ' || r == '<' || r == '>' || r == '&' || r == utf8.RuneError {
+				size += len(`\u0000`) - 1 // as JSON writes it
+			}
+		}
+	}
+	if size > sqlguard.LongestValue {
+		return Errorf(TooLarge, "a row of the result is longer than %d MB", sqlguard.LongestValue>>20)
+	}
+	return w.Writer.Row(values)
 }
 
 var paramNumber = regexp.MustCompile(`^-?(0|[1-9]\d{0,17})(\.\d+)?([eE][-+]?\d{1,2})?$`)
