@@ -136,7 +136,7 @@ func TestRows(t *testing.T) {
 	serve(t).play(append(slices.Clone(planned),
 		step{"GET instances/a/demands", "", 200, `"attrs":{"k": [1]}`},
 		step{"PATCH instances/a/demands", `[{"id": "1", "quantity": 7}, {"id": "3", "penalty": null}, {"id": "a/b", "x": 1, "y": 1}]`, 200, `"added":1,"changed":2`},
-		step{"GET instances/a/demands?format=csv", "", 200, "1,,,,3,4,\"{\"\"k\"\":[1]}\",7,,0,1,,\n2,,,,0,1,,1,,0,1,,\n3,,,,90,0,,1,,0"},
+		step{"GET instances/a/demands?format=csv", "", 200, "1,,,,3,4,\"{\"\"k\"\": [1]}\",7,,0,1,,\n2,,,,0,1,,1,,0,1,,\n3,,,,90,0,,1,,0"},
 		step{"PATCH instances/a/demands", `[{"id": "1", "quantity": 8}, {"id": "2", "quantity": -1}]`, 400, `"row":2,"column":"quantity","value":"-1"`},
 		step{"PATCH instances/a/demands", `[{"id": "1", "colour": 8}]`, 400, "colour"},
 		step{"PUT instances/a/demands", `[{"id": "1", "x": 0, "y": 0, "quantiy": 8}]`, 400, "quantiy"},

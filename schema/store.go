@@ -36,12 +36,13 @@ type Store struct {
 	path string
 	// One writer at a time holds turn. Its transactions take the lock at once: one
 	// that read first could fail on upgrading, however long it waited.
-	turn    chan struct{}
-	writer  *sqlx.DB
-	reader  *sqlx.DB
-	guarded *sqlx.DB      // for users' SQL
-	queries chan struct{} // a place for each of users' statements that is running or waiting
-	trimmed time.Time     // when trimLog last waited; under turn
+	turn     chan struct{}
+	writer   *sqlx.DB
+	reader   *sqlx.DB
+	guarded  *sqlx.DB      // for users' SQL
+	queries  chan struct{} // a place for each of users' statements that is running or waiting
+	trimmed  time.Time     // when trimLog last waited; under turn
+	readOnly bool          // under turn
 }
 
 // Open opens a database and brings its schema up to date. If create is set, a
@@ -152,8 +153,9 @@ func (s *Store) writeOn(ctx context.Context, db beginner, change func(tx *sqlx.T
 	}
 	defer func() {
 		if failure, _ := errors.AsType[sqlite3.Error](err); failure.Code == sqlite3.ErrReadonly {
-			s.reconnect()
+			s.setReadOnly(true)
 		} else if err == nil {
+			s.setReadOnly(false)
 			s.trimLog(ctx)
 		}
 		err = explain(err)

@@ -33,12 +33,19 @@ func (s *Store) trimLog(ctx context.Context) {
 	s.trimmed = time.Now()
 }
 
-// reconnect drops the idle connections. One that was opened while the file was read-only
-// stays so, even after the file's mode is put right.
-func (s *Store) reconnect() {
+// setReadOnly keeps no idle connection while the file is read-only. One that was opened
+// then stays read-only after the file's mode is put right, and makes the process's others so too.
+// The caller holds the writer's turn.
+func (s *Store) setReadOnly(readOnly bool) {
+	if s.readOnly == readOnly {
+		return
+	}
+	idle := idleConnections
+	if s.readOnly = readOnly; readOnly {
+		idle = 0
+	}
 	for _, db := range []*sqlx.DB{s.writer, s.reader, s.guarded} {
-		db.SetMaxIdleConns(0)
-		db.SetMaxIdleConns(idleConnections)
+		db.SetMaxIdleConns(idle)
 	}
 }
 

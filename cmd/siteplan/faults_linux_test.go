@@ -82,9 +82,12 @@ func (s service) refusesThenRecovers(reason string, mend func() error) {
 	if err := mend(); err != nil {
 		s.Fatal(err)
 	}
-	// The first may still meet a connection from before.
-	if got := write(); got.status != 200 && write().status != 200 {
-		s.Fatalf("afterwards: %+v", got)
+	// As a client would after Retry-After. The first try may still meet a connection from before.
+	if got := write(); got.status != 200 {
+		time.Sleep(2 * time.Second)
+		if got = write(); got.status != 200 {
+			s.Fatalf("afterwards: %+v", got)
+		}
 	}
 	s.await(sqlPath(caughtUp+", (SELECT sum(quantity) FROM current_assignments)"), "[[1,0,14000]]")
 }
