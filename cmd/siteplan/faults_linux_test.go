@@ -1,10 +1,13 @@
 package main
 
 import (
+	"bufio"
 	"database/sql"
 	"flag"
 	"fmt"
+	"io"
 	"math/rand/v2"
+	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -178,5 +181,27 @@ func TestAStoppedRunGoesBackInTheQueue(t *testing.T) {
 	}
 	if got := sqlite3(t, db, "SELECT state, attempts FROM runs"); got != "queued|0" {
 		t.Errorf("the run is %s", got)
+	}
+}
+
+func TestARequestInProgressOutlivesASignalToStop(t *testing.T) {
+	t.Parallel()
+	db := depots(t, "a")
+	s, body := startService(t, db), grid("quantity", 10, 3)
+	conn := must(new(net.Dialer).DialContext(t.Context(), "tcp", strings.TrimPrefix(s.url, "http://")))
+	defer func() { _ = conn.Close() }()
+	lines := bufio.NewReader(conn)
+	must(fmt.Fprintf(conn, "PUT /api/v1/instances/a/demands HTTP/1.1\r\nHost: localhost\r\nExpect: 100-continue\r\nContent-Length: %d\r\n\r\n", len(body)))
+	must(lines.ReadString('\n')) // 100 Continue: the handler is reading
+	if err := s.process.Process.Signal(syscall.SIGTERM); err != nil {
+		t.Fatal(err)
+	}
+	eventually(t, "new requests to be refused", func() bool { return s.send("GET", "instances", "").status == 0 })
+	must(io.WriteString(conn, body))
+	if answer := string(must(io.ReadAll(lines))); !strings.Contains(answer, "200 OK") || s.process.Wait() != nil {
+		t.Errorf("got %q, and then %v", answer, s.process.ProcessState)
+	}
+	if got := sqlite3(t, db, "SELECT sum(quantity) FROM demands"); got != "30.0" {
+		t.Errorf("the demand is %s", got)
 	}
 }
