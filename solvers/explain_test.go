@@ -20,15 +20,7 @@ func costOf(p *solvers.Problem, costs [][]float64, open []bool, flipped ...int32
 		}
 	}
 	for j := range p.Demands {
-		unit := penaltyOf(&p.Demands[j])
-		for i, cost := range costs[j] {
-			if open[i] {
-				unit = min(unit, cost+p.Facilities[i].UnitCost)
-			}
-		}
-		if q := p.Demands[j].Quantity; q > 0 {
-			total += q * unit
-		}
+		total += serviceCost(p, costs, open, j)
 	}
 	return total
 }

@@ -136,6 +136,20 @@ func penaltyOf(d *solvers.Demand) float64 {
 	return d.Penalty
 }
 
+// serviceCost returns what one demand costs at its cheapest open site, or unserved.
+func serviceCost(p *solvers.Problem, costs [][]float64, open []bool, j int) float64 {
+	unit := penaltyOf(&p.Demands[j])
+	for i, cost := range costs[j] {
+		if open[i] {
+			unit = min(unit, cost+p.Facilities[i].UnitCost)
+		}
+	}
+	if q := p.Demands[j].Quantity; q > 0 {
+		return q * unit
+	}
+	return 0
+}
+
 // bruteForce returns the optimum of an uncapacitated problem, or +Inf.
 func bruteForce(p *solvers.Problem) float64 {
 	costs, best := laneCosts(p), inf
@@ -149,15 +163,7 @@ func bruteForce(p *solvers.Problem) float64 {
 		}
 		total := fixed + changeCost(p, open)
 		for j := 0; j < len(p.Demands) && total < best && fixed <= p.Budget+1e-9; j++ {
-			unit := penaltyOf(&p.Demands[j])
-			for i, cost := range costs[j] {
-				if open[i] {
-					unit = min(unit, cost+p.Facilities[i].UnitCost)
-				}
-			}
-			if q := p.Demands[j].Quantity; q > 0 {
-				total += q * unit
-			}
+			total += serviceCost(p, costs, open, j)
 		}
 		if fixed <= p.Budget+1e-9 {
 			best = min(best, total)

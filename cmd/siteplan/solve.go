@@ -69,24 +69,29 @@ func (a *app) solve(ctx context.Context, store *schema.Store, name string, optio
 		bar.Describe(fmt.Sprintf("best %s, bound %s, gap %s", money(p.Objective), money(p.Bound), percent(gap)))
 	})
 	_ = bar.Finish()
-	if err == nil {
-		err = runError(run)
+	if err != nil {
+		return err
 	}
+	ctx = context.WithoutCancel(ctx)
+	plan, err := planOf(ctx, store, run)
 	if err != nil {
 		return err
 	}
 	if run.Message != nil {
 		a.tell("note: %s", *run.Message)
 	}
-	ctx = context.WithoutCancel(ctx)
-	plan, err := store.Plan(ctx, *run.PlanID)
-	if err != nil {
-		return err
-	}
 	if asJSON {
 		return json.NewEncoder(a.out).Encode(plan)
 	}
 	return a.summarise(ctx, store, plan, *run.StopReason)
+}
+
+// planOf returns the plan that a finished run made, or why it made none.
+func planOf(ctx context.Context, store *schema.Store, run schema.Run) (schema.Plan, error) {
+	if err := runError(run); err != nil {
+		return schema.Plan{}, err
+	}
+	return store.Plan(ctx, *run.PlanID)
 }
 
 // runError returns why a finished run made no plan, or nil if it made one.

@@ -81,7 +81,7 @@ func (a *app) evaluateCommand() *cobra.Command {
 func (a *app) evaluate(ctx context.Context, store *schema.Store, name string, sites []string, asJSON bool) error {
 	service := a.service(store)
 	best, err := store.CurrentPlan(ctx, name)
-	if _, missing := store.Instance(ctx, name); missing == nil && (err != nil || *best.Stale == 1) {
+	if err != nil || *best.Stale == 1 {
 		var run schema.Run
 		if run, err = service.Solve(ctx, name, schema.RunOptions{}, nil); err == nil {
 			best, err = planOf(ctx, store, run)
@@ -102,14 +102,6 @@ func (a *app) evaluate(ctx context.Context, store *schema.Store, name string, si
 		return json.NewEncoder(a.out).Encode(given)
 	}
 	return a.compare(ctx, store, best.ID, given.ID)
-}
-
-// planOf returns the plan that a finished run made, or why it made none.
-func planOf(ctx context.Context, store *schema.Store, run schema.Run) (schema.Plan, error) {
-	if err := runError(run); err != nil {
-		return schema.Plan{}, err
-	}
-	return store.Plan(ctx, *run.PlanID)
 }
 
 func (a *app) compareCommand() *cobra.Command {
