@@ -1,6 +1,7 @@
 package planner_test
 
 import (
+	"context"
 	"encoding/json"
 	"flag"
 	"fmt"
@@ -17,6 +18,7 @@ import (
 
 	"siteplan/planner"
 	"siteplan/schema"
+	"siteplan/solvers/solverstest"
 )
 
 var (
@@ -138,18 +140,30 @@ func (f fixture) cbc() (best float64, finished bool) {
 	return math.NaN(), false
 }
 
-// Each instance is planned, changed and planned again, through real SQL.
+// Each instance is planned, changed and planned again, through real SQL. Each time it is
+// also planned on the paths of large problems, which need not close the gap, but whose
+// plans, bounds and verdicts must be as true.
 func TestRandomRulesAgainstCBC(t *testing.T) {
 	t.Parallel()
 	needTool(t, "cbc")
+	large := solverstest.NewLarge(t)
+	solveAsLarge := func(ctx context.Context, task planner.Task) planner.Answer {
+		task.Options = large.Options(task.Options)
+		return planner.Solve(ctx, task)
+	}
 	for seed := range uint64(*cases) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
 			d, tier := dice{rand.New(rand.NewPCG(seed, 3))}, int(seed%3)
 			f := open(t, d.instance(14, 45, tier))
 			options := schema.RunOptions{Seed: seed, TargetGap: new([]float64{0, 0.003, 0.01}[tier]), TimeLimit: limit}
+			trials := planner.New(f.store) // its plans are checked, but not stored
 			for range 2 {
 				best, finished := f.cbc()
+				trial := trials.Run(f.Context(), schema.Run{Instance: "a", Options: options}, solveAsLarge)
+				if trial.Reason != "no_plan" {
+					f.compare(trial, math.MaxFloat32, best, finished)
+				}
 				result := f.run(options, nil)
 				if f.compare(result, *options.TargetGap, best, finished); result.Plan == nil {
 					return

@@ -128,6 +128,13 @@ func (d dice) addLimits(p *solvers.Problem) {
 	}
 }
 
+// keepQuantitiesSmall brings drifted quantities back to what bruteForceLoads can take.
+func keepQuantitiesSmall(p *solvers.Problem) {
+	for j := range p.Demands {
+		p.Demands[j].Quantity = math.Mod(math.Floor(p.Demands[j].Quantity), 4)
+	}
+}
+
 func TestLimitsOnLoadAgainstBruteForce(t *testing.T) {
 	t.Parallel()
 	for seed := range uint64(*cases) {
@@ -142,9 +149,7 @@ func TestLimitsOnLoadAgainstBruteForce(t *testing.T) {
 			}
 			p = after(p, s)
 			d.drift(p)
-			for j := range p.Demands {
-				p.Demands[j].Quantity = math.Mod(math.Floor(p.Demands[j].Quantity), 4)
-			}
+			keepQuantitiesSmall(p)
 			solveAgainst(t, bruteForceLoads(p), p, sometimes(d, 4, nil, &s.Warm), options)
 		})
 	}

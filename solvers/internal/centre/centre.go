@@ -26,7 +26,7 @@ type Engine func(par.Crew, *model.Problem, *model.Warm, progress.Goal) (*model.S
 // Solve returns a plan whose Objective and Bound are distances.
 func Solve(crew par.Crew, p *model.Problem, warm *model.Warm, options model.Options, engine Engine) (*model.Solution, error) {
 	// Under this gap an engine stops at its first plan.
-	anyPlan := progress.Goal{Options: model.Options{Seed: options.Seed, TargetGap: math.MaxFloat32}}
+	anyPlan := progress.Goal{Options: options}.Subproblem(options.Seed, math.MaxFloat32)
 	net := near.NewNetwork(p, func(*model.Facility) float64 { return 0 })
 	if warm != nil {
 		warm = &model.Warm{} // hints about costs say nothing about reach

@@ -139,7 +139,7 @@ func (a *annealer) freeze() {
 			doubt[id] = s.options[s.siblings].rank / s.quantity
 		}
 	}
-	keep := max(2000, len(a.slots)/8)
+	keep := max(a.thresholds.AnnealedAssignments, len(a.slots)/8)
 	if len(a.slots) <= keep {
 		return
 	}

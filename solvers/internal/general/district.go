@@ -8,7 +8,6 @@ import (
 
 	"siteplan/solvers/internal/model"
 	"siteplan/solvers/internal/par"
-	"siteplan/solvers/internal/progress"
 )
 
 // Where many sites are open and full, every move shifts load across the whole map, so
@@ -18,18 +17,16 @@ import (
 // and whatever it saves there it saves in the whole.
 
 const (
-	// manyOpen is the number of open sites from which districts are used.
-	manyOpen = 30
 	// closedPerOpen is the number of closed sites a district has for each open one.
 	closedPerOpen = 3
 	// A district has from districtSize to twice as many open sites, merges each one's
 	// load into groupsPerSite groups, and gets districtWork: about 50 ms.
-	districtSize, groupsPerSite, districtWork = 8, 8, 15_000_000
+	groupsPerSite, districtWork = 8, 15_000_000
 )
 
 // byDistrict reports whether a plan is one to improve by district.
 func (e *engine) byDistrict(p *plan) bool {
-	if p == nil || p.short > 0 || slices.ContainsFunc(e.clients, func(c client) bool { return c.need > 1 }) {
+	if e.workLimit != math.MaxInt64 || p == nil || p.short > 0 || slices.ContainsFunc(e.clients, func(c client) bool { return c.need > 1 }) {
 		return false
 	}
 	full := 0
@@ -38,11 +35,12 @@ func (e *engine) byDistrict(p *plan) bool {
 			full++
 		}
 	}
-	return e.usage(p.choice).open >= manyOpen && full >= manyOpen/3
+	return e.usage(p.choice).open >= e.thresholds.RegionSearchSites && full >= e.thresholds.RegionSearchSites/3
 }
 
 // redistrict divides the loose plan into districts, solves each, and offers the result.
 func (e *engine) redistrict() {
+	e.thresholds.Took(model.RegionSearch)
 	p := e.loose
 	served := make([][]model.Flow, len(e.sites))
 	for _, f := range p.flows {
@@ -92,7 +90,7 @@ func (e *engine) drawDistricts(p *plan, served [][]model.Flow) (districts [][]in
 	for _, k := range e.rng.Perm(len(e.levels[0])) {
 		var sites []int32
 		clear(pull)
-		size, i := districtSize+e.rng.IntN(districtSize), e.levels[0][k]
+		size, i := e.thresholds.SearchRegionSize+e.rng.IntN(e.thresholds.SearchRegionSize), e.levels[0][k]
 		for ; i >= 0 && !taken[i] && p.choice[i] > 0 && len(sites) < size; i = strongest(true) {
 			sites, taken[i] = append(sites, i), true
 			for at, step := 0, 1+len(served[i])/24; at < len(served[i]); at += step {
@@ -122,7 +120,7 @@ func (e *engine) drawDistricts(p *plan, served [][]model.Flow) (districts [][]in
 // solveDistrict returns better choices for a district's sites, or nil, and its work.
 func (e *engine) solveDistrict(p *plan, sites []int32, served [][]model.Flow, seed uint64) ([]int32, int64) {
 	crew := e.crew.Solo()
-	sub := newEngine(crew, e.districtProblem(p, sites, served), progress.Goal{Options: model.Options{Seed: seed, TargetGap: 2e-4}})
+	sub := newEngine(crew, e.districtProblem(p, sites, served), e.goal.Subproblem(seed, 2e-4))
 	sub.workLimit = districtWork
 	sub.resume(nil)
 	start := make([]int32, len(sites))

@@ -59,7 +59,7 @@ func Solve(crew par.Crew, p *model.Problem, warm *model.Warm, goal progress.Goal
 }
 
 func newEngine(crew par.Crew, p *model.Problem, goal progress.Goal) *engine {
-	e := &engine{worker: newWorker(newInstance(crew, p), crew, goal.Seed, 0), goal: goal, bound: math.Inf(-1), workLimit: math.MaxInt64}
+	e := &engine{worker: newWorker(newInstance(crew, p, goal.Thresholds()), crew, goal.Seed, 0), goal: goal, bound: math.Inf(-1), workLimit: math.MaxInt64}
 	e.improved = e.report
 	return e
 }
@@ -223,12 +223,12 @@ func (e *engine) closeGap() {
 	}
 	tree := progress.NewFrontier(root, e.bound, 200+4*len(root.point)+8*len(e.sites))
 	gap := func() float64 { return e.cutoff(e.cost()) - e.bound }
-	pace := progress.NewPace(e.work(), gap())
+	pace := progress.NewPace(e.work(), gap(), e.thresholds.StallWork)
 	for !e.done() && !tree.Done() && (e.best == nil || !pace.Stalled(e.cost(), e.bound)) {
 		walkWork, treeWork := pace.Next()
 		cost := e.cost()
 		if e.byDistrict(e.loose) {
-			if walkWork /= 2; !e.complete {
+			if walkWork /= 2; !e.complete && e.best != nil {
 				walkWork, treeWork = 2*walkWork+treeWork, 0
 			}
 			for end := e.work() + walkWork; e.work() < end && !e.done(); {

@@ -15,11 +15,6 @@ import (
 const (
 	// fit is the share of a quantity that may be rounding error.
 	fit = 1e-12
-	// completePairs is the size up to which every row lists every site.
-	completePairs = 1_500_000
-	// mostPathPrices limits the multipliers for pairs of a client and an upper site.
-	// Past it the bound does without them, and is weaker.
-	mostPathPrices = 12_000_000
 )
 
 // client is a demand, or the pinned or the free part of one.
@@ -37,15 +32,16 @@ type client struct {
 
 // instance is the problem as the engine sees it. Only its rows change, by growing.
 type instance struct {
-	problem *model.Problem
-	net     *near.Network
-	table   *near.Table
-	clients []client
-	sites   []site
-	levels  [][]int32 // the sites of each
-	uppers  []int32   // the sites with path prices, from the top level down
-	pledges int       // the number in a point
-	root    domain
+	problem    *model.Problem
+	thresholds *model.Thresholds
+	net        *near.Network
+	table      *near.Table
+	clients    []client
+	sites      []site
+	levels     [][]int32 // the sites of each
+	uppers     []int32   // the sites with path prices, from the top level down
+	pledges    int       // the number in a point
+	root       domain
 
 	constant   float64
 	load       float64 // of the demands that must be served
@@ -59,8 +55,8 @@ type instance struct {
 	leastHaul     float64
 }
 
-func newInstance(crew par.Crew, p *model.Problem) *instance {
-	in := &instance{problem: p, net: near.NewNetwork(p, lowestUnitCost)}
+func newInstance(crew par.Crew, p *model.Problem, thresholds *model.Thresholds) *instance {
+	in := &instance{thresholds: thresholds, problem: p, net: near.NewNetwork(p, lowestUnitCost)}
 	total := in.addClients()
 	in.addSites(total)
 	in.net.Clients = make([]near.Client, len(in.clients))
@@ -69,7 +65,10 @@ func newInstance(crew par.Crew, p *model.Problem) *instance {
 		members[i] = in.root.hi[i] > 0
 	}
 	in.table = near.NewTable(in.net.Subset(members), crew.Threads)
-	in.complete = len(in.clients)*len(in.levels[0]) <= completePairs || (!in.net.Spatial() && len(p.Lanes) <= completePairs)
+	in.complete = len(in.clients)*len(in.levels[0]) <= thresholds.DensePairs || (!in.net.Spatial() && len(p.Lanes) <= thresholds.DensePairs)
+	if !in.complete {
+		thresholds.Took(model.SparseLists)
+	}
 	return in
 }
 
@@ -142,7 +141,7 @@ func (in *instance) addSites(total float64) {
 			}
 		}
 	}
-	if len(in.uppers)*len(in.clients) > mostPathPrices {
+	if len(in.uppers)*len(in.clients) > in.thresholds.PathMultipliers {
 		in.uppers = nil
 	}
 }

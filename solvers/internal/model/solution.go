@@ -16,6 +16,8 @@ type Options struct {
 	Threads   int // 0: every core
 	// Progress, if set, hears of each better plan or bound. Calls do not overlap.
 	Progress func(Progress)
+
+	thresholds *Thresholds // nil: the default ones
 }
 
 // Progress is the state of a solve that has a plan.

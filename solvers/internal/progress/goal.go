@@ -23,6 +23,16 @@ type Goal struct {
 	Revenue float64
 }
 
+// Thresholds returns the sizes at which an engine changes method.
+func (g Goal) Thresholds() *model.Thresholds { return model.ThresholdsOf(g.Options) }
+
+// Subproblem returns the goal of a solve within this one, which reports to nobody.
+func (g Goal) Subproblem(seed uint64, targetGap float64) Goal {
+	options := g.Options
+	options.Seed, options.TargetGap, options.Progress = seed, targetGap, nil
+	return Goal{Options: options}
+}
+
 // Cutoff returns the bound at which a plan is within the target gap. No part of a
 // search with a bound this high needs a look. integral says that every plan costs a
 // whole number.

@@ -8,10 +8,8 @@ import (
 const (
 	// firstSlice is the least work between two looks at progress: under a millisecond.
 	firstSlice = 200_000
-	// leastEffort is the work a solve gets before it may count as stalled: several
-	// seconds. One whose gap is below smallGap has little to win, and gets a quarter.
-	leastEffort = 2_500_000_000
-	smallGap    = 0.001
+	// A solve whose gap is below smallGap has little to win, and stalls after a quarter of the work.
+	smallGap = 0.001
 	// A solve has stalled when doubling its work took less than this share off
 	// the gap to the target.
 	leastProgress = 0.05
@@ -19,7 +17,8 @@ const (
 
 // Pace divides work between a tree and the walkers that search for plans, and notices a stall.
 type Pace struct {
-	marks []mark
+	marks     []mark
+	stallWork int64
 	// treeShare is the share of the next slice that goes to the tree.
 	treeShare float64
 	// treeWork is what the tree has had, and improvedAt the total work when the
@@ -34,8 +33,8 @@ type mark struct {
 }
 
 // NewPace starts after some work, with some gap left to the target.
-func NewPace(work int64, gap float64) *Pace {
-	return &Pace{marks: []mark{{work, gap}}, treeShare: 0.7, improvedAt: work}
+func NewPace(work int64, gap float64, stallWork int64) *Pace {
+	return &Pace{stallWork: stallWork, marks: []mark{{work, gap}}, treeShare: 0.7, improvedAt: work}
 }
 
 // Mark records the gap that is left after some work in all.
@@ -72,7 +71,7 @@ func (p *Pace) Steer(spent int64, rise, gap float64, improved bool) {
 
 // Stalled reports whether a solve with the given plan and bound should give up.
 func (p *Pace) Stalled(cost, bound float64) bool {
-	now, least := p.last(), int64(leastEffort)
+	now, least := p.last(), p.stallWork
 	if cost-bound < smallGap*math.Abs(cost) {
 		least /= 4
 	}

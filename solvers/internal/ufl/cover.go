@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"siteplan/solvers/internal/model"
-	"siteplan/solvers/internal/progress"
 	"siteplan/solvers/internal/screen"
 )
 
@@ -26,7 +25,7 @@ func (e *engine) serveEveryone() error {
 	if len(e.stranded()) == 0 {
 		return nil
 	}
-	cover := newEngine(e.crew, coverProblem(e.problem), nil, progress.Goal{Options: model.Options{Seed: e.goal.Seed}})
+	cover := newEngine(e.crew, coverProblem(e.problem), nil, e.goal.Subproblem(e.goal.Seed, 0))
 	clear(cover.whole.Fixed)
 	cover.integral, cover.enough = true, 1e-6
 	if err := cover.start(nil); err != nil {

@@ -27,9 +27,10 @@ const finishPerDemand = 1200 * time.Nanosecond
 // engine is the state of one solve. Sites are the problem's facilities, by index.
 type engine struct {
 	index
-	goal progress.Goal
-	crew par.Crew
-	rng  *rand.Rand
+	goal       progress.Goal
+	thresholds *model.Thresholds
+	crew       par.Crew
+	rng        *rand.Rand
 
 	whole     core.Instance // every site and client, over the table's rows
 	fate      []core.Fate   // what the rules decide
@@ -68,7 +69,7 @@ func Solve(crew par.Crew, p *model.Problem, warm *model.Warm, goal progress.Goal
 }
 
 func newEngine(crew par.Crew, p *model.Problem, warm *model.Warm, goal progress.Goal) *engine {
-	e := &engine{goal: goal, crew: crew, rng: rand.New(rand.NewPCG(goal.Seed, 0)), cost: math.Inf(1), enough: math.Inf(1)}
+	e := &engine{goal: goal, thresholds: goal.Thresholds(), crew: crew, rng: rand.New(rand.NewPCG(goal.Seed, 0)), cost: math.Inf(1), enough: math.Inf(1)}
 	e.problem = p
 	e.net = near.NewNetwork(p, func(f *model.Facility) float64 { return f.UnitCost })
 	e.whole.Sites, e.fate = reduceSites(p, e.net)

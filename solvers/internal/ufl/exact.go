@@ -3,18 +3,11 @@ package ufl
 import (
 	"slices"
 
+	"siteplan/solvers/internal/model"
 	"siteplan/solvers/internal/progress"
 	"siteplan/solvers/internal/ufl/branch"
 	"siteplan/solvers/internal/ufl/core"
 	"siteplan/solvers/internal/ufl/region"
-)
-
-const (
-	// firstRegion is the number of sites in use in a region of the first pass.
-	firstRegion = 24
-	// treeArcs is the largest table that one tree is worth growing on. Each of its
-	// threads holds a copy.
-	treeArcs = 8_000_000
 )
 
 // closeGap alternates search and branching until the plan is proven, time is up,
@@ -23,7 +16,7 @@ func (e *engine) closeGap() {
 	if e.done() || e.proof.Reduced == nil {
 		return
 	}
-	pace := progress.NewPace(e.work, e.cutoff()-e.bound)
+	pace := progress.NewPace(e.work, e.cutoff()-e.bound, e.thresholds.StallWork)
 	if e.tableIsFull() {
 		e.branchByRegion(pace)
 	}
@@ -39,7 +32,7 @@ func (e *engine) branchByRegion(pace *progress.Pace) {
 			inUse++
 		}
 	}
-	if count(e.plan) < 2*firstRegion {
+	if count(e.plan) < 2*e.thresholds.BoundRegionSize {
 		return
 	}
 	proof, ok := e.certify()
@@ -47,7 +40,8 @@ func (e *engine) branchByRegion(pace *progress.Pace) {
 		return
 	}
 	relaxation := region.Relaxation{Instance: &e.whole, Point: &e.point, Proof: proof}
-	options := region.Options{Size: firstRegion, Effort: 300, Slack: max(e.goal.TargetGap/4, progress.FinestGap/4)}
+	options := region.Options{Size: e.thresholds.BoundRegionSize, Effort: 300, Slack: max(e.goal.TargetGap/4, progress.FinestGap/4)}
+	e.thresholds.Took(model.RegionBound)
 	var f *field
 	for !e.done() && !pace.Stalled(e.cost, e.bound) {
 		gap := e.cutoff() - proof.Bound
@@ -67,7 +61,7 @@ func (e *engine) branchByRegion(pace *progress.Pace) {
 			f.walk(result.Work / 2)
 		}
 		pace.Mark(e.work, e.cutoff()-e.bound)
-		if e.table.Arcs() <= treeArcs && (options.Size >= inUse/2 || result.Bound-proof.Bound < gap/50) {
+		if e.table.Arcs() <= e.thresholds.TreeArcs && (options.Size >= inUse/2 || result.Bound-proof.Bound < gap/50) {
 			return
 		}
 		options.Size, options.Effort = min(options.Size*3/2, 1+inUse/2), options.Effort*3/2
@@ -131,7 +125,7 @@ func (e *engine) newEndgame(depth int) *endgame {
 	switch {
 	case e.tableIsFull():
 		e.reach(e.plan, depth, depth)
-	case e.meanRow(left, e.plan, depth)*float64(len(e.whole.Rows)) <= treeArcs:
+	case e.meanRow(left, e.plan, depth)*float64(len(e.whole.Rows)) <= float64(e.thresholds.TreeArcs):
 		e.useTable(left, e.plan, depth)
 	default:
 		// Too many sites are left to hold. Search those in the table, and prove nothing.

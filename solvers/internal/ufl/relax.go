@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"siteplan/solvers/internal/model"
 	"siteplan/solvers/internal/near"
 	"siteplan/solvers/internal/progress"
 	"siteplan/solvers/internal/ufl/core"
@@ -210,6 +211,7 @@ func (e *engine) shortlist(c dual.Certificate) {
 // only the promising ones. An overpaid site then has hundreds of overpaid
 // near-twins, so around each open site it takes those ranked 1, 2, 4, 8 and so on.
 func (e *engine) enlist(c dual.Certificate) {
+	e.thresholds.Took(model.Shortlist)
 	var overpaid []int // indexes into the certificate
 	crowded := float64(e.table.Arcs()) > 1.5*e.rowLimit()*float64(len(e.whole.Rows))
 	for k, i := range c.Sites {

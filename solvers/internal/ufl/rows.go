@@ -35,6 +35,9 @@ func (e *engine) tableIsFull() bool { return slices.Equal(e.table.Sites.Members,
 
 // rowLimit returns the longest mean row that a table should have.
 func (e *engine) rowLimit() float64 {
+	if limit := e.thresholds.LongestMeanList; limit > 0 {
+		return limit
+	}
 	n := float64(max(1, len(e.net.Clients)))
 	return max(shortRow, smallTable/n, min(longRow, arcBudget/n))
 }

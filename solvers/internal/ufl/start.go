@@ -47,9 +47,9 @@ func (e *engine) start(warm *model.Warm) error {
 // the number of sites worth opening. It returns the plan and the sites to go on
 // with: all usable ones, or a sample if so few open that rows would be too long.
 func (e *engine) sketch(usable *near.Subset, plan []bool) ([]bool, *near.Subset) {
-	const firstSample, growth, clientsPerSite = 16, 4, 4
+	const growth, clientsPerSite = 4, 4
 	// The first sample is tiny, and runs even with no time left: any plan beats none.
-	for size, crew := firstSample, e.crew.Untimed(); ; size, crew = size*growth, e.crew {
+	for size, crew := e.thresholds.SampleSites, e.crew.Untimed(); ; size, crew = size*growth, e.crew {
 		sites := usable
 		last := size >= count(usable.Members)/2
 		if !last {

@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"siteplan/solvers/internal/model"
 	"siteplan/solvers/internal/near"
 	"siteplan/solvers/internal/par"
 	"siteplan/solvers/internal/ufl/core"
@@ -30,13 +31,14 @@ func (e *engine) newField(fate []core.Fate) *field {
 	f := &field{engine: e, fate: fate, in: e.restrict(fate)}
 	f.patches = f.in.Trim()
 	columns, share := f.in.Columns(), core.Gather(e.point.Share, f.in.SiteOrigin)
-	small := tabu.Suits(f.in, count(core.Gather(e.plan, f.in.SiteOrigin)))
+	small := len(f.in.Fixed)*count(core.Gather(e.plan, f.in.SiteOrigin)) <= e.thresholds.TabuSwaps
 	for range e.crew.Threads {
 		rng := rand.New(rand.NewPCG(e.rng.Uint64(), 0))
 		if small {
 			s := tabu.New(f.in, columns, share, rng)
 			f.walkers = append(f.walkers, func(known []bool, work int64) []bool { return s.Run(e.crew, known, work) })
 		} else {
+			e.thresholds.Took(model.IteratedLocalSearch)
 			f.walkers = append(f.walkers, iterated(e.crew, f.in, columns, share, rng))
 		}
 	}

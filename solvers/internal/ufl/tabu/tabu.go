@@ -23,10 +23,6 @@ const (
 	walksPerCycle = 4
 )
 
-// Suits reports whether pricing every swap at every step is affordable for an
-// instance with about this many open sites.
-func Suits(in *core.Instance, open int) bool { return len(in.Fixed)*open <= 60_000 }
-
 // Search is one thread's tabu search. It can be run in slices.
 type Search struct {
 	// Best is the cheapest plan seen.

@@ -1,0 +1,90 @@
+package model
+
+// Thresholds are the sizes at which the engines change method. Tests lower them, so that
+// problems small enough for brute force or a MIP solver take the paths of large ones.
+type Thresholds struct {
+	// DensePairs is the number of site-client pairs up to which the capacitated engine
+	// lists every site for every client. Above it the neighbour lists are sparse.
+	DensePairs int
+	// PathMultipliers is the most multipliers for pairs of a client and an upper site.
+	// Above it the capacitated bound does without them, and is weaker.
+	PathMultipliers int
+	// RegionSearchSites is the number of open sites from which the capacitated engine
+	// searches region by region.
+	RegionSearchSites int
+	// SearchRegionSize is the least number of open sites in such a region.
+	SearchRegionSize int
+	// AnnealedAssignments is the number of assignments up to which annealing may move all.
+	AnnealedAssignments int
+
+	// SampleSites is the number of sites in the uncapacitated engine's first sample.
+	SampleSites int
+	// LongestMeanList is the mean length of a neighbour list above which the uncapacitated
+	// engine lists only a shortlist of the sites. At 0 it follows from the number of clients.
+	LongestMeanList float64
+	// BoundRegionSize is the number of sites in use in a region of that engine's first
+	// bound by regions.
+	BoundRegionSize int
+	// TreeArcs is the most arcs on which one branch and bound is worth running. Each of
+	// its threads holds a copy of them.
+	TreeArcs int64
+	// TabuSwaps is the most swaps that tabu search may evaluate at every step. Larger
+	// instances get iterated local search.
+	TabuSwaps int
+
+	// StallWork is the work that a solve gets before it may count as stalled.
+	StallWork int64
+
+	// Trace, if set, hears of each path as it is taken, from any goroutine.
+	Trace func(Path)
+}
+
+// Path is a method that the engines use only above a threshold.
+type Path string
+
+// The paths of large problems.
+const (
+	SparseLists         Path = "sparse lists"
+	RegionSearch        Path = "search by regions"
+	Shortlist           Path = "shortlist"
+	RegionBound         Path = "bound by regions"
+	IteratedLocalSearch Path = "iterated local search"
+)
+
+// DefaultThresholds returns the thresholds of a real solve.
+func DefaultThresholds() Thresholds {
+	return Thresholds{
+		DensePairs:          1_500_000,
+		PathMultipliers:     12_000_000,
+		RegionSearchSites:   30,
+		SearchRegionSize:    8,
+		AnnealedAssignments: 2000,
+		SampleSites:         16,
+		BoundRegionSize:     24,
+		TreeArcs:            8_000_000,
+		TabuSwaps:           60_000,
+		StallWork:           2_500_000_000, // several seconds
+	}
+}
+
+// Took reports a path to Trace.
+func (t *Thresholds) Took(path Path) {
+	if t.Trace != nil {
+		t.Trace(path)
+	}
+}
+
+// WithThresholds returns the options with other thresholds than the default ones. It is
+// not a method, since the methods of Options are public.
+func WithThresholds(options Options, thresholds Thresholds) Options {
+	options.thresholds = &thresholds
+	return options
+}
+
+// ThresholdsOf returns the thresholds of a solve with the given options.
+func ThresholdsOf(options Options) *Thresholds {
+	if options.thresholds == nil {
+		return new(DefaultThresholds())
+	}
+	return options.thresholds
+}

@@ -1,0 +1,65 @@
+// Package solverstest helps to test the solvers against oracles that take only small problems.
+package solverstest
+
+import (
+	"sync"
+	"testing"
+
+	"siteplan/solvers"
+	"siteplan/solvers/internal/model"
+)
+
+// Large makes small problems take the paths that the engines keep for large ones: sparse
+// neighbour lists, shortlists of sites, and regions. It is safe for concurrent use.
+type Large struct {
+	mu    sync.Mutex
+	taken map[model.Path]int
+}
+
+// NewLarge returns a Large, and fails the test at its end unless every path was taken.
+func NewLarge(t testing.TB) *Large {
+	large := &Large{taken: map[model.Path]int{}}
+	t.Cleanup(func() {
+		paths := []model.Path{
+			model.SparseLists, model.RegionSearch, model.Shortlist, model.RegionBound, model.IteratedLocalSearch,
+		}
+		for _, path := range paths {
+			if large.taken[path] == 0 {
+				t.Errorf("no solve took the path %q", path)
+			}
+		}
+		t.Logf("paths taken: %v", large.taken)
+	})
+	return large
+}
+
+// Options returns the options with lowered thresholds. Their seed decides which, so that a
+// series of seeds covers the combinations.
+func (l *Large) Options(options solvers.Options) solvers.Options {
+	thresholds := model.DefaultThresholds()
+	thresholds.RegionSearchSites, thresholds.SearchRegionSize = 2, 2
+	thresholds.AnnealedAssignments = 8
+	thresholds.SampleSites = 1
+	thresholds.BoundRegionSize = 2
+	thresholds.StallWork = 4_000_000
+	thresholds.Trace = l.count
+	if options.Seed%4 != 0 {
+		thresholds.DensePairs = 0
+	}
+	if options.Seed%2 == 1 {
+		thresholds.LongestMeanList = 2
+	}
+	if options.Seed%5 < 2 {
+		thresholds.TabuSwaps = 0
+	}
+	if options.Seed%7 == 3 {
+		thresholds.PathMultipliers, thresholds.TreeArcs = 0, 0
+	}
+	return model.WithThresholds(options, thresholds)
+}
+
+func (l *Large) count(path model.Path) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.taken[path]++
+}
