@@ -7,9 +7,11 @@ package solvers
 import (
 	"context"
 
+	"siteplan/solvers/internal/engine"
 	"siteplan/solvers/internal/explain"
 	"siteplan/solvers/internal/model"
 	"siteplan/solvers/internal/par"
+	"siteplan/solvers/internal/progress"
 )
 
 // The input of a solve.
@@ -89,7 +91,12 @@ var ErrNoPlan = model.ErrNoPlan
 // nil. The error is an *InfeasibleError, an *UnsupportedError, ErrNoPlan, or that
 // of ctx.
 func Solve(ctx context.Context, p *Problem, warm *Warm, options Options) (*Solution, error) {
-	solution, err := dispatch(par.NewCrew(ctx, options.Threads, options.TimeLimit), p, warm, options)
+	solution, err := engines.Solve(engine.Request{
+		Runner:  par.NewRunner(ctx, options.Threads, options.TimeLimit),
+		Problem: p,
+		Warm:    warm,
+		Goal:    progress.Goal{Options: options},
+	})
 	if ctx.Err() != nil {
 		return nil, ctx.Err()
 	}
@@ -102,5 +109,5 @@ type Explanation = explain.Explanation
 // Explain returns what closing, opening or swapping each site would add to the cost of a
 // solution, and each demand's next-best site. It fails only if ctx ends.
 func Explain(ctx context.Context, p *Problem, s *Solution) (*Explanation, error) {
-	return explain.Plan(par.NewCrew(ctx, 0, 0), p, s), ctx.Err()
+	return explain.Plan(par.NewRunner(ctx, 0, 0), p, s), ctx.Err()
 }

@@ -51,8 +51,8 @@ type NextBest struct {
 	Extra            float64
 }
 
-// Plan explains a solution, or returns nil if the crew is stopped first.
-func Plan(crew par.Crew, problem *model.Problem, s *model.Solution) *Explanation {
+// Plan explains a solution, or returns nil if the runner is stopped first.
+func Plan(runner par.Runner, problem *model.Problem, s *model.Solution) *Explanation {
 	p := *problem
 	p.Current = nil
 	m, x := len(p.Facilities), &Explanation{Estimate: model.Levels(&p) > 1 || p.Objective == model.WorstDistance}
@@ -77,7 +77,7 @@ func Plan(crew par.Crew, problem *model.Problem, s *model.Solution) *Explanation
 	}
 	x.Estimate = x.Estimate || slices.ContainsFunc(p.Demands, func(d model.Demand) bool { return d.Redundancy > 1 })
 	net := near.NewNetwork(&p, func(f *model.Facility) float64 { return handling[f] })
-	sum, ok := x.tallyDemands(crew, &p, s, net, open, closed)
+	sum, ok := x.tallyDemands(runner, &p, s, net, open, closed)
 	if !ok {
 		return nil
 	}
@@ -86,16 +86,16 @@ func Plan(crew par.Crew, problem *model.Problem, s *model.Solution) *Explanation
 }
 
 // tallyDemands fills NextBest and Takeovers, and sums what each demand stands to gain or lose.
-func (x *Explanation) tallyDemands(crew par.Crew, p *model.Problem, s *model.Solution, net *near.Network, open, closed []bool) (tally, bool) {
+func (x *Explanation) tallyDemands(runner par.Runner, p *model.Problem, s *model.Solution, net *near.Network, open, closed []bool) (tally, bool) {
 	net.Clients = make([]near.Client, len(p.Demands))
 	start, next := model.FlowStarts(len(p.Demands), s.Flows), make([]NextBest, len(p.Demands))
-	opens, closeds := net.Subset(open).Finders(crew.Threads), net.Subset(closed).Finders(crew.Threads)
+	opens, closeds := net.Subset(open).Finders(runner.Threads), net.Subset(closed).Finders(runner.Threads)
 	// Fixed shares, rather than shares by speed, make the sums the same every time.
-	tallies := make([]tally, crew.Threads)
-	par.Each(crew.Threads, func(k int) {
+	tallies := make([]tally, runner.Threads)
+	par.Each(runner.Threads, func(k int) {
 		t := newTally(len(open))
 		tallies[k] = t
-		for j := k * len(next) / crew.Threads; j < (k+1)*len(next)/crew.Threads && (j%1024 != 0 || !crew.Stopped()); j++ {
+		for j := k * len(next) / runner.Threads; j < (k+1)*len(next)/runner.Threads && (j%1024 != 0 || !runner.Stopped()); j++ {
 			if p.Demands[j].Quantity > 0 {
 				net.Clients[j] = net.Client(int32(j))
 				next[j] = t.add(p, net, int32(j), s.Flows[start[j]:start[j+1]], opens[k], closeds[k])
@@ -114,7 +114,7 @@ func (x *Explanation) tallyDemands(crew par.Crew, p *model.Problem, s *model.Sol
 	for _, pair := range sortedPairs(sum.takeover) {
 		x.Takeovers = append(x.Takeovers, Takeover{pair[0], pair[1], sum.takeover[pair]})
 	}
-	return sum, !crew.Stopped()
+	return sum, !runner.Stopped()
 }
 
 func sortedPairs[T any](m map[[2]int32]T) [][2]int32 {

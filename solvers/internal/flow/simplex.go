@@ -29,8 +29,8 @@ const (
 
 // Network is a problem and its current solution. The zero value needs a Reset.
 type Network struct {
-	// Flow is each arc's, and Price is each node's marginal cost of one more unit of supply.
-	Flow, Price []float64
+	// Flow is each arc's, and Potential is each node's marginal cost of one more unit of supply.
+	Flow, Potential []float64
 	// Work counts the arcs and nodes visited.
 	Work int64
 
@@ -58,20 +58,20 @@ type anchor struct {
 	node   int32
 }
 
-// Customers declares that nodes 1 to count have arcs only out of them, and only to
+// DeclareSources declares that nodes 1 to count have arcs only out of them, and only to
 // other nodes. Call it right after Reset.
-func (n *Network) Customers(count int) { n.customers = int32(count) }
+func (n *Network) DeclareSources(count int) { n.customers = int32(count) }
 
 // Reset empties the network and gives it some nodes, keeping its memory.
 func (n *Network) Reset(nodes int) {
 	n.from, n.to, n.cost, n.capacity, n.state, n.Flow = n.from[:0], n.to[:0], n.cost[:0], n.capacity[:0], n.state[:0], n.Flow[:0]
-	n.nodes, n.Price = slices.Grow(n.nodes[:0], nodes)[:nodes], slices.Grow(n.Price[:0], nodes)[:nodes]
+	n.nodes, n.Potential = slices.Grow(n.nodes[:0], nodes)[:nodes], slices.Grow(n.Potential[:0], nodes)[:nodes]
 	for k := range n.nodes {
 		n.nodes[k] = node{none, none, 0, none, none, none}
 		n.anchors = append(n.anchors[:k], anchor{node: int32(k)})
 	}
 	n.hot, n.short, n.isHot = n.hot[:0], n.short[:0], n.isHot[:0]
-	n.Price[Root], n.cursor, n.customers = 0, 0, 0
+	n.Potential[Root], n.cursor, n.customers = 0, 0, 0
 }
 
 // AddArc adds an empty arc and returns its number. Capacity may be +Inf. Arcs may
@@ -91,13 +91,13 @@ func (n *Network) Cost(arc int32) float64 { return n.cost[arc] }
 // Arcs returns the number of arcs.
 func (n *Network) Arcs() int32 { return int32(len(n.from)) }
 
-// Fill starts an arc at its capacity.
-func (n *Network) Fill(arc int32) { n.Flow[arc], n.state[arc] = n.capacity[arc], full }
+// Saturate starts an arc at its capacity.
+func (n *Network) Saturate(arc int32) { n.Flow[arc], n.state[arc] = n.capacity[arc], full }
 
-// Hang makes an arc the first tree's link from its tail toward the root, with a flow
+// AddToTree makes an arc the first tree's link from its tail toward the root, with a flow
 // on it. Every node but the root needs exactly one. The flows given here and by
-// Fill define the supplies.
-func (n *Network) Hang(arc int32, flow float64) {
+// Saturate define the supplies.
+func (n *Network) AddToTree(arc int32, flow float64) {
 	n.Flow[arc], n.state[arc] = flow, inTree
 	n.attach(n.from[arc], n.to[arc], arc)
 	n.fold(n.from[arc])
@@ -115,7 +115,7 @@ func (n *Network) fold(v int32) {
 func (n *Network) unfold(v int32) {
 	if a := n.anchors[v]; a.node != v {
 		n.attach(v, a.node, n.nodes[v].arc)
-		n.Price[v], n.nodes[v].depth, n.anchors[v] = n.Price[a.node]+a.offset, n.nodes[a.node].depth+1, anchor{node: v}
+		n.Potential[v], n.nodes[v].depth, n.anchors[v] = n.Potential[a.node]+a.offset, n.nodes[a.node].depth+1, anchor{node: v}
 	}
 }
 
@@ -152,7 +152,7 @@ func (n *Network) reprice(top int32) {
 			if n.from[self.arc] != v {
 				cost = -cost
 			}
-			n.Price[v], self.depth = n.Price[self.parent]+cost, nodes[self.parent].depth+1
+			n.Potential[v], self.depth = n.Potential[self.parent]+cost, nodes[self.parent].depth+1
 		}
 		n.Work++
 		if nodes[v].child != none {
@@ -175,7 +175,7 @@ func (n *Network) Solve(stop func() bool) bool {
 	n.reprice(Root)
 	defer func() {
 		for v, a := range n.anchors[:n.customers+1] {
-			n.Price[v] = n.Price[a.node] + a.offset
+			n.Potential[v] = n.Potential[a.node] + a.offset
 		}
 	}()
 	// Rounding can defeat the rule against cycling, so pivots are limited too.
@@ -201,7 +201,7 @@ func (n *Network) gain(arc int32) float64 {
 	// noise is the share of two prices that may be rounding error.
 	const noise = 1e-13
 	a := &n.anchors[n.from[arc]]
-	tail, head := n.Price[a.node]+a.offset, n.Price[n.to[arc]]
+	tail, head := n.Potential[a.node]+a.offset, n.Potential[n.to[arc]]
 	if gain := float64(n.state[arc]) * (n.cost[arc] + head - tail); gain < 0 && gain < -noise*(math.Abs(head)+math.Abs(tail)) {
 		return gain
 	}
@@ -320,7 +320,7 @@ func (n *Network) pivot(arc int32) {
 	n.heat(out)
 	defer n.fold(n.from[out])
 	if (n.from[out] == leaving) == up {
-		n.Fill(out)
+		n.Saturate(out)
 	} else {
 		n.Flow[out], n.state[out] = 0, empty
 	}

@@ -18,12 +18,12 @@ func TestRandomNetworksMeetTheOptimalityConditions(t *testing.T) {
 		nodes := 2 + rng.Int32N(25)
 		n.Reset(int(nodes))
 		customers := rng.Int32N(nodes)
-		n.Customers(int(customers))
+		n.DeclareSources(int(customers))
 		supply := make([]float64, nodes)
 		var capacity []float64
 		for v := int32(1); v < nodes; v++ {
 			supply[v], capacity = draw(), append(capacity, math.Inf(1))
-			n.Hang(n.AddArc(v, flow.Root, math.Inf(1), 20), supply[v])
+			n.AddToTree(n.AddArc(v, flow.Root, math.Inf(1), 20), supply[v])
 		}
 		for range 2 {
 			for range rng.IntN(60) {
@@ -40,7 +40,7 @@ func TestRandomNetworksMeetTheOptimalityConditions(t *testing.T) {
 			from, to := n.Ends(int32(arc))
 			supply[from] -= x
 			supply[to] += x
-			reduced := n.Cost(int32(arc)) + n.Price[to] - n.Price[from]
+			reduced := n.Cost(int32(arc)) + n.Potential[to] - n.Potential[from]
 			if x < -1e-9 || x > capacity[arc]+1e-9 || (x > 1e-9 && reduced > 1e-9) || (x < capacity[arc]-1e-9 && reduced < -1e-9) {
 				t.Fatalf("seed %d: arc %d carries %v of %v at reduced cost %v", seed, arc, x, capacity[arc], reduced)
 			}

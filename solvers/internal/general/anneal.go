@@ -276,7 +276,7 @@ const (
 
 // run anneals for some trials. It returns the slots' options at the least cost seen
 // with no limit broken, or at the end with +Inf if there was no such moment.
-func (a *annealer) run(crew par.Crew, trials int) (options []int32, cost float64) {
+func (a *annealer) run(runner par.Runner, trials int) (options []int32, cost float64) {
 	options, cost = make([]int32, len(a.slots)), math.Inf(1)
 	keep := func() {
 		for id := range a.slots {
@@ -295,7 +295,7 @@ func (a *annealer) run(crew par.Crew, trials int) (options []int32, cost float64
 	}
 	// Copying is slow on a large instance, so there it waits for the end of a round.
 	eager, round := len(a.slots) <= 1000, max(64, min(trials/256, 32*len(open)+len(a.free)/2))
-	for done := 0; done < trials && !crew.Stopped(); done += round {
+	for done := 0; done < trials && !runner.Stopped(); done += round {
 		progress := float64(done) / float64(trials)
 		degrees := hot * math.Pow(cool, progress)
 		for k := 0; k <= round; k++ {

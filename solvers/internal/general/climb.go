@@ -111,8 +111,8 @@ func (c *climb) average(weight float64) {
 }
 
 // run takes up to some steps, each shorter than the last by a factor, and stops at the cutoff.
-func (c *climb) run(crew par.Crew, steps int, decay, cutoff float64) {
-	for ; steps > 0 && c.bound < cutoff && !crew.Stopped(); steps-- {
+func (c *climb) run(runner par.Runner, steps int, decay, cutoff float64) {
+	for ; steps > 0 && c.bound < cutoff && !runner.Stopped(); steps-- {
 		c.step()
 		bound := c.evaluate(c.trial)
 		c.steps, c.stride, c.work, c.streak = c.steps+1, c.stride*decay, c.work+int64(4*len(c.point)), c.streak+1
@@ -150,7 +150,7 @@ func (c *climb) step() {
 
 // guess sets a cold start's point: every price the same margin above the client's
 // cheapest cost, and with levels a second margin that goes to the suppliers.
-func (c *climb) guess(crew par.Crew) {
+func (c *climb) guess(runner par.Runner) {
 	base, least, quantity := c.cheapest(), 0.0, math.SmallestNonzeroFloat32
 	for j, client := range c.clients {
 		quantity, least = quantity+client.quantity, least+client.quantity*base[j]/100
@@ -163,8 +163,8 @@ func (c *climb) guess(crew par.Crew) {
 	var margins [2]float64
 	widen := func(which int) {
 		trial := margins
-		for trial[which] = max(least, 1e-9) / quantity; trial[which]*quantity < 2*c.hopeless && (math.IsInf(best, -1) || !crew.Stopped()); trial[which] *= 2 {
-			bound := c.tryMargins(crew, base, trial[0], trial[1])
+		for trial[which] = max(least, 1e-9) / quantity; trial[which]*quantity < 2*c.hopeless && (math.IsInf(best, -1) || !runner.Stopped()); trial[which] *= 2 {
+			bound := c.tryMargins(runner, base, trial[0], trial[1])
 			if bound <= best {
 				return
 			}
@@ -179,7 +179,7 @@ func (c *climb) guess(crew par.Crew) {
 
 // tryMargins returns the bound at a trial point with the given margins. Each supplier of
 // a client's nearest site gets what is left of the upper margin after its extra haul.
-func (c *climb) tryMargins(crew par.Crew, base []float64, own, upper float64) float64 {
+func (c *climb) tryMargins(runner par.Runner, base []float64, own, upper float64) float64 {
 	for j, row := range c.table.Rows {
 		if c.trial[j] = base[j] + own + upper; upper == 0 || len(row) == 0 {
 			continue
@@ -190,7 +190,7 @@ func (c *climb) tryMargins(crew par.Crew, base []float64, own, upper float64) fl
 			tolls[supplier.upper] = max(0, upper-(a.Cost()+supplier.haul-nearest.haul))
 		}
 	}
-	for c.growTo(crew, c.trial) && !crew.Stopped() { //nolint:revive // the condition does the work
+	for c.growTo(runner, c.trial) && !runner.Stopped() { //nolint:revive // the condition does the work
 	}
 	c.enter(&c.root)
 	for j, ceiling := range c.ceiling {

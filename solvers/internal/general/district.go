@@ -25,7 +25,7 @@ const (
 )
 
 // byDistrict reports whether a plan is one to improve by district.
-func (e *engine) byDistrict(p *plan) bool {
+func (e *solver) byDistrict(p *plan) bool {
 	if e.workLimit != math.MaxInt64 || p == nil || p.short > 0 || slices.ContainsFunc(e.clients, func(c client) bool { return c.need > 1 }) {
 		return false
 	}
@@ -39,7 +39,7 @@ func (e *engine) byDistrict(p *plan) bool {
 }
 
 // redistrict divides the loose plan into districts, solves each, and offers the result.
-func (e *engine) redistrict() {
+func (e *solver) redistrict() {
 	e.thresholds.Took(model.RegionSearch)
 	p := e.loose
 	served := make([][]model.Flow, len(e.sites))
@@ -51,8 +51,8 @@ func (e *engine) redistrict() {
 	districts := e.drawDistricts(p, served)
 	found, seed := make([][]int32, len(districts)), e.rng.Uint64()
 	var next, work atomic.Int64
-	par.Each(e.crew.Threads, func(int) {
-		for k := int(next.Add(1)) - 1; k < len(districts) && !e.crew.Stopped(); k = int(next.Add(1)) - 1 {
+	par.Each(e.runner.Threads, func(int) {
+		for k := int(next.Add(1)) - 1; k < len(districts) && !e.runner.Stopped(); k = int(next.Add(1)) - 1 {
 			var spent int64
 			found[k], spent = e.solveDistrict(p, districts[k], served, seed+uint64(k))
 			work.Add(spent)
@@ -76,7 +76,7 @@ func (e *engine) redistrict() {
 
 // drawDistricts grows each from a random open site, always by the site that its clients
 // list most. It returns their sites in order.
-func (e *engine) drawDistricts(p *plan, served [][]model.Flow) (districts [][]int32) {
+func (e *solver) drawDistricts(p *plan, served [][]model.Flow) (districts [][]int32) {
 	taken, pull := make([]bool, len(e.sites)), make([]float64, len(e.sites))
 	strongest := func(open bool) int32 {
 		best := int32(model.None)
@@ -118,9 +118,9 @@ func (e *engine) drawDistricts(p *plan, served [][]model.Flow) (districts [][]in
 }
 
 // solveDistrict returns better choices for a district's sites, or nil, and its work.
-func (e *engine) solveDistrict(p *plan, sites []int32, served [][]model.Flow, seed uint64) ([]int32, int64) {
-	crew := e.crew.Solo()
-	sub := newEngine(crew, e.districtProblem(p, sites, served), e.goal.Subproblem(seed, 2e-4))
+func (e *solver) solveDistrict(p *plan, sites []int32, served [][]model.Flow, seed uint64) ([]int32, int64) {
+	runner := e.runner.OneThread()
+	sub := newEngine(runner, e.districtProblem(p, sites, served), e.goal.Subproblem(seed, 2e-4))
 	sub.workLimit = districtWork
 	sub.resume(nil)
 	start := make([]int32, len(sites))
@@ -141,7 +141,7 @@ func (e *engine) solveDistrict(p *plan, sites []int32, served [][]model.Flow, se
 
 // districtProblem returns a district as a problem of its own, under what the rest of
 // the plan leaves of the limits.
-func (e *engine) districtProblem(p *plan, sites []int32, served [][]model.Flow) *model.Problem {
+func (e *solver) districtProblem(p *plan, sites []int32, served [][]model.Flow) *model.Problem {
 	whole, outside := e.problem, e.usage(p.choice)
 	sub := &model.Problem{Objective: model.Cost, Distance: model.LanesOnly, SiteChangeCost: whole.SiteChangeCost, MaxSiteChanges: model.NoLimit}
 	var was []int32
@@ -171,7 +171,7 @@ func (e *engine) districtProblem(p *plan, sites []int32, served [][]model.Flow) 
 
 // addGroup adds some flows as one demand, with a lane at their mean cost from each
 // site that can serve them all.
-func (e *engine) addGroup(sub *model.Problem, p *plan, sites []int32, group []model.Flow) {
+func (e *solver) addGroup(sub *model.Problem, p *plan, sites []int32, group []model.Flow) {
 	d := model.Demand{MaxDistance: math.Inf(1), Redundancy: 1, PinnedTo: model.None}
 	for _, f := range group {
 		d.Quantity, d.Penalty = d.Quantity+f.Quantity, d.Penalty+f.Quantity*e.clients[f.Demand].penalty

@@ -24,7 +24,7 @@ import (
 const finishPerDemand = 1500 * time.Nanosecond
 
 // engine is the state of one solve. Its own worker has the best plan and the root's climb.
-type engine struct {
+type solver struct {
 	*worker
 	goal      progress.Goal
 	bound     float64
@@ -34,8 +34,8 @@ type engine struct {
 }
 
 // Solve returns a plan and a bound for a problem that passed the checks of package screen.
-func Solve(crew par.Crew, p *model.Problem, warm *model.Warm, goal progress.Goal) (*model.Solution, error) {
-	e := newEngine(crew.Reserve(finishPerDemand*time.Duration(len(p.Demands))), p, goal)
+func Solve(runner par.Runner, p *model.Problem, warm *model.Warm, goal progress.Goal) (*model.Solution, error) {
+	e := newEngine(runner.Reserve(finishPerDemand*time.Duration(len(p.Demands))), p, goal)
 	hint := e.resume(warm)
 	if err := e.screenLimits(); err != nil {
 		return nil, err
@@ -58,39 +58,39 @@ func Solve(crew par.Crew, p *model.Problem, warm *model.Warm, goal progress.Goal
 	}
 }
 
-func newEngine(crew par.Crew, p *model.Problem, goal progress.Goal) *engine {
-	e := &engine{worker: newWorker(newInstance(crew, p, goal.Thresholds()), crew, goal.Seed, 0), goal: goal, bound: math.Inf(-1), workLimit: math.MaxInt64}
+func newEngine(runner par.Runner, p *model.Problem, goal progress.Goal) *solver {
+	e := &solver{worker: newWorker(newInstance(runner, p, goal.Thresholds()), runner, goal.Seed, 0), goal: goal, bound: math.Inf(-1), workLimit: math.MaxInt64}
 	e.improved = e.report
 	return e
 }
 
 // cutoff returns the bound at which a plan of some cost is within the target gap, or
 // for +Inf at which there is no plan.
-func (e *engine) cutoff(cost float64) float64 {
+func (e *solver) cutoff(cost float64) float64 {
 	if math.IsInf(cost, 1) {
 		return e.hopeless
 	}
 	return e.goal.Cutoff(cost, e.wholeCosts)
 }
 
-func (e *engine) proven() bool { return e.bound >= e.cutoff(e.cost()) }
+func (e *solver) proven() bool { return e.bound >= e.cutoff(e.cost()) }
 
-func (e *engine) done() bool { return e.proven() || e.work() > e.workLimit || e.crew.Stopped() }
+func (e *solver) done() bool { return e.proven() || e.work() > e.workLimit || e.runner.Stopped() }
 
-func (e *engine) raiseBound(bound float64) {
+func (e *solver) raiseBound(bound float64) {
 	if bound > e.bound {
 		e.bound = bound
 		e.report()
 	}
 }
 
-func (e *engine) report() {
+func (e *solver) report() {
 	if e.best != nil && !math.IsInf(e.bound, -1) {
 		e.goal.Report(e.cost(), e.bound, e.wholeCosts)
 	}
 }
 
-func (e *engine) work() int64 {
+func (e *solver) work() int64 {
 	total := e.worker.work()
 	for _, w := range e.team {
 		total += w.work()
@@ -100,12 +100,12 @@ func (e *engine) work() int64 {
 
 // start proves a first bound and tries a first plan: the current one, if there is
 // one, so that it wins any tie.
-func (e *engine) start(warm bool, hint []float64) {
+func (e *solver) start(warm bool, hint []float64) {
 	c := e.climb
 	if !e.warm {
-		c.guess(e.crew)
+		c.guess(e.runner)
 	}
-	e.growTo(e.crew, c.point)
+	e.growTo(e.runner, c.point)
 	c.enter(&e.root)
 	c.begin(map[bool]float64{false: coldStride, true: warmStride}[e.warm])
 	e.raiseBound(c.bound)
@@ -115,14 +115,14 @@ func (e *engine) start(warm bool, hint []float64) {
 	if e.problem.Current != nil && (warm || e.complete || e.problem.MaxSiteChanges != model.NoLimit) {
 		e.keepCurrent(hint)
 	}
-	if e.best == nil && e.crew.Stopped() {
+	if e.best == nil && e.runner.Stopped() {
 		// Any plan beats none, so with no time left one draw is still made.
-		crew := e.crew
-		e.crew = crew.Untimed()
+		runner := e.runner
+		e.runner = runner.Untimed()
 		if choice, ok := e.round(&e.root, c, 0); ok && e.complete {
 			e.offer(e.solve(choice, hint))
 		}
-		e.crew = crew
+		e.runner = runner
 	}
 }
 
@@ -133,7 +133,7 @@ const coldStride, warmStride, fineStride, lastStride = 0.12, 0.01, 0.02, 0.0015
 // relax climbs at the root in rounds, and draws plans along the way. A quick climb
 // finds the shape of the relaxation. If a gap is left, a slower one refines it, with
 // 0-1 knapsacks where clients are whole.
-func (e *engine) relax() {
+func (e *solver) relax() {
 	const stepsPerRound, mostRounds = 25, 40
 	c := e.climb
 	for phase, decay := 0, 0.975; phase < 2 && !e.done(); phase, decay = phase+1, 0.99 {
@@ -149,9 +149,9 @@ func (e *engine) relax() {
 			if phase == 0 || e.best == nil || c.scale == nil {
 				c.scale = newScale(e.instance, c.point)
 			}
-			e.growTo(e.crew, c.trial)
+			e.growTo(e.runner, c.trial)
 			c.enter(&e.root)
-			c.run(e.crew, stepsPerRound, decay, e.cutoff(e.cost()))
+			c.run(e.runner, stepsPerRound, decay, e.cutoff(e.cost()))
 			e.raiseBound(c.bound)
 			if (c.stride <= lastStride || round%3 == 0) && !e.done() {
 				if e.complete || !e.byDistrict(e.loose) {
@@ -165,7 +165,7 @@ func (e *engine) relax() {
 }
 
 // draw rounds the root's averages into a plan, and improves it.
-func (e *engine) draw() {
+func (e *solver) draw() {
 	var p *plan
 	for _, choice := range e.candidates(&e.root, e.climb) {
 		if next := e.solve(choice, e.rates(e.climb.best)); p == nil || e.score(next) < e.score(p) {
@@ -206,16 +206,16 @@ func (e *engine) draw() {
 
 // closeGap alternates search and branching until the plan is proven, time is up, or
 // the gap has stopped shrinking.
-func (e *engine) closeGap() {
+func (e *solver) closeGap() {
 	if e.done() {
 		return
 	}
-	threads := e.crew.Threads
+	threads := e.runner.Threads
 	if !e.complete {
 		threads = 1 // rows still grow
 	}
 	for k := range threads {
-		e.team = append(e.team, newWorker(e.instance, e.crew, e.goal.Seed, uint64(1+k)))
+		e.team = append(e.team, newWorker(e.instance, e.runner, e.goal.Seed, uint64(1+k)))
 	}
 	root := node{domain: e.root}
 	for _, x := range e.climb.point {
@@ -223,9 +223,9 @@ func (e *engine) closeGap() {
 	}
 	tree := progress.NewFrontier(root, e.bound, 200+4*len(root.point)+8*len(e.sites))
 	gap := func() float64 { return e.cutoff(e.cost()) - e.bound }
-	pace := progress.NewPace(e.work(), gap(), e.thresholds.StallWork)
+	pace := progress.NewSchedule(e.work(), gap(), e.thresholds.StallWork)
 	for !e.done() && !tree.Done() && (e.best == nil || !pace.Stalled(e.cost(), e.bound)) {
-		walkWork, treeWork := pace.Next()
+		walkWork, treeWork := pace.NextSlice()
 		cost := e.cost()
 		if e.byDistrict(e.loose) {
 			if walkWork /= 2; !e.complete && e.best != nil {
@@ -239,7 +239,7 @@ func (e *engine) closeGap() {
 			}
 		}
 		e.together(len(e.team), func(w *worker) {
-			done := func() bool { return w.crew.Stopped() || e.bound >= e.cutoff(w.cost()) }
+			done := func() bool { return w.runner.Stopped() || e.bound >= e.cutoff(w.cost()) }
 			for end := w.work() + walkWork/int64(threads); w.work() < end && !done(); {
 				w.walk(e.climb, done)
 			}
@@ -248,13 +248,13 @@ func (e *engine) closeGap() {
 		for e.work() < start+treeWork && !tree.Done() && !e.done() {
 			e.branch(tree)
 		}
-		pace.Mark(e.work(), gap())
-		pace.Steer(e.work()-start, tree.Bound()-before, gap(), improved)
+		pace.Record(e.work(), gap())
+		pace.Rebalance(progress.Outcome{TreeWork: e.work() - start, BoundRise: tree.Bound() - before, Gap: gap(), Improved: improved})
 	}
 }
 
 // together runs a task on some of the team, and then takes the best plan of any.
-func (e *engine) together(workers int, task func(*worker)) {
+func (e *solver) together(workers int, task func(*worker)) {
 	par.Each(workers, func(k int) {
 		e.team[k].best, e.team[k].loose = e.best, e.loose
 		task(e.team[k])
@@ -271,7 +271,7 @@ func (e *engine) together(workers int, task func(*worker)) {
 }
 
 // branch processes the next few nodes.
-func (e *engine) branch(tree *progress.Frontier[node]) {
+func (e *solver) branch(tree *progress.Frontier[node]) {
 	batch := tree.Take(e.cutoff(e.cost()), len(e.team))
 	verdicts := make([]verdict, len(batch))
 	var next atomic.Int64
@@ -281,7 +281,7 @@ func (e *engine) branch(tree *progress.Frontier[node]) {
 		}
 	})
 	for _, v := range verdicts {
-		tree.Discard(v.floor)
+		tree.Prune(v.floor)
 		for _, child := range v.children {
 			tree.Add(child, v.bound)
 		}

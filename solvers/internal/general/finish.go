@@ -6,18 +6,19 @@ import (
 	"slices"
 
 	"siteplan/solvers/internal/model"
+	"siteplan/solvers/internal/progress"
 )
 
 // solution returns the best plan in the problem's terms.
-func (e *engine) solution() *model.Solution {
+func (e *solver) solution() *model.Solution {
 	best, n := e.best, int32(len(e.clients))
 	s := &model.Solution{
-		Objective: best.cost, Bound: e.goal.Published(best.cost, e.bound, e.wholeCosts), Algorithm: "general",
+		Objective: best.cost, Bound: progress.ReportedBound(best.cost, e.bound, e.wholeCosts), Algorithm: "general",
 		Stop: model.NoProgress, Warm: model.Warm{Multipliers: slices.Repeat([]float32{float32(math.NaN())}, len(e.problem.Demands))},
 	}
 	if e.proven() {
 		s.Stop = model.TargetGap
-	} else if e.crew.Stopped() {
+	} else if e.runner.Stopped() {
 		s.Stop = model.TimeLimit
 	}
 	for i, choice := range best.choice {

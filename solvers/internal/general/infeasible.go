@@ -9,6 +9,7 @@ import (
 
 	"siteplan/solvers/internal/knapsack"
 	"siteplan/solvers/internal/model"
+	"siteplan/solvers/internal/network"
 	"siteplan/solvers/internal/screen"
 )
 
@@ -17,7 +18,7 @@ const penaltyHint = "or give demands a penalty to see what goes unserved"
 func (in *instance) largest(i int32) float64 { return in.sites[i].form(in.root.hi[i]).most }
 
 // screenLimits looks for the reasons for having no plan that show in totals.
-func (e *engine) screenLimits() error {
+func (e *solver) screenLimits() error {
 	p := e.problem
 	total, required := 0.0, make([]float64, len(e.levels))
 	for _, c := range e.clients {
@@ -44,13 +45,13 @@ func (e *engine) screenLimits() error {
 		}
 	}
 	if !e.satisfiable(&e.root) {
-		return screen.LimitsConflict(p)
+		return screen.RowsConflict(network.New(p))
 	}
 	return nil
 }
 
 // screenCapacity compares the load with the most capacity that a level can have.
-func (e *engine) screenCapacity(level int) error {
+func (e *solver) screenCapacity(level int) error {
 	p, sites := e.problem, slices.Clone(e.levels[level])
 	tooLittle := func(capacity float64, under, remedy string) error {
 		if capacity >= e.load*(1-fit) {
@@ -63,7 +64,7 @@ func (e *engine) screenCapacity(level int) error {
 			model.Number(e.load), under, model.Number(capacity), remedy, penaltyHint)
 	}
 	if !slices.ContainsFunc(sites, func(i int32) bool { return e.root.hi[i] > 0 }) && level == 0 {
-		return screen.Reach(e.crew, p)
+		return screen.Reach(e.runner, network.New(p))
 	}
 	if err := tooLittle(e.capacity(sites, e.root.hi), "", "Add capacity"); err != nil {
 		return err
@@ -95,12 +96,12 @@ func (e *engine) screenCapacity(level int) error {
 			free += largest
 		}
 	}
-	return tooLittle(free+knapsack.Split(items, 0, 0, budget).Gain, " within budget "+model.Number(p.Budget), "Raise the budget")
+	return tooLittle(free+knapsack.Continuous(items, 0, 0, budget).Gain, " within budget "+model.Number(p.Budget), "Raise the budget")
 }
 
 // screenFlows looks for the reasons that show with every site open at its largest.
-func (e *engine) screenFlows() error {
-	if err := screen.Reach(e.crew, e.problem); err != nil {
+func (e *solver) screenFlows() error {
+	if err := screen.Reach(e.runner, network.New(e.problem)); err != nil {
 		return err
 	}
 	if err := e.screenWholeClients(); err != nil {
@@ -119,7 +120,7 @@ func (e *engine) screenFlows() error {
 		return nil // the totals have said it all
 	}
 	t := transport{instance: &open, grows: true}
-	p := t.solve(e.crew, &e.root, choice, make([]float64, len(e.sites)))
+	p := t.solve(e.runner, &e.root, choice, make([]float64, len(e.sites)))
 	if p.short == 0 || !p.optimal {
 		return nil
 	}
@@ -127,14 +128,14 @@ func (e *engine) screenFlows() error {
 }
 
 // rangeLimited reports whether some client cannot reach some site.
-func (e *engine) rangeLimited() bool {
+func (e *solver) rangeLimited() bool {
 	return !e.net.Spatial() || slices.ContainsFunc(e.problem.Demands, func(d model.Demand) bool {
 		return !math.IsInf(d.MaxDistance, 1) || d.PinnedTo != model.None || d.Redundancy > 1
 	})
 }
 
 // screenWholeClients finds a client with too few sites that could take all of it.
-func (e *engine) screenWholeClients() error {
+func (e *solver) screenWholeClients() error {
 	able := func(j int) (n float64, largest int32) {
 		largest = model.None
 		for _, a := range e.table.Rows[j] {
@@ -158,7 +159,7 @@ func (e *engine) screenWholeClients() error {
 		if !lacking(j) {
 			continue
 		}
-		if e.grow(e.crew, func(_, k int) float64 {
+		if e.grow(e.runner, func(_, k int) float64 {
 			return map[bool]float64{true: math.Inf(1), false: -1}[k >= j && k < j+4096 && lacking(k)]
 		}); !lacking(j) {
 			continue
@@ -179,7 +180,7 @@ func (e *engine) screenWholeClients() error {
 
 // bottleneck words the minimum cut of a flow that leaves demand unserved: the clients
 // whose price is that of being left out, and the full sites that hold them there.
-func (e *engine) bottleneck(p *plan) error {
+func (e *solver) bottleneck(p *plan) error {
 	var demands, sites []int32
 	var wanted, capacity float64
 	for j, c := range e.clients {
@@ -203,8 +204,8 @@ func (e *engine) bottleneck(p *plan) error {
 }
 
 // noCombination words the verdict of a search that has ruled out every plan.
-func (e *engine) noCombination() error {
-	p, rules := e.problem, screen.Caps(e.problem)
+func (e *solver) noCombination() error {
+	p, rules := e.problem, screen.RowRules(network.New(e.problem))
 	add := func(used bool, format string, args ...any) {
 		if used {
 			rules = append(rules, fmt.Sprintf(format, args...))
@@ -220,7 +221,6 @@ func (e *engine) noCombination() error {
 			minimum = append(minimum, i)
 		}
 	}
-	add(p.MinOpen > 0, "min_open %d", p.MinOpen)
 	add(len(limited) > 0, "a capacity of %s in all at %s", model.Number(capacity), model.FacilityNames(p, limited))
 	add(len(minimum) > 0, "the min_load of %s", model.FacilityNames(p, minimum))
 	add(p.SingleSource, "single_source")

@@ -55,7 +55,7 @@ type instance struct {
 	leastHaul     float64
 }
 
-func newInstance(crew par.Crew, p *model.Problem, thresholds *model.Thresholds) *instance {
+func newInstance(runner par.Runner, p *model.Problem, thresholds *model.Thresholds) *instance {
 	in := &instance{thresholds: thresholds, problem: p, net: near.NewNetwork(p, lowestUnitCost)}
 	total := in.addClients()
 	in.addSites(total)
@@ -64,7 +64,7 @@ func newInstance(crew par.Crew, p *model.Problem, thresholds *model.Thresholds) 
 	for _, i := range in.levels[0] {
 		members[i] = in.root.hi[i] > 0
 	}
-	in.table = near.NewTable(in.net.Subset(members), crew.Threads)
+	in.table = near.NewTable(in.net.Subset(members), runner.Threads)
 	in.complete = len(in.clients)*len(in.levels[0]) <= thresholds.DensePairs || (!in.net.Spatial() && len(p.Lanes) <= thresholds.DensePairs)
 	if !in.complete {
 		thresholds.Took(model.SparseLists)
@@ -167,9 +167,9 @@ func (in *instance) addSupply(i int32) {
 func (in *instance) top(s *site) bool { return s.level == len(in.levels)-1 }
 
 // fillRows gives every client that has none its first row.
-func (in *instance) fillRows(crew par.Crew) {
+func (in *instance) fillRows(runner par.Runner) {
 	t := in.table
-	crew.Untimed().For(len(in.clients), 256, func(_, lo, hi int) {
+	runner.Untimed().For(len(in.clients), 256, func(_, lo, hi int) {
 		for j := lo; j < hi; j++ {
 			if c := &in.clients[j]; len(t.Rows[j]) == 0 {
 				in.net.Clients[j] = in.net.Client(c.demand)
@@ -181,7 +181,7 @@ func (in *instance) fillRows(crew par.Crew) {
 			t.Rows[j], t.Horizon[j] = []near.Arc{near.NewArc(c.pin, in.net.Pair(c.pin, c.demand).Cost)}, math.Inf(1)
 		}
 	}
-	in.grow(crew, func(worker, j int) float64 {
+	in.grow(runner, func(worker, j int) float64 {
 		switch {
 		case in.complete:
 			return math.Inf(1)
@@ -197,10 +197,10 @@ func (in *instance) fillRows(crew par.Crew) {
 
 // grow extends rows as near.Table.Grow does. It works past the deadline, since a
 // flow needs its rows, and reports whether any grew.
-func (in *instance) grow(crew par.Crew, limit func(worker, client int) float64) bool {
+func (in *instance) grow(runner par.Runner, limit func(worker, client int) float64) bool {
 	t := in.table
 	var grew atomic.Bool
-	t.Grow(crew.Untimed(), func(worker, j int) float64 {
+	t.Grow(runner.Untimed(), func(worker, j int) float64 {
 		if math.IsInf(t.Horizon[j], 1) {
 			return -1
 		}
@@ -222,8 +222,8 @@ func (in *instance) grow(crew par.Crew, limit func(worker, client int) float64) 
 }
 
 // growTo extends by half each row whose end a client's price has reached.
-func (in *instance) growTo(crew par.Crew, price []float64) bool {
-	return !in.complete && in.grow(crew, func(worker, j int) float64 {
+func (in *instance) growTo(runner par.Runner, price []float64) bool {
+	return !in.complete && in.grow(runner, func(worker, j int) float64 {
 		if end := in.table.Horizon[j] + in.leastHaul; price[j] < end || end >= in.clients[j].penalty*in.clients[j].need {
 			return -1
 		}

@@ -214,9 +214,9 @@ func (s *scout) opening(i int32, closed ...int32) (best int32, cost float64) {
 	cost = math.Inf(1)
 	for choice := first; choice <= last; choice++ {
 		if f := site.form(choice); choice != s.plan.choice[i] {
-			packing := knapsack.Split(s.items, f.unit, f.least, f.most)
+			packing := knapsack.Continuous(s.items, f.unit, f.least, f.most)
 			if math.IsInf(packing.Gain, -1) {
-				packing = knapsack.Split(s.items, f.unit, 0, f.most) // the rest is beyond the pieces
+				packing = knapsack.Continuous(s.items, f.unit, 0, f.most) // the rest is beyond the pieces
 			}
 			if own := site.cost(choice, 0) - packing.Gain; own < cost {
 				best, cost = choice, own

@@ -36,7 +36,7 @@ type relaxation struct {
 	items  [][]knapsack.Item
 	via    []float64 // for one client, the cheapest path from the top to each site
 	cover  []knapsack.Item
-	packer knapsack.Packer
+	packer knapsack.BinarySolver
 	work   int64
 }
 
@@ -280,7 +280,7 @@ func (r *relaxation) bestOffer(i int32, tolls []float64, whole bool) offer {
 	if best.choice != last && best.choice > 0 {
 		best.packing = r.pack(items, s.form(best.choice), whole)
 	}
-	best.exact = whole || !r.whole || s.level > 0 || (first == last && best.packing.Part == 0)
+	best.exact = whole || !r.whole || s.level > 0 || (first == last && best.packing.Fraction == 0)
 	if best.value += s.change; s.was {
 		best.value -= tolls[changeToll]
 	} else {
@@ -293,15 +293,15 @@ func (r *relaxation) bestOffer(i int32, tolls []float64, whole bool) offer {
 // where it gains less than the split one.
 func (r *relaxation) pack(items []knapsack.Item, f form, whole bool) knapsack.Packing {
 	const mostItems, mostNodes = 400, 1500
-	split := knapsack.Split(items, f.unit, f.least, f.most)
-	if !whole || split.Part == 0 || split.Margin <= 0 || len(items) > mostItems {
+	split := knapsack.Continuous(items, f.unit, f.least, f.most)
+	if !whole || split.Fraction == 0 || split.CriticalProfit <= 0 || len(items) > mostItems {
 		return split
 	}
-	if packing, ok := r.packer.Whole(items, f.unit, f.most, mostNodes); ok && packing.Gain <= split.Gain {
-		packing.Margin = split.Margin
+	if packing, ok := r.packer.Binary(items, f.unit, f.most, mostNodes); ok && packing.Gain <= split.Gain {
+		packing.CriticalProfit = split.CriticalProfit
 		return packing
 	}
-	return knapsack.Split(items, f.unit, f.least, f.most)
+	return knapsack.Continuous(items, f.unit, f.least, f.most)
 }
 
 // setSlope measures how far the selected sites' packings break the relaxed rows.
@@ -326,10 +326,10 @@ func (r *relaxation) setSlope(point []float64) {
 		} else {
 			changes += o.share
 		}
-		for k, item := range r.items[i][:min(len(r.items[i]), o.packing.Whole+1)] {
+		for k, item := range r.items[i][:min(len(r.items[i]), o.packing.Taken+1)] {
 			share := o.share
-			if k == o.packing.Whole {
-				share *= o.packing.Part
+			if k == o.packing.Taken {
+				share *= o.packing.Fraction
 			}
 			switch j := int(item.ID); {
 			case j == model.None || share == 0:

@@ -91,7 +91,7 @@ func (w *worker) hintAfter(p *plan, choice []int32) []float64 {
 	}
 	for i, wanted := range items {
 		f := w.sites[i].form(choice[i])
-		hint[i] += f.unit + knapsack.Split(wanted, hint[i]+f.unit, 0, f.most).Margin
+		hint[i] += f.unit + knapsack.Continuous(wanted, hint[i]+f.unit, 0, f.most).CriticalProfit
 	}
 	return hint
 }

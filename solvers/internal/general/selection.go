@@ -69,24 +69,24 @@ func (r *relaxation) selectToCover(level int) (value, fallback float64) {
 	spare = max(0, spare) + fit*missing
 	// A charge just under zero keeps a site of no value closed.
 	const charge = -math.SmallestNonzeroFloat64
-	packing := knapsack.Split(r.cover, charge, 0, spare)
+	packing := knapsack.Continuous(r.cover, charge, 0, spare)
 	fallback = value + avoidable - packing.Gain - fit*avoidable
 	for _, i := range r.levels[level] {
 		if d.lo[i] == 0 {
-			r.offers[i].reduced = r.offers[i].value - packing.Margin*min(missing, capacity(i))
+			r.offers[i].reduced = r.offers[i].value - packing.CriticalProfit*min(missing, capacity(i))
 		}
 	}
-	if packing.Part > 0 && len(r.cover)-packing.Whole <= mostChosen {
+	if packing.Fraction > 0 && len(r.cover)-packing.Taken <= mostChosen {
 		var ok bool
-		if packing, ok = r.packer.Whole(r.cover, charge, spare, mostNodes); !ok {
-			packing = knapsack.Split(r.cover, charge, 0, spare)
+		if packing, ok = r.packer.Binary(r.cover, charge, spare, mostNodes); !ok {
+			packing = knapsack.Continuous(r.cover, charge, 0, spare)
 		}
 	}
-	for _, item := range r.cover[:packing.Whole] {
+	for _, item := range r.cover[:packing.Taken] {
 		r.offers[item.ID].share = 0
 	}
-	if packing.Part > 0 {
-		r.offers[r.cover[packing.Whole].ID].share = 1 - packing.Part
+	if packing.Fraction > 0 {
+		r.offers[r.cover[packing.Taken].ID].share = 1 - packing.Fraction
 	}
 	return value + avoidable - packing.Gain - fit*avoidable, fallback
 }

@@ -69,13 +69,13 @@ func (t *transport) wayOut(i int32) int32 {
 }
 
 // solve returns the plan for some choices. hint guesses the sites' rates.
-func (t *transport) solve(crew par.Crew, d *domain, choice []int32, hint []float64) *plan {
+func (t *transport) solve(runner par.Runner, d *domain, choice []int32, hint []float64) *plan {
 	n, m := len(t.clients), len(t.sites)
 	t.domain, t.choice, t.breaks, t.minimums = d, choice, t.breaks[:0], t.minimums[:0]
 	t.next, t.inflow = slices.Grow(t.next[:0], n)[:n], slices.Grow(t.inflow[:0], m)[:m]
 	clear(t.inflow)
 	t.net.Reset(1 + n + 2*m)
-	t.net.Customers(n)
+	t.net.DeclareSources(n)
 	lowest := t.lowestRate(func(i int32) float64 { return hint[i] })
 	for j := range t.clients {
 		t.addClient(j, hint, lowest)
@@ -87,9 +87,9 @@ func (t *transport) solve(crew par.Crew, d *domain, choice []int32, hint []float
 			}
 		}
 	}
-	optimal := t.net.Solve(crew.Stopped)
-	for optimal && (t.addUseful() || t.outgrown(crew)) {
-		optimal = t.net.Solve(crew.Stopped)
+	optimal := t.net.Solve(runner.Stopped)
+	for optimal && (t.addUseful() || t.outgrown(runner)) {
+		optimal = t.net.Solve(runner.Stopped)
 	}
 	t.work, t.net.Work = t.work+t.net.Work+int64(24*int(t.net.Arcs())+16*m), 0
 	return t.read(optimal)
@@ -147,17 +147,17 @@ func (t *transport) addClient(j int, hint []float64, lowest float64) {
 	}
 	siteOf := func(arc int32) int32 { _, to := t.net.Ends(arc); return (to - t.wayIn(0)) / 2 }
 	if c.need == 1 {
-		if t.net.Hang(best, c.quantity); best != unserved {
+		if t.net.AddToTree(best, c.quantity); best != unserved {
 			t.inflow[siteOf(best)] += c.quantity
 		}
 		return
 	}
 	missing := c.need
 	for arc := unserved + 1; arc < t.net.Arcs() && missing > 0; arc, missing = arc+1, missing-1 {
-		t.net.Fill(arc)
+		t.net.Saturate(arc)
 		t.inflow[siteOf(arc)] += c.quantity
 	}
-	t.net.Hang(unserved, missing*c.quantity)
+	t.net.AddToTree(unserved, missing*c.quantity)
 }
 
 // addSite adds an open site whose inflow is known, and passes that on.
@@ -172,10 +172,10 @@ func (t *transport) addSite(i int32, hint []float64) {
 		switch {
 		case hung:
 		case left < size:
-			t.net.Hang(arc, left)
+			t.net.AddToTree(arc, left)
 			hung = true
 		default:
-			t.net.Fill(arc)
+			t.net.Saturate(arc)
 			left -= size
 		}
 	}
@@ -203,7 +203,7 @@ func (t *transport) addSite(i int32, hint []float64) {
 		}
 	}
 	through := min(t.inflow[i], f.most)
-	if t.net.Hang(best, through); supplier != model.None {
+	if t.net.AddToTree(best, through); supplier != model.None {
 		t.inflow[supplier] += through
 	}
 }
@@ -211,7 +211,7 @@ func (t *transport) addSite(i int32, hint []float64) {
 // addUseful adds the arcs that the prices say would lower the cost, with those before
 // them in their rows. It reports whether there were any.
 func (t *transport) addUseful() (added bool) {
-	price := t.net.Price
+	price := t.net.Potential
 	lowest := t.lowestRate(func(i int32) float64 { return price[t.wayIn(i)] })
 	for j := range t.clients {
 		row, _ := t.options(t.domain, j)
@@ -233,8 +233,8 @@ func (t *transport) addUseful() (added bool) {
 
 // outgrown extends the rows of the clients whose price is past their end, if the
 // transport may, and reports whether it did.
-func (t *transport) outgrown(crew par.Crew) bool {
-	return t.grows && t.growTo(crew, t.net.Price[1:1+len(t.clients)])
+func (t *transport) outgrown(runner par.Runner) bool {
+	return t.grows && t.growTo(runner, t.net.Potential[1:1+len(t.clients)])
 }
 
 // read returns the network's flow as a plan.
@@ -281,11 +281,11 @@ func (t *transport) read(optimal bool) *plan {
 		i := (from - firstSite) / 2
 		p.short += t.beyondDust(arc, t.sites[i].form(t.choice[i]).least-net.Flow[arc])
 	}
-	copy(p.price, net.Price[1:1+n])
+	copy(p.price, net.Potential[1:1+n])
 	for i, choice := range t.choice {
 		if choice > 0 {
 			p.cost += t.sites[i].cost(choice, p.load[i])
-			p.rate[i], p.price[n+i] = net.Price[t.wayIn(int32(i))], net.Price[t.wayOut(int32(i))]
+			p.rate[i], p.price[n+i] = net.Potential[t.wayIn(int32(i))], net.Potential[t.wayOut(int32(i))]
 		}
 	}
 	return p

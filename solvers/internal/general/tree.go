@@ -46,7 +46,7 @@ func (w *worker) process(n node, bound float64, scale []float64, cutoff func(cos
 	c.begin(nodeStride)
 	for look := 0; look < nodeLooks && c.bound < cutoff(w.cost()); look++ {
 		before := c.bound
-		c.run(w.crew, nodeSteps, nodeDecay, cutoff(w.cost()))
+		c.run(w.runner, nodeSteps, nodeDecay, cutoff(w.cost()))
 		if look > 0 && c.bound+nodeHope*(c.bound-before) < cutoff(w.cost()) {
 			break
 		}
@@ -99,7 +99,7 @@ func (w *worker) sample(d *domain, c *climb) {
 	for _, choice := range w.candidates(d, c) {
 		p := w.solve(choice, w.rates(c.best))
 		if w.offer(p); w.score(p) < w.cost()+nearBest*math.Abs(w.cost()) {
-			w.descend(p, 5, w.crew.Stopped)
+			w.descend(p, 5, w.runner.Stopped)
 		}
 	}
 }
@@ -160,7 +160,7 @@ func (w *worker) splitClients(d *domain, hint []float64) (parts []domain, bound 
 	if !w.satisfiable(d) {
 		return nil, math.Inf(1)
 	}
-	p := w.transport.solve(w.crew, d, d.lo, hint)
+	p := w.transport.solve(w.runner, d, d.lo, hint)
 	if _, tried := w.scores[keyOf(d.lo)]; !p.split || !tried {
 		w.scores[keyOf(d.lo)] = w.score(p)
 		w.offer(p)

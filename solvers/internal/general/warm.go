@@ -21,7 +21,7 @@ func (x *index) Bytes() int64 {
 
 // resume fills the rows and the point, from an earlier solve where it can. It returns
 // that solve's rates, or nil.
-func (e *engine) resume(warm *model.Warm) (rates []float64) {
+func (e *solver) resume(warm *model.Warm) (rates []float64) {
 	known := make([]bool, len(e.clients))
 	if warm != nil {
 		for j, c := range e.clients {
@@ -36,7 +36,7 @@ func (e *engine) resume(warm *model.Warm) (rates []float64) {
 			rates = old.rates
 		}
 	}
-	e.fillRows(e.crew)
+	e.fillRows(e.runner)
 	if !e.warm {
 		return rates
 	}
@@ -64,7 +64,7 @@ func (e *engine) resume(warm *model.Warm) (rates []float64) {
 
 // adopt takes over the rows and path prices of the demands that have not moved. The
 // prices of those that have are no longer known.
-func (e *engine) adopt(old *index, known []bool) {
+func (e *solver) adopt(old *index, known []bool) {
 	clientOf := slices.Repeat([]int{model.None}, len(old.problem.Demands))
 	for j, c := range old.clients {
 		if c.pin == model.None && c.ban == model.None {
@@ -88,7 +88,7 @@ func (e *engine) adopt(old *index, known []bool) {
 
 // keepCurrent offers the current plan, repaired: its sites in the forms that suit
 // their last loads, and for whole clients its assignments as far as they still fit.
-func (e *engine) keepCurrent(hint []float64) {
+func (e *solver) keepCurrent(hint []float64) {
 	current, m := e.problem.Current, len(e.sites)
 	wanted, score, load := make([]int32, m), make([]float64, m), make([]float64, m)
 	for _, f := range current.Flows {
@@ -118,6 +118,6 @@ func (e *engine) keepCurrent(hint []float64) {
 		e.offer(p)
 	}
 	if p.short > 0 {
-		e.descend(p, 8, func() bool { return e.best != nil || e.crew.Stopped() })
+		e.descend(p, 8, func() bool { return e.best != nil || e.runner.Stopped() })
 	}
 }

@@ -11,7 +11,7 @@ func (w *worker) makeWhole(p *plan, prefer func(client int, site int32) bool) {
 		w.makeWholeWithRoom(p)
 		return
 	}
-	for effort := baseEffort; effort <= 64*baseEffort && !w.crew.Stopped(); effort *= 8 {
+	for effort := baseEffort; effort <= 64*baseEffort && !w.runner.Stopped(); effort *= 8 {
 		cost := w.anneal(p, prefer, effort)
 		if math.IsInf(cost, 1) && w.best == nil && prefer == nil {
 			w.makeWholeWithRoom(p)
@@ -32,9 +32,9 @@ func (w *worker) makeWholeWithRoom(p *plan) {
 	for _, c := range w.clients {
 		mean, largest = mean+c.quantity/float64(len(w.clients)), max(largest, c.quantity)
 	}
-	for headroom := mean / 8; headroom < 4*largest && !w.crew.Stopped(); headroom *= 4 {
+	for headroom := mean / 8; headroom < 4*largest && !w.runner.Stopped(); headroom *= 4 {
 		w.transport.headroom, w.transport.grows = headroom, !w.complete && w.spare(p.choice) > headroom*float64(w.usage(p.choice).open)
-		roomy := w.transport.solve(w.crew, &w.root, p.choice, p.rate)
+		roomy := w.transport.solve(w.runner, &w.root, p.choice, p.rate)
 		w.transport.headroom, w.transport.grows = 0, false
 		if roomy.short > 0 || !math.IsInf(w.anneal(roomy, nil, baseEffort), 1) {
 			return
@@ -48,13 +48,13 @@ func (w *worker) spare(choice []int32) float64 { return w.capacity(w.levels[0], 
 // anneal offers the result of some trials for each client, and returns its cost or +Inf.
 func (w *worker) anneal(p *plan, prefer func(client int, site int32) bool, effort int) float64 {
 	a := newAnnealer(w.instance, p, prefer, w.rng)
-	options, cost := a.run(w.crew, effort*len(a.free)+2000)
+	options, cost := a.run(w.runner, effort*len(a.free)+2000)
 	w.extra += a.work
 	// Only with one level and no divisible client is the annealer's cost the plan's.
 	if w.allWhole && len(w.levels) == 1 && !w.beats(cost) {
 		return cost
 	}
-	whole := w.transport.solve(w.crew.Untimed(), a.domainOf(options), p.choice, p.rate)
+	whole := w.transport.solve(w.runner.Untimed(), a.domainOf(options), p.choice, p.rate)
 	if !whole.valid() {
 		return math.Inf(1)
 	}

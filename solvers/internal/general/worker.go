@@ -15,7 +15,7 @@ const tie = 1e-11
 // worker looks for plans on one thread.
 type worker struct {
 	*instance
-	crew      par.Crew
+	runner    par.Runner
 	rng       *rand.Rand
 	climb     *climb
 	transport transport
@@ -45,9 +45,9 @@ func keyOf(choice []int32) uint64 {
 	return h.Sum64()
 }
 
-func newWorker(in *instance, crew par.Crew, seed, stream uint64) *worker {
+func newWorker(in *instance, runner par.Runner, seed, stream uint64) *worker {
 	return &worker{
-		instance: in, crew: crew, rng: rand.New(rand.NewPCG(seed, stream)), climb: newClimb(in),
+		instance: in, runner: runner, rng: rand.New(rand.NewPCG(seed, stream)), climb: newClimb(in),
 		transport: transport{instance: in}, scout: scout{instance: in}, scores: map[uint64]float64{}, annealed: map[uint64]bool{},
 	}
 }
@@ -73,7 +73,7 @@ func (w *worker) score(p *plan) float64 { return p.cost + w.big*p.short }
 // it extends the rows that the flow outgrows, unless no length would do.
 func (w *worker) solve(choice []int32, hint []float64) *plan {
 	w.transport.grows, w.transport.decides = !w.complete && w.covers(choice), true
-	p := w.transport.solve(w.crew, &w.root, choice, hint)
+	p := w.transport.solve(w.runner, &w.root, choice, hint)
 	w.transport.grows, w.transport.decides, w.scores[keyOf(choice)] = false, false, w.score(p)
 	if p.short == 0 && (w.loose == nil || p.cost < w.loose.cost) {
 		w.loose = p
@@ -139,7 +139,7 @@ func (w *worker) rates(offers []offer) []float64 {
 	hint := make([]float64, len(w.sites))
 	for i, o := range offers {
 		if s := &w.sites[i]; !math.IsInf(s.haul, 1) {
-			hint[i] = s.haul + s.form(o.choice).unit + o.packing.Margin
+			hint[i] = s.haul + s.form(o.choice).unit + o.packing.CriticalProfit
 		}
 	}
 	return hint

@@ -92,5 +92,9 @@ func (m Metric) Reach(limit float64) float64 {
 	return limit*(1+1e-12) + m.radius*1e-14
 }
 
-// Whole reports whether every distance is a whole number.
-func (m Metric) Whole() bool { return m.floor }
+// LongestOver returns a distance that no two points with the given chord exceed. The worst
+// case is half of a great circle.
+func (m Metric) LongestOver(chord float64) float64 { return chord * math.Pi / 2 }
+
+// Integral reports whether every distance is an integer.
+func (m Metric) Integral() bool { return m.floor }

@@ -30,6 +30,9 @@ type Node struct {
 // Leaf reports whether the node has no children.
 func (n *Node) Leaf() bool { return n.Hi-n.Lo <= leafSize }
 
+// SameRates reports whether two nodes charge the same at the least.
+func (n *Node) SameRates(other *Node) bool { return n.Charge == other.Charge }
+
 // Chord2 returns the squared distance from p to the nearest point of the box.
 func (n *Node) Chord2(p *Vector) float64 {
 	x := outside(p[0], n.min[0], n.max[0])

@@ -13,26 +13,26 @@ type Item struct {
 	ID             int32 // the caller's
 }
 
-// Packing says what was taken from a reordered list: the first Whole items, and
-// Part of the next.
+// Packing says what was taken from a reordered list: the first Taken items, and
+// Fraction of the next.
 type Packing struct {
-	Gain  float64 // -Inf if the least load cannot be reached
-	Whole int
-	Part  float64
-	// Margin is the profit, after the charge, of the last unit taken where a limit
+	Gain     float64 // -Inf if the least load cannot be reached
+	Taken    int
+	Fraction float64
+	// CriticalProfit is the profit, after the charge, of the last unit taken where a limit
 	// on load binds, and otherwise 0.
-	Margin float64
+	CriticalProfit float64
 }
 
 // fit is the share of a limit by which a sum of weights may miss it through rounding.
 const fit = 1e-12
 
-// Split fills a knapsack to a load from least to most, with items that can be
+// Continuous fills a knapsack to a load from least to most, with items that can be
 // split. Each unit taken is charged. It runs in expected linear time.
-func Split(items []Item, charge, least, most float64) Packing {
+func Continuous(items []Item, charge, least, most float64) Packing {
 	var p Packing
 	wanted, load := promote(items, charge)
-	switch p.Whole = wanted; {
+	switch p.Taken = wanted; {
 	case load > most:
 		p = fill(items[:wanted], 0, most, load)
 	case load < least*(1-fit):
@@ -42,13 +42,13 @@ func Split(items []Item, charge, least, most float64) Packing {
 		}
 		p = fill(items, wanted, least-load, rest)
 	default:
-		p.Margin = charge
+		p.CriticalProfit = charge
 	}
-	for _, item := range items[:p.Whole] {
+	for _, item := range items[:p.Taken] {
 		p.Gain += item.Weight * (item.Profit - charge)
 	}
-	if p.Margin -= charge; p.Part > 0 {
-		p.Gain += p.Part * items[p.Whole].Weight * p.Margin
+	if p.CriticalProfit -= charge; p.Fraction > 0 {
+		p.Gain += p.Fraction * items[p.Taken].Weight * p.CriticalProfit
 	}
 	return p
 }
@@ -71,11 +71,11 @@ func promote(items []Item, threshold float64) (n int, weight float64) {
 }
 
 // fill takes the best items from some place on until room is used up, by quickselect.
-// total is their weight. It sets Margin to the last one's profit, and no Gain.
+// total is their weight. It sets CriticalProfit to the last one's profit, and no Gain.
 func fill(items []Item, from int, room, total float64) Packing {
-	p := Packing{Whole: from}
-	for end := len(items); p.Whole < end; {
-		rest := items[p.Whole:end]
+	p := Packing{Taken: from}
+	for end := len(items); p.Taken < end; {
+		rest := items[p.Taken:end]
 		// Of three samples, the pivot is the one likeliest to be near the margin.
 		a, b, c := rest[0].Profit, rest[len(rest)/2].Profit, rest[len(rest)-1].Profit
 		pivot := max(min(a, b), min(max(a, b), c))
@@ -86,7 +86,7 @@ func fill(items []Item, from int, room, total float64) Packing {
 		}
 		better, weight := promote(rest, pivot)
 		if weight > room {
-			end, total = p.Whole+better, weight
+			end, total = p.Taken+better, weight
 			continue
 		}
 		if better == 0 {
@@ -94,19 +94,19 @@ func fill(items []Item, from int, room, total float64) Packing {
 			better, _ = promote(rest, math.Nextafter(pivot, math.Inf(-1)))
 			for k, item := range rest[:better] {
 				if weight+item.Weight > room {
-					return Packing{Whole: p.Whole + k, Part: (room - weight) / item.Weight, Margin: pivot}
+					return Packing{Taken: p.Taken + k, Fraction: (room - weight) / item.Weight, CriticalProfit: pivot}
 				}
 				weight += item.Weight
 			}
 		}
-		p.Whole, p.Margin, room, total = p.Whole+better, pivot, room-weight, total-weight
+		p.Taken, p.CriticalProfit, room, total = p.Taken+better, pivot, room-weight, total-weight
 	}
 	return p
 }
 
-// Packer solves 0-1 knapsacks by depth-first branch and bound. It holds scratch
+// BinarySolver solves 0-1 knapsacks by depth-first branch and bound. It holds scratch
 // space, so each goroutine needs its own.
-type Packer struct {
+type BinarySolver struct {
 	// Work counts the nodes visited.
 	Work int64
 
@@ -117,9 +117,9 @@ type Packer struct {
 	left         int
 }
 
-// Whole fills a knapsack up to most with whole items. It reports false, and leaves
+// Binary fills a knapsack up to most with whole items. It reports false, and leaves
 // only their order changed, if it could not finish within some nodes.
-func (p *Packer) Whole(items []Item, charge, most float64, nodes int) (Packing, bool) {
+func (p *BinarySolver) Binary(items []Item, charge, most float64, nodes int) (Packing, bool) {
 	most *= 1 + fit
 	n := 0
 	for k := range items {
@@ -149,12 +149,12 @@ func (p *Packer) Whole(items []Item, charge, most float64, nodes int) (Packing, 
 	for k, at := range p.kept {
 		items[k], items[at] = items[at], items[k]
 	}
-	return Packing{Gain: p.best, Whole: len(p.kept)}, true
+	return Packing{Gain: p.best, Taken: len(p.kept)}, true
 }
 
 // search extends a packing with items from next on. split is a guess at the first
 // of them that no longer fits if all before it are taken.
-func (p *Packer) search(next, split int, room, gain float64) {
+func (p *BinarySolver) search(next, split int, room, gain float64) {
 	if gain > p.best {
 		p.best, p.kept = gain, append(p.kept[:0], p.taken...)
 	}

@@ -13,9 +13,9 @@ import (
 const charge = 2
 
 func taken(items []knapsack.Item, p knapsack.Packing) (load, gain float64) {
-	for k, item := range items[:min(len(items), p.Whole+1)] {
-		if k == p.Whole {
-			item.Weight *= p.Part
+	for k, item := range items[:min(len(items), p.Taken+1)] {
+		if k == p.Taken {
+			item.Weight *= p.Fraction
 		}
 		load, gain = load+item.Weight, gain+item.Weight*(item.Profit-charge)
 	}
@@ -23,7 +23,7 @@ func taken(items []knapsack.Item, p knapsack.Packing) (load, gain float64) {
 }
 
 func TestAgainstPlainVersions(t *testing.T) {
-	var packer knapsack.Packer
+	var packer knapsack.BinarySolver
 	for seed := range uint64(5000) {
 		rng := rand.New(rand.NewPCG(seed, 0))
 		items := make([]knapsack.Item, rng.IntN(11))
@@ -42,7 +42,7 @@ func TestAgainstPlainVersions(t *testing.T) {
 			take := max(0, min(item.Weight, limit-load))
 			want, load = want+take*(item.Profit-charge), load+take
 		}
-		split := knapsack.Split(items, charge, least, most)
+		split := knapsack.Continuous(items, charge, least, most)
 		gotLoad, gotGain := taken(items, split)
 		if load < least-1e-9 != math.IsInf(split.Gain, -1) ||
 			(load >= least-1e-9 && math.Abs(split.Gain-want)+math.Abs(gotGain-want)+math.Abs(gotLoad-load) > 1e-9) {
@@ -57,11 +57,11 @@ func TestAgainstPlainVersions(t *testing.T) {
 					chosen = append(chosen, item)
 				}
 			}
-			if load, gain := taken(chosen, knapsack.Packing{Whole: len(chosen)}); load <= most+1e-9 {
+			if load, gain := taken(chosen, knapsack.Packing{Taken: len(chosen)}); load <= most+1e-9 {
 				want = max(want, gain)
 			}
 		}
-		whole, ok := packer.Whole(items, charge, most, 1e6)
+		whole, ok := packer.Binary(items, charge, most, 1e6)
 		if gotLoad, gotGain = taken(items, whole); !ok || math.Abs(whole.Gain-want)+math.Abs(gotGain-want) > 1e-9 || gotLoad > most+1e-9 {
 			t.Fatalf("seed %d: whole gives %+v, want gain %v", seed, whole, want)
 		}

@@ -176,7 +176,7 @@ func (n *Network) SameSites(other *Network) bool {
 // Whole reports whether the cost of every pair is a whole number.
 func (n *Network) Whole() bool {
 	p := n.problem
-	if n.Spatial() && p.CostPerDistance != 0 && (!n.metric.Whole() || !whole(p.CostPerDistance)) {
+	if n.Spatial() && p.CostPerDistance != 0 && (!n.metric.Integral() || !whole(p.CostPerDistance)) {
 		return false
 	}
 	for k := range p.Lanes {

@@ -59,9 +59,9 @@ func (t *Table) Arcs() int64 {
 
 // Grow extends rows. For each client, limit returns the cost up to which the
 // row must be complete; a value below the row's horizon leaves it alone. Grow
-// reports false if the crew was stopped first.
-func (t *Table) Grow(crew par.Crew, limit func(worker, client int) float64) bool {
-	return crew.For(len(t.Rows), chunk, func(worker, lo, hi int) {
+// reports false if the runner was stopped first.
+func (t *Table) Grow(runner par.Runner, limit func(worker, client int) float64) bool {
+	return runner.For(len(t.Rows), chunk, func(worker, lo, hi int) {
 		for client := lo; client < hi; client++ {
 			if upTo := limit(worker, client); upTo >= t.Horizon[client] && !math.IsInf(t.Horizon[client], 1) {
 				t.fill(&t.workers[worker], client, upTo)
@@ -100,10 +100,10 @@ func (t *Table) fill(w *tableWorker, client int, limit float64) {
 
 // Loads returns, for every member, what the clients would pay for it at the
 // given prices: the sum of weight * max(0, price - cost). It searches afresh and
-// stores no arcs. It reports false if the crew was stopped first.
-func (s *Subset) Loads(crew par.Crew, weight, price []float64) ([]float64, bool) {
-	finders := s.Finders(crew.Threads)
-	return SumLoads(crew, len(price), len(s.Members), chunk, func(worker, client int, load []float64) {
+// stores no arcs. It reports false if the runner was stopped first.
+func (s *Subset) Loads(runner par.Runner, weight, price []float64) ([]float64, bool) {
+	finders := s.Finders(runner.Threads)
+	return SumLoads(runner, len(price), len(s.Members), chunk, func(worker, client int, load []float64) {
 		w, v := weight[client], price[client]
 		if w == 0 {
 			return
@@ -116,12 +116,12 @@ func (s *Subset) Loads(crew par.Crew, weight, price []float64) ([]float64, bool)
 }
 
 // SumLoads adds up what every client gives to each site, on all threads.
-func SumLoads(crew par.Crew, clients, sites, chunk int, give func(worker, client int, load []float64)) ([]float64, bool) {
-	parts := make([][]float64, crew.Threads)
+func SumLoads(runner par.Runner, clients, sites, chunk int, give func(worker, client int, load []float64)) ([]float64, bool) {
+	parts := make([][]float64, runner.Threads)
 	for k := range parts {
 		parts[k] = make([]float64, sites)
 	}
-	done := crew.For(clients, chunk, func(worker, lo, hi int) {
+	done := runner.For(clients, chunk, func(worker, lo, hi int) {
 		for client := lo; client < hi; client++ {
 			give(worker, client, parts[worker])
 		}

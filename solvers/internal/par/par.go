@@ -11,74 +11,116 @@ import (
 	"time"
 )
 
-// cores is taken before a service raises GOMAXPROCS for its requests.
+// cores is read when the program starts. A command may raise GOMAXPROCS afterwards, so that
+// its requests are answered while every core is solving.
 var cores = runtime.GOMAXPROCS(0)
 
-// Crew is the threads and the time that a solve may use.
-type Crew struct {
-	Threads  int
+// CacheLinePad keeps the fields that different threads write off each other's cache lines.
+type CacheLinePad [64]byte
+
+// Runner is the threads and the time that a solve may use.
+type Runner struct {
+	Threads int
+
 	ctx      context.Context
 	deadline time.Time // zero: none
 }
 
-// NewCrew returns a crew of the given size, or one per core for 0, that stops
+// NewRunner returns a runner with some threads, or one for each core if that is 0. It stops
 // when ctx ends or, unless it is 0, the limit has passed.
-func NewCrew(ctx context.Context, threads int, limit time.Duration) Crew {
+func NewRunner(ctx context.Context, threads int, limit time.Duration) Runner {
 	if threads <= 0 || threads > cores {
 		threads = cores
 	}
-	c := Crew{Threads: threads, ctx: ctx}
+	r := Runner{Threads: threads, ctx: ctx}
 	if limit > 0 {
-		c.deadline = time.Now().Add(limit)
+		r.deadline = time.Now().Add(limit)
 	}
-	return c
+	return r
 }
 
-// Reserve returns the crew with its deadline brought forward, by no more than
-// half the time left, for work that must follow the search.
-func (c Crew) Reserve(d time.Duration) Crew {
-	if !c.deadline.IsZero() {
-		c.deadline = c.deadline.Add(-max(0, min(d, time.Until(c.deadline)/2)))
+// Reserve returns the runner with its deadline brought forward, for work that must follow the
+// search. It takes no more than half of the time that is left.
+func (r Runner) Reserve(d time.Duration) Runner {
+	if !r.deadline.IsZero() {
+		r.deadline = r.deadline.Add(-min(d, r.timeLeft()/2))
 	}
-	return c
+	return r
 }
 
-// Share returns the crew with only a share of the time that is left.
-func (c Crew) Share(share float64) Crew {
-	if !c.deadline.IsZero() {
-		c.deadline = c.deadline.Add(-time.Duration((1 - share) * float64(max(0, time.Until(c.deadline)))))
+// Share returns the runner with only a share of the time that is left.
+func (r Runner) Share(share float64) Runner {
+	if !r.deadline.IsZero() {
+		r.deadline = r.deadline.Add(-time.Duration((1 - share) * float64(r.timeLeft())))
 	}
-	return c
+	return r
 }
 
-// Untimed returns the crew without its deadline, for work that no plan can do
-// without. It still stops on cancellation.
-func (c Crew) Untimed() Crew {
-	c.deadline = time.Time{}
-	return c
+func (r Runner) timeLeft() time.Duration { return max(0, time.Until(r.deadline)) }
+
+// Untimed returns the runner without its deadline, for work that no plan can do without. It
+// still stops on cancellation.
+func (r Runner) Untimed() Runner {
+	r.deadline = time.Time{}
+	return r
 }
 
-// Solo returns the crew cut down to one thread.
-func (c Crew) Solo() Crew {
-	c.Threads = 1
-	return c
+// OneThread returns the runner with one thread.
+func (r Runner) OneThread() Runner {
+	r.Threads = 1
+	return r
 }
 
 // Stopped reports whether time is up or the solve was cancelled.
-func (c Crew) Stopped() bool {
-	return c.ctx.Err() != nil || (!c.deadline.IsZero() && !time.Now().Before(c.deadline))
+func (r Runner) Stopped() bool {
+	return r.ctx.Err() != nil || (!r.deadline.IsZero() && !time.Now().Before(r.deadline))
 }
 
-// Each runs task(0) to task(n-1) at once and waits for them. A panic in any of
-// them is raised again in the caller, where a run can recover from it.
-func Each(n int, task func(worker int)) {
-	if n == 1 {
-		task(0)
+// For covers [0, n) in chunks, which it hands to threads numbered below r.Threads. It reports
+// false if the runner was stopped before every chunk was done. The first chunk is always done.
+func (r Runner) For(n, chunk int, body func(thread, lo, hi int)) bool {
+	var next atomic.Int64
+	var cutShort atomic.Bool
+	Each(max(1, min(r.Threads, n/chunk)), func(thread int) {
+		for {
+			lo := int(next.Add(int64(chunk))) - chunk
+			if lo >= n {
+				return
+			}
+			if lo > 0 && r.Stopped() {
+				cutShort.Store(true)
+				return
+			}
+			body(thread, lo, min(n, lo+chunk))
+		}
+	})
+	return !cutShort.Load()
+}
+
+// Tasks does every one of n tasks, in order of their numbers, on up to some threads.
+func Tasks(threads, n int, body func(thread, task int)) {
+	var next atomic.Int64
+	Each(max(1, min(threads, n)), func(thread int) {
+		for {
+			task := int(next.Add(1)) - 1
+			if task >= n {
+				return
+			}
+			body(thread, task)
+		}
+	})
+}
+
+// Each runs body on some threads at once and waits for them. A panic in any of them is raised
+// again in the caller, where a run can recover from it.
+func Each(threads int, body func(thread int)) {
+	if threads == 1 {
+		body(0)
 		return
 	}
 	var wg sync.WaitGroup
 	var failure atomic.Pointer[string]
-	for worker := range n {
+	for thread := range threads {
 		wg.Go(func() {
 			defer func() {
 				if r := recover(); r != nil {
@@ -86,32 +128,11 @@ func Each(n int, task func(worker int)) {
 					failure.Store(&report)
 				}
 			}()
-			task(worker)
+			body(thread)
 		})
 	}
 	wg.Wait()
 	if report := failure.Load(); report != nil {
 		panic(*report)
 	}
-}
-
-// For covers [0, n) in chunks, handed to workers numbered below c.Threads. It
-// reports false if the crew was stopped before every chunk was done.
-func (c Crew) For(n, chunk int, body func(worker, lo, hi int)) bool {
-	var next atomic.Int64
-	var cut atomic.Bool
-	Each(max(1, min(c.Threads, n/chunk)), func(worker int) {
-		for {
-			lo := int(next.Add(int64(chunk))) - chunk
-			if lo >= n {
-				return
-			}
-			if lo > 0 && c.Stopped() {
-				cut.Store(true)
-				return
-			}
-			body(worker, lo, min(n, lo+chunk))
-		}
-	})
-	return !cut.Load()
 }

@@ -1,5 +1,8 @@
-// Package progress holds what the engines share in steering a solve: when a plan is
-// good enough, how work is divided, and the open nodes of a branch and bound.
+// Package progress holds what the engines share in steering a solve: when a plan is good
+// enough, how work is divided, and the open nodes of a branch and bound.
+//
+// Work is a count of elementary steps, such as arcs visited, and a unit takes a nanosecond or
+// two. Engines divide work rather than time, so that only the stop depends on the clock.
 package progress
 
 import (
@@ -9,17 +12,19 @@ import (
 )
 
 const (
-	// arcRounding covers the amount by which float32 arcs understate a plan's cost.
+	// arcRounding covers the share by which float32 arcs understate a plan's cost.
 	arcRounding = 2e-7
 	// FinestGap is the smallest gap worth pursuing at that precision.
 	FinestGap = 1e-7
+	// AboveInteger is how far a bound must pass an integer to be rounded up to the next.
+	AboveInteger = 1e-6
 )
 
 // Goal is what an engine, which always minimises a cost, is asked for.
 type Goal struct {
 	model.Options
-	// Revenue is what the cost is taken from to give a profit. The gap is relative to
-	// that difference.
+	// Revenue is what the cost is taken from to give a profit. The gap is relative to that
+	// difference.
 	Revenue float64
 }
 
@@ -29,24 +34,27 @@ func (g Goal) Thresholds() *model.Thresholds { return model.ThresholdsOf(g.Optio
 // Subproblem returns the goal of a solve within this one, which reports to nobody.
 func (g Goal) Subproblem(seed uint64, targetGap float64) Goal {
 	options := g.Options
-	options.Seed, options.TargetGap, options.Progress = seed, targetGap, nil
+	options.Seed = seed
+	options.TargetGap = targetGap
+	options.Progress = nil
 	return Goal{Options: options}
 }
 
-// Cutoff returns the bound at which a plan is within the target gap. No part of a
-// search with a bound this high needs a look. integral says that every plan costs a
-// whole number.
+// Cutoff returns the bound at which a plan is within the target gap. No part of a search with
+// a bound this high needs a look. integral says that every plan's cost is an integer.
 func (g Goal) Cutoff(cost float64, integral bool) float64 {
-	size := math.Abs(cost)
-	cutoff := cost - max(g.TargetGap*math.Abs(cost-g.Revenue)-arcRounding*size, FinestGap*size)
+	magnitude := math.Abs(cost)
+	allowed := g.TargetGap*math.Abs(cost-g.Revenue) - arcRounding*magnitude
+	cutoff := cost - max(allowed, FinestGap*magnitude)
 	if integral {
-		return min(cutoff, math.Ceil(cutoff)-1+1e-6)
+		return min(cutoff, math.Ceil(cutoff)-1+AboveInteger)
 	}
 	return cutoff
 }
 
-// Published returns a bound as it is reported: rounded up where plans cost whole numbers.
-func (g Goal) Published(cost, bound float64, integral bool) float64 {
+// ReportedBound returns a bound as it is reported: rounded up where costs are integral, and
+// never above the plan's cost.
+func ReportedBound(cost, bound float64, integral bool) float64 {
 	if integral {
 		return min(math.Ceil(cost), math.Ceil(bound))
 	}
@@ -56,6 +64,18 @@ func (g Goal) Published(cost, bound float64, integral bool) float64 {
 // Report tells the caller of a better plan or bound.
 func (g Goal) Report(cost, bound float64, integral bool) {
 	if g.Progress != nil {
-		g.Progress(model.Progress{Objective: cost, Bound: g.Published(cost, bound, integral)})
+		g.Progress(model.Progress{Objective: cost, Bound: ReportedBound(cost, bound, integral)})
+	}
+}
+
+// StopReason returns why a solve with a plan ended.
+func StopReason(proven, stopped bool) model.StopReason {
+	switch {
+	case proven:
+		return model.TargetGap
+	case stopped:
+		return model.TimeLimit
+	default:
+		return model.NoProgress
 	}
 }

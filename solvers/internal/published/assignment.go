@@ -73,12 +73,12 @@ func (in *instance) layOut(net *flow.Network, capacity []float64) {
 				first, site = arc, i
 			}
 		}
-		if net.Hang(first, w); site != none {
+		if net.AddToTree(first, w); site != none {
 			load[site] += w
 		}
 	}
 	for i := range m {
-		net.Hang(int32(i), load[i])
+		net.AddToTree(int32(i), load[i])
 	}
 }
 

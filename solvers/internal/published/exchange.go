@@ -125,7 +125,7 @@ func (e *exchange) relax() {
 		outside = max(outside, 8*math.Abs(net.Cost(arc)))
 	}
 	for _, p := range e.parties {
-		net.Hang(net.AddArc(e.node[p.site], flow.Root, math.Inf(1), outside), p.load)
+		net.AddToTree(net.AddArc(e.node[p.site], flow.Root, math.Inf(1), outside), p.load)
 		if least := p.envelope[0].load; least > 0 {
 			net.AddArc(e.node[p.site], flow.Root, least, -outside)
 		}

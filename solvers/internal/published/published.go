@@ -17,6 +17,7 @@ import (
 	"time"
 
 	"siteplan/solvers/internal/model"
+	"siteplan/solvers/internal/network"
 	"siteplan/solvers/internal/screen"
 )
 
@@ -36,7 +37,7 @@ func Solve(ctx context.Context, name string, p *model.Problem, seed uint64, lp L
 	if err != nil {
 		return nil, "", err
 	}
-	if err := screen.Rules(p); err != nil {
+	if err := screen.Rules(network.New(p)); err != nil {
 		return nil, "", err
 	}
 	in, err := newInstance(job{ctx, name, p, rand.New(rand.NewPCG(seed, 0)), lp})

@@ -35,7 +35,7 @@ func needsChoice(d *model.Demand) bool { return d.Quantity > 0 && d.PinnedTo == 
 
 // addClients gives a client to each demand that needs one and has none. They are
 // added in spatial order, and demands that cost the same everywhere share one.
-func (e *engine) addClients() {
+func (e *solver) addClients() {
 	demands := e.problem.Demands
 	var waiting []int32
 	for j := range demands {
@@ -57,7 +57,7 @@ func (e *engine) addClients() {
 		e.clientOf[waiting[k]] = int32(known + len(leaders) - 1)
 	}
 	e.net.Clients = slices.Grow(e.net.Clients, len(leaders))[:known+len(leaders)]
-	e.crew.Untimed().For(len(leaders), 64, func(_, lo, hi int) {
+	e.runner.Untimed().For(len(leaders), 64, func(_, lo, hi int) {
 		for k := lo; k < hi; k++ {
 			e.net.Clients[known+k] = e.net.Client(leaders[k])
 		}
@@ -67,7 +67,7 @@ func (e *engine) addClients() {
 // adopt takes over the clients and rows of an earlier solve, if the sites are the
 // same and most demands still are. A change of quantity keeps a row valid, since
 // costs are per unit; a client whose demands are gone stays, with no weight.
-func (e *engine) adopt(old *index) {
+func (e *solver) adopt(old *index) {
 	if !e.net.SameSites(old.net) {
 		return
 	}
@@ -98,7 +98,7 @@ func (e *engine) adopt(old *index) {
 }
 
 // warmPrices returns each client's multiplier from an earlier solve, NaN if it has none.
-func (e *engine) warmPrices(multipliers []float32) []float64 {
+func (e *solver) warmPrices(multipliers []float32) []float64 {
 	price := make([]float64, len(e.net.Clients))
 	for j := range price {
 		price[j] = math.NaN()
@@ -112,7 +112,7 @@ func (e *engine) warmPrices(multipliers []float32) []float64 {
 }
 
 // multipliers returns each demand's price, for the next solve.
-func (e *engine) multipliers() []float32 {
+func (e *solver) multipliers() []float32 {
 	multipliers := make([]float32, len(e.clientOf))
 	for j, client := range e.clientOf {
 		multipliers[j] = float32(math.NaN())

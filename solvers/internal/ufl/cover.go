@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"siteplan/solvers/internal/model"
+	"siteplan/solvers/internal/network"
 	"siteplan/solvers/internal/screen"
 )
 
@@ -14,18 +15,18 @@ import (
 // With a cap on sites and limited reach this is set cover. So where the first
 // plan fails, a second engine minimises the number of such demands out of reach
 // and nothing else: zero gives a plan, and any positive bound a proof.
-func (e *engine) serveEveryone() error {
+func (e *solver) serveEveryone() error {
 	if len(e.stranded()) == 0 {
 		return nil
 	}
-	if err := screen.Reach(e.crew, e.problem); err != nil {
+	if err := screen.Reach(e.runner, network.New(e.problem)); err != nil {
 		return err
 	}
 	e.descend()
 	if len(e.stranded()) == 0 {
 		return nil
 	}
-	cover := newEngine(e.crew, coverProblem(e.problem), nil, e.goal.Subproblem(e.goal.Seed, 0))
+	cover := newEngine(e.runner, coverProblem(e.problem), nil, e.goal.Subproblem(e.goal.Seed, 0))
 	clear(cover.whole.Fixed)
 	cover.integral, cover.enough = true, 1e-6
 	if err := cover.start(nil); err != nil {
@@ -37,7 +38,7 @@ func (e *engine) serveEveryone() error {
 			return model.ErrNoPlan
 		}
 		e.plan = cover.plan
-		return screen.TooFewSites(e.problem, int(math.Ceil(cover.bound)), e.stranded())
+		return screen.TooFewSites(network.New(e.problem), int(math.Ceil(cover.bound)), e.stranded())
 	}
 	if covers(e.table.Sites.Members, cover.plan) {
 		e.reach(cover.plan, 2, rowDepth)
@@ -55,7 +56,7 @@ func (e *engine) serveEveryone() error {
 
 // stranded returns the demands that must be served and that no site of the best
 // plan can reach.
-func (e *engine) stranded() []int32 {
+func (e *solver) stranded() []int32 {
 	if e.cost < e.hopeless {
 		return nil
 	}

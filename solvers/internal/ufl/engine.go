@@ -25,11 +25,11 @@ import (
 const finishPerDemand = 1200 * time.Nanosecond
 
 // engine is the state of one solve. Sites are the problem's facilities, by index.
-type engine struct {
+type solver struct {
 	index
 	goal       progress.Goal
 	thresholds *model.Thresholds
-	crew       par.Crew
+	runner     par.Runner
 	rng        *rand.Rand
 
 	whole     core.Instance // every site and client, over the table's rows
@@ -54,8 +54,8 @@ type engine struct {
 
 // Solve returns a plan and a bound for a problem that passed the checks of
 // package screen.
-func Solve(crew par.Crew, p *model.Problem, warm *model.Warm, goal progress.Goal) (*model.Solution, error) {
-	e := newEngine(crew.Reserve(finishPerDemand*time.Duration(len(p.Demands))), p, warm, goal)
+func Solve(runner par.Runner, p *model.Problem, warm *model.Warm, goal progress.Goal) (*model.Solution, error) {
+	e := newEngine(runner.Reserve(finishPerDemand*time.Duration(len(p.Demands))), p, warm, goal)
 	if err := e.start(warm); err != nil {
 		return nil, err
 	}
@@ -68,8 +68,8 @@ func Solve(crew par.Crew, p *model.Problem, warm *model.Warm, goal progress.Goal
 	return e.solution(stop), nil
 }
 
-func newEngine(crew par.Crew, p *model.Problem, warm *model.Warm, goal progress.Goal) *engine {
-	e := &engine{goal: goal, thresholds: goal.Thresholds(), crew: crew, rng: rand.New(rand.NewPCG(goal.Seed, 0)), cost: math.Inf(1), enough: math.Inf(1)}
+func newEngine(runner par.Runner, p *model.Problem, warm *model.Warm, goal progress.Goal) *solver {
+	e := &solver{goal: goal, thresholds: goal.Thresholds(), runner: runner, rng: rand.New(rand.NewPCG(goal.Seed, 0)), cost: math.Inf(1), enough: math.Inf(1)}
 	e.problem = p
 	e.net = near.NewNetwork(p, func(f *model.Facility) float64 { return f.UnitCost })
 	e.whole.Sites, e.fate = reduceSites(p, e.net)
@@ -84,7 +84,7 @@ func newEngine(crew par.Crew, p *model.Problem, warm *model.Warm, goal progress.
 	}
 	e.addClients()
 	if e.table != nil {
-		e.table.Rebind(e.net, crew.Threads)
+		e.table.Rebind(e.net, runner.Threads)
 	} else {
 		e.ordered = len(e.net.Clients)
 	}
@@ -93,24 +93,24 @@ func newEngine(crew par.Crew, p *model.Problem, warm *model.Warm, goal progress.
 	return e
 }
 
-func (e *engine) optimise() {
+func (e *solver) optimise() {
 	e.report()
 	e.relax()
 	e.closeGap()
 }
 
 // cutoff returns the bound that ends the solve.
-func (e *engine) cutoff() float64 { return min(e.goal.Cutoff(e.cost, e.integral), e.enough) }
+func (e *solver) cutoff() float64 { return min(e.goal.Cutoff(e.cost, e.integral), e.enough) }
 
-func (e *engine) proven() bool { return e.bound >= e.cutoff() || e.cost <= 0 }
+func (e *solver) proven() bool { return e.bound >= e.cutoff() || e.cost <= 0 }
 
-func (e *engine) done() bool { return e.proven() || e.crew.Stopped() }
+func (e *solver) done() bool { return e.proven() || e.runner.Stopped() }
 
-func (e *engine) stopReason() model.StopReason {
+func (e *solver) stopReason() model.StopReason {
 	switch {
 	case e.proven():
 		return model.TargetGap
-	case e.crew.Stopped():
+	case e.runner.Stopped():
 		return model.TimeLimit
 	default:
 		return model.NoProgress
@@ -118,14 +118,14 @@ func (e *engine) stopReason() model.StopReason {
 }
 
 // raiseBound records a bound on every plan.
-func (e *engine) raiseBound(bound float64) {
+func (e *solver) raiseBound(bound float64) {
 	if bound > e.bound {
 		e.bound = bound
 		e.report()
 	}
 }
 
-func (e *engine) report() {
+func (e *solver) report() {
 	if e.cost < e.hopeless {
 		e.goal.Report(e.cost, e.bound, e.integral)
 	}

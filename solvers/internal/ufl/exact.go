@@ -12,11 +12,11 @@ import (
 
 // closeGap alternates search and branching until the plan is proven, time is up,
 // or the gap has stopped shrinking.
-func (e *engine) closeGap() {
+func (e *solver) closeGap() {
 	if e.done() || e.proof.Reduced == nil {
 		return
 	}
-	pace := progress.NewPace(e.work, e.cutoff()-e.bound, e.thresholds.StallWork)
+	pace := progress.NewSchedule(e.work, e.cutoff()-e.bound, e.thresholds.StallWork)
 	if e.tableIsFull() {
 		e.branchByRegion(pace)
 	}
@@ -25,7 +25,7 @@ func (e *engine) closeGap() {
 
 // branchByRegion proves ever larger regions on their own, until one would hold
 // everything or it is clear that the instance does not fall apart into any.
-func (e *engine) branchByRegion(pace *progress.Pace) {
+func (e *solver) branchByRegion(pace *progress.Schedule) {
 	inUse := 0
 	for _, y := range e.point.Share {
 		if y > 0 {
@@ -46,7 +46,7 @@ func (e *engine) branchByRegion(pace *progress.Pace) {
 	for !e.done() && !pace.Stalled(e.cost, e.bound) {
 		gap := e.cutoff() - proof.Bound
 		options.Enough = e.cutoff()
-		result := relaxation.Tighten(e.crew, e.plan, e.rng, options)
+		result := relaxation.Tighten(e.runner, e.plan, e.rng, options)
 		e.work += result.Work
 		e.raiseBound(result.Bound)
 		if e.done() {
@@ -56,11 +56,11 @@ func (e *engine) branchByRegion(pace *progress.Pace) {
 			e.promise(e.plan)
 			f = e.newField(e.fateWithin(e.promising))
 		}
-		e.round(f, core.Gather(result.Share, f.in.SiteOrigin), e.crew.Threads)
+		e.round(f, core.Gather(result.Share, f.in.SiteOrigin), e.runner.Threads)
 		if !e.done() {
 			f.walk(result.Work / 2)
 		}
-		pace.Mark(e.work, e.cutoff()-e.bound)
+		pace.Record(e.work, e.cutoff()-e.bound)
 		if e.table.Arcs() <= e.thresholds.TreeArcs && (options.Size >= inUse/2 || result.Bound-proof.Bound < gap/50) {
 			return
 		}
@@ -78,7 +78,7 @@ type endgame struct {
 }
 
 // branchWhole shares the remaining time between one tree and the walkers.
-func (e *engine) branchWhole(pace *progress.Pace) {
+func (e *solver) branchWhole(pace *progress.Schedule) {
 	depth := 4
 	if len(e.whole.Rows) <= 1000 {
 		depth = 8
@@ -96,23 +96,23 @@ func (e *engine) branchWhole(pace *progress.Pace) {
 		if g == nil || e.cost-e.proof.Bound < (g.startCost-e.proof.Bound)/2 {
 			g = e.newEndgame(depth)
 		}
-		walkWork, treeWork := pace.Next()
+		walkWork, treeWork := pace.NextSlice()
 		improved := g.walk(walkWork)
 		before := g.tree.Bound()
 		if e.proven() || g.floor <= e.bound {
 			treeWork = 0
 		}
-		treeWork = g.tree.Run(e.crew, g, treeWork)
+		treeWork = g.tree.Run(e.runner, g, treeWork)
 		e.work += treeWork
 		e.raiseBound(min(g.floor, g.tree.Bound()))
-		pace.Mark(e.work, e.cutoff()-e.bound)
-		pace.Steer(treeWork, g.tree.Bound()-before, e.cutoff()-g.tree.Bound(), improved)
+		pace.Record(e.work, e.cutoff()-e.bound)
+		pace.Rebalance(progress.Outcome{TreeWork: treeWork, BoundRise: g.tree.Bound() - before, Gap: e.cutoff() - g.tree.Bound(), Improved: improved})
 	}
 }
 
 // newEndgame decides sites by reduced cost, and extends rows to reach depth open
 // sites, so that the tree rarely meets their ends.
-func (e *engine) newEndgame(depth int) *endgame {
+func (e *solver) newEndgame(depth int) *endgame {
 	g, fate := &endgame{startCost: e.cost}, slices.Clone(e.fate)
 	g.floor = e.proof.Fix(e.cutoff(), fate)
 	// The best plan stays possible, so that searches can start from it.
@@ -132,7 +132,7 @@ func (e *engine) newEndgame(depth int) *endgame {
 		fate, g.floor = e.fateWithin(e.table.Sites.Members), e.bound
 	}
 	g.field = e.newField(fate)
-	g.tree = branch.New(g.in, e.point.Restrict(g.in), e.proof.Bound, e.crew.Threads)
+	g.tree = branch.New(g.in, e.point.Restrict(g.in), e.proof.Bound, e.runner.Threads)
 	return g
 }
 

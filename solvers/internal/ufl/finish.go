@@ -7,13 +7,14 @@ import (
 
 	"siteplan/solvers/internal/model"
 	"siteplan/solvers/internal/near"
+	"siteplan/solvers/internal/progress"
 	"siteplan/solvers/internal/ufl/core"
 	"siteplan/solvers/internal/ufl/search"
 )
 
 // keepTies removes the changes against the current plan that save nothing, and
 // closes new sites that serve nobody.
-func (e *engine) keepTies() {
+func (e *solver) keepTies() {
 	was := currentSites(e.problem)
 	if slices.Equal(was, e.plan) {
 		return
@@ -25,12 +26,12 @@ func (e *engine) keepTies() {
 	}
 	either := slices.Clone(e.plan)
 	e.addCurrent(either)
-	if e.crew.Stopped() && len(e.whole.Rows) > 10_000 {
+	if e.runner.Stopped() && len(e.whole.Rows) > 10_000 {
 		return
 	}
-	crew := e.crew
-	e.crew = crew.Untimed()
-	defer func() { e.crew = crew }()
+	runner := e.runner
+	e.runner = runner.Untimed()
+	defer func() { e.runner = runner }()
 	if !covers(e.table.Sites.Members, either) {
 		e.useTable(e.net.Subset(either), e.plan, rowDepth)
 	}
@@ -47,7 +48,7 @@ func (e *engine) keepTies() {
 	}
 	state := search.New(in, in.Columns())
 	state.Reset(search.Merge(in, core.Gather(e.plan, in.SiteOrigin), core.Gather(was, in.SiteOrigin)))
-	state.Descend(e.crew)
+	state.Descend(e.runner)
 	plan := in.Lift(state.Open, fate)
 	if !slices.Equal(plan, e.plan) {
 		if cost := e.price(plan); cost <= e.cost+1e-9*math.Abs(e.cost) {
@@ -57,8 +58,8 @@ func (e *engine) keepTies() {
 }
 
 // solution assigns every demand under the best plan.
-func (e *engine) solution(stop model.StopReason) *model.Solution {
-	s := &model.Solution{Objective: e.cost, Bound: e.goal.Published(e.cost, e.bound, e.integral), Algorithm: "uncapacitated", Stop: stop}
+func (e *solver) solution(stop model.StopReason) *model.Solution {
+	s := &model.Solution{Objective: e.cost, Bound: progress.ReportedBound(e.cost, e.bound, e.integral), Algorithm: "uncapacitated", Stop: stop}
 	for i, open := range e.plan {
 		if open {
 			s.Open = append(s.Open, model.Opening{Facility: int32(i), Copies: 1, Size: model.None})
@@ -77,13 +78,13 @@ func (e *engine) solution(stop model.StopReason) *model.Solution {
 }
 
 // servers returns the site that serves each demand under the best plan, or None.
-func (e *engine) servers() []int32 {
+func (e *solver) servers() []int32 {
 	const undecided = -2
-	crew := e.crew.Untimed()
-	open := sync.OnceValue(func() []*near.Finder { return e.net.Subset(e.plan).Finders(crew.Threads) })
+	runner := e.runner.Untimed()
+	open := sync.OnceValue(func() []*near.Finder { return e.net.Subset(e.plan).Finders(runner.Threads) })
 	// Most clients have one clear winner in their row.
 	winner := make([]int32, len(e.whole.Rows))
-	crew.For(len(winner), 4096, func(_, lo, hi int) {
+	runner.For(len(winner), 4096, func(_, lo, hi int) {
 		for j := lo; j < hi; j++ {
 			winner[j] = undecided
 			row := e.whole.Rows[j]
@@ -103,7 +104,7 @@ func (e *engine) servers() []int32 {
 		}
 	})
 	servers := make([]int32, len(e.clientOf))
-	crew.For(len(servers), 1024, func(worker, lo, hi int) {
+	runner.For(len(servers), 1024, func(worker, lo, hi int) {
 		for j := lo; j < hi; j++ {
 			d, client := &e.problem.Demands[j], e.clientOf[j]
 			switch {
@@ -123,7 +124,7 @@ func (e *engine) servers() []int32 {
 
 // breakTie picks a demand's site by exact cost. Among equals it keeps the current
 // supplier, or else takes the nearest; and it serves rather than pay an equal penalty.
-func (e *engine) breakTie(open *near.Finder, demand int32) int32 {
+func (e *solver) breakTie(open *near.Finder, demand int32) int32 {
 	client := int(e.clientOf[demand])
 	cheapest, ok := open.Kth(client, 1)
 	if !ok {

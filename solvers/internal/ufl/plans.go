@@ -17,12 +17,12 @@ const tie = 1e-13
 
 // price returns the true cost of a plan over the table's sites. Where a row ends
 // before any open site it searches the network. It works past the deadline.
-func (e *engine) price(plan []bool) float64 {
+func (e *solver) price(plan []bool) float64 {
 	const chunk = 4096
 	n := len(e.whole.Rows)
 	sums := make([]float64, n/chunk+1)
-	open := sync.OnceValue(func() []*near.Finder { return e.net.Subset(plan).Finders(e.crew.Threads) })
-	e.crew.Untimed().For(n, chunk, func(worker, lo, hi int) {
+	open := sync.OnceValue(func() []*near.Finder { return e.net.Subset(plan).Finders(e.runner.Threads) })
+	e.runner.Untimed().For(n, chunk, func(worker, lo, hi int) {
 		sum := 0.0
 		for j := lo; j < hi; j++ {
 			site, cost := e.whole.Nearest(j, plan)
@@ -48,7 +48,7 @@ func (e *engine) price(plan []bool) float64 {
 
 // consider makes a plan the best one if it is strictly cheaper, and reports
 // whether it was.
-func (e *engine) consider(plan []bool) bool {
+func (e *solver) consider(plan []bool) bool {
 	if slices.Equal(plan, e.plan) {
 		return false
 	}
@@ -63,13 +63,13 @@ func (e *engine) consider(plan []bool) bool {
 
 // descend takes the best plan to a local optimum over the table's sites. Short
 // rows can make a move look better than it is, so it repeats until none was.
-func (e *engine) descend() {
+func (e *solver) descend() {
 	fate := e.fateWithin(e.table.Sites.Members)
-	for plan := e.plan; !e.crew.Stopped(); {
+	for plan := e.plan; !e.runner.Stopped(); {
 		in := e.restrict(fate)
 		state := search.New(in, in.Columns())
 		state.Reset(core.Gather(plan, in.SiteOrigin))
-		moved := state.Descend(e.crew)
+		moved := state.Descend(e.runner)
 		e.work += state.Work
 		plan = in.Lift(state.Open, fate)
 		e.consider(plan)
@@ -82,10 +82,10 @@ func (e *engine) descend() {
 // round draws plans from the relaxation's shares, improves each by local search,
 // and merges them with the best plan, which must fit the field. It reports
 // whether that got better.
-func (e *engine) round(f *field, share []float64, draws int) bool {
+func (e *solver) round(f *field, share []float64, draws int) bool {
 	in := f.in
 	columns := in.Columns()
-	threads := e.crew.Threads
+	threads := e.runner.Threads
 	if in.Arcs < 5000 {
 		threads = 1
 	}
@@ -94,14 +94,14 @@ func (e *engine) round(f *field, share []float64, draws int) bool {
 	par.Each(threads, func(k int) {
 		state, rng := search.New(in, columns), rand.New(rand.NewPCG(seed, uint64(k)))
 		states[k], best[k] = state, core.Gather(e.plan, in.SiteOrigin)
-		for draw := k; draw < draws && !e.crew.Stopped(); draw += threads {
+		for draw := k; draw < draws && !e.runner.Stopped(); draw += threads {
 			noise := rng
 			if draw == 0 {
 				noise = nil
 			}
 			if open, ok := in.Round(share, noise); ok {
 				state.Reset(open)
-				state.Descend(e.crew)
+				state.Descend(e.runner)
 				best[k] = search.Blend(in, best[k], state.Open)
 			}
 		}
@@ -117,7 +117,7 @@ func (e *engine) round(f *field, share []float64, draws int) bool {
 
 // offer considers a plan that is good in a restricted instance. If it leans on
 // the end of a row there, the row grows, so that the same plan is not offered again.
-func (e *engine) offer(plan []bool) bool {
+func (e *solver) offer(plan []bool) bool {
 	if slices.Equal(plan, e.plan) {
 		return false
 	}

@@ -74,7 +74,7 @@ func currentSites(p *model.Problem) []bool {
 // nearestPlan returns a plan within the limits that keeps as much of want as it
 // can, or false if no plan is within them. Sites it must add are the cheapest,
 // spread at random among equals.
-func (e *engine) nearestPlan(want []bool) ([]bool, bool) {
+func (e *solver) nearestPlan(want []bool) ([]bool, bool) {
 	free := e.whole.Sites.Restrict(e.fate)
 	dearest := 1.0
 	for _, fixed := range free.Fixed {
@@ -96,7 +96,7 @@ func (e *engine) nearestPlan(want []bool) ([]bool, bool) {
 
 // weigh sets each client's weight and penalty. A demand that must be served gets
 // a penalty so large that any plan which serves it is cheaper.
-func (e *engine) weigh() {
+func (e *solver) weigh() {
 	n := len(e.net.Clients)
 	weight := make([]float64, n)
 	e.penalty, e.mustServe = make([]float64, n), make([]bool, n)
@@ -129,7 +129,7 @@ func (e *engine) weigh() {
 
 // wholeCosts reports whether every plan costs a whole number, so that a bound
 // may be rounded up.
-func (e *engine) wholeCosts() bool {
+func (e *solver) wholeCosts() bool {
 	fractional := func(x float64) bool { return x != math.Floor(x) }
 	if fractional(e.whole.Constant) || slices.ContainsFunc(e.whole.Fixed, fractional) || !e.net.Whole() {
 		return false

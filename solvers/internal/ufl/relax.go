@@ -27,14 +27,14 @@ const (
 // relax solves the linear relaxation in rounds. Each round climbs over the few
 // sites that look promising, then prices all the others, which both proves a
 // bound and picks the sites for the next round. Plans are drawn along the way.
-func (e *engine) relax() {
+func (e *solver) relax() {
 	warm := e.point.Price != nil
 	latest, ok := e.firstBound(warm)
 	e.promising = make([]bool, len(e.fate))
 	if !e.tableIsFull() {
 		copy(e.promising, e.table.Sites.Members)
 	}
-	f := &field{engine: e, in: new(core.Instance)}
+	f := &field{solver: e, in: new(core.Instance)}
 	var bounds []float64
 	boldness, nextDraw := firstBold, 1
 	if warm && !e.farFromBound() {
@@ -44,7 +44,7 @@ func (e *engine) relax() {
 		e.shortlist(latest)
 		f.fate = e.fateWithin(e.promising)
 		e.whole.RestrictInto(f.in, f.fate)
-		ascent := dual.NewAscent(e.crew, f.in, e.point.Restrict(f.in), e.rng.Uint64())
+		ascent := dual.NewAscent(e.runner, f.in, e.point.Restrict(f.in), e.rng.Uint64())
 		ascent.Sweep(sweepsPerRound, boldness)
 		e.work += ascent.Work + e.table.Arcs()
 		e.liftPoint(f.in, f.fate, &ascent.Point)
@@ -73,7 +73,7 @@ func (e *engine) relax() {
 
 // firstBound sets the point to climb from and proves its bound. It reports false
 // if there is no need or no time.
-func (e *engine) firstBound(warm bool) (dual.Certificate, bool) {
+func (e *solver) firstBound(warm bool) (dual.Certificate, bool) {
 	if e.done() {
 		return dual.Certificate{}, false
 	}
@@ -96,11 +96,11 @@ func (e *engine) firstBound(warm bool) (dual.Certificate, bool) {
 	return c, true
 }
 
-func (e *engine) farFromBound() bool { return e.cost-e.bound > e.cost/200 }
+func (e *solver) farFromBound() bool { return e.cost-e.bound > e.cost/200 }
 
 // startPoint takes the point that the plan suggests, with the multipliers of an
 // earlier solve where there are any.
-func (e *engine) startPoint() {
+func (e *solver) startPoint() {
 	warm := e.point.Price
 	fate := e.fateWithin(e.table.Sites.Members)
 	in := e.restrict(fate)
@@ -116,7 +116,7 @@ func (e *engine) startPoint() {
 
 // liftPoint moves the engine's point to one found for a restricted instance.
 // Clients that the restriction settled pay what they cost there.
-func (e *engine) liftPoint(in *core.Instance, fate []core.Fate, from *dual.Point) {
+func (e *solver) liftPoint(in *core.Instance, fate []core.Fate, from *dual.Point) {
 	if len(in.Rows) < len(e.whole.Rows) {
 		certain, next := in.Lift(make([]bool, len(in.Fixed)), fate), 0
 		for j := range e.whole.Rows {
@@ -134,7 +134,7 @@ func (e *engine) liftPoint(in *core.Instance, fate []core.Fate, from *dual.Point
 }
 
 // certify proves the bound at the engine's point. It reports false if time ran out.
-func (e *engine) certify() (dual.Certificate, bool) {
+func (e *solver) certify() (dual.Certificate, bool) {
 	load, ok := e.loads()
 	if !ok {
 		return dual.Certificate{}, false
@@ -146,7 +146,7 @@ func (e *engine) certify() (dual.Certificate, bool) {
 // extends each row that a price has reached the end of, since the bound is only
 // valid while no site left off a row is cheaper than the price. It reports false
 // if time ran out.
-func (e *engine) loads() ([]float64, bool) {
+func (e *solver) loads() ([]float64, bool) {
 	price := e.point.Price
 	e.grow(func(worker, j int) float64 {
 		if price[j] < e.table.Horizon[j] {
@@ -161,14 +161,14 @@ func (e *engine) loads() ([]float64, bool) {
 	}
 	if e.tableIsFull() {
 		e.work += e.table.Arcs() / 2
-		return dual.Loads(e.crew, &e.whole, price)
+		return dual.Loads(e.runner, &e.whole, price)
 	}
 	e.work += 4 * int64(len(price)) * int64(len(e.fate)) / int64(1+count(e.plan))
-	return e.net.Subset(e.usable()).Loads(e.crew, e.whole.Weight, price)
+	return e.net.Subset(e.usable()).Loads(e.runner, e.whole.Weight, price)
 }
 
 // prove records the bound at the engine's point, given its loads.
-func (e *engine) prove(load []float64) dual.Certificate {
+func (e *solver) prove(load []float64) dual.Certificate {
 	free := e.whole.Sites.Restrict(e.fate)
 	for i, f := range e.fate {
 		if f == core.Open {
@@ -184,7 +184,7 @@ func (e *engine) prove(load []float64) dual.Certificate {
 }
 
 // promise adds a plan's sites to those that are promising.
-func (e *engine) promise(plan []bool) {
+func (e *solver) promise(plan []bool) {
 	for i, open := range plan {
 		e.promising[i] = e.promising[i] || open
 	}
@@ -192,7 +192,7 @@ func (e *engine) promise(plan []bool) {
 
 // shortlist updates the sites that the next round climbs over: those in use, and
 // those whose reduced cost says they soon might be.
-func (e *engine) shortlist(c dual.Certificate) {
+func (e *solver) shortlist(c dual.Certificate) {
 	if !e.tableIsFull() {
 		e.enlist(c)
 		return
@@ -210,7 +210,7 @@ func (e *engine) shortlist(c dual.Certificate) {
 // enlist is shortlist where few sites open out of very many, and the table holds
 // only the promising ones. An overpaid site then has hundreds of overpaid
 // near-twins, so around each open site it takes those ranked 1, 2, 4, 8 and so on.
-func (e *engine) enlist(c dual.Certificate) {
+func (e *solver) enlist(c dual.Certificate) {
 	e.thresholds.Took(model.Shortlist)
 	var overpaid []int // indexes into the certificate
 	crowded := float64(e.table.Arcs()) > 1.5*e.rowLimit()*float64(len(e.whole.Rows))
@@ -232,8 +232,8 @@ func (e *engine) enlist(c dual.Certificate) {
 	}
 	e.promise(e.plan)
 	if !slices.Equal(e.promising, e.table.Sites.Members) {
-		e.table = near.NewTable(e.net.Subset(slices.Clone(e.promising)), e.crew.Threads)
-		open := e.net.Subset(e.plan).Finders(e.crew.Threads)
+		e.table = near.NewTable(e.net.Subset(slices.Clone(e.promising)), e.runner.Threads)
+		open := e.net.Subset(e.plan).Finders(e.runner.Threads)
 		e.grow(func(worker, j int) float64 { return max(e.point.Price[j], open[worker].KthCost(j, 2)) })
 	}
 }

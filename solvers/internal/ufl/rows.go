@@ -20,7 +20,7 @@ const (
 )
 
 // usable marks the sites that the rules leave a chance of being open.
-func (e *engine) usable() []bool { return notClosed(e.fate) }
+func (e *solver) usable() []bool { return notClosed(e.fate) }
 
 func notClosed(fate []core.Fate) []bool {
 	members := make([]bool, len(fate))
@@ -31,10 +31,10 @@ func notClosed(fate []core.Fate) []bool {
 }
 
 // tableIsFull reports whether the table knows every usable site.
-func (e *engine) tableIsFull() bool { return slices.Equal(e.table.Sites.Members, e.usable()) }
+func (e *solver) tableIsFull() bool { return slices.Equal(e.table.Sites.Members, e.usable()) }
 
 // rowLimit returns the longest mean row that a table should have.
-func (e *engine) rowLimit() float64 {
+func (e *solver) rowLimit() float64 {
 	if limit := e.thresholds.LongestMeanList; limit > 0 {
 		return limit
 	}
@@ -44,12 +44,12 @@ func (e *engine) rowLimit() float64 {
 
 // fits reports whether a table over the given sites, reaching depth open sites
 // of a plan, would have rows of a reasonable length. Rows of lanes are no longer than the input.
-func (e *engine) fits(sites *near.Subset, plan []bool, depth int) bool {
+func (e *solver) fits(sites *near.Subset, plan []bool, depth int) bool {
 	return !e.net.Spatial() || float64(count(sites.Members)) <= e.rowLimit() || e.meanRow(sites, plan, depth) <= e.rowLimit()
 }
 
 // meanRow estimates the mean length of such rows from a sample.
-func (e *engine) meanRow(sites *near.Subset, plan []bool, depth int) float64 {
+func (e *solver) meanRow(sites *near.Subset, plan []bool, depth int) float64 {
 	n := len(e.net.Clients)
 	all, open := sites.Finders(1)[0], e.net.Subset(plan).Finders(1)[0]
 	arcs, sampled := 0, 0
@@ -72,16 +72,16 @@ func count(marks []bool) int {
 
 // useTable replaces the table by one over the given sites whose rows reach depth
 // open sites of a plan.
-func (e *engine) useTable(sites *near.Subset, plan []bool, depth int) {
-	e.table = near.NewTable(sites, e.crew.Threads)
+func (e *solver) useTable(sites *near.Subset, plan []bool, depth int) {
+	e.table = near.NewTable(sites, e.runner.Threads)
 	e.reach(plan, depth, depth)
 }
 
 // reach extends each row that is empty, or has fewer than least open sites of a
 // plan, so that it has depth of them or all that are cheaper than its penalty. It
 // reports whether any row grew.
-func (e *engine) reach(plan []bool, least, depth int) bool {
-	open := e.net.Subset(plan).Finders(e.crew.Threads)
+func (e *solver) reach(plan []bool, least, depth int) bool {
+	open := e.net.Subset(plan).Finders(e.runner.Threads)
 	return e.grow(func(worker, j int) float64 {
 		missing := least
 		if missing == 0 && len(e.table.Rows[j]) > 0 {
@@ -100,10 +100,10 @@ func (e *engine) reach(plan []bool, least, depth int) bool {
 
 // grow extends the rows that could matter up to the given costs, and brings the
 // whole instance up to date. It reports whether any row grew.
-func (e *engine) grow(limit func(worker, client int) float64) bool {
+func (e *solver) grow(limit func(worker, client int) float64) bool {
 	t := e.table
 	before := t.Arcs()
-	t.Grow(e.crew, func(worker, j int) float64 {
+	t.Grow(e.runner, func(worker, j int) float64 {
 		if e.whole.Weight[j] == 0 || t.Horizon[j] >= e.penalty[j] {
 			return -1
 		}
@@ -123,7 +123,7 @@ func (e *engine) grow(limit func(worker, client int) float64) bool {
 }
 
 // fateWithin returns the rules' fates with every site outside members closed.
-func (e *engine) fateWithin(members []bool) []core.Fate {
+func (e *solver) fateWithin(members []bool) []core.Fate {
 	fate := slices.Clone(e.fate)
 	for i, member := range members {
 		if !member && fate[i] == core.Free {
@@ -134,7 +134,7 @@ func (e *engine) fateWithin(members []bool) []core.Fate {
 }
 
 // restrict returns the whole instance under the given fates.
-func (e *engine) restrict(fate []core.Fate) *core.Instance {
+func (e *solver) restrict(fate []core.Fate) *core.Instance {
 	e.work += e.table.Arcs()
 	return e.whole.Restrict(fate)
 }

@@ -5,6 +5,7 @@ import (
 
 	"siteplan/solvers/internal/model"
 	"siteplan/solvers/internal/near"
+	"siteplan/solvers/internal/network"
 	"siteplan/solvers/internal/par"
 	"siteplan/solvers/internal/screen"
 	"siteplan/solvers/internal/ufl/core"
@@ -13,14 +14,14 @@ import (
 
 // start finds the first plan and a table around it: the current plan, repaired,
 // for a warm start, and otherwise a sketch.
-func (e *engine) start(warm *model.Warm) error {
+func (e *solver) start(warm *model.Warm) error {
 	want := make([]bool, len(e.fate))
 	if warm != nil || e.whole.Was != nil {
 		want = currentSites(e.problem)
 	}
 	plan, ok := e.nearestPlan(want)
 	if !ok {
-		return screen.LimitsConflict(e.problem)
+		return screen.RowsConflict(network.New(e.problem))
 	}
 	if e.table != nil && e.tableIsFull() && count(plan) >= rowDepth {
 		e.reach(plan, 0, rowDepth)
@@ -46,24 +47,24 @@ func (e *engine) start(warm *model.Warm) error {
 // sketch builds a rough plan from samples of sites and clients that grow with
 // the number of sites worth opening. It returns the plan and the sites to go on
 // with: all usable ones, or a sample if so few open that rows would be too long.
-func (e *engine) sketch(usable *near.Subset, plan []bool) ([]bool, *near.Subset) {
+func (e *solver) sketch(usable *near.Subset, plan []bool) ([]bool, *near.Subset) {
 	const growth, clientsPerSite = 4, 4
 	// The first sample is tiny, and runs even with no time left: any plan beats none.
-	for size, crew := e.thresholds.SampleSites, e.crew.Untimed(); ; size, crew = size*growth, e.crew {
+	for size, runner := e.thresholds.SampleSites, e.runner.Untimed(); ; size, runner = size*growth, e.runner {
 		sites := usable
 		last := size >= count(usable.Members)/2
 		if !last {
 			sites = e.sampleSites(usable, plan, size)
 		}
 		fate := e.fateWithin(sites.Members)
-		in := e.sampleClients(crew, sites, plan, clientsPerSite*size+256).Restrict(fate)
+		in := e.sampleClients(runner, sites, plan, clientsPerSite*size+256).Restrict(fate)
 		state := search.New(in, in.Columns())
 		state.Reset(core.Gather(plan, in.SiteOrigin))
-		state.Descend(crew)
+		state.Descend(runner)
 		plan = in.Lift(state.Open, fate)
 		// The plan stops growing once it uses a small part of the sample.
 		settled := count(plan)*8 <= size || count(plan) >= e.whole.MaxOpen && count(plan)*4 <= size
-		if last || e.crew.Stopped() || (settled && !e.fits(usable, plan, rowDepth)) {
+		if last || e.runner.Stopped() || (settled && !e.fits(usable, plan, rowDepth)) {
 			return plan, sites
 		}
 	}
@@ -71,7 +72,7 @@ func (e *engine) sketch(usable *near.Subset, plan []bool) ([]bool, *near.Subset)
 
 // sample picks about n clients, in proportion to their weight and evenly along
 // their spatial order. Each stands for the weight it is returned with.
-func (e *engine) sample(n int) (clients []int32, weight []float64) {
+func (e *solver) sample(n int) (clients []int32, weight []float64) {
 	total := 0.0
 	for _, w := range e.whole.Weight {
 		total += w
@@ -97,7 +98,7 @@ func (e *engine) sample(n int) (clients []int32, weight []float64) {
 
 // sampleSites returns a plan's sites, the current plan's, and about n more that
 // are spread like the demand.
-func (e *engine) sampleSites(usable *near.Subset, plan []bool, n int) *near.Subset {
+func (e *solver) sampleSites(usable *near.Subset, plan []bool, n int) *near.Subset {
 	members := slices.Clone(plan)
 	e.addCurrent(members)
 	finder := usable.Finders(1)[0]
@@ -111,7 +112,7 @@ func (e *engine) sampleSites(usable *near.Subset, plan []bool, n int) *near.Subs
 }
 
 // addCurrent marks the current plan's sites that may stay open.
-func (e *engine) addCurrent(members []bool) {
+func (e *solver) addCurrent(members []bool) {
 	if current := e.problem.Current; current != nil {
 		for _, i := range current.Open {
 			members[i] = e.fate[i] != core.Closed
@@ -120,11 +121,11 @@ func (e *engine) addCurrent(members []bool) {
 }
 
 // sampleClients returns an instance with about n of the clients.
-func (e *engine) sampleClients(crew par.Crew, sites *near.Subset, plan []bool, n int) *core.Instance {
+func (e *solver) sampleClients(runner par.Runner, sites *near.Subset, plan []bool, n int) *core.Instance {
 	clients, weight := e.sample(n)
 	in := &core.Instance{Sites: e.whole.Sites, Weight: weight, Rows: make([][]near.Arc, len(clients)), Cap: make([]float64, len(clients))}
-	all, open := sites.Finders(e.crew.Threads), e.net.Subset(plan).Finders(e.crew.Threads)
-	crew.For(len(clients), 64, func(worker, lo, hi int) {
+	all, open := sites.Finders(e.runner.Threads), e.net.Subset(plan).Finders(e.runner.Threads)
+	runner.For(len(clients), 64, func(worker, lo, hi int) {
 		for k := lo; k < hi; k++ {
 			j := int(clients[k])
 			row, horizon := all[worker].Within(j, min(open[worker].KthCost(j, rowDepth), e.penalty[j]))

@@ -15,7 +15,7 @@ import (
 // field is a part of the problem that holds the best plan, with a long-running
 // search on it for each thread.
 type field struct {
-	*engine
+	*solver
 	fate    []core.Fate
 	in      *core.Instance
 	patches []int32
@@ -27,19 +27,19 @@ type walker func(known []bool, work int64) []bool
 
 // newField restricts the problem by fate. Its walkers are tabu searches where it
 // is small, and otherwise iterated local searches.
-func (e *engine) newField(fate []core.Fate) *field {
-	f := &field{engine: e, fate: fate, in: e.restrict(fate)}
+func (e *solver) newField(fate []core.Fate) *field {
+	f := &field{solver: e, fate: fate, in: e.restrict(fate)}
 	f.patches = f.in.Trim()
 	columns, share := f.in.Columns(), core.Gather(e.point.Share, f.in.SiteOrigin)
 	small := len(f.in.Fixed)*count(core.Gather(e.plan, f.in.SiteOrigin)) <= e.thresholds.TabuSwaps
-	for range e.crew.Threads {
+	for range e.runner.Threads {
 		rng := rand.New(rand.NewPCG(e.rng.Uint64(), 0))
 		if small {
 			s := tabu.New(f.in, columns, share, rng)
-			f.walkers = append(f.walkers, func(known []bool, work int64) []bool { return s.Run(e.crew, known, work) })
+			f.walkers = append(f.walkers, func(known []bool, work int64) []bool { return s.Run(e.runner, known, work) })
 		} else {
 			e.thresholds.Took(model.IteratedLocalSearch)
-			f.walkers = append(f.walkers, iterated(e.crew, f.in, columns, share, rng))
+			f.walkers = append(f.walkers, iterated(e.runner, f.in, columns, share, rng))
 		}
 	}
 	return f
@@ -48,7 +48,7 @@ func (e *engine) newField(fate []core.Fate) *field {
 // iterated returns a walker that works half on a fresh draw from the shares,
 // merges that with the known plan, and works half on the result. Its kicks favour
 // part-open sites.
-func iterated(crew par.Crew, in *core.Instance, columns [][]near.Arc, share []float64, rng *rand.Rand) walker {
+func iterated(runner par.Runner, in *core.Instance, columns [][]near.Arc, share []float64, rng *rand.Rand) walker {
 	var seeds []int32
 	for i, y := range share {
 		if seeds = append(seeds, int32(i)); y > 0 && y < 1 {
@@ -60,13 +60,13 @@ func iterated(crew par.Crew, in *core.Instance, columns [][]near.Arc, share []fl
 		end := state.Work + work
 		if open, ok := in.Round(share, rng); ok {
 			state.Reset(open)
-			state.Descend(crew)
-			state.Iterate(crew, rng, seeds, work/2)
+			state.Descend(runner)
+			state.Iterate(runner, rng, seeds, work/2)
 			known = search.Blend(in, known, state.Open)
 		}
 		state.Reset(known)
-		state.Descend(crew)
-		state.Iterate(crew, rng, seeds, end-state.Work)
+		state.Descend(runner)
+		state.Iterate(runner, rng, seeds, end-state.Work)
 		return slices.Clone(state.Open)
 	}
 }

@@ -9,7 +9,7 @@ import (
 
 // resumePoint reports whether an earlier solve in this process left a whole point.
 // New clients start at what the plan charges them.
-func (e *engine) resumePoint() bool {
+func (e *solver) resumePoint() bool {
 	if e.point.Price == nil || e.point.Share == nil {
 		return false
 	}
@@ -32,7 +32,7 @@ func (e *engine) resumePoint() bool {
 // Changed demand leaves nearby sites a little over- or underpaid. A climb over the
 // changed clients and a thin sample of the others can even that out, while the
 // rest go on paying what they did. load is the sites' at the engine's point.
-func (e *engine) touchUp(load []float64) dual.Certificate {
+func (e *solver) touchUp(load []float64) dual.Certificate {
 	// The sample is runs of neighbours, whose rows lie together in memory.
 	const run, sampleEvery, sweeps, boldness = 12, 10, 6, 6
 	offset := int(math.Float64bits(e.cost) >> 8 % sampleEvery) // another sample each time
@@ -47,7 +47,7 @@ func (e *engine) touchUp(load []float64) dual.Certificate {
 	part.Weight, part.Cap = core.Gather(e.whole.Weight, clients), core.Gather(e.whole.Cap, clients)
 	in := part.Restrict(e.fate)
 	from := dual.Point{Price: core.Gather(e.point.Price, clients), Share: e.point.Share, Tolls: e.point.Tolls, Scale: e.point.Scale}
-	ascent := dual.NewAscent(e.crew, in, from.Restrict(in), e.rng.Uint64())
+	ascent := dual.NewAscent(e.runner, in, from.Restrict(in), e.rng.Uint64())
 	ascent.Borrow(core.Gather(load, in.SiteOrigin))
 	ascent.Sweep(sweeps, boldness)
 	e.work += ascent.Work
@@ -55,8 +55,8 @@ func (e *engine) touchUp(load []float64) dual.Certificate {
 	core.Scatter(e.point.Share, in.SiteOrigin, ascent.Share)
 	e.point.Tolls = ascent.Tolls
 
-	before, _ := dual.Loads(e.crew.Untimed(), &part, from.Price)
-	after, _ := dual.Loads(e.crew.Untimed(), &part, core.Gather(e.point.Price, clients))
+	before, _ := dual.Loads(e.runner.Untimed(), &part, from.Price)
+	after, _ := dual.Loads(e.runner.Untimed(), &part, core.Gather(e.point.Price, clients))
 	for i := range load {
 		load[i] += after[i] - before[i]
 	}

@@ -34,7 +34,7 @@ type result struct {
 	work     int64
 }
 
-func (w *worker) process(crew par.Crew, n node, inherited, cost, cutoff float64, seed uint64) result {
+func (w *worker) process(runner par.Runner, n node, inherited, cost, cutoff float64, seed uint64) result {
 	in, sub := w.tree.in, &w.sub
 	fate := slices.Clone(n.start.fate)
 	if n.site >= 0 {
@@ -53,8 +53,8 @@ func (w *worker) process(crew par.Crew, n node, inherited, cost, cutoff float64,
 		return r
 	}
 
-	ascent := dual.NewAscent(crew, sub, point, seed)
-	proof := climb(crew, ascent, cutoff)
+	ascent := dual.NewAscent(runner, sub, point, seed)
+	proof := climb(runner, ascent, cutoff)
 	r.work += ascent.Work
 	bound := max(inherited, proof.Bound)
 	if bound < cutoff || len(sub.Fixed) == 0 {
@@ -100,12 +100,12 @@ func (w *worker) process(crew par.Crew, n node, inherited, cost, cutoff float64,
 
 // climb raises a node's bound until it reaches the cutoff, or rises too slowly to
 // get there.
-func climb(crew par.Crew, ascent *dual.Ascent, cutoff float64) dual.Certificate {
+func climb(runner par.Runner, ascent *dual.Ascent, cutoff float64) dual.Certificate {
 	best := math.Inf(-1)
 	for look := range mostLooks {
 		ascent.Sweep(sweepsPerLook, boldness)
 		bound := ascent.Estimate().Bound
-		if bound >= cutoff || crew.Stopped() || (look > 0 && bound > best && bound+hope*(bound-best) < cutoff) {
+		if bound >= cutoff || runner.Stopped() || (look > 0 && bound > best && bound+hope*(bound-best) < cutoff) {
 			break
 		}
 		best = max(best, bound)

@@ -56,20 +56,20 @@ type Judge interface {
 }
 
 // Run processes nodes for about the given work in all, and returns the work done.
-func (t *Tree) Run(crew par.Crew, judge Judge, work int64) (done int64) {
-	for done < work && !t.Done() && !crew.Stopped() {
+func (t *Tree) Run(runner par.Runner, judge Judge, work int64) (done int64) {
+	for done < work && !t.Done() && !runner.Stopped() {
 		cost, cutoff := judge.Goal()
-		batch := t.Take(cutoff, crew.Threads)
+		batch := t.Take(cutoff, runner.Threads)
 		results := make([]result, len(batch))
 		var next atomic.Int64
-		par.Each(max(1, min(crew.Threads, len(batch))), func(k int) {
+		par.Each(max(1, min(runner.Threads, len(batch))), func(k int) {
 			for at := int(next.Add(1)) - 1; at < len(batch); at = int(next.Add(1)) - 1 {
-				results[at] = t.workers[k].process(crew.Solo(), batch[at].Node, batch[at].Bound, cost, cutoff, uint64(t.Nodes+at))
+				results[at] = t.workers[k].process(runner.OneThread(), batch[at].Node, batch[at].Bound, cost, cutoff, uint64(t.Taken+at))
 			}
 		})
 		for _, r := range results {
 			done += r.work
-			t.Discard(r.floor)
+			t.Prune(r.floor)
 			if r.plan != nil {
 				judge.Offer(r.plan)
 			}

@@ -51,13 +51,13 @@ type Ascent struct {
 	// Work counts the arcs visited.
 	Work int64
 
-	crew  par.Crew
-	in    *core.Instance
-	rows  []row
-	sites []site
-	load  []float64
-	parts []part
-	block int
+	runner par.Runner
+	in     *core.Instance
+	rows   []row
+	sites  []site
+	load   []float64
+	parts  []part
+	block  int
 	// sharers counts, for each site, the parts whose clients list it.
 	sharers []float64
 }
@@ -73,15 +73,15 @@ type part struct {
 
 // NewAscent starts a climb from a point, which it takes over. The instance must
 // have a plan within its limits.
-func NewAscent(crew par.Crew, in *core.Instance, from Point, seed uint64) *Ascent {
+func NewAscent(runner par.Runner, in *core.Instance, from Point, seed uint64) *Ascent {
 	m := len(in.Fixed)
-	a := &Ascent{Point: from, crew: crew, in: in, rows: rowsOf(&in.Sites), sites: make([]site, m)}
+	a := &Ascent{Point: from, runner: runner, in: in, rows: rowsOf(&in.Sites), sites: make([]site, m)}
 	a.Tolls = Tolls{}
 	for _, r := range a.rows {
 		a.Tolls[r.id] = from.Tolls[r.id]
 	}
-	a.load, _ = Loads(crew.Untimed(), in, a.Price)
-	threads := max(1, min(crew.Threads, in.Arcs/parallelArcs))
+	a.load, _ = Loads(runner.Untimed(), in, a.Price)
+	threads := max(1, min(runner.Threads, in.Arcs/parallelArcs))
 	a.parts = make([]part, threads)
 	a.block = min(longestBlock, 1+len(in.Rows)/1024)
 	next, arcs := 0, 0
@@ -123,7 +123,7 @@ func (a *Ascent) countSharers() {
 // holds only some clients. The climb then moves those as if the rest stood still.
 func (a *Ascent) Borrow(load []float64) { copy(a.load, load) }
 
-// Sweep does n passes over the clients, or fewer if the crew stops. Boldness is how far a share moves when
+// Sweep does n passes over the clients, or fewer if the runner stops. Boldness is how far a share moves when
 // its site is overpaid by its whole price.
 func (a *Ascent) Sweep(n int, boldness float64) {
 	in := a.in
@@ -134,7 +134,7 @@ func (a *Ascent) Sweep(n int, boldness float64) {
 		a.sites[i] = site{pressure: a.Share[i] + rate*(a.load[i]-price[i]), rate: rate}
 	}
 	for range n {
-		if in.Arcs > parallelArcs && a.crew.Stopped() {
+		if in.Arcs > parallelArcs && a.runner.Stopped() {
 			break
 		}
 		a.sweepClients()
@@ -216,7 +216,7 @@ func (a *Ascent) Estimate() Certificate {
 
 // Certify returns the certificate at the current prices.
 func (a *Ascent) Certify() Certificate {
-	a.load, _ = Loads(a.crew.Untimed(), a.in, a.Price)
+	a.load, _ = Loads(a.runner.Untimed(), a.in, a.Price)
 	a.Work += int64(a.in.Arcs / 2)
 	return a.Estimate()
 }

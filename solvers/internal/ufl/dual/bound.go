@@ -37,10 +37,10 @@ type Certificate struct {
 	Shift float64
 }
 
-// Loads returns each site's load at the given prices, or false if the crew was
+// Loads returns each site's load at the given prices, or false if the runner was
 // stopped first.
-func Loads(crew par.Crew, in *core.Instance, price []float64) ([]float64, bool) {
-	return near.SumLoads(crew, len(in.Rows), len(in.Fixed), 8192, func(_, j int, load []float64) {
+func Loads(runner par.Runner, in *core.Instance, price []float64) ([]float64, bool) {
+	return near.SumLoads(runner, len(in.Rows), len(in.Fixed), 8192, func(_, j int, load []float64) {
 		w, v := in.Weight[j], price[j]
 		for _, a := range in.Rows[j] {
 			if a.Cost() >= v {

@@ -54,19 +54,19 @@ type Result struct {
 }
 
 // Tighten branches in each region, starting from a known plan.
-func (r *Relaxation) Tighten(crew par.Crew, known []bool, rng *rand.Rand, options Options) Result {
+func (r *Relaxation) Tighten(runner par.Runner, known []bool, rng *rand.Rand, options Options) Result {
 	regions := r.partition(options.Size, rng)
 	reduced := make([]float64, len(known))
 	core.Scatter(reduced, r.Proof.Sites, r.Proof.Reduced)
 	result := Result{Bound: r.Proof.Bound, Share: slices.Clone(r.Point.Share), Work: 64 * int64(len(r.Instance.Rows))}
 	var next atomic.Int64
 	var mu sync.Mutex
-	par.Each(max(1, min(crew.Threads, len(regions))), func(int) {
+	par.Each(max(1, min(runner.Threads, len(regions))), func(int) {
 		local := make([]int32, len(known))
-		for k := int(next.Add(1)) - 1; k < len(regions) && !crew.Stopped(); k = int(next.Add(1)) - 1 {
+		for k := int(next.Add(1)) - 1; k < len(regions) && !runner.Stopped(); k = int(next.Add(1)) - 1 {
 			g := regions[k]
 			in, point := r.extract(g, reduced, local)
-			gain, plan, work := prove(crew.Solo(), in, point, core.Gather(known, g.sites), options)
+			gain, plan, work := prove(runner.OneThread(), in, point, core.Gather(known, g.sites), options)
 			mu.Lock()
 			result.Bound, result.Work = result.Bound+gain, result.Work+work
 			for at, i := range g.sites {
@@ -134,12 +134,12 @@ func (b *incumbent) Offer(open []bool) {
 	}
 }
 
-func prove(crew par.Crew, in *core.Instance, point dual.Point, known []bool, options Options) (gain float64, plan []bool, work int64) {
+func prove(runner par.Runner, in *core.Instance, point dual.Point, known []bool, options Options) (gain float64, plan []bool, work int64) {
 	state := search.New(in, in.Columns())
 	state.Reset(known)
-	state.Descend(crew)
+	state.Descend(runner)
 	best := &incumbent{in: in, plan: state.Open, cost: in.Cost(state.Open), slack: options.Slack * dual.Paid(in.Weight, point.Price)}
 	tree := branch.New(in, point, 0, 1)
-	work = state.Work + tree.Run(crew, best, options.Effort*int64(in.Arcs+1))
+	work = state.Work + tree.Run(runner, best, options.Effort*int64(in.Arcs+1))
 	return max(0, min(tree.Bound(), best.cost)), best.plan, work
 }

@@ -92,31 +92,31 @@ func (s *State) apply(m move) {
 	}
 }
 
-// Descend makes improving moves until there is none or the crew stops. It
+// Descend makes improving moves until there is none or the runner stops. It
 // reports whether it made any.
-func (s *State) Descend(crew par.Crew) bool {
+func (s *State) Descend(runner par.Runner) bool {
 	start := len(s.journal)
-	s.addGreedily(crew)
+	s.addGreedily(runner)
 	// A move changes what closing its neighbours costs, and so the swaps of sites
 	// that it did not queue. Only a full pass without a move proves a local optimum.
-	for before := -1; before != len(s.journal) && !crew.Stopped(); {
+	for before := -1; before != len(s.journal) && !runner.Stopped(); {
 		before = len(s.journal)
 		for i := range s.Open {
 			s.pending.push(int32(i))
 		}
-		s.settle(crew)
+		s.settle(runner)
 	}
 	return len(s.journal) > start
 }
 
 // addGreedily opens the most profitable site while any is profitable. Opening a
 // site never makes another more so, so only the leader needs pricing again.
-func (s *State) addGreedily(crew par.Crew) {
+func (s *State) addGreedily(runner par.Runner) {
 	if s.usage.Open >= s.in.MaxOpen {
 		return
 	}
 	for i, open := range s.Open {
-		if i%256 == 255 && crew.Stopped() {
+		if i%256 == 255 && runner.Stopped() {
 			return
 		}
 		if !open {
@@ -125,7 +125,7 @@ func (s *State) addGreedily(crew par.Crew) {
 	}
 	for group := 1; group >= 0; group-- {
 		closed := s.ranks[0][group]
-		for site := closed.least(); site != none && s.flip[site] < 0 && !crew.Stopped(); site = closed.least() {
+		for site := closed.least(); site != none && s.flip[site] < 0 && !runner.Stopped(); site = closed.least() {
 			best := s.bestMove(site)
 			if next := closed.least(); next != site && s.flip[next] < s.flip[site] {
 				continue
@@ -140,7 +140,7 @@ func (s *State) addGreedily(crew par.Crew) {
 
 // settle makes improving moves among the queued sites, and then among the sites
 // that lead the rankings, which finds swaps between far ends of the instance.
-func (s *State) settle(crew par.Crew) {
+func (s *State) settle(runner par.Runner) {
 	nextLook := s.Work + clockEvery
 	for before := -1; before != len(s.journal); {
 		before = len(s.journal)
@@ -149,7 +149,7 @@ func (s *State) settle(crew par.Crew) {
 				s.apply(best)
 			}
 			if s.Work > nextLook {
-				if crew.Stopped() {
+				if runner.Stopped() {
 					return
 				}
 				nextLook = s.Work + clockEvery
@@ -171,18 +171,18 @@ func (s *State) settle(crew par.Crew) {
 // it forces a few moves in one neighbourhood, descends, and undoes it all if the
 // plan got worse. The kicks open sites drawn from seeds. One trial costs the same
 // however large the instance is.
-func (s *State) Iterate(crew par.Crew, rng *rand.Rand, seeds []int32, work int64) {
+func (s *State) Iterate(runner par.Runner, rng *rand.Rand, seeds []int32, work int64) {
 	if len(seeds) == 0 {
 		return
 	}
-	for end := s.Work + work; s.Work < end && !crew.Stopped(); s.Work += 64 {
+	for end := s.Work + work; s.Work < end && !runner.Stopped(); s.Work += 64 {
 		s.journal, s.change = s.journal[:0], 0
 		site := seeds[rng.IntN(len(seeds))]
 		for range 1 + rng.IntN(4) {
 			s.kick(site, rng)
 			site = s.neighbour(s.neighbour(site, rng), rng)
 		}
-		s.settle(crew)
+		s.settle(runner)
 		if s.change > 0 {
 			s.undo()
 		}

@@ -55,10 +55,10 @@ func New(in *core.Instance, columns [][]near.Arc, share []float64, rng *rand.Ran
 
 // Run does about the given work and returns the best plan seen, which is no
 // worse than known.
-func (s *Search) Run(crew par.Crew, known []bool, work int64) []bool {
+func (s *Search) Run(runner par.Runner, known []bool, work int64) []bool {
 	s.record(known)
 	for end := s.work + work; s.work < end; {
-		if s.step%64 == 0 && crew.Stopped() {
+		if s.step%64 == 0 && runner.Stopped() {
 			break
 		}
 		if s.step >= s.walkEnd {

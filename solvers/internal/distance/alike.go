@@ -1,0 +1,72 @@
+package distance
+
+import (
+	"cmp"
+	"slices"
+
+	"siteplan/solvers/internal/model"
+)
+
+// Two demands are alike if every site costs the same for both. Like demands can share one
+// neighbour list, within a solve and from one solve to the next.
+
+// SameSites reports whether two tariffs have the same sites at the same rates.
+func (t *Tariff) SameSites(other *Tariff) bool {
+	return t.general == other.general && slices.Equal(t.sites, other.sites)
+}
+
+// Alike reports whether demand a is like demand b of a tariff with the SameSites.
+func (t *Tariff) Alike(a int32, other *Tariff, b int32) bool {
+	return t.demandTerms(a) == other.demandTerms(b) && t.compareListed(a, other, b) == 0
+}
+
+// Compare orders two demands so that like ones tend to come together. Only Alike says
+// whether they are.
+func (t *Tariff) Compare(a, b int32) int {
+	termsA, termsB := t.demandTerms(a), t.demandTerms(b)
+	order := cmp.Or(
+		cmp.Compare(termsA.at.X, termsB.at.X),
+		cmp.Compare(termsA.at.Y, termsB.at.Y),
+		cmp.Compare(termsA.reach, termsB.reach),
+		cmp.Compare(termsA.surcharge, termsB.surcharge),
+	)
+	if order != 0 {
+		return order
+	}
+	return t.compareListed(a, t, b)
+}
+
+// compareListed compares two demands' lanes, and their suppliers where those affect a price.
+func (t *Tariff) compareListed(a int32, other *Tariff, b int32) int {
+	order := slices.CompareFunc(t.lanes(a), other.lanes(b), func(x, y model.Lane) int {
+		return cmp.Or(cmp.Compare(x.From, y.From), cmp.Compare(x.UnitCost, y.UnitCost), cmp.Compare(x.Distance, y.Distance))
+	})
+	if order != 0 || t.demandTerms(a).surcharge == 0 {
+		return order
+	}
+	return slices.CompareFunc(t.suppliers(a), other.suppliers(b), func(x, y model.Flow) int {
+		return cmp.Compare(x.Facility, y.Facility)
+	})
+}
+
+// Match returns, for each demand, the one of the same id in an earlier tariff with the
+// SameSites if the two are alike, and otherwise model.None.
+func (t *Tariff) Match(earlier *Tariff) []int32 {
+	demands, old := t.problem.Demands, earlier.problem.Demands
+	match := make([]int32, len(demands))
+	at := 0
+	for j := range demands {
+		id := demands[j].ID
+		for at < len(old) && old[at].ID != id && old[at].ID < id {
+			at++
+		}
+		match[j] = model.None
+		if at < len(old) && old[at].ID == id {
+			if t.Alike(int32(j), earlier, int32(at)) {
+				match[j] = int32(at)
+			}
+			at++
+		}
+	}
+	return match
+}

@@ -1,0 +1,177 @@
+package distance
+
+import (
+	"math"
+
+	"siteplan/solvers/internal/geo"
+)
+
+// limitMargin is the share by which a search widens its limit, to cover the rounding of the
+// subtractions that turn a cost into a radius.
+const limitMargin = 1e-15
+
+// geometricIndex is a k-d tree of the member sites. Each node knows the least handling cost
+// in it, so a limit on cost gives it a radius outside which it need not be opened.
+type geometricIndex struct {
+	members         []bool
+	tree            geo.Tree
+	metric          geo.Metric
+	costPerDistance float64
+}
+
+func (x *geometricIndex) Members() []bool { return x.members }
+
+func (x *geometricIndex) NewFinder() Finder {
+	return &geometricFinder{
+		index:    *x,
+		listed:   listedFinder{members: x.members},
+		listedIn: make([]uint64, len(x.members)),
+	}
+}
+
+// geometricFinder joins a target's listed arcs with those that the tree computes for the other
+// sites. With sites that are spread out, a search that finds k of m takes O(k + log m).
+type geometricFinder struct {
+	index  geometricIndex
+	listed listedFinder
+	// listedIn holds, for each site, the number of the last search whose target listed it.
+	listedIn []uint64
+	searches uint64
+}
+
+// begin starts a search by marking the sites that the tree must not price again.
+func (f *geometricFinder) begin(target *Target) {
+	f.searches++
+	for _, arc := range target.listed {
+		f.listedIn[arc.Site()] = f.searches
+	}
+}
+
+func (f *geometricFinder) isListed(target *Target, site int32) bool {
+	return target.listed != nil && f.listedIn[site] == f.searches
+}
+
+// cost is the Tariff's formula for a pair without a lane.
+func (f *geometricFinder) cost(target *Target, length, handling float64) float64 {
+	return length*f.index.costPerDistance + handling + target.surcharge
+}
+
+// radius2 inverts cost. It returns the squared chord past which no site of a node is both
+// within reach and within a limit on cost.
+func (f *geometricFinder) radius2(target *Target, node *geo.Node, limit float64) float64 {
+	allowance := limit - target.surcharge - node.Charge + limit*limitMargin
+	if allowance < 0 {
+		return -1
+	}
+	farthest := target.reach
+	if rate := f.index.costPerDistance; rate > 0 {
+		farthest = min(farthest, allowance/rate)
+	}
+	chord := f.index.metric.Chord(farthest)
+	return chord * chord
+}
+
+func (f *geometricFinder) Within(target *Target, limit float64) (arcs []Arc, floor float64) {
+	f.begin(target)
+	arcs, floor = f.listed.Within(target, limit)
+	tree, metric := &f.index.tree, f.index.metric
+	// Any true cost below the next float32 rounds down to at most limit.
+	beyond := (NewArc(0, min(limit, math.MaxFloat32)) + costStep).Cost()
+	nearestMissed := math.Inf(1) // the shortest squared chord that was passed over
+	var priced *geo.Node         // the last node whose radius was worked out
+	var radius2 float64
+
+	for at := int32(0); int(at) < len(tree.Nodes); {
+		node := &tree.Nodes[at]
+		if priced == nil || !node.SameRates(priced) {
+			priced, radius2 = node, f.radius2(target, node, beyond)
+		}
+		if chord2 := node.Chord2(&target.at); chord2 > radius2 {
+			if chord2 < nearestMissed {
+				nearestMissed = chord2
+			}
+			at = node.Skip
+			continue
+		}
+		at++
+		if !node.Leaf() {
+			continue
+		}
+		items := tree.Items[node.Lo:node.Hi]
+		for k := range items {
+			item := &items[k]
+			chord2 := geo.Chord2(&target.at, &item.At)
+			if chord2 <= radius2 {
+				length := metric.Length(chord2)
+				if length > target.reach || f.isListed(target, item.ID) {
+					continue
+				}
+				if cost := f.cost(target, length, item.Charge); cost < beyond {
+					arcs = append(arcs, NewArc(item.ID, cost))
+					continue
+				}
+			}
+			if chord2 < nearestMissed {
+				nearestMissed = chord2
+			}
+		}
+	}
+	f.listed.found = arcs
+	return arcs, min(floor, max(beyond, f.cheapestFrom(target, nearestMissed)))
+}
+
+// cheapestFrom returns the least that a site at or past a squared chord can cost as an arc.
+func (f *geometricFinder) cheapestFrom(target *Target, chord2 float64) float64 {
+	if math.IsInf(chord2, 1) {
+		return chord2
+	}
+	length := f.index.metric.Length(chord2)
+	if length > target.reach {
+		return math.Inf(1)
+	}
+	root := &f.index.tree.Nodes[0]
+	return NewArc(0, f.cost(target, length, root.Charge)).Cost()
+}
+
+func (f *geometricFinder) Kth(target *Target, k int) (Arc, bool) {
+	f.begin(target)
+	f.listed.Kth(target, k)
+	if nodes := f.index.tree.Nodes; len(nodes) > 0 {
+		f.visit(target, geo.Child{Node: 0, Chord2: nodes[0].Chord2(&target.at)})
+	}
+	return f.listed.cheapest.last()
+}
+
+// visit offers the sites under a node that could be among the cheapest, nearer half first.
+func (f *geometricFinder) visit(target *Target, child geo.Child) {
+	tree, cheapest := &f.index.tree, &f.listed.cheapest
+	node := &tree.Nodes[child.Node]
+	limit := math.Inf(1)
+	if last, full := cheapest.last(); full {
+		limit = last.Cost()
+		if limit <= f.cost(target, 0, node.Charge) {
+			return
+		}
+	}
+	radius2 := f.radius2(target, node, limit)
+	if child.Chord2 > radius2 {
+		return
+	}
+	if !node.Leaf() {
+		for _, half := range tree.Children(child.Node, &target.at) {
+			f.visit(target, half)
+		}
+		return
+	}
+	items := tree.Items[node.Lo:node.Hi]
+	for k := range items {
+		item := &items[k]
+		chord2 := geo.Chord2(&target.at, &item.At)
+		if chord2 > radius2 || f.isListed(target, item.ID) {
+			continue
+		}
+		if length := f.index.metric.Length(chord2); length <= target.reach {
+			cheapest.offer(NewArc(item.ID, f.cost(target, length, item.Charge)))
+		}
+	}
+}

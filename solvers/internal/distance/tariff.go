@@ -1,0 +1,190 @@
+package distance
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"siteplan/solvers/internal/geo"
+	"siteplan/solvers/internal/model"
+)
+
+// Tariff holds the rules that turn a pair's distance into its cost per unit:
+//
+//	transport = the lane's unit_cost, or else distance * cost_per_distance
+//	cost      = transport + the site's handling + reassign_cost, if the demand changes site
+//
+// The distance is the lane's, or else is computed. A pair beyond max_distance is forbidden.
+//
+// Prices depend on the problem only through its lanes, its current flows and the three
+// structs of terms below. Warm starts compare those structs, so a term that is added to one
+// can never leave a stale neighbour list behind.
+type Tariff struct {
+	general generalTerms
+	sites   []siteTerms
+
+	problem   *model.Problem
+	laneStart []int32
+	flowStart []int32 // into the current plan's flows; nil if there is none
+}
+
+// generalTerms are what the instance's settings add to the price of every pair.
+type generalTerms struct {
+	kind            model.Distance
+	metric          geo.Metric
+	costPerDistance float64
+	// free makes every allowed pair cost nothing.
+	free bool
+}
+
+// siteTerms are what a site adds to the price of its pairs.
+type siteTerms struct {
+	at       model.Point
+	handling float64
+}
+
+// demandTerms are what a demand adds to the price of its pairs.
+type demandTerms struct {
+	at model.Point
+	// reach is the longest distance allowed.
+	reach float64
+	// surcharge is charged by every site that does not supply the demand now.
+	surcharge float64
+}
+
+// NewTariff returns a problem's tariff. handling gives each facility's cost per unit of load.
+func NewTariff(p *model.Problem, handling func(facility int32) float64) *Tariff {
+	t := &Tariff{
+		general:   generalTerms{kind: p.Distance, metric: geo.MetricOf(p.Distance), costPerDistance: p.CostPerDistance},
+		sites:     make([]siteTerms, len(p.Facilities)),
+		problem:   p,
+		laneStart: model.LaneStarts(p),
+	}
+	for i := range p.Facilities {
+		t.sites[i] = siteTerms{at: p.Facilities[i].At, handling: handling(int32(i))}
+	}
+	if p.Current != nil {
+		t.flowStart = model.FlowStarts(len(p.Demands), p.Current.Flows)
+	}
+	return t
+}
+
+// NoHandling is the handling of a tariff that prices only transport and reassignment.
+func NoHandling(int32) float64 { return 0 }
+
+// NewFreeTariff returns a tariff that allows the same pairs as the problem's, all at no cost.
+func NewFreeTariff(p *model.Problem) *Tariff {
+	t := NewTariff(p, NoHandling)
+	t.general.free = true
+	t.general.costPerDistance = 0
+	return t
+}
+
+// Costs returns the implementation for the problem's kind of distance.
+func (t *Tariff) Costs() Costs {
+	if t.general.kind == model.LanesOnly {
+		return newLaneCosts(t)
+	}
+	return newGeometricCosts(t)
+}
+
+func (t *Tariff) demandTerms(demand int32) demandTerms {
+	p := t.problem
+	d := &p.Demands[demand]
+	terms := demandTerms{at: d.At, reach: t.general.metric.Reach(d.MaxDistance)}
+	if p.ReassignCost > 0 && p.Current != nil && p.Current.Known[demand] && !t.general.free {
+		terms.surcharge = p.ReassignCost
+	}
+	return terms
+}
+
+// ship prices transport and handling along a lane. computed is the distance to use if the
+// lane gives none, and may be NaN.
+func (t *Tariff) ship(lane model.Lane, computed float64) Pair {
+	pair := Pair{Transport: lane.UnitCost, Distance: lane.Distance}
+	if math.IsNaN(pair.Distance) {
+		pair.Distance = computed
+	}
+	switch {
+	case t.general.free:
+		pair.Transport = 0
+	case math.IsNaN(pair.Transport):
+		pair.Transport = pair.Distance * t.general.costPerDistance
+	}
+	pair.Cost = pair.Transport + t.sites[lane.From].handling
+	return pair
+}
+
+// serve is ship to a demand, under that demand's terms.
+func (t *Tariff) serve(lane model.Lane, computed float64, terms *demandTerms) Pair {
+	pair := t.ship(lane, computed)
+	if terms.surcharge > 0 && !t.Supplies(lane.From, lane.To) {
+		pair.Cost += terms.surcharge
+	}
+	if pair.Distance > terms.reach {
+		pair.Cost = math.Inf(1)
+	}
+	return pair
+}
+
+// integral reports whether every cost is an integer, given that every computed distance is.
+func (t *Tariff) integral() bool {
+	p := t.problem
+	if t.general.free {
+		return true
+	}
+	for _, lane := range p.Lanes {
+		// A distance of 1 stands for any that is computed.
+		if !IsInteger(t.ship(lane, 1).Transport) {
+			return false
+		}
+	}
+	for i := range t.sites {
+		if !IsInteger(t.sites[i].handling) {
+			return false
+		}
+	}
+	return IsInteger(p.ReassignCost)
+}
+
+// lanes returns a demand's lanes, in order of site.
+func (t *Tariff) lanes(demand int32) []model.Lane {
+	return t.problem.Lanes[t.laneStart[demand]:t.laneStart[demand+1]]
+}
+
+// lane returns the lane of a pair, or one that gives no values and false.
+func (t *Tariff) lane(site, demand int32) (model.Lane, bool) {
+	return findLane(t.lanes(demand), site, demand)
+}
+
+// supplyLane is lane between two facilities.
+func (t *Tariff) supplyLane(supplier, site int32) (model.Lane, bool) {
+	return findLane(t.problem.SupplyLanes, supplier, site)
+}
+
+func findLane(lanes []model.Lane, from, to int32) (model.Lane, bool) {
+	blank := model.Lane{From: from, To: to, Distance: math.NaN(), UnitCost: math.NaN()}
+	if len(lanes) == 0 {
+		return blank, false
+	}
+	at, found := slices.BinarySearchFunc(lanes, blank, func(a, b model.Lane) int {
+		return cmp.Or(cmp.Compare(a.To, b.To), cmp.Compare(a.From, b.From))
+	})
+	if !found {
+		return blank, false
+	}
+	return lanes[at], true
+}
+
+// suppliers returns the flows into a demand in the current plan.
+func (t *Tariff) suppliers(demand int32) []model.Flow {
+	if t.flowStart == nil {
+		return nil
+	}
+	return t.problem.Current.Flows[t.flowStart[demand]:t.flowStart[demand+1]]
+}
+
+// Supplies reports whether a site serves a demand in the current plan.
+func (t *Tariff) Supplies(site, demand int32) bool {
+	return slices.ContainsFunc(t.suppliers(demand), func(f model.Flow) bool { return f.Facility == site })
+}

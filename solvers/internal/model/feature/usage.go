@@ -1,0 +1,129 @@
+package feature
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"siteplan/solvers/internal/model"
+)
+
+// Usage is the features that a problem uses, and where.
+type Usage struct {
+	Used Set
+
+	firstUse map[Set]record
+}
+
+// record names a facility or a demand. It is empty for a setting of the instance.
+type record struct{ kind, id string }
+
+// Of returns the features that a problem uses. The costs and limits of an excluded facility
+// do not count, and neither does a demand of quantity zero. It takes linear time.
+func Of(p *model.Problem) *Usage {
+	u := &Usage{firstUse: map[Set]record{}}
+	u.add(ofSettings(p), record{})
+
+	var first *model.Demand
+	var totalQuantity float64
+	for j := range p.Demands {
+		d := &p.Demands[j]
+		if d.Quantity == 0 {
+			continue
+		}
+		if first == nil {
+			first = d
+		}
+		totalQuantity += d.Quantity
+		u.add(ofDemand(d, first), record{kind: "demand", id: d.ID})
+	}
+	for i := range p.Facilities {
+		f := &p.Facilities[i]
+		u.add(ofFacility(f, totalQuantity), record{kind: "facility", id: f.ID})
+	}
+	return u
+}
+
+func ofSettings(p *model.Problem) (used Set) {
+	switch p.Objective {
+	case model.Profit:
+		used = ProfitObjective
+	case model.WorstDistance:
+		used = WorstDistanceObjective
+	default:
+		used = CostObjective
+	}
+	used |= when(p.MinOpen > 0, MinOpen)
+	used |= when(p.MaxOpen != model.NoLimit, MaxOpen)
+	used |= when(finite(p.Budget), Budget)
+	used |= when(p.SingleSource, SingleSource)
+	used |= when(p.SiteChangeCost != 0, SiteChangeCost)
+	used |= when(p.ReassignCost != 0, ReassignCost)
+	used |= when(p.MaxSiteChanges != model.NoLimit, MaxSiteChanges)
+	return used
+}
+
+func ofFacility(f *model.Facility, totalQuantity float64) (used Set) {
+	// An excluded facility still decides how many levels the goods must pass.
+	used |= when(f.Level > 1, Levels)
+	used |= when(f.Level > 2, ManyLevels)
+	if f.Status == model.Excluded {
+		return used
+	}
+	used |= when(f.Status == model.Required, RequiredSite)
+	if len(f.Sizes) > 0 {
+		return used | Sizes // they replace the facility's own costs and limits
+	}
+	used |= when(f.FixedCost != 0, FixedCost)
+	used |= when(finite(f.Capacity) && f.MaxCopies <= 1, HardCapacity)
+	used |= when(finite(f.Capacity) && f.MaxCopies > 1, SoftCapacity)
+	used |= when(f.Capacity < totalQuantity, BindingCapacity)
+	used |= when(f.MinLoad > 0, MinLoad)
+	return used
+}
+
+func ofDemand(d, first *model.Demand) (used Set) {
+	used |= when(finite(d.Penalty), Penalty)
+	used |= when(d.PinnedTo != model.None, Pin)
+	used |= when(finite(d.MaxDistance), MaxDistance)
+	used |= when(d.MaxDistance != first.MaxDistance, UnequalMaxDistance)
+	used |= when(d.Redundancy > 1, Redundancy)
+	used |= when(d.Redundancy != first.Redundancy, UnequalRedundancy)
+	return used
+}
+
+func when(used bool, feature Set) Set {
+	if used {
+		return feature
+	}
+	return 0
+}
+
+func finite(x float64) bool { return !math.IsInf(x, 0) }
+
+func (u *Usage) add(features Set, where record) {
+	fresh := features.Without(u.Used)
+	if fresh == 0 {
+		return
+	}
+	u.Used |= fresh
+	for one := range fresh.Each {
+		u.firstUse[one] = where
+	}
+}
+
+// Names lists some features for a message, each with the first facility or demand that uses it.
+func (u *Usage) Names(features Set) string {
+	if features.Has(HardCapacity | SoftCapacity) {
+		features = features.Without(BindingCapacity) // it is the same column
+	}
+	var list []string
+	for one := range features.Each {
+		name := names[one]
+		if where := u.firstUse[one]; where.kind != "" {
+			name += fmt.Sprintf(" (%s %q)", where.kind, where.id)
+		}
+		list = append(list, name)
+	}
+	return strings.Join(list, ", ")
+}
