@@ -43,6 +43,13 @@ linters:
           files: ["${base-path}/schema/**"]
           deny:
             - { pkg: siteplan/solvers, desc: schema and solvers are independent }
+        run:
+          files:
+            - "${base-path}/planner/internal/check/**"
+            - "${base-path}/planner/internal/load/**"
+            - "${base-path}/planner/internal/lpsolve/**"
+          deny:
+            - { pkg: siteplan/planner/internal/files, desc: a run knows nothing of imports and exports }
         below-planner:
           files: ["${base-path}/solvers/**", "${base-path}/schema/**"]
           deny:

@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"siteplan/planner/internal/sample"
+	"siteplan/planner/internal/files/sample"
 	"siteplan/schema"
 )
 

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"siteplan/planner/internal/sheet"
+	"siteplan/planner/internal/files/sheet"
 	"siteplan/schema"
 )
 

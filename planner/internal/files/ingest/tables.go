@@ -11,8 +11,8 @@ import (
 	"slices"
 	"strings"
 
-	"siteplan/planner/internal/sheet"
-	"siteplan/planner/internal/tabular"
+	"siteplan/planner/internal/files/sheet"
+	"siteplan/planner/internal/files/tabular"
 	"siteplan/schema"
 )
 
@@ -234,7 +234,9 @@ func (j *job) ids(ctx context.Context, table string) (map[string]bool, error) {
 		}
 	}
 	return ids, j.stored(ctx, func(s *schema.Snapshot) error {
-		return s.Rows(ctx, table, nil, func(v []driver.Value) { ids[v[0].(string)] = true })
+		return s.Rows(ctx, table, nil, func(key []driver.Value) {
+			ids[key[0].(string)] = true // The id is the whole key.
+		})
 	})
 }
 

@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
+	"siteplan/planner/internal/files/lpfile"
 	"siteplan/planner/internal/load"
-	"siteplan/planner/internal/lpfile"
 	"siteplan/schema"
 )
 

@@ -16,7 +16,7 @@ import (
 	"strconv"
 	"strings"
 
-	"siteplan/planner/internal/ingest"
+	"siteplan/planner/internal/files/ingest"
 )
 
 //go:embed cities.csv

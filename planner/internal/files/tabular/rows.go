@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"siteplan/planner/internal/sheet"
+	"siteplan/planner/internal/files/sheet"
 	"siteplan/schema"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"siteplan/planner/internal/tabular"
+	"siteplan/planner/internal/files/tabular"
 	"siteplan/schema"
 )
 

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"siteplan/planner/internal/formats"
+	"siteplan/planner/internal/files/formats"
 	"siteplan/schema"
 )
 

@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"siteplan/planner/internal/sheet"
+	"siteplan/planner/internal/files/sheet"
 	"siteplan/schema"
 )
 
