@@ -21,13 +21,8 @@ import (
 // pollEvery is how soon the service notices what another process wrote.
 const pollEvery = 100 * time.Millisecond
 
-// cores is taken before Serve raises GOMAXPROCS.
+// cores is read as the process starts, since a program that serves may raise GOMAXPROCS later.
 var cores = runtime.GOMAXPROCS(0)
-
-// spareThreads is how many threads beyond the cores a serving process may run. Without them
-// a request waits behind a solver for one of Go's time slices after every call to SQLite;
-// with them the operating system lets it in as soon as it wakes.
-const spareThreads = 8
 
 // Service runs one store's queue and schedules.
 type Service struct {
@@ -63,10 +58,8 @@ func (s *Service) Use(solver Solver, runs int) { s.solver, s.atOnce = solver, ru
 func (s *Service) Observe(observer func(schema.Result)) { s.observer.Store(&observer) }
 
 // Serve follows schedules and carries out runs until ctx ends. It then puts the
-// runs in hand back in the queue, and returns. It raises GOMAXPROCS, though not the
-// number of threads that a solve uses.
+// runs in hand back in the queue, and returns.
 func (s *Service) Serve(ctx context.Context) {
-	runtime.GOMAXPROCS(cores + spareThreads)
 	schedules := newSchedules(ctx, s)
 	defer schedules.stop()
 	var running sync.WaitGroup

@@ -24,6 +24,7 @@ import (
 	"time"
 
 	"siteplan/api"
+	"siteplan/cmd/internal/threads"
 	"siteplan/jobs"
 	"siteplan/planner"
 	"siteplan/schema"
@@ -190,6 +191,7 @@ func withInstance(ctx context.Context, request func() (planner.Import, error), u
 
 // serve runs the service on loopback until the returned function is called.
 func (w *workspace) serve(ctx context.Context) (url string, stop func()) {
+	threads.AddSpare() // as siteplan serve does
 	ctx, cancel := context.WithCancel(ctx)
 	var wg sync.WaitGroup
 	wg.Go(func() { w.jobs.Serve(ctx) })

@@ -10,10 +10,10 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
-	"runtime"
 	"strconv"
 	"time"
 
+	"siteplan/cmd/internal/threads"
 	"siteplan/planner"
 )
 
@@ -48,11 +48,11 @@ func (c config) solveMIP(ctx context.Context, w *workspace) (mipResult, error) {
 	if err := errors.Join(w.planner.Export(ctx, model, planner.Export{Instance: instance, Format: "lp"}), model.Close()); err != nil {
 		return mipResult{}, err
 	}
-	threads := fmt.Sprint(cmp.Or(c.threads, runtime.GOMAXPROCS(0)))
-	args := []string{"model.lp", "ratio", fmt.Sprint(c.gap), "threads", threads, "timeMode", "elapsed", "seconds", fmt.Sprint(c.mipLimit.Seconds()), "solve"}
+	cores := fmt.Sprint(cmp.Or(c.threads, threads.Cores()))
+	args := []string{"model.lp", "ratio", fmt.Sprint(c.gap), "threads", cores, "timeMode", "elapsed", "seconds", fmt.Sprint(c.mipLimit.Seconds()), "solve"}
 	if mipSolver() == "highs" {
 		args = []string{"--options_file", "options", "--time_limit", fmt.Sprint(c.mipLimit.Seconds()), "model.lp"}
-		if err := os.WriteFile(filepath.Join(folder, "options"), fmt.Appendf(nil, "mip_rel_gap = %v\nthreads = %s\n", c.gap, threads), 0o600); err != nil {
+		if err := os.WriteFile(filepath.Join(folder, "options"), fmt.Appendf(nil, "mip_rel_gap = %v\nthreads = %s\n", c.gap, cores), 0o600); err != nil {
 			return mipResult{}, err
 		}
 	}

@@ -13,6 +13,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"siteplan/api"
+	"siteplan/cmd/internal/threads"
 	"siteplan/jobs"
 	"siteplan/planner"
 	"siteplan/schema"
@@ -92,6 +93,7 @@ func (a *app) serve(ctx context.Context, store *schema.Store, listener net.Liste
 	}
 	config.Log.Info("serving", "url", scheme+"://"+listener.Addr().String(), "db", a.db, "version", version())
 
+	threads.AddSpare()
 	group, ctx := errgroup.WithContext(ctx)
 	group.Go(func() error {
 		config.Jobs.Serve(ctx)
