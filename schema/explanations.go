@@ -38,6 +38,12 @@ type NextBest struct {
 	Extra            float64
 }
 
+var nextBestFields = fields[NextBest]{
+	required("demand", func(b *NextBest) *string { return &b.Demand }),
+	nullable("facility", "", func(b *NextBest) *string { return &b.Facility }),
+	nullable("extra", math.Inf(1), func(b *NextBest) *float64 { return &b.Extra }),
+}
+
 // SaveExplanation stores the explanation of the plan that a run made, if that is still
 // the current one. It finds what differs before it takes the write lock.
 func (s *Store) SaveExplanation(ctx context.Context, run int64, x *Explanation) error {
@@ -51,8 +57,10 @@ func (s *Store) SaveExplanation(ctx context.Context, run int64, x *Explanation) 
 			return err
 		}
 		old = make([]NextBest, 0, len(x.NextBest))
-		return scanMany(ctx, conn, "SELECT demand, facility, extra FROM store_next_best WHERE key = ? ORDER BY demand", positional(seen.Key),
-			func(v []driver.Value) { old = append(old, NextBest{or(v[0], ""), or(v[1], ""), or(v[2], math.Inf(1))}) })
+		query := "SELECT " + nextBestFields.list() + " FROM store_next_best WHERE key = ? ORDER BY demand"
+		return scanMany(ctx, conn, query, positional(seen.Key), func(values []driver.Value) {
+			old = nextBestFields.appendRow(old, values)
+		})
 	})
 	if err == nil {
 		err = s.write(ctx, func(tx *sqlx.Tx) error {
@@ -84,7 +92,7 @@ func (x *Explanation) replace(ctx context.Context, tx *sqlx.Tx, key, plan int64,
 	for k := 0; k < len(x.Takeovers) && err == nil; k++ {
 		err = takeovers.add(ctx, key, x.Takeovers[k].Facility, x.Takeovers[k].Taker, x.Takeovers[k].Quantity)
 	}
-	next := newInserter(tx, "store_next_best", []string{"key", "demand", "facility", "extra"})
+	next := newInserter(tx, "store_next_best", append([]string{"key"}, nextBestFields.names()...))
 	for fresh := x.NextBest; len(old)+len(fresh) > 0 && err == nil; {
 		switch {
 		case len(old) > 0 && len(fresh) > 0 && old[0] == fresh[0]:
@@ -93,7 +101,7 @@ func (x *Explanation) replace(ctx context.Context, tx *sqlx.Tx, key, plan int64,
 			_, err = tx.ExecContext(context.WithoutCancel(ctx), "DELETE FROM store_next_best WHERE key = ? AND demand = ?", key, old[0].Demand)
 			old = old[1:]
 		default:
-			err = next.add(ctx, key, fresh[0].Demand, nullIf(fresh[0].Facility, ""), nullIf(fresh[0].Extra, inf))
+			err = next.add(ctx, append([]any{key}, nextBestFields.values(&fresh[0])...)...)
 			fresh = fresh[1:]
 		}
 	}

@@ -9,7 +9,6 @@ import (
 	"math"
 	"math/bits"
 	"slices"
-	"strings"
 
 	"github.com/jmoiron/sqlx"
 )
@@ -17,63 +16,65 @@ import (
 // history is one of the tables that store a plan's rows once for the whole span of
 // plans that share them. The comment on store_levels describes the shelves.
 type history[T comparable] struct {
-	table        string
-	keys, fields []string
+	table string
+	// keys are the columns that identify a row within a plan, and others are the rest.
+	keys, others fields[T]
 	compare      func(a, b T) int
-	encode       func(T) []any // keys, then fields
-	decode       func([]driver.Value) T
 }
 
 var siteHistory = history[Site]{
-	table: "store_sites", keys: []string{"facility"}, fields: []string{"copies", "size", "load", "capacity", "fixed_cost"},
+	table: "store_sites",
+	keys:  fields[Site]{required("facility", func(s *Site) *string { return &s.Facility })},
+	others: fields[Site]{
+		required("copies", func(s *Site) *int64 { return &s.Copies }),
+		nullable("size", "", func(s *Site) *string { return &s.Size }),
+		required("load", func(s *Site) *float64 { return &s.Load }),
+		nullable("capacity", math.Inf(1), func(s *Site) *float64 { return &s.Capacity }),
+		required("fixed_cost", func(s *Site) *float64 { return &s.FixedCost }),
+	},
 	compare: func(a, b Site) int { return cmp.Compare(a.Facility, b.Facility) },
-	encode: func(s Site) []any {
-		return []any{s.Facility, s.Copies, nullIf(s.Size, ""), s.Load, nullIf(s.Capacity, math.Inf(1)), s.FixedCost}
-	},
-	decode: func(v []driver.Value) Site {
-		return Site{or(v[0], ""), or(v[1], int64(1)), or(v[2], ""), or(v[3], 0.0), or(v[4], math.Inf(1)), or(v[5], 0.0)}
-	},
 }
 
 var assignmentHistory = history[Assignment]{
-	table: "store_assignments", keys: []string{"demand", "facility"}, fields: []string{"quantity", "distance", "cost"},
+	table: "store_assignments",
+	keys: fields[Assignment]{
+		required("demand", func(a *Assignment) *string { return &a.Demand }),
+		required("facility", func(a *Assignment) *string { return &a.Facility }),
+	},
+	others: fields[Assignment]{
+		required("quantity", func(a *Assignment) *float64 { return &a.Quantity }),
+		nullable("distance", math.Inf(1), func(a *Assignment) *float64 { return &a.Distance }),
+		required("cost", func(a *Assignment) *float64 { return &a.Cost }),
+	},
 	compare: func(a, b Assignment) int {
 		return cmp.Or(cmp.Compare(a.Demand, b.Demand), cmp.Compare(a.Facility, b.Facility))
-	},
-	encode: func(a Assignment) []any {
-		return []any{a.Demand, a.Facility, a.Quantity, nullIf(a.Distance, math.Inf(1)), a.Cost}
-	},
-	decode: func(v []driver.Value) Assignment {
-		return Assignment{or(v[0], ""), or(v[1], ""), or(v[2], 0.0), or(v[3], math.Inf(1)), or(v[4], 0.0)}
 	},
 }
 
 var shortfallHistory = history[Shortfall]{
-	table: "store_unserved", keys: []string{"demand"}, fields: []string{"quantity", "cost"},
+	table: "store_unserved",
+	keys:  fields[Shortfall]{required("demand", func(s *Shortfall) *string { return &s.Demand })},
+	others: fields[Shortfall]{
+		required("quantity", func(s *Shortfall) *float64 { return &s.Quantity }),
+		required("cost", func(s *Shortfall) *float64 { return &s.Cost }),
+	},
 	compare: func(a, b Shortfall) int { return cmp.Compare(a.Demand, b.Demand) },
-	encode:  func(s Shortfall) []any { return []any{s.Demand, s.Quantity, s.Cost} },
-	decode:  func(v []driver.Value) Shortfall { return Shortfall{or(v[0], ""), or(v[1], 0.0), or(v[2], 0.0)} },
 }
 
 var transferHistory = history[Transfer]{
-	table: "store_transfers", keys: []string{"facility", "supplier"}, fields: []string{"quantity", "distance", "cost"},
+	table: "store_transfers",
+	keys: fields[Transfer]{
+		required("facility", func(t *Transfer) *string { return &t.Facility }),
+		required("supplier", func(t *Transfer) *string { return &t.Supplier }),
+	},
+	others: fields[Transfer]{
+		required("quantity", func(t *Transfer) *float64 { return &t.Quantity }),
+		nullable("distance", math.Inf(1), func(t *Transfer) *float64 { return &t.Distance }),
+		required("cost", func(t *Transfer) *float64 { return &t.Cost }),
+	},
 	compare: func(a, b Transfer) int {
 		return cmp.Or(cmp.Compare(a.Facility, b.Facility), cmp.Compare(a.Supplier, b.Supplier))
 	},
-	encode: func(t Transfer) []any {
-		return []any{t.Facility, t.Supplier, t.Quantity, nullIf(t.Distance, math.Inf(1)), t.Cost}
-	},
-	decode: func(v []driver.Value) Transfer {
-		return Transfer{or(v[0], ""), or(v[1], ""), or(v[2], 0.0), or(v[3], math.Inf(1)), or(v[4], 0.0)}
-	},
-}
-
-// or returns a driver value, or absent for NULL.
-func or[T any](value driver.Value, absent T) T {
-	if v, ok := value.(T); ok {
-		return v
-	}
-	return absent
 }
 
 // position is where a new plan goes in an instance's history.
@@ -85,7 +86,7 @@ type position struct {
 // shelf is the formula of the store_shelves view.
 func shelf(level int, seq int64) int64 { return int64(level+1)<<32 | seq>>level }
 
-func (h *history[T]) columns() []string { return slices.Concat(h.keys, h.fields) }
+func (h *history[T]) columns() fields[T] { return slices.Concat(h.keys, h.others) }
 
 // current returns the rows of the current plan.
 func (h *history[T]) current(ctx context.Context, s *Snapshot) ([]T, error) {
@@ -94,9 +95,12 @@ func (h *history[T]) current(ctx context.Context, s *Snapshot) ([]T, error) {
 	if err := s.conn.GetContext(ctx, &n, "SELECT count(*)"+from, s.Key); err != nil {
 		return nil, err
 	}
+	columns := h.columns()
+	query := "SELECT " + columns.list() + from + " ORDER BY " + h.keys.list()
 	rows := make([]T, 0, n)
-	err := scanMany(ctx, s.conn, "SELECT "+strings.Join(h.columns(), ", ")+from+" ORDER BY "+strings.Join(h.keys, ", "), positional(s.Key),
-		func(values []driver.Value) { rows = append(rows, h.decode(values)) })
+	err := scanMany(ctx, s.conn, query, positional(s.Key), func(values []driver.Value) {
+		rows = columns.appendRow(rows, values)
+	})
 	return rows, err
 }
 
@@ -104,17 +108,19 @@ func (h *history[T]) current(ctx context.Context, s *Snapshot) ([]T, error) {
 // A row that changes is updated in place, so that no page of the current plan
 // splits, and its old values go to their shelf.
 func (h *history[T]) advance(ctx context.Context, tx *sqlx.Tx, at position, old, next []T) error {
-	where := fmt.Sprintf(" WHERE key = ? AND shelf = 0 AND (%s) = %s", strings.Join(h.keys, ", "), tuple(len(h.keys)))
+	where := fmt.Sprintf(" WHERE key = ? AND shelf = 0 AND (%s) = %s", h.keys.list(), tuple(len(h.keys)))
+	set := fmt.Sprintf(" SET (first, %s) = %s", h.others.list(), tuple(1+len(h.others)))
 	find, err1 := tx.PreparexContext(ctx, "SELECT first FROM "+h.table+where)
 	remove, err2 := tx.PreparexContext(ctx, "DELETE FROM "+h.table+where)
-	update, err3 := tx.PreparexContext(ctx, fmt.Sprintf("UPDATE %s SET (first, %s) = %s%s", h.table, strings.Join(h.fields, ", "), tuple(1+len(h.fields)), where))
+	update, err3 := tx.PreparexContext(ctx, "UPDATE "+h.table+set+where)
 	if err := errors.Join(err1, err2, err3); err != nil {
 		return err
 	}
-	insert := newInserter(tx, h.table, append([]string{"key", "shelf", "first", "last"}, h.columns()...))
+	columns := h.columns()
+	insert := newInserter(tx, h.table, append([]string{"key", "shelf", "first", "last"}, columns.names()...))
 	quick := context.WithoutCancel(ctx)
-	shelve := func(row T) (key []any, err error) {
-		values := h.encode(row)
+	shelve := func(row *T) (key []any, err error) {
+		values := columns.values(row)
 		key = append([]any{at.key}, values[:len(h.keys)]...)
 		last := at.seq - 1
 		if last < at.oldest {
@@ -134,16 +140,16 @@ func (h *history[T]) advance(ctx context.Context, tx *sqlx.Tx, at position, old,
 		case len(old) > 0 && len(next) > 0 && old[0] == next[0]:
 			old, next = old[1:], next[1:]
 		case len(old) == 0 || (len(next) > 0 && h.compare(next[0], old[0]) < 0):
-			err = insert.add(ctx, append([]any{at.key, 0, at.seq, nil}, h.encode(next[0])...)...)
+			err = insert.add(ctx, append([]any{at.key, 0, at.seq, nil}, columns.values(&next[0])...)...)
 			next = next[1:]
 		case len(next) == 0 || h.compare(old[0], next[0]) < 0:
-			if key, err = shelve(old[0]); err == nil {
+			if key, err = shelve(&old[0]); err == nil {
 				_, err = remove.ExecContext(quick, key...)
 			}
 			old = old[1:]
 		default:
-			if key, err = shelve(old[0]); err == nil {
-				_, err = update.ExecContext(quick, slices.Concat([]any{at.seq}, h.encode(next[0])[len(h.keys):], key)...)
+			if key, err = shelve(&old[0]); err == nil {
+				_, err = update.ExecContext(quick, slices.Concat([]any{at.seq}, h.others.values(&next[0]), key)...)
 			}
 			old, next = old[1:], next[1:]
 		}

@@ -2,7 +2,6 @@ package load
 
 import (
 	"context"
-	"database/sql/driver"
 	"fmt"
 	"math"
 	"slices"
@@ -13,32 +12,61 @@ import (
 	"siteplan/solvers"
 )
 
+// laneTable describes lanes or supply_lanes. A lane leads from a facility to a target,
+// which is a demand in the first and another facility in the second.
+type laneTable struct {
+	name    string
+	columns columns[laneRow]
+	targets int // how many there are
+	// findTarget returns the index of a target, if it exists.
+	findTarget func(id string) (int32, bool)
+	// needsDistance reports whether a rule depends on the distance to a target.
+	needsDistance func(target int32) bool
+}
+
 func (r *reader) lanes(ctx context.Context) (err error) {
 	demands := r.Problem.Demands
-	// A facility's lanes come in order of demand, so the next is usually the one.
+	worstDistance := r.Problem.Objective == solvers.WorstDistance
+	r.Problem.Lanes, err = r.readLanes(ctx, laneTable{
+		name:       "lanes",
+		columns:    laneColumns,
+		targets:    len(demands),
+		findTarget: demandFinder(demands),
+		needsDistance: func(j int32) bool {
+			return demands[j].Quantity > 0 && (worstDistance || !math.IsInf(demands[j].MaxDistance, 1))
+		},
+	})
+	return err
+}
+
+// demandFinder returns a function that finds a demand by its id. A facility's lanes come
+// in order of demand, so it first tries the demand after the last one found.
+func demandFinder(demands []solvers.Demand) func(id string) (int32, bool) {
+	compare := func(d solvers.Demand, id string) int { return strings.Compare(d.ID, id) }
 	next := 0
-	find := func(id string) (int32, bool) {
+	return func(id string) (int32, bool) {
 		if next >= len(demands) || demands[next].ID != id {
 			var found bool
-			if next, found = slices.BinarySearchFunc(demands, id, func(d solvers.Demand, id string) int { return strings.Compare(d.ID, id) }); !found {
+			if next, found = slices.BinarySearchFunc(demands, id, compare); !found {
 				return 0, false
 			}
 		}
 		next++
 		return int32(next - 1), true
 	}
-	r.Problem.Lanes, err = r.readLanes(ctx, "lanes", len(demands), find, func(to int32) bool {
-		return demands[to].Quantity > 0 && (!math.IsInf(demands[to].MaxDistance, 1) || r.Problem.Objective == solvers.WorstDistance)
-	})
-	return err
 }
 
 func (r *reader) supplyLanes(ctx context.Context) (err error) {
-	find := func(id string) (int32, bool) {
-		i, ok := r.sites[id]
-		return i, ok
-	}
-	r.Problem.SupplyLanes, err = r.readLanes(ctx, "supply_lanes", len(r.sites), find, func(int32) bool { return false })
+	r.Problem.SupplyLanes, err = r.readLanes(ctx, laneTable{
+		name:    "supply_lanes",
+		columns: supplyLaneColumns,
+		targets: len(r.sites),
+		findTarget: func(id string) (int32, bool) {
+			i, ok := r.sites[id]
+			return i, ok
+		},
+		needsDistance: func(int32) bool { return false },
+	})
 	if err == nil {
 		r.checkLevels()
 	}
@@ -53,7 +81,13 @@ func (r *reader) checkLevels() {
 	}
 	for _, f := range p.Facilities {
 		if !used[f.Level-1] {
-			r.snapshot.Faults.Add(schema.Detail{Source: "facilities", ID: f.ID, Column: "level", Value: strconv.Itoa(f.Level), Cause: "has no level below it"})
+			r.snapshot.Faults.Add(schema.Detail{
+				Source: "facilities",
+				ID:     f.ID,
+				Column: "level",
+				Value:  strconv.Itoa(f.Level),
+				Cause:  "has no level below it",
+			})
 		}
 	}
 	useless := 0
@@ -68,48 +102,66 @@ func (r *reader) checkLevels() {
 		}
 	}
 	if useless > 0 {
-		r.Notes = append(r.Notes, fmt.Sprintf("ignored %d of the lanes and supply lanes, which do not lead exactly one level down", useless))
+		r.Notes = append(r.Notes, fmt.Sprintf(
+			"ignored %d of the lanes and supply lanes, which do not lead exactly one level down", useless))
 	}
 }
 
-// readLanes returns a table's lanes in order of their far end, of which there are
-// n. limited says whether an end has a limit on distance.
-func (r *reader) readLanes(ctx context.Context, table string, n int, find func(string) (int32, bool), limited func(int32) bool) ([]solvers.Lane, error) {
-	count, err := r.count(ctx, table)
+// readLanes returns a table's lanes in order of target.
+func (r *reader) readLanes(ctx context.Context, table laneTable) ([]solvers.Lane, error) {
+	count, err := r.count(ctx, table.name)
 	if err != nil || count == 0 {
 		return nil, err
 	}
-	lanes, place := make([]solvers.Lane, 0, count), make([]int, n+1)
-	lost := orphans{table: table}
+	lanes := make([]solvers.Lane, 0, count)
+	lost := orphans{table: table.name}
 	defer lost.note(r.Input)
-	err = r.snapshot.Rows(ctx, table, []string{"distance", "unit_cost"}, func(v []driver.Value) {
-		from, ok := r.sites[text(v[0])]
-		if !ok {
-			lost.add(v[0])
+	err = eachRow(ctx, r.snapshot, table.name, table.columns, func(row *laneRow) {
+		var ok bool
+		if row.From, ok = r.sites[row.fromID]; !ok {
+			lost.add(row.fromID)
 			return
 		}
-		to, ok := find(text(v[1]))
-		if !ok {
-			lost.add(v[1])
+		if row.To, ok = table.findTarget(row.toID); !ok {
+			lost.add(row.toID)
 			return
 		}
-		if r.place == nil && v[2] == nil && (v[3] == nil || limited(to)) {
-			cause := "a value is required under max_distance or worst_distance"
-			if v[3] == nil {
-				cause = "a distance or a unit_cost is required, since the instance has no coordinates"
-			}
-			r.snapshot.Faults.Add(schema.Detail{Source: table, ID: text(v[0]) + ", " + text(v[1]), Column: "distance", Cause: cause})
+		if r.axes == nil && math.IsNaN(row.Distance) {
+			r.checkLaneWithoutDistance(table, row)
 		}
-		lanes = append(lanes, solvers.Lane{From: from, To: to, Distance: number(v[2], math.NaN()), UnitCost: number(v[3], math.NaN())})
-		place[to+1]++
+		lanes = append(lanes, row.Lane)
 	})
-	for k := range n {
-		place[k+1] += place[k]
+	return sortByTarget(lanes, table.targets), err
+}
+
+// checkLaneWithoutDistance reports a fault if a lane needs the distance that it neither has nor can compute.
+func (r *reader) checkLaneWithoutDistance(table laneTable, row *laneRow) {
+	var cause string
+	switch {
+	case math.IsNaN(row.UnitCost):
+		cause = "a distance or a unit_cost is required, since the instance has no coordinates"
+	case table.needsDistance(row.To):
+		cause = "a value is required under max_distance or worst_distance"
+	default:
+		return
+	}
+	id := row.fromID + ", " + row.toID
+	r.snapshot.Faults.Add(schema.Detail{Source: table.name, ID: id, Column: "distance", Cause: cause})
+}
+
+// sortByTarget is a counting sort, so the lanes of one target keep their order.
+func sortByTarget(lanes []solvers.Lane, targets int) []solvers.Lane {
+	next := make([]int, targets+1) // where each target's next lane goes
+	for _, lane := range lanes {
+		next[lane.To+1]++
+	}
+	for k := range targets {
+		next[k+1] += next[k]
 	}
 	sorted := make([]solvers.Lane, len(lanes))
 	for _, lane := range lanes {
-		sorted[place[lane.To]] = lane
-		place[lane.To]++
+		sorted[next[lane.To]] = lane
+		next[lane.To]++
 	}
-	return sorted, err
+	return sorted
 }
