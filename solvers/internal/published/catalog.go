@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"siteplan/solvers/internal/model/feature"
 )
 
 // Algorithm describes a published algorithm on one of the models that it takes.
@@ -19,12 +21,12 @@ type Algorithm struct {
 // variant is an algorithm on one model.
 type variant struct {
 	name, model string
-	// It fits a problem that uses all the rules it needs, and no more than it takes.
-	takes, needs rules
-	ratio        float64
-	promise      string // words the guarantee around the ratio
-	citation     string
-	run          func(*instance) (*plan, error)
+	// It fits a problem that uses all the features it needs, and no more than it supports.
+	supports, needs feature.Set
+	ratio           float64
+	promise         string // words the guarantee around the ratio
+	citation        string
+	run             func(*instance) (*plan, error)
 }
 
 func (v *variant) guarantee() string {
@@ -36,11 +38,11 @@ const (
 	expected = "expected cost <= %s x optimum"
 	shifted  = "shifted profit >= %s x optimum"
 
-	uncapacitated = leastCost | fixedCosts | singleSource
-	median        = leastCost | maxOpen | minOpen | singleSource
-	soft          = uncapacitated | softCapacity
-	universalCost = leastCost | fixedCosts | softCapacity | hardCapacity | sizes
-	maxProfit     = mostProfit | fixedCosts | singleSource | penalties
+	uncapacitated = feature.CostObjective | feature.FixedCost | feature.SingleSource
+	median        = feature.CostObjective | feature.MaxOpen | feature.MinOpen | feature.SingleSource
+	soft          = uncapacitated | feature.SoftCapacity | feature.BindingCapacity
+	universalCost = feature.CostObjective | feature.FixedCost | feature.SoftCapacity | feature.BindingCapacity | feature.HardCapacity | feature.Sizes
+	maxProfit     = feature.ProfitObjective | feature.FixedCost | feature.SingleSource | feature.Penalty
 
 	multiSwapName = "multi-swap"
 	// mostSwapped is the largest p of multi-swap. A pass takes time exponential in it.
@@ -50,10 +52,10 @@ const (
 // catalog lists the variants. Of those with one name, the first that fits is run.
 var catalog = []variant{
 	{"add-drop-swap", "uncapacitated", uncapacitated, 0, 3, always, "Arya et al. 2001, in Pandit 2004, 4.1", opening(addDropSwap)},
-	{"add-drop-swap", "k-median", median, maxOpen, 5, always, "Arya et al. 2001, in Pandit 2004, 3.3", opening(singleSwap)},
-	{"add-drop-swap", "uncapacitated with max_open", uncapacitated | maxOpen, 0, 5, always, "Pandit 2004, 5", opening(addDropSwap)},
+	{"add-drop-swap", "k-median", median, feature.MaxOpen, 5, always, "Arya et al. 2001, in Pandit 2004, 3.3", opening(singleSwap)},
+	{"add-drop-swap", "uncapacitated with max_open", uncapacitated | feature.MaxOpen, 0, 5, always, "Pandit 2004, 5", opening(addDropSwap)},
 	multiSwapVariant(multiSwapName, 2),
-	{"restricted-swap", "k-median with max_distance", median | maxDistance, maxOpen | maxDistance, 13,
+	{"restricted-swap", "k-median with max_distance", median | feature.MaxDistance, feature.MaxOpen | feature.MaxDistance, 13,
 		always + " and distance <= 28 x max_distance", "Pandit 2004, 7", restrictedSwap},
 	{"charikar-guha-local", "uncapacitated", uncapacitated, 0, 1 + math.Sqrt2, always, "Charikar and Guha 2004, 2 and 3", opening(charikarGuhaLocal)},
 	{"jain-vazirani", "uncapacitated", uncapacitated, 0, 3, always, "Jain and Vazirani 2001, in Bumb 2002, 2.2.2", opening(jainVazirani)},
@@ -65,28 +67,28 @@ var catalog = []variant{
 	{"jms", "soft capacities", soft, 0, 2, always, "Mahdian, Ye and Zhang, in Mahdian's slides", linearised(opening(jms))},
 	{"myz", "uncapacitated", uncapacitated, 0, 1.52, always, "Mahdian, Ye and Zhang 2002, in Mahdian's slides", opening(myz)},
 	{"lp-rounding", "uncapacitated", uncapacitated, 0, 1 + 2/math.E, expected, "Chudak and Shmoys 1998, in Bumb 2002, 2.2.1", opening(chudakShmoys)},
-	{"lp-rounding", "redundancy", uncapacitated | redundancy | unequalRedundancy, 0, 4, always, "Bumb 2002, 3.2.1", opening(redundantRounding)},
-	{"lp-rounding", "levels", uncapacitated | levels | manyLevels, 0, 3, expected, "Aardal, Chudak and Shmoys 1999, in Bumb 2002, 4.2.1", multilevelRounding},
+	{"lp-rounding", "redundancy", uncapacitated | feature.Redundancy | feature.UnequalRedundancy, 0, 4, always, "Bumb 2002, 3.2.1", opening(redundantRounding)},
+	{"lp-rounding", "levels", uncapacitated | feature.Levels | feature.ManyLevels, 0, 3, expected, "Aardal, Chudak and Shmoys 1999, in Bumb 2002, 4.2.1", multilevelRounding},
 	{"better-of-two", "uncapacitated", uncapacitated, 0, 1.728, expected, "Charikar and Guha 2004, 4.3", opening(betterOfTwo)},
-	{"soft-local", "soft capacities", soft &^ singleSource, 0, 4, always, "Arya et al. 2001, in Pandit 2004, 4.2", softLocal},
+	{"soft-local", "soft capacities", soft &^ feature.SingleSource, 0, 4, always, "Arya et al. 2001, in Pandit 2004, 4.2", softLocal},
 	{"pivot", "universal: capacities, copies, sizes", universalCost, 0, 7, always, "Pandit 2004, 6", pivot},
 	{"open-close", "universal: capacities, copies, sizes", universalCost, 0, 5, always, "Bansal, Garg and Gupta", openClose},
-	{"redundant-primal-dual", "equal redundancy", uncapacitated | redundancy, 0, 1.853, always, "Bumb 2002, 3.2.2", opening(redundantPrimalDual)},
-	{"multilevel-primal-dual", "levels", uncapacitated | levels | manyLevels, 0, 6, always, "Bumb and Kern 2001, in Bumb 2002, 4.2.2", multilevelPrimalDual},
-	{"multilevel-primal-dual", "levels with penalties", uncapacitated | levels | manyLevels | penalties, 0, 6, always, "Bumb 2002, 4.3.2", multilevelPrimalDual},
-	{"multilevel-primal-dual", "levels with soft capacities", soft | levels | manyLevels | penalties, 0, 12, always, "Bumb 2002, 4.3.1", halfLinearised(multilevelPrimalDual)},
+	{"redundant-primal-dual", "equal redundancy", uncapacitated | feature.Redundancy, 0, 1.853, always, "Bumb 2002, 3.2.2", opening(redundantPrimalDual)},
+	{"multilevel-primal-dual", "levels", uncapacitated | feature.Levels | feature.ManyLevels, 0, 6, always, "Bumb and Kern 2001, in Bumb 2002, 4.2.2", multilevelPrimalDual},
+	{"multilevel-primal-dual", "levels with penalties", uncapacitated | feature.Levels | feature.ManyLevels | feature.Penalty, 0, 6, always, "Bumb 2002, 4.3.2", multilevelPrimalDual},
+	{"multilevel-primal-dual", "levels with soft capacities", soft | feature.Levels | feature.ManyLevels | feature.Penalty, 0, 12, always, "Bumb 2002, 4.3.1", halfLinearised(multilevelPrimalDual)},
 	{"profit-greedy", "profit", maxProfit, 0, 0.632, shifted, "Cornuejols, Fisher and Nemhauser 1977, in Bumb 2002, 5.1.2", profitGreedy},
 	{"profit-rounding", "profit", maxProfit, 0, 0.828, shifted, "Ageev and Sviridenko 1999, in Bumb 2002, 5.1.2", profitRounding(oneLevelTrust)},
-	{"profit-rounding", "profit on two levels", maxProfit | levels, 0, 0.47, shifted, "Bumb 2002, 5.2.2", profitRounding(twoLevelTrust)},
+	{"profit-rounding", "profit on two levels", maxProfit | feature.Levels, 0, 0.47, shifted, "Bumb 2002, 5.2.2", profitRounding(twoLevelTrust)},
 }
 
 func multiSwapVariant(name string, p int) variant {
-	return variant{name, fmt.Sprintf("k-median, %d at a time", p), median, maxOpen, 3 + 2/float64(p), always,
+	return variant{name, fmt.Sprintf("k-median, %d at a time", p), median, feature.MaxOpen, 3 + 2/float64(p), always,
 		"Arya et al. 2001, in Pandit 2004, 3.3.2", opening(multiSwap(p))}
 }
 
-// named returns the variants that go by a name. multi-swap:P swaps P sites at a time.
-func named(name string) []variant {
+// variantsNamed returns the variants that go by a name. multi-swap:P swaps P sites at a time.
+func variantsNamed(name string) []variant {
 	if text, ok := strings.CutPrefix(name, multiSwapName+":"); ok {
 		if p, err := strconv.Atoi(text); err == nil && p >= 1 && p <= mostSwapped {
 			return []variant{multiSwapVariant(name, p)}
@@ -96,7 +98,7 @@ func named(name string) []variant {
 }
 
 // Exists reports whether Solve knows a name.
-func Exists(name string) bool { return len(named(name)) > 0 }
+func Exists(name string) bool { return len(variantsNamed(name)) > 0 }
 
 // List describes every algorithm, once for each model that it takes.
 func List() []Algorithm {

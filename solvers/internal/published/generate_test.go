@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"siteplan/solvers/internal/model"
+	"siteplan/solvers/internal/model/feature"
 )
 
 var inf = math.Inf(1)
@@ -82,24 +83,24 @@ const grain = 0.37
 // randomFor returns a small metric problem that uses the rules which a variant takes.
 func randomFor(v *variant, random *rand.Rand) *model.Problem {
 	n, sites := 14, []int{8}
-	capacitated := v.takes&softCapacity != 0
+	capacitated := v.supports.Has(feature.SoftCapacity)
 	switch {
-	case capacitated && v.takes&levels != 0:
+	case capacitated && v.supports.Has(feature.Levels):
 		n, sites = 4, []int{3, 2}
 	case capacitated:
 		n, sites = 6, []int{4}
-	case v.takes&manyLevels != 0 && random.IntN(2) == 0:
+	case v.supports.Has(feature.ManyLevels) && random.IntN(2) == 0:
 		n, sites = 6, []int{3, 2, 2}
-	case v.takes&levels != 0:
+	case v.supports.Has(feature.Levels):
 		n, sites = 8, []int{4, 3}
-	case v.takes&maxDistance != 0:
+	case v.supports.Has(feature.MaxDistance):
 		return randomTowns(random, 12)
 	}
 	p := randomMetric(random, n, sites...)
-	if v.takes&maxOpen != 0 {
+	if v.supports.Has(feature.MaxOpen) {
 		p.MaxOpen = 1 + random.IntN(4)
 	}
-	if v.takes&mostProfit != 0 {
+	if v.supports.Has(feature.ProfitObjective) {
 		p.Objective = model.Profit
 	}
 	r, optional := 2+random.Int32N(2), random.IntN(3)
@@ -108,20 +109,20 @@ func randomFor(v *variant, random *rand.Rand) *model.Problem {
 		if d.Price = 5 * random.Float64(); capacitated {
 			d.Quantity = grain * float64(1+random.IntN(2))
 		}
-		if v.takes&penalties != 0 && random.IntN(2) < optional {
+		if v.supports.Has(feature.Penalty) && random.IntN(2) < optional {
 			d.Penalty = 6 * random.Float64() * random.Float64()
 		}
-		if v.takes&unequalRedundancy != 0 {
+		if v.supports.Has(feature.UnequalRedundancy) {
 			d.Redundancy = int32(1 + j%3)
-		} else if v.takes&redundancy != 0 {
+		} else if v.supports.Has(feature.Redundancy) {
 			d.Redundancy = r
 		}
 	}
 	for i := range p.Facilities {
-		if f := &p.Facilities[i]; v.takes&fixedCosts == 0 {
+		if f := &p.Facilities[i]; !v.supports.Has(feature.FixedCost) {
 			f.FixedCost = 0
 		} else if capacitated {
-			limit(f, v.takes&sizes != 0 && i > 0, random)
+			limit(f, v.supports.Has(feature.Sizes) && i > 0, random)
 		}
 	}
 	return p

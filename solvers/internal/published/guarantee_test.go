@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"siteplan/solvers/internal/model"
+	"siteplan/solvers/internal/model/feature"
 )
 
 const (
@@ -21,8 +22,8 @@ const (
 // With -v it prints the worst ratio of each variant.
 func TestEachGuaranteeHoldsAgainstBruteForce(t *testing.T) {
 	t.Parallel()
-	for _, v := range slices.Concat(catalog, named("multi-swap:3")) {
-		if v.takes&maxDistance != 0 {
+	for _, v := range slices.Concat(catalog, variantsNamed("multi-swap:3")) {
+		if v.supports.Has(feature.MaxDistance) {
 			continue // its result need not be a plan, so it has a test of its own
 		}
 		t.Run(v.name+" "+v.model, func(t *testing.T) {

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"siteplan/solvers/internal/geo"
+	"siteplan/solvers/internal/distance"
 	"siteplan/solvers/internal/model"
 )
 
@@ -31,6 +31,10 @@ type instance struct {
 
 	cost   [][]float64 // per unit, by site of level 1, then client
 	supply [][]link    // by site: every site on the level above
+
+	prices distance.Costs
+	// proportional says that every transport cost is cost_per_distance times the distance.
+	proportional bool
 }
 
 // link is a supplier and its cost per unit.
@@ -62,11 +66,8 @@ func newInstance(j job) (*instance, error) {
 	if pairs > mostPairs {
 		return nil, in.refuse("holds a cost for every pair, at most %d, and this instance has %d", mostPairs, pairs)
 	}
-	var err error
-	if in.cost, err = in.matrix(p.CostPerDistance, true); err != nil {
-		return nil, err
-	}
-	return in, in.priceSupply()
+	in.prices = distance.NewTariff(p, distance.NoHandling).Costs()
+	return in, in.price()
 }
 
 func (in *instance) listSites() {
@@ -86,70 +87,6 @@ func (in *instance) listSites() {
 	}
 }
 
-// matrix returns rate times the distance from each site of level 1 to each client.
-// If priced, a lane's own unit cost comes first.
-func (in *instance) matrix(rate float64, priced bool) ([][]float64, error) {
-	p := in.problem
-	places := make([]model.Point, len(in.weight))
-	for j := range places {
-		places[j] = in.demand(j).At
-	}
-	rows, measure := make([][]float64, len(in.levels[0])), in.ruler(places, rate)
-	for i := range rows {
-		if in.stopped() {
-			return nil, in.outOfTime()
-		}
-		rows[i] = measure(in.facility(i).At)
-	}
-	siteOf, clientOf := invert(in.facilityOf[:len(rows)], len(p.Facilities)), invert(in.demandOf, len(p.Demands))
-	for _, lane := range p.Lanes {
-		if i, j := siteOf[lane.From], clientOf[lane.To]; i != none && j != none {
-			if !priced {
-				lane.UnitCost = math.NaN()
-			}
-			rows[i][j] = firstGiven(lane.UnitCost, lane.Distance*rate, rows[i][j])
-		}
-	}
-	for i, row := range rows {
-		if j := slices.IndexFunc(row, math.IsNaN); j >= 0 {
-			return nil, in.refuse("needs a row in lanes for every pair, and none joins facility %q to demand %q", in.facility(i).ID, in.demand(j).ID)
-		}
-	}
-	return rows, nil
-}
-
-func (in *instance) priceSupply() error {
-	p := in.problem
-	in.supply = make([][]link, len(in.fixed))
-	for l := 1; l < len(in.levels); l++ {
-		above := in.levels[l]
-		places := make([]model.Point, len(above))
-		for k, i := range above {
-			places[k] = in.facility(i).At
-		}
-		measure := in.ruler(places, p.CostPerDistance)
-		for _, i := range in.levels[l-1] {
-			for k, cost := range measure(in.facility(i).At) {
-				in.supply[i] = append(in.supply[i], link{above[k], cost})
-			}
-		}
-	}
-	siteOf := invert(in.facilityOf, len(p.Facilities))
-	for _, lane := range p.SupplyLanes {
-		if from, to := siteOf[lane.From], siteOf[lane.To]; from != none && to != none {
-			if l := in.link(to, from); l != nil {
-				l.cost = firstGiven(lane.UnitCost, lane.Distance*p.CostPerDistance, l.cost)
-			}
-		}
-	}
-	for i, links := range in.supply {
-		if k := slices.IndexFunc(links, func(l link) bool { return math.IsNaN(l.cost) }); k >= 0 {
-			return in.refuse("needs a row in supply_lanes for every pair, and none joins supplier %q to facility %q", in.facility(links[k].site).ID, in.facility(i).ID)
-		}
-	}
-	return nil
-}
-
 // link returns the link into a site from a supplier, or nil if that is not on the level above.
 func (in *instance) link(site, supplier int) *link {
 	links := in.supply[site]
@@ -157,40 +94,6 @@ func (in *instance) link(site, supplier int) *link {
 		return nil
 	}
 	return &links[supplier-links[0].site]
-}
-
-// ruler returns a function that gives rate times the distance from a point to each of
-// some places, or NaN where only lanes count.
-func (in *instance) ruler(places []model.Point, rate float64) func(model.Point) []float64 {
-	metric := geo.MetricOf(in.problem.Distance)
-	if in.problem.Distance == model.LanesOnly {
-		rate = math.NaN()
-	}
-	embedded := make([]geo.Vector, len(places))
-	for k, place := range places {
-		embedded[k] = metric.Embed(place)
-	}
-	return func(from model.Point) []float64 {
-		at, row := metric.Embed(from), make([]float64, len(places))
-		for k := range row {
-			row[k] = rate * metric.Length(geo.Chord2(&at, &embedded[k]))
-		}
-		return row
-	}
-}
-
-// firstGiven returns the first value that is not NaN, if there is one.
-func firstGiven(values ...float64) float64 {
-	return values[max(0, slices.IndexFunc(values, func(x float64) bool { return !math.IsNaN(x) }))]
-}
-
-// invert returns the place in a list of each of n indexes, or none.
-func invert(list []int32, n int) []int {
-	place := filled(n, none)
-	for k, index := range list {
-		place[index] = k
-	}
-	return place
 }
 
 func filled[T int | float64](n int, value T) []T { return slices.Repeat([]T{value}, n) }
@@ -204,3 +107,5 @@ func ascending(n int, key func(int) float64) []int {
 	slices.SortFunc(order, func(a, b int) int { return cmp.Or(cmp.Compare(key(a), key(b)), a-b) })
 	return order
 }
+
+func finite(x float64) bool { return !math.IsInf(x, 0) }

@@ -35,7 +35,8 @@ func (in *instance) between(a, b int) float64 {
 func (in *instance) doubtMetric() string {
 	const untested = "the costs were too many to test for the triangle inequality in the time left"
 	p := in.problem
-	if p.Distance != model.LanesOnly && p.Distance != model.EuclideanFloor && len(p.Lanes)+len(p.SupplyLanes) == 0 {
+	geometric := p.Distance == model.Kilometres || p.Distance == model.Miles || p.Distance == model.Euclidean
+	if geometric && in.proportional && len(p.Lanes)+len(p.SupplyLanes) == 0 {
 		return ""
 	}
 	if len(in.fixed) > mostTestedSites {

@@ -12,7 +12,7 @@ import (
 
 // Each test here sets a move's quick evaluation beside the plain one.
 
-func variantOf(name string) *variant { return &named(name)[0] }
+func variantOf(name string) *variant { return &variantsNamed(name)[0] }
 
 func TestASwapChangesTheCostAsPredicted(t *testing.T) {
 	t.Parallel()

@@ -17,6 +17,7 @@ import (
 	"time"
 
 	"siteplan/solvers/internal/model"
+	"siteplan/solvers/internal/model/feature"
 	"siteplan/solvers/internal/network"
 	"siteplan/solvers/internal/screen"
 )
@@ -83,7 +84,7 @@ func (v *variant) plan(in *instance) (*plan, error) {
 	if most, need := in.mostOpen(), slices.Max(in.redundancy); most < need {
 		return nil, in.noPlan("may open %d facilities, and a demand needs %d", most, need)
 	}
-	if v.takes&sizes != 0 {
+	if v.supports.Has(feature.Sizes) {
 		return v.run(in) // handling is part of each site's cost curve
 	}
 	return v.run(in.charged(func(i int) float64 { return in.facility(i).UnitCost }))

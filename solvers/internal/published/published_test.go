@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"siteplan/solvers/internal/model"
+	"siteplan/solvers/internal/model/feature"
 )
 
 // failsWith expects an error that matches a target, or for nil a refusal, and has some parts.
@@ -156,7 +157,7 @@ func TestOddCostsStillGiveAPlan(t *testing.T) {
 			p.Lanes, p.SupplyLanes = nil, nil
 			listLanes(p, odd, odd)
 			s, _, err := Solve(t.Context(), v.name, p, seed, simplex)
-			if v.takes&maxDistance != 0 && errors.Is(err, model.ErrNoPlan) {
+			if v.supports.Has(feature.MaxDistance) && errors.Is(err, model.ErrNoPlan) {
 				continue
 			}
 			audit(t, p, must(s, err))
@@ -173,10 +174,10 @@ func TestNothingToServeOrNothingToServeItFrom(t *testing.T) {
 		}
 		_, _, err := Solve(t.Context(), v.name, p, 1, nil)
 		failsWith(t, err, model.ErrNoPlan, "no facility to open")
-		for j := 0; j < len(p.Demands) && v.needs&maxDistance == 0; j++ {
+		for j := 0; j < len(p.Demands) && !v.needs.Has(feature.MaxDistance); j++ {
 			p.Demands[j].Quantity = 0
 		}
-		if s, _, err := Solve(t.Context(), v.name, p, 1, nil); v.needs&maxDistance == 0 && (err != nil || s.Objective != 0) {
+		if s, _, err := Solve(t.Context(), v.name, p, 1, nil); !v.needs.Has(feature.MaxDistance) && (err != nil || s.Objective != 0) {
 			t.Error(v.name, s, err)
 		}
 	}

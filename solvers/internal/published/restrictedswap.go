@@ -3,6 +3,7 @@ package published
 import (
 	"slices"
 
+	"siteplan/solvers/internal/distance"
 	"siteplan/solvers/internal/geo"
 	"siteplan/solvers/internal/model"
 )
@@ -22,7 +23,7 @@ func restrictedSwap(in *instance) (*plan, error) {
 	if n := len(in.weight); n > mostRegionClients {
 		return nil, in.refuse("holds the distances between at most %d demands, and this instance has %d", mostRegionClients, n)
 	}
-	distance, err := in.matrix(1, false)
+	distance, err := in.matrix(lengthOf)
 	if err != nil {
 		return nil, err
 	}
@@ -96,3 +97,5 @@ func (in *instance) doubtPlaces(distance [][]float64) string {
 	}
 	return ""
 }
+
+func lengthOf(pair distance.Pair) float64 { return pair.Distance }

@@ -1,0 +1,73 @@
+package published
+
+import (
+	"math"
+	"slices"
+
+	"siteplan/solvers/internal/distance"
+)
+
+// price fills in the transport costs of all pairs. The papers assume that every pair exists,
+// so it refuses an instance that lacks one.
+func (in *instance) price() error {
+	in.proportional = true
+	transport := func(pair distance.Pair) float64 {
+		if pair.Transport != pair.Distance*in.problem.CostPerDistance {
+			in.proportional = false
+		}
+		return pair.Transport
+	}
+	cost, err := in.matrix(transport)
+	if err != nil {
+		return err
+	}
+	in.cost = cost
+	return in.priceSupply(transport)
+}
+
+// matrix returns some part of the price of each pair, by site of level 1 and then by client.
+func (in *instance) matrix(part func(distance.Pair) float64) ([][]float64, error) {
+	facilities := in.facilityOf[:len(in.levels[0])]
+	rows := make([][]float64, len(facilities))
+	for i := range rows {
+		rows[i] = make([]float64, len(in.demandOf))
+	}
+	pairs := make([]distance.Pair, len(facilities))
+	for j, demand := range in.demandOf {
+		if len(rows) > 0 && in.stopped() {
+			return nil, in.outOfTime()
+		}
+		in.prices.Pairs(facilities, demand, pairs)
+		for i, pair := range pairs {
+			rows[i][j] = part(pair)
+		}
+	}
+	for i, row := range rows {
+		if j := slices.IndexFunc(row, unknown); j >= 0 {
+			return nil, in.refuse("needs a row in lanes for every pair, and none joins facility %q to demand %q",
+				in.facility(i).ID, in.demand(j).ID)
+		}
+	}
+	return rows, nil
+}
+
+func (in *instance) priceSupply(transport func(distance.Pair) float64) error {
+	in.supply = make([][]link, len(in.fixed))
+	for level := 1; level < len(in.levels); level++ {
+		for _, i := range in.levels[level-1] {
+			for _, supplier := range in.levels[level] {
+				cost := transport(in.prices.Supply(in.facilityOf[supplier], in.facilityOf[i]))
+				if unknown(cost) {
+					return in.refuse(
+						"needs a row in supply_lanes for every pair, and none joins supplier %q to facility %q",
+						in.facility(supplier).ID, in.facility(i).ID)
+				}
+				in.supply[i] = append(in.supply[i], link{site: supplier, cost: cost})
+			}
+		}
+	}
+	return nil
+}
+
+// unknown reports whether a cost or a distance is that of a pair which does not exist.
+func unknown(value float64) bool { return math.IsNaN(value) || math.IsInf(value, 1) }
