@@ -1,11 +1,15 @@
 package solvers_test
 
 import (
+	"context"
+	"errors"
 	"math"
 	"slices"
 	"testing"
 
 	"siteplan/solvers"
+	"siteplan/solvers/internal/explain"
+	"siteplan/solvers/internal/model/feature"
 )
 
 // costOf prices a set of sites from scratch, with no limits on counts.
@@ -75,5 +79,60 @@ func TestExplanationsAgainstPricingEachChange(t *testing.T) {
 	}
 	if explained < 500 {
 		t.Errorf("only %d problems had a plan", explained)
+	}
+}
+
+func TestAnExplanationRefusesAnUndeclaredFeatureByName(t *testing.T) {
+	t.Parallel()
+	p := line([]float64{0, 10}, []float64{1, 9})
+	p.Demands[1].Penalty = 50
+	s := mustSolve(t, p, nil, solvers.Options{})
+
+	support := explain.Supported()
+	support.Exact = support.Exact.Without(feature.Penalty)
+	x, err := solvers.ExplainWithSupport(t.Context(), support, p, s)
+	refusal, refused := errors.AsType[*solvers.UnsupportedError](err)
+	const want = `a plan with penalty (demand "d00001") cannot be explained`
+	if x != nil || !refused || refusal.Reason != want {
+		t.Errorf("got %v and the error %v, want %q", x, err, want)
+	}
+
+	support.Estimated |= feature.Penalty
+	x, err = solvers.ExplainWithSupport(t.Context(), support, p, s)
+	if err != nil || !x.Estimate {
+		t.Errorf("got %+v and the error %v, want an estimate", x, err)
+	}
+}
+
+func TestRulesThatCoupleFlowsMakeAnExplanationAnEstimate(t *testing.T) {
+	t.Parallel()
+	for name, edit := range map[string]func(p *solvers.Problem){
+		"capacity":       func(p *solvers.Problem) { p.Facilities[0].Capacity = 1 },
+		"min_load":       func(p *solvers.Problem) { p.Facilities[0].MinLoad = 1 },
+		"sizes":          func(p *solvers.Problem) { p.Facilities[0].Sizes = []solvers.Size{{Capacity: inf}} },
+		"level":          func(p *solvers.Problem) { p.Facilities[0].Level = 2 },
+		"redundancy":     func(p *solvers.Problem) { p.Demands[0].Redundancy = 2 },
+		"worst_distance": func(p *solvers.Problem) { p.Objective = solvers.WorstDistance },
+	} {
+		p := line([]float64{0, 10}, []float64{1, 9})
+		edit(p)
+		s, err := solvers.Solve(t.Context(), p, nil, solvers.Options{})
+		if err != nil {
+			t.Fatalf("%s: %v", name, err)
+		}
+		if x, err := solvers.Explain(t.Context(), p, s); err != nil || !x.Estimate {
+			t.Errorf("%s: got %+v and the error %v, want an estimate", name, x, err)
+		}
+	}
+}
+
+func TestACancelledExplanationReturnsTheContextsError(t *testing.T) {
+	t.Parallel()
+	p := line([]float64{0, 10}, []float64{1, 9})
+	s := mustSolve(t, p, nil, solvers.Options{})
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if x, err := solvers.Explain(ctx, p, s); x != nil || !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v and the error %v", x, err)
 	}
 }

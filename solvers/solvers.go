@@ -20,7 +20,7 @@ type (
 	Problem = model.Problem
 	// Facility is a site that may be opened.
 	Facility = model.Facility
-	// Size is one of the forms in which a facility can be built.
+	// Size is one way to build a facility.
 	Size = model.Size
 	// Demand is a quantity wanted at a place.
 	Demand = model.Demand
@@ -107,7 +107,17 @@ func Solve(ctx context.Context, p *Problem, warm *Warm, options Options) (*Solut
 type Explanation = explain.Explanation
 
 // Explain returns what closing, opening or swapping each site would add to the cost of a
-// solution, and each demand's next-best site. It fails only if ctx ends.
+// solution, and each demand's next-best site. The error is an *UnsupportedError that names a
+// rule under which it cannot price them, or that of ctx.
 func Explain(ctx context.Context, p *Problem, s *Solution) (*Explanation, error) {
-	return explain.Plan(par.NewRunner(ctx, 0, 0), p, s), ctx.Err()
+	return explainWithSupport(ctx, explain.Supported(), p, s)
+}
+
+func explainWithSupport(ctx context.Context, support explain.Support, p *Problem, s *Solution) (*Explanation, error) {
+	const everyCore, noTimeLimit = 0, 0
+	explanation, err := explain.Plan(par.NewRunner(ctx, everyCore, noTimeLimit), support, p, s)
+	if ctx.Err() != nil {
+		return nil, ctx.Err()
+	}
+	return explanation, err
 }
