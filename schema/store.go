@@ -29,6 +29,7 @@ const (
 	// turnWait is how long it waits for those of this process, which may be large imports.
 	turnWait        = 30 * time.Second
 	idleConnections = 16
+	writerOptions   = "mode=rw&_journal_mode=WAL&_synchronous=FULL&_txlock=immediate&_cache_size=-32768"
 )
 
 // Store is an open database. It is safe for concurrent use.
@@ -43,12 +44,21 @@ type Store struct {
 	queries  chan struct{} // a place for each of users' statements that is running or waiting
 	trimmed  time.Time     // when trimLog last waited; under turn
 	readOnly bool          // under turn
+	upgraded *Upgrade      // nil if Open found the file up to date
 }
 
 // Open opens a database and brings its schema up to date. If create is set, a
 // missing file is made. A file from a newer version, or one that is not
-// siteplan's, is refused and left as it is.
+// siteplan's, is refused and left as it is. Store.Upgrade says what was done to an older one.
 func Open(ctx context.Context, path string, create bool) (*Store, error) {
+	migrations, err := readMigrations()
+	if err != nil {
+		return nil, err
+	}
+	return openWith(ctx, path, create, migrations)
+}
+
+func openWith(ctx context.Context, path string, create bool, migrations []string) (*Store, error) {
 	path, err := locate(path, create)
 	if err != nil {
 		return nil, err
@@ -57,8 +67,8 @@ func Open(ctx context.Context, path string, create bool) (*Store, error) {
 	s.reader = s.pool("mode=ro&_stmt_cache_size=32", nil)
 	s.guarded = s.pool("mode=ro&_query_only=true", sqlguard.Confine)
 	s.guarded.SetMaxOpenConns(mostRunningQueries)
-	s.writer = s.pool("mode=rw&_journal_mode=WAL&_synchronous=FULL&_txlock=immediate&_cache_size=-32768", limitJournal)
-	if err := s.migrate(ctx); err != nil {
+	s.writer = s.pool(writerOptions, limitJournal)
+	if err := s.migrate(ctx, migrations); err != nil {
 		return nil, errors.Join(explain(err), s.closePools())
 	}
 	return s, nil

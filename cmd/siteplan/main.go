@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"log/slog"
 	"os"
 	"os/signal"
 	"runtime/debug"
@@ -44,6 +45,8 @@ type app struct {
 	out, log io.Writer
 	// started is set once the command line has been accepted.
 	started bool
+	// logger is set by a command that keeps a log, which then gets what others write to standard error.
+	logger *slog.Logger
 }
 
 // exitError is a failure with an exit code of its own.
@@ -102,7 +105,28 @@ func (a *app) withStore(ctx context.Context, create bool, use func(*schema.Store
 	if err != nil {
 		return err
 	}
+	a.reportUpgrade(store.Upgrade())
 	return errors.Join(use(store), store.Close())
+}
+
+// reportUpgrade tells the user what opening the database did to it. Whichever command opens it first must do so.
+func (a *app) reportUpgrade(upgrade schema.Upgrade) {
+	wasOlder := upgrade.From > 0
+	if a.logger != nil {
+		if wasOlder {
+			a.logger.Info("upgraded the database", "db", a.db, "from", upgrade.From, "to", upgrade.To)
+		}
+		for _, note := range upgrade.Notes {
+			a.logger.Warn(note, "db", a.db)
+		}
+		return
+	}
+	if wasOlder {
+		a.tell("note: %s was upgraded from format %d to %d", a.db, upgrade.From, upgrade.To)
+	}
+	for _, note := range upgrade.Notes {
+		a.tell("warning: %s", note)
+	}
 }
 
 // pairs reads the values of a repeated flag, each of the form name=value.

@@ -53,6 +53,7 @@ func (a *app) serveCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			a.logger = flags.logs.logger(a.log)
 			return a.withStore(command.Context(), true, func(store *schema.Store) error {
 				return a.serve(command.Context(), store, secured, scheme, flags)
 			})
@@ -71,8 +72,12 @@ func (a *app) serveCommand() *cobra.Command {
 
 func (a *app) serve(ctx context.Context, store *schema.Store, listener net.Listener, scheme string, flags serveFlags) error {
 	config := flags.api
-	config.Store, config.Planner, config.Log, config.Access = store, planner.New(store), flags.logs.logger(a.log), flags.access.Access
-	config.Jobs, config.Stopping = jobs.New(store, config.Planner, config.Log), ctx.Done()
+	config.Store = store
+	config.Planner = planner.New(store)
+	config.Log = a.logger
+	config.Jobs = jobs.New(store, config.Planner, config.Log)
+	config.Access = flags.access.Access
+	config.Stopping = ctx.Done()
 	if flags.sample {
 		if err := a.addSample(ctx, store, config.Planner); err != nil {
 			return err

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"siteplan/schema/internal/sqltoken"
 )
 
 // longestStatement is the most bytes of SQL.
@@ -29,10 +31,10 @@ func Parse(text string) (Statement, error) {
 	var s Statement
 	start, end, ended := -1, 0, false
 	for at := 0; at < len(text); {
-		token := text[at : at+tokenLength(text[at:])]
+		token := text[at : at+sqltoken.Length(text[at:])]
 		at += len(token)
 		switch {
-		case strings.TrimSpace(token) == "" || strings.HasPrefix(token, "--") || strings.HasPrefix(token, "/*"):
+		case sqltoken.IsBlank(token):
 			continue
 		case token == ";":
 			ended = start >= 0
@@ -53,27 +55,4 @@ func Parse(text string) (Statement, error) {
 	}
 	s.Text = text[start:end]
 	return s, nil
-}
-
-// tokenLength returns the length of the comment, quoted text, word or single
-// character that text begins with. A doubled quote reads as two tokens, which is
-// as good as one here.
-func tokenLength(text string) int {
-	for _, pair := range [...][2]string{{"--", "\n"}, {"/*", "*/"}, {"'", "'"}, {`"`, `"`}, {"`", "`"}, {"[", "]"}} {
-		if rest, opens := strings.CutPrefix(text, pair[0]); opens {
-			_, after, _ := strings.Cut(rest, pair[1])
-			return len(text) - len(after)
-		}
-	}
-	n := 1
-	if inWord(text[0]) || text[0] == ':' || text[0] == '@' {
-		for n < len(text) && inWord(text[n]) {
-			n++
-		}
-	}
-	return n
-}
-
-func inWord(c byte) bool {
-	return c >= 0x80 || c == '_' || c == '$' || (c >= '0' && c <= '9') || (c|0x20 >= 'a' && c|0x20 <= 'z')
 }

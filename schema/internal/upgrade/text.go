@@ -1,0 +1,177 @@
+package upgrade
+
+import (
+	"slices"
+	"strings"
+
+	"siteplan/schema/internal/sqltoken"
+)
+
+// fold returns a name as SQLite compares it, which is without the case of ASCII letters only.
+func fold(name string) string {
+	return strings.Map(func(r rune) rune {
+		if 'A' <= r && r <= 'Z' {
+			return r - 'A' + 'a'
+		}
+		return r
+	}, name)
+}
+
+// quote returns a name as an identifier. SQLite takes an unknown name in double quotes
+// for a string, which would hide a broken reference. It does not do so with backquotes.
+func quote(name string) string { return "`" + strings.ReplaceAll(name, "`", "``") + "`" }
+
+// token is a token of SQL, with the white space and comments that come before it.
+type token struct{ blank, text string }
+
+// name returns the folded name that the token would stand for as an identifier.
+func (t token) name() string { return fold(strings.Trim(t.text, "\"`[]")) }
+
+// statement is the text of a definition, cut up so that names in it can be changed.
+// Its last token is empty, and holds whatever blank ends the text.
+type statement []token
+
+func split(sql string) statement {
+	var tokens statement
+	var blank string
+	for sql != "" {
+		text := sql[:sqltoken.Length(sql)]
+		sql = sql[len(text):]
+		if sqltoken.IsBlank(text) {
+			blank += text
+			continue
+		}
+		tokens = append(tokens, token{blank: blank, text: text})
+		blank = ""
+	}
+	return append(tokens, token{blank: blank})
+}
+
+func (s statement) String() string {
+	var sql strings.Builder
+	for _, t := range s {
+		sql.WriteString(t.blank + t.text)
+	}
+	return sql.String()
+}
+
+// is reports whether there is a token at a position, and it is one of some keywords or marks in lower case.
+func (s statement) is(at int, words ...string) bool {
+	return at >= 0 && at < len(s) && slices.Contains(words, fold(s[at].text))
+}
+
+// find returns the position of the first token that is one of some keywords, or -1.
+func (s statement) find(words ...string) int {
+	return slices.IndexFunc(s, func(t token) bool { return slices.Contains(words, fold(t.text)) })
+}
+
+func (s statement) mentions(name string) bool {
+	return slices.ContainsFunc(s, func(t token) bool { return t.name() == fold(name) })
+}
+
+// mentionedNames returns every word of some definitions and migrations, folded.
+func mentionedNames(objects []object, migrations []string) map[string]bool {
+	texts := slices.Clone(migrations)
+	for _, o := range objects {
+		texts = append(texts, o.SQL)
+	}
+	words := map[string]bool{}
+	for _, text := range texts {
+		for _, t := range split(text) {
+			words[strings.Trim(t.name(), "'")] = true // SQLite also accepts a string as the name of something new.
+		}
+	}
+	return words
+}
+
+// named returns an index, a trigger or a view under another name.
+func (o object) named(name string) object {
+	s := split(o.SQL)
+	s[s.find(o.Type)+1].text = quote(name) // SQLite stores no IF NOT EXISTS or schema before the name.
+	o.Name, o.SQL = name, s.String()
+	if o.Type == view {
+		o.On = name
+	}
+	return o
+}
+
+// movedTo returns a trigger that is on another table or view.
+func (o object) movedTo(target string) object {
+	s := split(o.SQL)
+	at := s.find("on") + 1
+	if s.is(at+1, ".") {
+		at += 2
+	}
+	s[at].text = quote(target)
+	o.On, o.SQL = target, s.String()
+	return o
+}
+
+// replacing returns a view or a trigger with a new name at the places that choose accepts.
+// The object's own name is not among them.
+func (o object) replacing(old, next string, choose func(s statement, at int) bool) object {
+	s := split(o.SQL)
+	for at := s.find(o.Type) + 2; at < len(s); at++ {
+		if s[at].name() == fold(old) && choose(s, at) {
+			s[at].text = quote(next)
+		}
+	}
+	o.SQL = s.String()
+	return o
+}
+
+func anywhere(statement, int) bool { return true }
+
+func inDoubleQuotes(s statement, at int) bool { return strings.HasPrefix(s[at].text, `"`) }
+
+func afterIndexedBy(s statement, at int) bool { return s.is(at-2, "indexed") && s.is(at-1, "by") }
+
+// inUsing accepts a name in the list of a USING clause.
+func inUsing(s statement, at int) bool {
+	for s.is(at-1, ",") {
+		at -= 2
+	}
+	return s.is(at-2, "using") && s.is(at-1, "(")
+}
+
+// asColumn accepts a name that is neither an alias being given, nor a function, nor a qualifier.
+func asColumn(s statement, at int) bool { return !s.is(at-1, "as") && !s.is(at+1, "(", ".") }
+
+// keepingResultNames returns a view or a trigger in which a renamed column that is selected
+// by itself has its old name as an alias. Whatever reads that result then needs no change.
+func (o object) keepingResultNames(old, next string) object {
+	s := split(o.SQL)
+	for at := range s {
+		if s[at].name() == fold(next) && s.isResultColumn(at) {
+			s[at].text += " AS " + quote(old)
+		}
+	}
+	o.SQL = s.String()
+	return o
+}
+
+// isResultColumn reports whether the name at a position is, with its qualifiers, a whole item of a SELECT list.
+func (s statement) isResultColumn(at int) bool {
+	if !s.is(at+1, ",", "from") {
+		return false
+	}
+	for s.is(at-1, ".") {
+		at -= 2
+	}
+	if !s.is(at-1, ",", "select", "distinct", "all") {
+		return false
+	}
+	// Look back for the keyword that begins the list, passing over whatever is in brackets.
+	depth := 0
+	for at--; at >= 0 && depth >= 0; at-- {
+		switch {
+		case s.is(at, ")"):
+			depth++
+		case s.is(at, "("):
+			depth--
+		case depth == 0 && s.is(at, "select", "by", "set", ";"):
+			return s.is(at, "select")
+		}
+	}
+	return false
+}
