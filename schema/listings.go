@@ -147,20 +147,51 @@ func (p *pager) Close(truncated bool) error {
 // assignment and unserved demand, told apart by the property kind. Places and names
 // are today's, so a row deleted since has no geometry.
 func (s *Store) WriteGeoJSON(ctx context.Context, w io.Writer, plan int64) error {
-	const place = "iif(n.distance LIKE 'euclidean%', t.x, t.lon), iif(n.distance LIKE 'euclidean%', t.y, t.lat)"
 	out := render.NewFeatures(w)
 	return s.readingPlans(ctx, []int64{plan}, func(conn *sqlx.Conn) error {
-		for _, layer := range [][4]string{
-			{"'facility' AS kind, facility, copies, size, load, v.capacity, utilization, v.fixed_cost", "plan_facilities", "facilities", "facility"},
-			{"'demand' AS kind, demand, facility, v.quantity, v.distance, cost", "assignments", "demands", "demand"},
-			{"'unserved' AS kind, demand, v.quantity, cost", "unserved", "demands", "demand"},
-		} {
-			query := fmt.Sprintf(`SELECT %s, %s, t.name, t.attrs FROM %s v JOIN instances n ON n.name = v.instance
-				LEFT JOIN %s t ON t.instance = v.instance AND t.id = v.%s WHERE plan_id = ?`, place, layer[0], layer[1], layer[2], layer[3])
-			if err := emit(ctx, conn, query, positional(plan), out, 0); err != nil {
+		for _, layer := range mapLayers {
+			if err := emit(ctx, conn, layer.query(), positional(plan), out, 0); err != nil {
 				return err
 			}
 		}
 		return out.End()
 	})
+}
+
+// mapLayer is one kind of feature: the rows of a plan's view, placed by the rows of an input table.
+type mapLayer struct {
+	kind       string
+	view       string
+	properties string // columns of the view
+	table      string
+	id         string // the view's column that holds the table's id
+}
+
+var mapLayers = []mapLayer{
+	{
+		kind:       "facility",
+		view:       "plan_facilities",
+		properties: "v.facility, v.copies, v.size, v.load, v.capacity, v.utilization, v.fixed_cost",
+		table:      "facilities",
+		id:         "facility",
+	},
+	{
+		kind:       "demand",
+		view:       "assignments",
+		properties: "v.demand, v.facility, v.quantity, v.distance, v.cost",
+		table:      "demands",
+		id:         "demand",
+	},
+	{kind: "unserved", view: "unserved", properties: "v.demand, v.quantity, v.cost", table: "demands", id: "demand"},
+}
+
+// query qualifies every column, since users may add columns of any name to the input tables.
+func (l mapLayer) query() string {
+	return fmt.Sprintf(`
+		SELECT iif(n.distance LIKE 'euclidean%%', t.x, t.lon), iif(n.distance LIKE 'euclidean%%', t.y, t.lat),
+			'%s' AS kind, %s, t.name, t.attrs
+		FROM %s v
+		JOIN instances n ON n.name = v.instance
+		LEFT JOIN %s t ON t.instance = v.instance AND t.id = v.%s
+		WHERE v.plan_id = ?`, l.kind, l.properties, l.view, l.table, l.id)
 }

@@ -79,9 +79,9 @@ func (a *app) summarise(ctx context.Context, store *schema.Store, plan schema.Pl
 	text.WriteString("\n\n")
 	if plan.OpenCount > 0 {
 		err = store.Query(ctx, &text, schema.Query{Format: "table", Params: params, SQL: `
-			SELECT facility, name, round(load, 2) AS load, p.capacity, p.fixed_cost
-			FROM plan_facilities p LEFT JOIN facilities f ON f.instance = p.instance AND f.id = facility
-			WHERE plan_id = :plan ORDER BY load DESC, facility LIMIT :most`})
+			SELECT p.facility, f.name, round(p.load, 2) AS load, p.capacity, p.fixed_cost
+			FROM plan_facilities p LEFT JOIN facilities f ON f.instance = p.instance AND f.id = p.facility
+			WHERE p.plan_id = :plan ORDER BY round(p.load, 2) DESC, p.facility LIMIT :most`})
 	}
 	if plan.OpenCount > listedSites {
 		fmt.Fprintf(&text, "... and %d more, in the view current_facilities\n", plan.OpenCount-listedSites)

@@ -50,7 +50,7 @@ export function sweepCard(name) {
     const points = await query(`
       SELECT p.*, n.objective FROM sweep_points p JOIN instances n ON n.name = p.instance
       WHERE p.instance = (SELECT instance FROM sweep_points WHERE :i IN (base, instance) ORDER BY plan_id DESC LIMIT 1)
-      ORDER BY value`, { i: name });
+      ORDER BY p.value`, { i: name });
     const text = JSON.stringify(points);
     if (text !== shown) fill(body, ...chart(points, points[0]?.objective));
     shown = text;

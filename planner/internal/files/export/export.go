@@ -114,16 +114,32 @@ func findPlan(ctx context.Context, store *schema.Store, r Request) (schema.Plan,
 	return plan, err
 }
 
-var planTables = [][2]string{
+// query gives the rows of one table of an export.
+type query struct{ name, sql string }
+
+// planTables qualifies every column in a join, since users may add columns of any name to the input tables.
+var planTables = []query{
 	{"summary", "SELECT * FROM plans WHERE id = :plan"},
-	{"sites", `SELECT facility, name, copies, size, load, v.capacity, utilization, v.fixed_cost, lat, lon, x, y
-		FROM plan_facilities v LEFT JOIN facilities f ON f.instance = v.instance AND f.id = facility WHERE plan_id = :plan ORDER BY facility`},
-	{"assignments", `SELECT demand, d.name AS demand_name, facility, f.name AS facility_name, v.quantity, distance, cost
-		FROM assignments v LEFT JOIN demands d ON d.instance = v.instance AND d.id = demand
-		LEFT JOIN facilities f ON f.instance = v.instance AND f.id = facility WHERE plan_id = :plan ORDER BY demand, facility`},
-	{"unserved", `SELECT demand, name, v.quantity, cost
-		FROM unserved v LEFT JOIN demands d ON d.instance = v.instance AND d.id = demand WHERE plan_id = :plan ORDER BY demand`},
-	{"transfers", "SELECT supplier, facility, quantity, distance, cost FROM transfers WHERE plan_id = :plan ORDER BY facility, supplier"},
+	{"sites", `
+		SELECT v.facility, f.name, v.copies, v.size, v.load, v.capacity, v.utilization, v.fixed_cost,
+			f.lat, f.lon, f.x, f.y
+		FROM plan_facilities v
+		LEFT JOIN facilities f ON f.instance = v.instance AND f.id = v.facility
+		WHERE v.plan_id = :plan ORDER BY v.facility`},
+	{"assignments", `
+		SELECT v.demand, d.name AS demand_name, v.facility, f.name AS facility_name, v.quantity, v.distance, v.cost
+		FROM assignments v
+		LEFT JOIN demands d ON d.instance = v.instance AND d.id = v.demand
+		LEFT JOIN facilities f ON f.instance = v.instance AND f.id = v.facility
+		WHERE v.plan_id = :plan ORDER BY v.demand, v.facility`},
+	{"unserved", `
+		SELECT v.demand, d.name, v.quantity, v.cost
+		FROM unserved v
+		LEFT JOIN demands d ON d.instance = v.instance AND d.id = v.demand
+		WHERE v.plan_id = :plan ORDER BY v.demand`},
+	{"transfers", `
+		SELECT supplier, facility, quantity, distance, cost FROM transfers
+		WHERE plan_id = :plan ORDER BY facility, supplier`},
 	{"changes", "SELECT change, facility, demand, from_facility FROM plan_changes WHERE plan_id = :plan"},
 }
 
@@ -141,16 +157,16 @@ func withTables(ctx context.Context, store *schema.Store, r Request, use func([]
 		var tables []table
 		for _, q := range queries {
 			tables = append(tables, table{
-				name:  q[0],
-				write: func(w io.Writer, format string) error { return s.Write(ctx, w, format, q[1], params) },
-				each:  func(visit schema.RowFunc) error { return s.Each(ctx, q[1], params, visit) },
+				name:  q.name,
+				write: func(w io.Writer, format string) error { return s.Write(ctx, w, format, q.sql, params) },
+				each:  func(visit schema.RowFunc) error { return s.Each(ctx, q.sql, params, visit) },
 			})
 		}
 		return use(tables)
 	})
 }
 
-func inputTables() [][2]string {
+func inputTables() []query {
 	list := func(columns []schema.Column) string {
 		var names []string
 		for _, c := range columns {
@@ -158,9 +174,12 @@ func inputTables() [][2]string {
 		}
 		return strings.Join(names, ", ")
 	}
-	tables := [][2]string{{"settings", "SELECT " + list(schema.Settings().Columns) + " FROM instances WHERE name = :instance"}}
+	settings := "SELECT " + list(schema.Settings().Columns) + " FROM instances WHERE name = :instance"
+	tables := []query{{name: "settings", sql: settings}}
 	for _, t := range schema.Tables() {
-		tables = append(tables, [2]string{t.Name, fmt.Sprintf("SELECT %s FROM %s WHERE instance = :instance ORDER BY %s", list(t.Columns), t.Name, list(t.Keys()))})
+		rows := fmt.Sprintf("SELECT %s FROM %s WHERE instance = :instance ORDER BY %s",
+			list(t.Columns), t.Name, list(t.Keys()))
+		tables = append(tables, query{name: t.Name, sql: rows})
 	}
 	return tables
 }
