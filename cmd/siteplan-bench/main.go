@@ -42,23 +42,28 @@ type config struct {
 	match           *regexp.Regexp
 	nats            jobs.NATS
 	worker          bool
+	child           string // the database to plan, in a process that another has started to measure
+}
+
+func (c *config) register(f *flag.FlagSet) {
+	f.DurationVar(&c.limit, "time-limit", 5*time.Second, "the time limit of each run")
+	f.Float64Var(&c.gap, "gap", 0, "the target gap of each run, and of the MIP solver")
+	f.Uint64Var(&c.seed, "seed", 1, "the seed of the search and of generated instances")
+	f.IntVar(&c.threads, "threads", 0, "the cores to use (default: all)")
+	f.DurationVar(&c.mipLimit, "mip", 0, "also run highs, or else cbc, with this time limit")
+	f.Func("match", "only the instances whose name matches this `regexp`", func(text string) (err error) {
+		c.match, err = regexp.Compile(text)
+		return err
+	})
+	f.StringVar(&c.nats.URL, "nats", "", "the `URL` of a broker that nothing else uses, for workers:SHAPE and worker:SHAPE")
+	f.BoolVar(&c.worker, "work", false, "internal: be a worker")
+	f.StringVar(&c.child, "solve", "", "internal: plan this database, and print the run")
 }
 
 func main() {
 	debug.SetGCPercent(50) // as siteplan does
 	c := config{match: regexp.MustCompile("")}
-	flag.DurationVar(&c.limit, "time-limit", 5*time.Second, "the time limit of each run")
-	flag.Float64Var(&c.gap, "gap", 0, "the target gap of each run, and of the MIP solver")
-	flag.Uint64Var(&c.seed, "seed", 1, "the seed of the search and of generated instances")
-	flag.IntVar(&c.threads, "threads", 0, "the cores to use (default: all)")
-	flag.DurationVar(&c.mipLimit, "mip", 0, "also run highs, or else cbc, with this time limit")
-	flag.Func("match", "only the instances whose name matches this `regexp`", func(text string) (err error) {
-		c.match, err = regexp.Compile(text)
-		return err
-	})
-	flag.StringVar(&c.nats.URL, "nats", "", "the `URL` of a broker that nothing else uses, for workers:SHAPE and worker:SHAPE")
-	flag.BoolVar(&c.worker, "work", false, "internal: be a worker")
-	child := flag.String("solve", "", "internal: plan this database, and print the run")
+	c.register(flag.CommandLine)
 	flag.Usage = func() {
 		fmt.Fprint(os.Stderr, `Usage: siteplan-bench [flags] SET...
 
@@ -86,21 +91,21 @@ A SHAPE may end in any of:
 		flag.PrintDefaults()
 	}
 	flag.Parse()
-	if flag.NArg() == 0 && *child == "" && !c.worker {
+	if flag.NArg() == 0 && c.child == "" && !c.worker {
 		flag.Usage()
 		os.Exit(2)
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
-	err := c.run(ctx, *child, flag.Args())
+	err := c.run(ctx, flag.Args())
 	if stop(); err != nil {
 		fmt.Fprintln(os.Stderr, "siteplan-bench:", err)
 		os.Exit(1)
 	}
 }
 
-func (c config) run(ctx context.Context, child string, sets []string) error {
-	if child != "" {
-		return solveAsChild(ctx, child, c)
+func (c config) run(ctx context.Context, sets []string) error {
+	if c.child != "" {
+		return solveAsChild(ctx, c.child, c)
 	}
 	if c.worker {
 		return c.work(ctx)

@@ -61,20 +61,32 @@ func badInput(format string, args ...any) error {
 	return schema.Errorf(schema.Invalid, format, args...)
 }
 
-// run carries out a command line and returns its exit code.
-func run(ctx context.Context, args []string, in io.Reader, out, log io.Writer) int {
-	a := &app{in: in, out: out, log: log}
+func (a *app) rootCommand() *cobra.Command {
 	root := &cobra.Command{
-		Use:              "siteplan",
-		Short:            "Plan which facilities to open and which demand each serves, with a proven gap",
-		Example:          "  siteplan serve --sample\n  siteplan import depots --facilities sites.csv --demands customers.csv\n  siteplan solve depots",
+		Use:   "siteplan",
+		Short: "Plan which facilities to open and which demand each serves, with a proven gap",
+		Example: "  siteplan serve --sample\n" +
+			"  siteplan import depots --facilities sites.csv --demands customers.csv\n" +
+			"  siteplan solve depots",
 		SilenceErrors:    true,
 		SilenceUsage:     true,
 		PersistentPreRun: func(*cobra.Command, []string) { a.started = true },
 	}
-	root.PersistentFlags().StringVar(&a.db, "db", cmp.Or(os.Getenv("SITEPLAN_DB"), "siteplan.db"), "the database `file`; also SITEPLAN_DB")
-	root.AddCommand(a.initCommand(), a.serveCommand(), a.solveCommand(), a.queryCommand(), a.importCommand(), a.exportCommand(), a.algorithmsCommand(),
-		a.scenarioCommand(), a.evaluateCommand(), a.compareCommand(), a.sweepCommand(), a.backupCommand(), a.workerCommand(), a.versionCommand())
+	defaultDB := cmp.Or(os.Getenv("SITEPLAN_DB"), "siteplan.db")
+	root.PersistentFlags().StringVar(&a.db, "db", defaultDB, "the database `file`; also SITEPLAN_DB")
+	root.AddCommand(
+		a.initCommand(), a.serveCommand(), a.solveCommand(), a.queryCommand(),
+		a.importCommand(), a.exportCommand(), a.algorithmsCommand(),
+		a.scenarioCommand(), a.evaluateCommand(), a.compareCommand(), a.sweepCommand(),
+		a.backupCommand(), a.workerCommand(), a.versionCommand(),
+	)
+	return root
+}
+
+// run carries out a command line and returns its exit code.
+func run(ctx context.Context, args []string, in io.Reader, out, log io.Writer) int {
+	a := &app{in: in, out: out, log: log}
+	root := a.rootCommand()
 	root.SetArgs(args)
 	root.SetOut(out)
 	root.SetErr(log)
