@@ -6,20 +6,53 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"hash/crc32"
+	"reflect"
 
 	"github.com/klauspost/compress/s2"
 
 	"siteplan/planner"
 )
 
-// wireFormat rises with any change to the types that travel. It tells apart builds that
-// have no version of their own.
-const wireFormat = 1
+// wireFormat changes with any change to the fields that travel. It tells apart builds that have no
+// version of their own. Gob would let the older of those drop a field, and with it a rule, in silence.
+var wireFormat = fingerprint(reflect.TypeFor[struct {
+	Task   planner.Task
+	Answer planner.Answer
+}]())
+
+// fingerprint returns a checksum of the names and kinds of the exported fields within a type, at any depth.
+func fingerprint(root reflect.Type) uint32 {
+	var shape []byte
+	seen := map[reflect.Type]bool{}
+	var describe func(t reflect.Type)
+	describe = func(t reflect.Type) {
+		shape = fmt.Append(shape, t.Kind(), " ")
+		switch t.Kind() {
+		case reflect.Pointer, reflect.Slice, reflect.Array, reflect.Map:
+			describe(t.Elem())
+		case reflect.Struct:
+			if seen[t] { // A type may contain itself.
+				return
+			}
+			seen[t] = true
+			for field := range t.Fields() {
+				if field.IsExported() {
+					shape = fmt.Append(shape, field.Name, " ")
+					describe(field.Type)
+				}
+			}
+		default:
+		}
+	}
+	describe(root)
+	return crc32.ChecksumIEEE(shape)
+}
 
 // envelope is the first line of a task or an answer, in JSON, which every version can read.
 // The rest is gob, compressed with S2.
 type envelope struct {
-	Format  int    `json:"format"`
+	Format  uint32 `json:"format"`
 	Version string `json:"version"`
 	Refusal string `json:"refusal,omitempty"` // in place of an answer
 }

@@ -39,7 +39,7 @@ var models = map[string]string{
 		INSERT INTO facility_sizes (instance, facility, size, capacity, fixed_cost) VALUES ('a', '2', 'small', 3, 5), ('a', '2', 'large', 9, 15)`,
 	"redundancy":                  "UPDATE demands SET redundancy = 1 + id % 3",
 	"equal redundancy":            "UPDATE demands SET redundancy = 2",
-	"levels":                      withLevels + "UPDATE facilities SET level = 3 WHERE id IN ('2', '11'); INSERT INTO supply_lanes VALUES ('a', '1', '3', NULL, NULL)",
+	"levels":                      withLevels + "UPDATE facilities SET level = 3 WHERE id IN ('2', '11'); INSERT INTO supply_lanes (instance, supplier, facility) VALUES ('a', '1', '3')",
 	"levels with penalties":       withLevels + withFines,
 	"levels with soft capacities": withLevels + withCopies,
 	"profit":                      forProfit + withFines,

@@ -210,39 +210,59 @@ func TestAWorkbookThatUnpacksTooFarIsRefused(t *testing.T) {
 
 // awkward has text that files are apt to spoil, and a value in every column.
 var awkward = []string{
-	"INSERT INTO instances (name, distance, max_open, budget, schedule, keep_plans) VALUES ('a', 'euclidean_floor', 2, 0.1 + 0.2, NULL, NULL)",
-	`INSERT INTO facilities VALUES ('a', '=1+1', '''@home', 1.234, 2, 0, 0, '{"a": [1, "=b"]}', 0.001, 1e-9, NULL, 0, 1, 'required', 1),
-		('a', '007', 'two' || char(10) || '"lines", ;', NULL, NULL, 1e15, -1.234, NULL, 1234567.891, 0, 12.345, 1, 2, 'excluded', 2)`,
-	"INSERT INTO facility_sizes VALUES ('a', '007', '1.10', 1, 2, -3, 4)",
-	"INSERT INTO demands VALUES ('a', '-1', 'NULL', NULL, NULL, 3, 4, '7', 1.234, 5, 6, 2, 7, '=1+1'), ('a', '1e5', NULL, NULL, NULL, NULL, NULL, NULL, 0, NULL, 0, 1, NULL, NULL)",
-	"INSERT INTO lanes VALUES ('a', '007', '-1', NULL, 1.0 / 3)",
-	"INSERT INTO supply_lanes VALUES ('a', '007', '=1+1', 2, NULL)",
+	`INSERT INTO instances (name, distance, max_open, budget, schedule, keep_plans)
+		VALUES ('a', 'euclidean_floor', 2, 0.1 + 0.2, NULL, NULL)`,
+	`INSERT INTO facilities (instance, id, name, lat, lon, x, y, attrs,
+		fixed_cost, unit_cost, capacity, min_load, max_copies, status, level) VALUES
+		('a', '=1+1', '''@home', 1.234, 2, 0, 0, '{"a": [1, "=b"]}',
+			0.001, 1e-9, NULL, 0, 1, 'required', 1),
+		('a', '007', 'two' || char(10) || '"lines", ;', NULL, NULL, 1e15, -1.234, NULL,
+			1234567.891, 0, 12.345, 1, 2, 'excluded', 2)`,
+	`INSERT INTO facility_sizes (instance, facility, size, min_load, capacity, fixed_cost, unit_cost)
+		VALUES ('a', '007', '1.10', 1, 2, -3, 4)`,
+	`INSERT INTO demands (instance, id, name, lat, lon, x, y, attrs,
+		quantity, penalty, price, redundancy, max_distance, pinned_to) VALUES
+		('a', '-1', 'NULL', NULL, NULL, 3, 4, '7', 1.234, 5, 6, 2, 7, '=1+1'),
+		('a', '1e5', NULL, NULL, NULL, NULL, NULL, NULL, 0, NULL, 0, 1, NULL, NULL)`,
+	"INSERT INTO lanes (instance, facility, demand, unit_cost) VALUES ('a', '007', '-1', 1.0 / 3)",
+	"INSERT INTO supply_lanes (instance, supplier, facility, distance) VALUES ('a', '007', '=1+1', 2)",
+}
+
+// exportInput returns the instance's settings and rows as files of some format.
+func (f fixture) exportInput(format string) []planner.File {
+	f.Helper()
+	var exported []planner.File
+	save := func(name string, write func(io.Writer) error) error {
+		var content bytes.Buffer
+		exported = append(exported, planner.File{Name: name, Data: &content})
+		return write(&content)
+	}
+	what := planner.Export{Instance: "a", Input: true, Format: format}
+	var err error
+	if format == "csv" {
+		err = f.ExportFolder(f.Context(), what, save)
+	} else {
+		err = save("instance", func(w io.Writer) error { return f.Export(f.Context(), w, what) })
+	}
+	if err != nil {
+		f.Fatal(err)
+	}
+	return exported
 }
 
 func TestAnInstanceImportsBackUnchanged(t *testing.T) {
 	t.Parallel()
 	source := open(t, awkward...)
 	for _, format := range []string{"csv", "xlsx", "json"} {
-		request, what := planner.Import{Instance: "a"}, planner.Export{Instance: "a", Input: true, Format: format}
-		save := func(name string, write func(io.Writer) error) error {
-			var content bytes.Buffer
-			request.Files = append(request.Files, planner.File{Name: name, Data: &content})
-			return write(&content)
-		}
-		var err error
-		if format == "csv" {
-			err = source.ExportFolder(t.Context(), what, save)
-		} else {
-			err = save("instance", func(w io.Writer) error { return source.Export(t.Context(), w, what) })
-		}
-		if err != nil {
-			t.Fatal(err)
-		}
 		copied := open(t)
-		copied.load(request)
+		copied.load(planner.Import{Instance: "a", Files: source.exportInput(format)})
 		for _, query := range []string{
-			"SELECT distance, max_open, budget, schedule, keep_plans FROM instances", "SELECT * FROM facilities", "SELECT * FROM facility_sizes",
-			"SELECT * FROM demands", "SELECT * FROM lanes", "SELECT * FROM supply_lanes",
+			"SELECT distance, max_open, budget, schedule, keep_plans FROM instances",
+			"SELECT * FROM facilities",
+			"SELECT * FROM facility_sizes",
+			"SELECT * FROM demands",
+			"SELECT * FROM lanes",
+			"SELECT * FROM supply_lanes",
 		} {
 			if got, want := copied.csv(query), source.csv(query); got != want {
 				t.Errorf("%s:\n got %s\nwant %s", format, got, want)

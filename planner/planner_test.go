@@ -135,7 +135,7 @@ func TestRowsComeAndGo(t *testing.T) {
 	f := open(t, street...)
 	f.plan()
 	f.exec("DELETE FROM facilities WHERE id = 'east'", "DELETE FROM demands WHERE id = 'w'", "UPDATE instances SET site_change_cost = 1, reassign_cost = 2",
-		"INSERT INTO demands (instance, id, x, y) VALUES ('a', 'new', 50, 0)", "INSERT INTO lanes VALUES ('a', 'east', 'e', 1, 1)",
+		"INSERT INTO demands (instance, id, x, y) VALUES ('a', 'new', 50, 0)", "INSERT INTO lanes (instance, facility, demand, distance, unit_cost) VALUES ('a', 'east', 'e', 1, 1)",
 		"ALTER TABLE demands ADD COLUMN mine TEXT", "ALTER TABLE instances ADD COLUMN mine TEXT")
 	result := f.run(schema.RunOptions{}, nil)
 	contains(t, result.Message, "ignored 1", "lanes", `"east"`)
@@ -160,13 +160,13 @@ func TestAWriteDuringASolveLeavesThePlanStale(t *testing.T) {
 func TestARunWithoutAPlanKeepsTheLastAndSaysWhy(t *testing.T) {
 	t.Parallel()
 	for edit, want := range map[string][]string{
-		"UPDATE instances SET max_distance = 6":                                                           {"infeasible,infeasible", `"e"`, `"east"`, "7 away"},
-		"UPDATE demands SET y = NULL WHERE id = 'm'":                                                      {"failed,invalid", `demands, id "m", column y`},
-		"UPDATE demands SET pinned_to = 'moon' WHERE id = 'm'":                                            {"failed,invalid", `id "m"`, "moon"},
-		"PRAGMA ignore_check_constraints = 1; UPDATE facilities SET fixed_cost = 9e999":                   {"failed,invalid", `id "mid", column fixed_cost`, "finite"},
-		"PRAGMA ignore_check_constraints = 1; UPDATE instances SET distance = 'furlongs'":                 {"failed,invalid", "furlongs"},
-		"UPDATE instances SET objective = 'worst_distance'":                                               {"failed,invalid", "worst_distance"},
-		"UPDATE instances SET distance = 'lanes'; INSERT INTO lanes VALUES ('a', 'mid', 'm', NULL, NULL)": {"failed,invalid", `lanes, id "mid, m"`},
+		"UPDATE instances SET max_distance = 6":                                                                            {"infeasible,infeasible", `"e"`, `"east"`, "7 away"},
+		"UPDATE demands SET y = NULL WHERE id = 'm'":                                                                       {"failed,invalid", `demands, id "m", column y`},
+		"UPDATE demands SET pinned_to = 'moon' WHERE id = 'm'":                                                             {"failed,invalid", `id "m"`, "moon"},
+		"PRAGMA ignore_check_constraints = 1; UPDATE facilities SET fixed_cost = 9e999":                                    {"failed,invalid", `id "mid", column fixed_cost`, "finite"},
+		"PRAGMA ignore_check_constraints = 1; UPDATE instances SET distance = 'furlongs'":                                  {"failed,invalid", "furlongs"},
+		"UPDATE instances SET objective = 'worst_distance'":                                                                {"failed,invalid", "worst_distance"},
+		"UPDATE instances SET distance = 'lanes'; INSERT INTO lanes (instance, facility, demand) VALUES ('a', 'mid', 'm')": {"failed,invalid", `lanes, id "mid, m"`},
 	} {
 		f := open(t, street...)
 		f.plan()

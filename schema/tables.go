@@ -90,20 +90,30 @@ func choice(name string, choices ...string) Column {
 
 func placed(columns ...Column) []Column {
 	return append([]Column{
-		key("id", ""), optional("name", Text, 0, 0), optional("lat", Real, -90, 90), optional("lon", Real, -180, 180),
-		optional("x", Real, -mostCoordinate, mostCoordinate), optional("y", Real, -mostCoordinate, mostCoordinate),
+		key("id", ""),
+		optional("name", Text, 0, 0),
+		optional("lat", Real, -90, 90),
+		optional("lon", Real, -180, 180),
+		optional("x", Real, -mostCoordinate, mostCoordinate),
+		optional("y", Real, -mostCoordinate, mostCoordinate),
 		optional("attrs", JSON, 0, 0),
 	}, columns...)
 }
 
-var settings = Table{"instances", []Column{
+// In settings and tables, the columns are in the order in which the migrations add them.
+
+var settings = Table{Name: "instances", Columns: []Column{
 	choice("objective", "cost", "profit", "worst_distance"),
 	choice("distance", "km", "miles", "euclidean", "euclidean_floor", "lanes"),
 	amount("cost_per_distance", 1),
-	optional("min_open", Integer, 0, math.MaxInt64), optional("max_open", Integer, 0, math.MaxInt64),
-	limit("budget"), limit("max_distance"),
+	optional("min_open", Integer, 0, math.MaxInt64),
+	optional("max_open", Integer, 0, math.MaxInt64),
+	limit("budget"),
+	limit("max_distance"),
 	{Name: "single_source", Kind: Integer, Default: int64(0), max: 1},
-	amount("site_change_cost", 0), amount("reassign_cost", 0), optional("max_site_changes", Integer, 0, math.MaxInt64),
+	amount("site_change_cost", 0),
+	amount("reassign_cost", 0),
+	optional("max_site_changes", Integer, 0, math.MaxInt64),
 	{Name: "schedule", Default: "@every 1m", nullable: true},
 	{Name: "time_limit", Kind: Real, Default: 10.0, min: 1e-9, max: 1e7},
 	{Name: "target_gap", Kind: Real, Default: 0.0001, max: 1},
@@ -111,20 +121,43 @@ var settings = Table{"instances", []Column{
 }}
 
 var tables = []Table{
-	{"facilities", placed(
-		amount("fixed_cost", 0), amount("unit_cost", 0), limit("capacity"), amount("min_load", 0), atLeastOne("max_copies"),
-		choice("status", "candidate", "required", "excluded"), atLeastOne("level"),
+	{Name: "facilities", Columns: placed(
+		amount("fixed_cost", 0),
+		amount("unit_cost", 0),
+		limit("capacity"),
+		amount("min_load", 0),
+		atLeastOne("max_copies"),
+		choice("status", "candidate", "required", "excluded"),
+		atLeastOne("level"),
 	)},
-	{"facility_sizes", []Column{
-		key("facility", "facilities"), key("size", ""), amount("min_load", 0), limit("capacity"),
-		{Name: "fixed_cost", Kind: Real, Default: 0.0, min: -mostAmount, max: mostAmount}, amount("unit_cost", 0),
+	{Name: "facility_sizes", Columns: []Column{
+		key("facility", "facilities"),
+		key("size", ""),
+		amount("min_load", 0),
+		limit("capacity"),
+		{Name: "fixed_cost", Kind: Real, Default: 0.0, min: -mostAmount, max: mostAmount},
+		amount("unit_cost", 0),
 	}},
-	{"demands", placed(
-		amount("quantity", 1), limit("penalty"), amount("price", 0), atLeastOne("redundancy"), limit("max_distance"),
+	{Name: "demands", Columns: placed(
+		amount("quantity", 1),
+		limit("penalty"),
+		amount("price", 0),
+		atLeastOne("redundancy"),
+		limit("max_distance"),
 		Column{Name: "pinned_to", nullable: true, refers: "facilities"},
 	)},
-	{"lanes", []Column{key("facility", "facilities"), key("demand", "demands"), limit("distance"), limit("unit_cost")}},
-	{"supply_lanes", []Column{key("supplier", "facilities"), key("facility", "facilities"), limit("distance"), limit("unit_cost")}},
+	{Name: "lanes", Columns: []Column{
+		key("facility", "facilities"),
+		key("demand", "demands"),
+		limit("distance"),
+		limit("unit_cost"),
+	}},
+	{Name: "supply_lanes", Columns: []Column{
+		key("supplier", "facilities"),
+		key("facility", "facilities"),
+		limit("distance"),
+		limit("unit_cost"),
+	}},
 }
 
 // Settings describes the columns of instances that users write.

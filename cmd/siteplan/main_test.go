@@ -67,12 +67,16 @@ func TestSampleIsUpToDate(t *testing.T) {
 	t.Parallel()
 	tracked, fresh := trackedSample(t), filepath.Join(t.TempDir(), "fresh.db")
 	siteplan(t, fresh, "init", "--sample")
+	const remedy = "delete it and run: go run ./cmd/siteplan init --sample --db sample.db"
+	if got, want := formatOf(tracked), formatOf(fresh); got != want {
+		t.Errorf("sample.db is in format %d, not %d; %s", got, want, remedy)
+	}
 	for _, query := range []string{
 		"SELECT name, sql FROM sqlite_schema ORDER BY name", "SELECT * FROM instances", "SELECT * FROM facilities", "SELECT * FROM demands",
 		"SELECT * FROM facility_sizes", "SELECT instance, revision, gap < 0.01 FROM plans", "SELECT instance, stale FROM current_plans",
 	} {
 		if siteplan(t, tracked, "query", query) != siteplan(t, fresh, "query", query) {
-			t.Errorf("sample.db differs in %q; delete it and run: go run ./cmd/siteplan init --sample --db sample.db", query)
+			t.Errorf("sample.db differs in %q; %s", query, remedy)
 		}
 	}
 }

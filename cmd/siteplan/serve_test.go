@@ -128,7 +128,7 @@ func slowRun(t *testing.T) string {
 	for i := range 250 {
 		fmt.Fprintf(&script, "INSERT INTO facilities (instance, id, fixed_cost) VALUES ('a', %d, 1500); INSERT INTO demands (instance, id) VALUES ('a', %[1]d);", i)
 		for j := range 250 {
-			fmt.Fprintf(&script, "INSERT INTO lanes VALUES ('a', %d, %d, %d, NULL);\n", i, j, 1000+rng.IntN(1000))
+			fmt.Fprintf(&script, "INSERT INTO lanes (instance, facility, demand, distance) VALUES ('a', %d, %d, %d);\n", i, j, 1000+rng.IntN(1000))
 		}
 	}
 	siteplan(t, db, "init")

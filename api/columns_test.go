@@ -1,0 +1,38 @@
+package api_test
+
+import (
+	"encoding/json"
+	"os"
+	"slices"
+	"testing"
+
+	"siteplan/schema"
+)
+
+func TestEveryColumnIsInOpenAPI(t *testing.T) {
+	t.Parallel()
+	var document struct {
+		Components struct {
+			Schemas map[string]struct {
+				Table      string `json:"x-table"`
+				Properties map[string]json.RawMessage
+			}
+		}
+	}
+	if err := json.Unmarshal(must(os.ReadFile("openapi.json")), &document); err != nil {
+		t.Fatal(err)
+	}
+	var described []string
+	for _, object := range document.Components.Schemas {
+		for property := range object.Properties {
+			described = append(described, object.Table+"."+property)
+		}
+	}
+	for _, table := range append(schema.Tables(), schema.Settings()) {
+		for _, column := range table.Columns {
+			if name := table.Name + "." + column.Name; !slices.Contains(described, name) {
+				t.Errorf("openapi.json lacks %s, in the schema whose x-table is %q", name, table.Name)
+			}
+		}
+	}
+}

@@ -1,0 +1,131 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"net/http"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+
+	"siteplan/schema"
+)
+
+// These tests are about the columns and tables that users add to the file.
+
+// addEveryName gives each input table a column of the user's under every name that siteplan uses anywhere else.
+func addEveryName(t *testing.T, db string) {
+	t.Helper()
+	names := listNames(t, db, "SELECT DISTINCT c.name FROM sqlite_schema t, pragma_table_info(t.name) c")
+	names = append(names, "age", "current", "excluded", "given", "keep", "new", "old", "queued", "row", "side")
+	var script strings.Builder
+	for _, table := range append(schema.Tables(), schema.Settings()) {
+		has := listNames(t, db, "SELECT name FROM pragma_table_info('"+table.Name+"')")
+		for _, name := range names {
+			if !slices.Contains(has, name) {
+				fmt.Fprintf(&script, "ALTER TABLE %s ADD COLUMN %q TEXT DEFAULT 'own';\n", table.Name, name)
+				has = append(has, name)
+			}
+		}
+	}
+	sqlite3(t, db, "BEGIN;"+script.String()+"COMMIT;")
+}
+
+func TestOwnColumnsMayHaveAnyName(t *testing.T) {
+	t.Parallel()
+	plain, db := thaw(t, 1), thaw(t, 1)
+	addEveryName(t, db)
+	expectFrozenRows(t, db)
+	for _, line := range []string{
+		"export network --format json", "export network --format geojson", "export network --format lp",
+		"export network --input --format json", "compare network single",
+	} {
+		args := strings.Fields(line)
+		if diff := cmp.Diff(siteplan(t, plain, args...), siteplan(t, db, args...)); diff != "" {
+			t.Errorf("%s:\n%s", line, diff)
+		}
+	}
+	for _, line := range []string{
+		"solve network", "scenario copy --from network --set max_open=3", "evaluate single --open east",
+		"sweep network --vary fixed_cost_scale=1:2:1",
+	} {
+		if out := siteplan(t, db, strings.Fields(line)...); slices.Contains(strings.Fields(out), "own") {
+			t.Errorf("%s shows the user's values:\n%s", line, out)
+		}
+	}
+	sqlite3(t, db, "UPDATE instances SET name = 'renamed' WHERE name = 'copy'; DELETE FROM instances WHERE name = 'renamed'")
+
+	s := startService(t, db)
+	for _, request := range []struct{ method, path, body string }{
+		{http.MethodGet, "instances", ""},
+		{http.MethodGet, "instances/network/demands", ""},
+		{http.MethodGet, "plans/2/diff/1", ""},
+		{http.MethodPatch, "instances/network", `{"budget": 1e9}`},
+		{http.MethodPatch, "instances/network/demands", `[{"id": "e", "quantity": 2}]`},
+		{http.MethodPost, "instances/network/runs?wait=true", ""},
+	} {
+		got := s.send(request.method, request.path, request.body)
+		if got.status != http.StatusOK || strings.Contains(got.body, `"own"`) || strings.Contains(got.body, `"failed"`) {
+			t.Errorf("%s %s: %d %s", request.method, request.path, got.status, got.body)
+		}
+	}
+}
+
+// cutOffSetUp returns a file that is marked as siteplan's but has no migration yet, in which a user has made a
+// table named plans. It needs a renaming whichever format is the latest.
+func cutOffSetUp(t *testing.T) string {
+	t.Helper()
+	db := filepath.Join(t.TempDir(), "test.db")
+	sqlite3(t, db, "PRAGMA application_id = 0x53504c4e; CREATE TABLE plans AS SELECT 'mine' AS note")
+	return db
+}
+
+const plansRenamed = "your table plans is now named plans_user"
+
+func TestInitReportsARenamingOnce(t *testing.T) {
+	t.Parallel()
+	db := cutOffSetUp(t)
+	for _, want := range []int{1, 0} {
+		var log strings.Builder
+		code := run(t.Context(), []string{"init", "--db", db}, nil, io.Discard, &log)
+		if code != 0 || strings.Count(log.String(), "warning: "+plansRenamed) != want {
+			t.Errorf("exit %d, want the warning %d times: %s", code, want, &log)
+		}
+	}
+	if got := sqlite3(t, db, "SELECT note FROM plans_user"); got != "mine" {
+		t.Errorf("the renamed table has %q", got)
+	}
+}
+
+// stoppingLog keeps a service's log, and stops the service once it is serving.
+type stoppingLog struct {
+	lines chan string
+	stop  context.CancelFunc
+}
+
+func (l stoppingLog) Write(line []byte) (int, error) {
+	if strings.Contains(string(line), `"serving"`) {
+		l.stop()
+	}
+	select {
+	case l.lines <- string(line):
+	default: // Only the first line is wanted.
+	}
+	return len(line), nil
+}
+
+func TestServeLogsARenaming(t *testing.T) {
+	t.Parallel()
+	ctx, stop := context.WithCancel(t.Context())
+	defer stop()
+	log := stoppingLog{lines: make(chan string, 1), stop: stop}
+	args := []string{"serve", "--db", cutOffSetUp(t), "--addr", "127.0.0.1:0", "--log-json"}
+	code := run(ctx, args, nil, io.Discard, log)
+	if first := <-log.lines; code != 0 || !strings.Contains(first, `"level":"WARN","msg":"`+plansRenamed) {
+		t.Errorf("exit %d, and the log begins: %s", code, first)
+	}
+}
