@@ -1,9 +1,9 @@
 package solvers
 
 import (
+	"siteplan/solvers/internal/capacitated"
 	"siteplan/solvers/internal/centre"
 	"siteplan/solvers/internal/engine"
-	"siteplan/solvers/internal/general"
 	"siteplan/solvers/internal/profit"
 	"siteplan/solvers/internal/ufl"
 )
@@ -11,7 +11,7 @@ import (
 // costEngines minimise cost. The most specialised comes first.
 var costEngines = engine.Dispatcher{
 	ufl.Engine{},
-	general.Engine{},
+	capacitated.Engine{},
 }
 
 // engines solve every objective. Each objective but cost is reduced to solves that minimise cost.

@@ -179,6 +179,17 @@ func (n *Network) Supplies(site, demand int32) bool {
 	return n.Tariff != nil && n.Tariff.Supplies(site, demand)
 }
 
+// CurrentLoads returns what each site sends to demands in the current plan, as far as that is known.
+func (n *Network) CurrentLoads() []float64 {
+	loads := make([]float64, len(n.Sites))
+	if n.Problem != nil && n.Problem.Current != nil {
+		for _, f := range n.Problem.Current.Flows {
+			loads[f.Facility] += f.Quantity
+		}
+	}
+	return loads
+}
+
 // Change returns what the rows see when a site goes from one size number to another.
 func (n *Network) Change(site, from, to int32) constraint.Change {
 	sizes := &n.Sites[site].Sizes

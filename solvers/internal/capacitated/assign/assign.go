@@ -1,0 +1,97 @@
+// Package assign finds the flows of a plan whose sizes are given.
+//
+// Where clients may be split that is a minimum-cost flow problem, which Assigner.Flows solves
+// exactly. Single-sourcing makes it a generalised assignment problem, which is NP-hard, so
+// Assigner.Anneal starts from the split flow and gives no guarantee.
+package assign
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"siteplan/solvers/internal/capacitated/instance"
+	"siteplan/solvers/internal/par"
+)
+
+// Assigner holds the memory that one flow after another reuses. Each goroutine needs its own.
+type Assigner struct {
+	in        *instance.Instance
+	rng       *rand.Rand
+	transport transport
+	// annealingWork is that of all annealers so far.
+	annealingWork int64
+}
+
+// New returns an assigner for an instance.
+func New(in *instance.Instance, rng *rand.Rand) *Assigner {
+	return &Assigner{in: in, rng: rng, transport: transport{in: in}}
+}
+
+// Work returns the work done so far.
+func (a *Assigner) Work() int64 { return a.transport.work + a.annealingWork }
+
+// Request asks for the flows of some sizes.
+type Request struct {
+	Sizes []int32
+	// Hint estimates the plan's SitePrices. A good one saves most of the pivots.
+	Hint []float64
+	// Domain, if set, narrows the options of some clients.
+	Domain *instance.Domain
+	// MayGrow lets the flow lengthen the neighbour lists that it outgrows. Only one goroutine may
+	// then use the instance.
+	MayGrow bool
+	// SettleAllOrNone decides from the hint whether each all-or-none client is served. The flow is
+	// then nearer to a plan, but its cost is no longer a bound.
+	SettleAllOrNone bool
+	// Headroom is the capacity to leave unused at each site of level 0.
+	Headroom float64
+	// IgnoreMinLoads drops the minimum loads, so that any violation is a lack of capacity.
+	IgnoreMinLoads bool
+}
+
+// Flows returns the plan with the least violation for some sizes, and the cheapest such plan.
+// If the runner stops first, the plan is not Optimal. It may split single-sourced clients.
+func (a *Assigner) Flows(runner par.Runner, request Request) *instance.Plan {
+	if request.Domain == nil {
+		request.Domain = &a.in.Root
+	}
+	return a.transport.solve(runner, request)
+}
+
+// Annealing asks for a plan without split clients.
+type Annealing struct {
+	// From is the split plan to start from. It has no violation.
+	From *instance.Plan
+	// Prefer, if set, marks pairs to start with instead, such as those of the current plan.
+	Prefer func(client int, site int32) bool
+	// TrialsPerClient sets the length of the annealing.
+	TrialsPerClient int
+	// Cutoff is the cost from which the caller has no use for the plan itself.
+	Cutoff float64
+}
+
+// Anneal returns a feasible plan with the sizes of a split one, and its cost. The plan is nil if
+// none was found, in which case the cost is +Inf. It may also be nil if it is not below the cutoff.
+func (a *Assigner) Anneal(runner par.Runner, request Annealing) (*instance.Plan, float64) {
+	in, from := a.in, request.From
+	state := newAssignment(in, from, request.Prefer)
+	annealer := annealer{state: state, rng: a.rng}
+	trials := request.TrialsPerClient*len(state.movable) + leastTrials
+	choices, cost := annealer.run(runner, trials)
+	a.annealingWork += int64(workPerSlot*len(state.slots)) + annealer.work
+
+	// The annealer holds the flows of upper levels and of split clients fixed. Without any of
+	// those, its cost is the plan's.
+	costIsExact := in.AllSingleSourced && len(in.Levels) == 1
+	if costIsExact && !instance.Cheaper(cost, request.Cutoff) {
+		return nil, cost
+	}
+	plan := a.Flows(runner.Untimed(), Request{Sizes: from.Sizes, Hint: from.SitePrices, Domain: state.domainOf(choices)})
+	if !plan.Feasible() {
+		return nil, math.Inf(1)
+	}
+	// With one arc for each client the flow's own prices say nothing about other arcs.
+	plan.ConsumerPrices, plan.SitePrices = from.ConsumerPrices, from.SitePrices
+	plan.Optimal = false
+	return plan, plan.Cost
+}

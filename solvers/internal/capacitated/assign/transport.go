@@ -1,0 +1,151 @@
+package assign
+
+import (
+	"math"
+	"slices"
+
+	"siteplan/solvers/internal/capacitated/instance"
+	"siteplan/solvers/internal/distance"
+	"siteplan/solvers/internal/flow"
+	"siteplan/solvers/internal/network"
+	"siteplan/solvers/internal/par"
+)
+
+const (
+	// pricingTolerance is the share of a client's price by which an arc must beat it to be added.
+	pricingTolerance = 1e-12
+	// allAdded, as a client's number of added arcs, keeps any more from being added.
+	allAdded = math.MaxInt32
+
+	workPerArc          = 24
+	workPerSite         = 16
+	workPerPricedClient = 4
+)
+
+// transport solves the minimum-cost flow problem of some sizes by the network simplex method,
+// with arcs generated on need.
+//
+// Flow runs against the goods: from each client through sites to the root. A site is two nodes,
+// joined by arcs that carry its load. Every way to break a rule is an arc at a cost of big M, so
+// there always is a flow, and its prices point to the cure. Only each client's first few arcs go
+// into the graph. The others are priced afterwards, and added if they would lower the cost.
+type transport struct {
+	in      *instance.Instance
+	graph   flow.Network
+	request Request
+
+	// added holds, for each client, how far along its list arcs have been added.
+	added []int32
+	// startLoads holds each site's load in the starting flow.
+	startLoads []float64
+	// violationArcs break a rule if they carry flow, and minLoadArcs unless they are full.
+	violationArcs, minLoadArcs []int32
+
+	work int64
+}
+
+// After the root come a node for each client, and then an inlet and an outlet for each site.
+
+func (t *transport) clientNode(client int) int32 { return int32(1 + client) }
+
+func (t *transport) inlet(site int32) int32 { return t.clientNode(len(t.in.Clients)) + 2*site }
+
+// outlet is the root for a site on the top level.
+func (t *transport) outlet(site int32) int32 {
+	if t.in.Net.OnTop(site) {
+		return flow.Root
+	}
+	return t.inlet(site) + 1
+}
+
+func (t *transport) isClientNode(node int32) bool { return node != flow.Root && node < t.inlet(0) }
+
+func (t *transport) isInlet(node int32) bool { return node >= t.inlet(0) && (node-t.inlet(0))%2 == 0 }
+
+// siteAt returns the site of an inlet or an outlet.
+func (t *transport) siteAt(node int32) int32 { return (node - t.inlet(0)) / 2 }
+
+func (t *transport) isOpen(site int32) bool { return t.request.Sizes[site] != network.Closed }
+
+// size returns a site's size as the request sees it.
+func (t *transport) size(site int32) network.Size {
+	size := t.in.Size(site, t.request.Sizes[site])
+	if t.request.IgnoreMinLoads {
+		size.MinLoad = 0
+	}
+	return size
+}
+
+func (t *transport) solve(runner par.Runner, request Request) *instance.Plan {
+	clients, sites := len(t.in.Clients), len(t.in.Sites)
+	t.request = request
+	t.added = slices.Grow(t.added[:0], clients)[:clients]
+	t.startLoads = slices.Grow(t.startLoads[:0], sites)[:sites]
+	clear(t.startLoads)
+	t.violationArcs = t.violationArcs[:0]
+	t.minLoadArcs = t.minLoadArcs[:0]
+	t.buildGraph()
+
+	optimal := t.graph.Solve(runner.Stopped)
+	for optimal && (t.addImprovingArcs() || t.growLists(runner)) {
+		optimal = t.graph.Solve(runner.Stopped)
+	}
+	t.work += t.graph.Work + int64(workPerArc*int(t.graph.Arcs())+workPerSite*sites)
+	t.graph.Work = 0
+	return t.readPlan(optimal)
+}
+
+// lowestPrice returns the lowest price of an open site on level 0.
+func (t *transport) lowestPrice(price func(site int32) float64) float64 {
+	lowest := math.Inf(1)
+	for _, i := range t.in.Levels[0] {
+		if t.isOpen(i) {
+			lowest = min(lowest, price(i))
+		}
+	}
+	return lowest
+}
+
+// addClientArc adds an arc from a client's list. A client of several sites takes no more than
+// its quantity from each.
+func (t *transport) addClientArc(client int, arc distance.Arc) int32 {
+	limit := math.Inf(1)
+	if c := &t.in.Clients[client]; c.Redundancy > 1 {
+		limit = c.Quantity
+	}
+	return t.graph.AddArc(t.clientNode(client), t.inlet(arc.Site()), limit, arc.Cost())
+}
+
+// addImprovingArcs adds the listed arcs of negative reduced cost, with those before them in
+// their lists. It reports whether there were any.
+func (t *transport) addImprovingArcs() (found bool) {
+	potential := t.graph.Potential
+	lowest := t.lowestPrice(func(i int32) float64 { return potential[t.inlet(i)] })
+	for j := range t.in.Clients {
+		list := t.in.Options(t.request.Domain, j).Arcs
+		price := potential[t.clientNode(j)]
+		toBeat := price - pricingTolerance*math.Abs(price)
+		start := int(t.added[j])
+		end, k := start, start
+		for ; k < len(list) && list[k].Cost()+lowest < price; k++ {
+			if i := list[k].Site(); t.isOpen(i) && list[k].Cost()+potential[t.inlet(i)] < toBeat {
+				end = k + 1
+			}
+		}
+		t.work += int64(workPerPricedClient + k - start)
+		for k := start; k < end; k++ {
+			if t.isOpen(list[k].Site()) {
+				t.addClientArc(j, list[k])
+				found = true
+			}
+		}
+		t.added[j] = int32(end)
+	}
+	return found
+}
+
+// growLists lengthens the lists whose clients' prices are past their floors, if the request
+// allows it, and reports whether it did.
+func (t *transport) growLists(runner par.Runner) bool {
+	return t.request.MayGrow && t.in.GrowPast(runner, t.graph.Potential[t.clientNode(0):t.inlet(0)])
+}

@@ -1,0 +1,144 @@
+package branch
+
+import (
+	"math"
+
+	"siteplan/solvers/internal/capacitated/assign"
+	"siteplan/solvers/internal/capacitated/instance"
+	"siteplan/solvers/internal/capacitated/lagrange"
+	"siteplan/solvers/internal/network"
+	"siteplan/solvers/internal/par"
+	"siteplan/solvers/internal/progress"
+)
+
+const (
+	// A node's ascent starts at nodeStepSize, and has up to mostRounds of stepsPerRound. It ends early
+	// if roundsAhead more rounds like the last would not bring it to the cutoff: its children inherit
+	// its multipliers, so little is lost.
+	nodeStepSize  = 0.05
+	nodeDecay     = 0.945
+	mostRounds    = 8
+	stepsPerRound = 12
+	roundsAhead   = 4
+
+	// These shares are taken off a reduced cost and a flow's cost, for their rounding errors.
+	reducedCostRoundoff = 1e-11
+	flowRoundoff        = 1e-10
+
+	workPerNode = 2000
+)
+
+// Worker processes nodes on one thread.
+type Worker struct {
+	in        *instance.Instance
+	bounder   Bounder
+	heuristic Heuristic
+	assigner  Assigner
+	work      int64
+}
+
+// NewWorker returns a worker that has the given parts to itself while a Step lasts.
+func NewWorker(in *instance.Instance, bounder Bounder, heuristic Heuristic, assigner Assigner) *Worker {
+	return &Worker{in: in, bounder: bounder, heuristic: heuristic, assigner: assigner}
+}
+
+// Work returns the work done so far, without that of its parts.
+func (w *Worker) Work() int64 { return w.work }
+
+// outcome is what became of a node.
+type outcome struct {
+	children []node
+	// bound holds for the children, and prunedBound for the rest of the node's plans.
+	bound, prunedBound float64
+}
+
+func (w *Worker) process(runner par.Runner, open progress.Bounded[node], cutoffAt func(float64) float64) outcome {
+	w.work += workPerNode
+	cutoff := func() float64 { return cutoffAt(w.heuristic.Cost()) }
+	domain := open.Node.domain.Clone()
+	if !w.in.MayHoldPlan(&domain) {
+		return outcome{prunedBound: math.Inf(1)}
+	}
+	w.bounder.Restore(open.Node.multipliers)
+	bound := max(open.Bound, w.ascend(runner, &domain, cutoff()))
+	if bound >= cutoff() {
+		return outcome{prunedBound: bound}
+	}
+
+	fractional := w.bounder.Fractional()
+	w.heuristic.RoundNode(runner, &domain, fractional)
+	result := outcome{bound: bound, prunedBound: fixByReducedCost(&domain, fractional, cutoff())}
+	var parts []instance.Domain
+	if bound < cutoff() {
+		parts = splitOnSize(w.in, &domain, fractional)
+		if parts == nil {
+			var flowBound float64
+			parts, flowBound = w.splitOnFlow(runner, &domain, fractional.SitePrices())
+			result.bound = max(bound, flowBound)
+		}
+	}
+	if parts == nil {
+		result.prunedBound = min(result.prunedBound, result.bound)
+		return result
+	}
+	multipliers := w.bounder.Save()
+	for _, part := range parts {
+		result.children = append(result.children, node{domain: part, multipliers: multipliers})
+	}
+	return result
+}
+
+// ascend raises a domain's bound until it reaches the cutoff, or rises too slowly to get there.
+func (w *Worker) ascend(runner par.Runner, domain *instance.Domain, cutoff float64) float64 {
+	b := w.bounder
+	b.Start(domain, lagrange.Settings{StepSize: nodeStepSize, Binary: w.in.AllSingleSourced})
+	for round := 0; round < mostRounds && b.Bound() < cutoff; round++ {
+		before := b.Bound()
+		b.Run(runner, stepsPerRound, nodeDecay, cutoff)
+		if round > 0 && b.Bound()+roundsAhead*(b.Bound()-before) < cutoff {
+			break
+		}
+	}
+	return b.Bound()
+}
+
+// fixByReducedCost decides the sites that every plan below the cutoff opens or closes. It returns a
+// bound on the plans that this rules out.
+func fixByReducedCost(d *instance.Domain, fractional *instance.Fractional, cutoff float64) (prunedBound float64) {
+	prunedBound = math.Inf(1)
+	for i, site := range fractional.Sites {
+		undecided := d.Lo[i] == network.Closed && d.Hi[i] != network.Closed
+		otherwise := fractional.ReducedCostBound + math.Abs(site.ReducedCost)*(1-reducedCostRoundoff)
+		if !undecided || !(otherwise >= cutoff) {
+			continue
+		}
+		prunedBound = min(prunedBound, otherwise)
+		if site.ReducedCost > 0 {
+			d.Hi[i] = network.Closed
+		} else {
+			d.Lo[i] = 1
+		}
+	}
+	return prunedBound
+}
+
+// splitOnFlow bounds a domain whose sizes are all decided by its flow. If that splits a
+// single-sourced client, it returns parts in which the same flow is not possible.
+func (w *Worker) splitOnFlow(runner par.Runner, d *instance.Domain, hint []float64) ([]instance.Domain, float64) {
+	if !w.in.MayHoldPlan(d) {
+		return nil, math.Inf(1)
+	}
+	plan := w.assigner.Flows(runner, assign.Request{Sizes: d.Lo, Hint: hint, Domain: d})
+	w.heuristic.Offer(runner, plan)
+	bound := plan.Cost - flowRoundoff*math.Abs(plan.Cost)
+	switch {
+	case !plan.Optimal || !w.in.Dense:
+		return nil, math.Inf(-1) // a cheaper flow may exist
+	case plan.Violation > 0:
+		return nil, math.Inf(1)
+	case plan.SplitsClient:
+		return splitOnClient(w.in, d, plan), bound
+	default:
+		return nil, bound
+	}
+}

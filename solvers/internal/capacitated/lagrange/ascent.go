@@ -1,0 +1,217 @@
+package lagrange
+
+import (
+	"math"
+
+	"siteplan/solvers/internal/capacitated/instance"
+	"siteplan/solvers/internal/par"
+)
+
+const (
+	// deflection is the weight of a new subgradient in the direction of a step.
+	deflection = 0.08
+	// averaging is the least weight of a new selection in the average one.
+	averaging = 0.05
+
+	// After more than longStreak gains in a row the maximum is far off, or there is none. Each
+	// further gain then multiplies the step size by stepGrowth, up to largestStep.
+	longStreak  = 10
+	stepGrowth  = 1.2
+	largestStep = 0.2
+
+	workPerMultiplier = 4
+)
+
+// Ascent maximises L by deflected subgradient steps, whose size falls on a fixed schedule. A
+// selection of a few sites out of many makes each subgradient very noisy, and rules that shorten
+// the step after a failure stall on that. As in the volume algorithm (Barahona and Anbil 2000),
+// the average selection approaches the solution of the linear relaxation.
+//
+// Each goroutine needs its own Ascent.
+type Ascent struct {
+	relaxation *relaxation
+
+	// best are the multipliers of the highest bound since Start.
+	best  []float64
+	bound float64
+	// bestSites and reducedCostBound are the relaxation's solution at best.
+	bestSites        []siteSolution
+	reducedCostBound float64
+	// meanOpening and meanSize are the average selection.
+	meanOpening, meanSize []float64
+
+	current   []float64
+	direction []float64
+	// scales says how far each multiplier moves for a unit of subgradient and of step size.
+	scales   []float64
+	stepSize float64
+	// steps counts the steps since Start, and streak the last of them that all raised the bound.
+	steps, streak int
+}
+
+// NewAscent returns an ascent whose multipliers are all zero. Guess, Resume or Restore gives it
+// better ones, and Start then begins from those.
+func NewAscent(in *instance.Instance) *Ascent {
+	r := newRelaxation(in)
+	return &Ascent{
+		relaxation:  r,
+		best:        make([]float64, r.layout.length),
+		bestSites:   make([]siteSolution, len(in.Sites)),
+		meanOpening: make([]float64, len(in.Sites)),
+		meanSize:    make([]float64, len(in.Sites)),
+		current:     make([]float64, r.layout.length),
+		direction:   make([]float64, r.layout.length),
+	}
+}
+
+// Settings are those of one ascent.
+type Settings struct {
+	// StepSize is the first, as a share of a client's typical margin over its cheapest arc.
+	StepSize float64
+	// Binary asks for binary knapsacks. It is valid only if all clients are single-sourced.
+	Binary bool
+}
+
+// Start begins an ascent within a domain from the best multipliers, and bounds it at those.
+func (a *Ascent) Start(d *instance.Domain, settings Settings) {
+	r := a.relaxation
+	r.binary = settings.Binary
+	r.enter(d)
+	a.lowerToCeilings(a.best)
+	copy(a.current, a.best)
+	clear(a.direction)
+	a.stepSize = settings.StepSize
+	a.steps, a.streak = 0, 0
+	a.recordBest(r.evaluate(a.current))
+	a.updateAverage(1)
+}
+
+func (a *Ascent) lowerToCeilings(multipliers []float64) {
+	for j, ceiling := range a.relaxation.ceilings {
+		multipliers[j] = min(multipliers[j], ceiling)
+	}
+}
+
+// GrowLists lengthens the neighbour lists whose floors hold the multipliers down. Only one
+// goroutine may use the instance meanwhile.
+func (a *Ascent) GrowLists(runner par.Runner) {
+	r := a.relaxation
+	r.in.GrowPast(runner, a.current)
+	if r.domain != nil {
+		r.enter(r.domain)
+	}
+}
+
+// Run takes up to some steps, each of which multiplies the step size by decay. It stops when the
+// bound reaches the cutoff.
+func (a *Ascent) Run(runner par.Runner, steps int, decay, cutoff float64) {
+	if a.scales == nil {
+		a.Rescale()
+	}
+	for ; steps > 0 && a.bound < cutoff && !runner.Stopped(); steps-- {
+		a.step()
+		bound := a.relaxation.evaluate(a.current)
+		a.steps++
+		a.stepSize *= decay
+		if bound <= a.bound {
+			a.streak = 0
+		} else {
+			a.recordBest(bound)
+			a.streak++
+		}
+		if a.streak > longStreak {
+			a.stepSize = min(a.stepSize*stepGrowth, largestStep)
+		}
+		if !math.IsInf(bound, 1) {
+			a.updateAverage(max(averaging, 1/float64(a.steps+1)))
+		}
+	}
+}
+
+// step moves the current multipliers, and projects them back into their ranges.
+func (a *Ascent) step() {
+	r := a.relaxation
+	for k, subgradient := range r.subgradient {
+		direction := a.direction[k] + deflection*(subgradient-a.direction[k])
+		a.direction[k] = direction
+		// Looking one step ahead, as in Nesterov's method, damps the swings of the deflection.
+		a.current[k] += a.stepSize * a.scales[k] * (direction + (subgradient-direction)*deflection)
+	}
+	for j, ceiling := range r.ceilings {
+		if a.current[j] > ceiling {
+			a.current[j] = ceiling
+		}
+	}
+	pathsAndLinks := a.current[len(r.ceilings):r.layout.rowStart]
+	for k, multiplier := range pathsAndLinks {
+		if multiplier < 0 {
+			pathsAndLinks[k] = 0
+		}
+	}
+	rows := r.layout.rows(a.current)
+	for k := range rows {
+		least, most := r.rowRange(k)
+		rows[k] = min(most, max(least, rows[k]))
+	}
+	r.work += int64(workPerMultiplier * len(a.current))
+}
+
+func (a *Ascent) recordBest(bound float64) {
+	a.bound = bound
+	a.reducedCostBound = a.relaxation.reducedCostBound
+	copy(a.best, a.current)
+	copy(a.bestSites, a.relaxation.sites)
+}
+
+func (a *Ascent) updateAverage(weight float64) {
+	for i := range a.relaxation.sites {
+		site := &a.relaxation.sites[i]
+		a.meanOpening[i] += weight * (site.selected - a.meanOpening[i])
+		a.meanSize[i] += weight * (site.selected*float64(site.size) - a.meanSize[i])
+	}
+}
+
+// Bound returns the highest bound since Start. It holds for every plan in that domain.
+func (a *Ascent) Bound() float64 { return a.bound }
+
+// StepSize returns the size of the next step.
+func (a *Ascent) StepSize() float64 { return a.stepSize }
+
+// Work returns the work done so far.
+func (a *Ascent) Work() int64 { return a.relaxation.work + a.relaxation.knapsack.Work }
+
+// Fractional returns what the ascent has learnt about the sites since Start.
+func (a *Ascent) Fractional() *instance.Fractional {
+	in := a.relaxation.in
+	sites := make([]instance.FractionalSite, len(in.Sites))
+	for i, best := range a.bestSites {
+		sites[i] = instance.FractionalSite{
+			Opening:     a.meanOpening[i],
+			MeanSize:    a.meanSize[i],
+			Selected:    best.selected,
+			BestSize:    best.size,
+			ReducedCost: best.reducedCost,
+		}
+		if supply := in.Sites[i].SupplyCost; !math.IsInf(supply, 1) {
+			sites[i].Price = supply + in.Size(int32(i), best.size).UnitCost + best.packing.CriticalProfit
+		}
+	}
+	return &instance.Fractional{Sites: sites, ReducedCostBound: a.reducedCostBound}
+}
+
+// Save returns a copy of the best multipliers.
+func (a *Ascent) Save() Multipliers {
+	values := make([]float32, len(a.best))
+	for k, x := range a.best {
+		values[k] = float32(x)
+	}
+	return Multipliers{values: values, scales: a.scales, layout: new(a.relaxation.layout)}
+}
+
+// Restore takes on multipliers that an ascent on the same instance saved.
+func (a *Ascent) Restore(saved Multipliers) {
+	for k, x := range saved.values {
+		a.best[k] = float64(x)
+	}
+	a.scales = saved.scales
+}

@@ -1,0 +1,131 @@
+package search
+
+import (
+	"math"
+	"slices"
+
+	"siteplan/solvers/internal/capacitated/instance"
+	"siteplan/solvers/internal/model"
+	"siteplan/solvers/internal/network"
+	"siteplan/solvers/internal/par"
+)
+
+// The failures in a row that end a descent, by where it starts.
+const (
+	rootFailures = 8
+	nodeFailures = 5
+)
+
+const (
+	// nearIncumbent is the share within which a node's rounding must come to be worth a descent.
+	nearIncumbent = 0.002
+	// mostExtraSites is how many sites are added, one by one, in the hope that single-sourced
+	// clients will fit. extraSiteScore ranks such a site below those that are open already.
+	mostExtraSites = 8
+	extraSiteScore = 0.1
+	// reducedCostWeight is the most that a reduced cost moves the score of a site, which is 1 or -1,
+	// when the current plan is repaired.
+	reducedCostWeight = 0.5
+)
+
+// RoundAtOnce considers the plain rounding of a relaxation, without any descent.
+func (s *Searcher) RoundAtOnce(runner par.Runner, fractional *instance.Fractional, hint []float64) {
+	if sizes, ok := s.repair(&s.in.Root, s.roundAverage(fractional, 0)); ok {
+		s.Try(runner, sizes, hint)
+	}
+}
+
+// RoundRoot rounds the relaxation of all plans, and improves the better rounding until done.
+func (s *Searcher) RoundRoot(runner par.Runner, fractional *instance.Fractional, done func() bool) {
+	var best *instance.Plan
+	for _, sizes := range s.roundings(&s.in.Root, fractional) {
+		plan := s.flows(runner, sizes, fractional.SitePrices())
+		if best == nil || s.in.PenalisedCost(plan) < s.in.PenalisedCost(best) {
+			best = plan
+		}
+		if s.suitsRegions(best) {
+			break
+		}
+	}
+	if best == nil {
+		return
+	}
+	s.consider(runner, best)
+	if !s.suitsRegions(best) {
+		best = s.descend(runner, best, descent{failures: rootFailures, done: done})
+	}
+	// Single-sourced clients may not fit where the split flow did. Spare capacity makes it easier.
+	for extra := 0; s.incumbent == nil && best.SplitsClient && extra < mostExtraSites && !done(); extra++ {
+		sizes, ok := s.withExtraSite(best, fractional)
+		if !ok {
+			return
+		}
+		best = s.Try(runner, sizes, s.pricesAfter(best, sizes))
+	}
+}
+
+// withExtraSite returns a plan's sizes with the closed site of least reduced cost at its largest.
+func (s *Searcher) withExtraSite(plan *instance.Plan, fractional *instance.Fractional) ([]int32, bool) {
+	w := wish{sizes: slices.Clone(plan.Sizes), scores: make([]float64, len(plan.Sizes))}
+	extra := int32(model.None)
+	for i := range int32(len(plan.Sizes)) {
+		if plan.IsOpen(i) {
+			w.scores[i] = 0.5
+			continue
+		}
+		w.scores[i] = -0.5
+		better := extra == model.None || fractional.Sites[i].ReducedCost < fractional.Sites[extra].ReducedCost
+		if better && s.in.Root.Hi[i] != network.Closed {
+			extra = i
+		}
+	}
+	if extra == model.None {
+		return nil, false
+	}
+	w.sizes[extra], w.scores[extra] = s.in.Root.Hi[extra], extraSiteScore
+	return s.repair(&s.in.Root, w)
+}
+
+// RoundNode rounds the relaxation of a domain, and improves the plans that come near the incumbent.
+func (s *Searcher) RoundNode(runner par.Runner, d *instance.Domain, fractional *instance.Fractional) {
+	for _, sizes := range s.roundings(d, fractional) {
+		plan := s.Try(runner, sizes, fractional.SitePrices())
+		if s.in.PenalisedCost(plan) < s.Cost()+nearIncumbent*math.Abs(s.Cost()) {
+			s.descend(runner, plan, descent{failures: nodeFailures, done: runner.Stopped})
+		}
+	}
+}
+
+// RepairCurrent considers the current plan, repaired. Its sites get the sizes that suit their last
+// loads, which are given, and single-sourced clients keep their sites as far as they still fit.
+func (s *Searcher) RepairCurrent(runner par.Runner, loads []float64, fractional *instance.Fractional, hint []float64) {
+	in, w := s.in, s.newWish()
+	for i := range in.Sites {
+		site := &in.Sites[i]
+		w.scores[i], w.sizes[i] = -1, site.Sizes.Count
+		if site.Current {
+			w.scores[i] = 1
+			if cheapest := site.Sizes.CheapestFor(loads[i]); cheapest != network.Closed && site.Level == 0 {
+				w.sizes[i] = cheapest
+			}
+		}
+		if reduced := fractional.Sites[i].ReducedCost; !math.IsInf(reduced, 0) {
+			w.scores[i] -= reducedCostWeight * reduced / (1 + math.Abs(reduced))
+		}
+	}
+	sizes, ok := s.repair(&in.Root, w)
+	if !ok {
+		return
+	}
+	plan := s.flows(runner, sizes, hint)
+	if plan.SplitsClient && plan.Violation == 0 {
+		s.singleSource(runner, plan, func(j int, site int32) bool { return in.Net.Supplies(site, in.Clients[j].Demand) })
+	}
+	if s.incumbent == nil {
+		s.consider(runner, plan)
+	}
+	if plan.Violation > 0 {
+		hasPlan := func() bool { return s.incumbent != nil || runner.Stopped() }
+		s.descend(runner, plan, descent{failures: rootFailures, done: hasPlan})
+	}
+}

@@ -1,0 +1,103 @@
+package capacitated
+
+import (
+	"math"
+	"slices"
+
+	"siteplan/solvers/internal/capacitated/instance"
+	"siteplan/solvers/internal/capacitated/lagrange"
+	"siteplan/solvers/internal/model"
+)
+
+// index is what one solve leaves for the next in the same process.
+type index struct {
+	instance    *instance.Instance
+	multipliers lagrange.Multipliers
+	sitePrices  []float64
+}
+
+// Bytes implements model.Index.
+func (x *index) Bytes() int64 {
+	const perClient, perArc, perLane = 260, 8, 32
+	in := x.instance
+	return int64(len(in.Clients))*perClient + in.Neighbours.Arcs()*perArc +
+		int64(len(in.Net.Problem.Lanes))*perLane + int64(3*x.multipliers.Bytes()) // with their step scales
+}
+
+// indexOf returns the index of a warm start, or an empty one.
+func indexOf(warm *model.Warm) *index {
+	if warm != nil {
+		if x, ok := warm.Index.(*index); ok {
+			return x
+		}
+	}
+	return &index{}
+}
+
+// startingPoint is what a solve knows before it starts. The zero value is a cold start.
+type startingPoint struct {
+	warm bool
+	// hasMultipliers says that the root's ascent has been given some.
+	hasMultipliers bool
+	// sitePrices are those of the last solve's plan, or nil.
+	sitePrices []float64
+}
+
+// resume gives the root's ascent the multipliers of the last solve, if there are any.
+func (s *solver) resume(warm *model.Warm, earlier *index) startingPoint {
+	if warm == nil {
+		return startingPoint{}
+	}
+	from := startingPoint{warm: true}
+	if s.in.Origins != nil {
+		from.sitePrices = earlier.sitePrices
+	}
+	multipliers := s.storedMultipliers(warm.Multipliers)
+	from.hasMultipliers = slices.ContainsFunc(multipliers, func(v float64) bool { return !math.IsNaN(v) })
+	if !from.hasMultipliers {
+		return from
+	}
+	cheapest := s.in.CheapestCosts()
+	for j, v := range multipliers {
+		if math.IsNaN(v) || s.hasMoved(j) {
+			multipliers[j] = max(cheapest[j], s.currentPrice(j, from.sitePrices))
+		}
+	}
+	s.root.ascent.Resume(multipliers, earlier.multipliers)
+	return from
+}
+
+// storedMultipliers returns each client's multiplier from those of the demands, or NaN.
+func (s *solver) storedMultipliers(byDemand []float32) []float64 {
+	multipliers := slices.Repeat([]float64{math.NaN()}, len(s.in.Clients))
+	for j := range s.in.Clients {
+		c := &s.in.Clients[j]
+		if c.Unpinned() && int(c.Demand) < len(byDemand) && !math.IsInf(float64(byDemand[c.Demand]), 0) {
+			multipliers[j] = float64(byDemand[c.Demand])
+		}
+	}
+	return multipliers
+}
+
+// hasMoved reports whether a client's costs are known to have changed so much that its multiplier is of
+// no use. Under reassign_cost they also change, a little, whenever it has changed site.
+func (s *solver) hasMoved(client int) bool {
+	return s.in.Origins != nil && s.in.Origins[client] == model.None && s.in.Net.Problem.ReassignCost == 0
+}
+
+// currentPrice returns the least that a site of the current plan asks of a client, or 0 if that is unknown.
+func (s *solver) currentPrice(client int, sitePrices []float64) float64 {
+	if sitePrices == nil {
+		return 0
+	}
+	price := math.Inf(1)
+	for _, arc := range s.in.Neighbours.Lists[client] {
+		if s.in.Sites[arc.Site()].Current {
+			price = min(price, arc.Cost()+sitePrices[arc.Site()])
+		}
+	}
+	if !s.in.IsReal(price) {
+		return 0
+	}
+	return price
+}
