@@ -52,7 +52,8 @@ func (s *solver) ascendAtRoot() {
 	if s.done() || s.searchesByRegionsAlone() {
 		return
 	}
-	s.root.ascent.Start(&s.in.Root, lagrange.Settings{StepSize: fineStepSize, Binary: s.in.AllSingleSourced && s.in.Dense})
+	fine := lagrange.Settings{StepSize: fineStepSize, Binary: s.in.AllSingleSourced && s.in.Dense}
+	s.root.ascent.Start(&s.in.Root, fine)
 	// Without a plan, the multipliers may be on their way to a proof that there is none.
 	s.ascend(fineDecay, func() bool { return !s.hasPlan() })
 }

@@ -121,7 +121,7 @@ func TestRepairAgainstEnumeration(t *testing.T) {
 		switch {
 		case !possible && verdict != Impossible, possible && verdict != Repaired:
 			t.Fatalf("seed %d: verdict %d, though the existence of a plan is %v", seed, verdict, possible)
-		case possible && !(meets(rows, open) && obeys(fixings, open) && set.MayHold()):
+		case possible && (!meets(rows, open) || !obeys(fixings, open) || !set.MayHold()):
 			t.Fatalf("seed %d: the repair %v is not valid, or MayHold denies it", seed, open)
 		}
 	}
@@ -270,7 +270,8 @@ func TestFixedCostTermsFollowTheSize(t *testing.T) {
 	if activity.Allows(second) || !activity.Allows(second, shrink) {
 		t.Error("6 + 5 must be over a budget of 10, and 5 + 5 within it")
 	}
-	if open, _ := set.AtFixedCosts([]float64{6, 5}).Repair([]float64{1, 2}, nil); !slices.Equal(open, []bool{false, true}) {
+	open, _ := set.AtFixedCosts([]float64{6, 5}).Repair([]float64{1, 2}, nil)
+	if !slices.Equal(open, []bool{false, true}) {
 		t.Errorf("the repair opens %v", open)
 	}
 	for least, want := range map[float64]bool{5: true, 5.5: false} {

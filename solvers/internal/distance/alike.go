@@ -39,7 +39,11 @@ func (t *Tariff) Compare(a, b int32) int {
 // compareListed compares two demands' lanes, and their suppliers where those affect a price.
 func (t *Tariff) compareListed(a int32, other *Tariff, b int32) int {
 	order := slices.CompareFunc(t.lanes(a), other.lanes(b), func(x, y model.Lane) int {
-		return cmp.Or(cmp.Compare(x.From, y.From), cmp.Compare(x.UnitCost, y.UnitCost), cmp.Compare(x.Distance, y.Distance))
+		return cmp.Or(
+			cmp.Compare(x.From, y.From),
+			cmp.Compare(x.UnitCost, y.UnitCost),
+			cmp.Compare(x.Distance, y.Distance),
+		)
 	})
 	if order != 0 || t.demandTerms(a).surcharge == 0 {
 		return order

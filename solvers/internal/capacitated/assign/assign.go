@@ -86,7 +86,8 @@ func (a *Assigner) Anneal(runner par.Runner, request Annealing) (*instance.Plan,
 	if costIsExact && !instance.Cheaper(cost, request.Cutoff) {
 		return nil, cost
 	}
-	plan := a.Flows(runner.Untimed(), Request{Sizes: from.Sizes, Hint: from.SitePrices, Domain: state.domainOf(choices)})
+	fixed := Request{Sizes: from.Sizes, Hint: from.SitePrices, Domain: state.domainOf(choices)}
+	plan := a.Flows(runner.Untimed(), fixed)
 	if !plan.Feasible() {
 		return nil, math.Inf(1)
 	}

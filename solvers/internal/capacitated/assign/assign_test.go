@@ -73,7 +73,8 @@ func TestAnnealingAgainstEnumeration(t *testing.T) {
 			continue
 		}
 		annealed++
-		plan, cost := assigner.Anneal(oracle.Runner(), Annealing{From: split, TrialsPerClient: 300, Cutoff: math.Inf(1)})
+		request := Annealing{From: split, TrialsPerClient: 300, Cutoff: math.Inf(1)}
+		plan, cost := assigner.Anneal(oracle.Runner(), request)
 		if plan != nil && (!plan.Feasible() || cost != plan.Cost || cost < want-1e-4) {
 			t.Fatalf("seed %d: the optimum is %v, but annealing gave %+v", seed, want, plan)
 		}

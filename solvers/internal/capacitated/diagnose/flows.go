@@ -109,7 +109,8 @@ func tooFewAbleSites(in *instance.Instance, client int) error {
 	case largest != model.None:
 		return model.Infeasible("demand %q needs %s from one facility, but the largest it can use, %q, holds %s. "+
 			"Add capacity, allow it to be split, %s",
-			d.ID, model.Number(c.Quantity), p.Facilities[largest].ID, model.Number(largestCapacity(in, largest)), penaltyAdvice)
+			d.ID, model.Number(c.Quantity), p.Facilities[largest].ID,
+			model.Number(largestCapacity(in, largest)), penaltyAdvice)
 	default:
 		return nil
 	}
@@ -140,6 +141,8 @@ func minimumCut(in *instance.Instance, plan *instance.Plan) error {
 		cause = fmt.Sprintf("the facilities that they depend on (%s) hold only %s",
 			model.FacilityNames(p, sites), model.Number(capacity))
 	}
-	return model.Infeasible("the demands %s need %s, but %s, which leaves %s unserved. Add capacity within their reach, %s",
-		model.DemandNames(p, slices.Compact(demands)), model.Number(wanted), cause, model.Number(plan.Violation), penaltyAdvice)
+	return model.Infeasible("the demands %s need %s, but %s, which leaves %s unserved. "+
+		"Add capacity within their reach, %s",
+		model.DemandNames(p, slices.Compact(demands)), model.Number(wanted), cause,
+		model.Number(plan.Violation), penaltyAdvice)
 }

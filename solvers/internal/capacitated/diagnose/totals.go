@@ -125,7 +125,8 @@ func capacityWithin(in *instance.Instance, level int, row constraint.Row) float6
 			continue
 		}
 		room -= min(0, least)
-		if site.Level != level || useful(i) == 0 || term.Opening < 0 || term.FixedCost*cheapest < 0 || term.FixedCost < 0 {
+		mayBeFree := term.Opening < 0 || term.FixedCost < 0 || term.FixedCost*cheapest < 0
+		if site.Level != level || useful(i) == 0 || mayBeFree {
 			continue
 		}
 		// No size gets a unit of capacity for less of the row than this.

@@ -79,7 +79,8 @@ func newCapacityGuard(e *Evaluator) *capacityGuard {
 		if e.MayOpen(i) {
 			o := e.openingOf(i)
 			step := Step{Site: i, Size: o.size}
-			g.additions = append(g.additions, addition{step: step, delta: o.delta, capacity: in.Size(i, o.size).Capacity})
+			capacity := in.Size(i, o.size).Capacity
+			g.additions = append(g.additions, addition{step: step, delta: o.delta, capacity: capacity})
 		}
 	}
 	slices.SortFunc(g.additions, func(a, b addition) int { return cmp.Compare(a.delta, b.delta) })

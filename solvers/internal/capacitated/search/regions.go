@@ -93,7 +93,9 @@ func (s *Searcher) ImproveRegions(runner par.Runner, solve RegionSolver) {
 
 // boundary returns the boundary of some sites with the flows that they serve, and the groups into
 // which to merge its parts. Flows are in spatial order, so a run of them is a compact group.
-func (s *Searcher) boundary(plan *instance.Plan, sites []int32, served [][]instance.Flow) (network.Boundary, [][]int32) {
+func (s *Searcher) boundary(
+	plan *instance.Plan, sites []int32, served [][]instance.Flow,
+) (network.Boundary, [][]int32) {
 	in := s.in
 	boundary := network.Boundary{Sites: sites, Sizes: plan.Sizes}
 	var groups [][]int32
@@ -107,7 +109,8 @@ func (s *Searcher) boundary(plan *instance.Plan, sites []int32, served [][]insta
 			group := make([]int32, len(run))
 			for k, f := range run {
 				group[k] = int32(len(boundary.Parts))
-				boundary.Parts = append(boundary.Parts, network.Part{Demand: in.Clients[f.Consumer].Demand, Quantity: f.Quantity})
+				part := network.Part{Demand: in.Clients[f.Consumer].Demand, Quantity: f.Quantity}
+				boundary.Parts = append(boundary.Parts, part)
 			}
 			groups = append(groups, group)
 		}

@@ -131,7 +131,8 @@ func (s *Searcher) coverLoad(d *instance.Domain, level []int32, w wish) {
 	if missing <= 0 {
 		return
 	}
-	order := slices.SortedFunc(slices.Values(level), func(a, b int32) int { return cmp.Compare(w.scores[b], w.scores[a]) })
+	order := slices.Clone(level)
+	slices.SortFunc(order, func(a, b int32) int { return cmp.Compare(w.scores[b], w.scores[a]) })
 	for _, i := range order {
 		if missing > 0 && !opens(i) {
 			missing -= capacity(i, w.sizes[i])

@@ -119,7 +119,8 @@ func (s *Searcher) RepairCurrent(runner par.Runner, loads []float64, fractional 
 	}
 	plan := s.flows(runner, sizes, hint)
 	if plan.SplitsClient && plan.Violation == 0 {
-		s.singleSource(runner, plan, func(j int, site int32) bool { return in.Net.Supplies(site, in.Clients[j].Demand) })
+		supplies := func(j int, site int32) bool { return in.Net.Supplies(site, in.Clients[j].Demand) }
+		s.singleSource(runner, plan, supplies)
 	}
 	if s.incumbent == nil {
 		s.consider(runner, plan)
