@@ -2,95 +2,70 @@ package ufl
 
 import (
 	"math"
-	"slices"
 
 	"siteplan/solvers/internal/model"
-	"siteplan/solvers/internal/network"
+	"siteplan/solvers/internal/progress"
 	"siteplan/solvers/internal/screen"
 )
 
-// serveEveryone makes the best plan one that serves every demand without a
-// penalty, or proves that none does.
+// coverDemands makes the incumbent a plan that serves every demand that must be served, or proves
+// that there is none.
 //
-// With a cap on sites and limited reach this is set cover. So where the first
-// plan fails, a second engine minimises the number of such demands out of reach
-// and nothing else: zero gives a plan, and any positive bound a proof.
-func (e *solver) serveEveryone() error {
-	if len(e.stranded()) == 0 {
+// With rows that limit the sites, and demands that can reach only some, that is set covering. So
+// where local search fails, a second solver minimises the number of uncovered demands and nothing
+// else (maximal covering). A cost of zero gives a plan, and any positive bound a proof.
+func (s *solver) coverDemands() error {
+	if s.coversDemands() {
 		return nil
 	}
-	if err := screen.Reach(e.runner, network.New(e.problem)); err != nil {
+	net := s.form.net
+	if err := screen.Reach(s.runner, net); err != nil {
 		return err
 	}
-	e.descend()
-	if len(e.stranded()) == 0 {
+	s.improver.descend()
+	if s.coversDemands() {
 		return nil
 	}
-	cover := newEngine(e.runner, coverProblem(e.problem), nil, e.goal.Subproblem(e.goal.Seed, 0))
-	clear(cover.whole.Fixed)
-	cover.integral, cover.enough = true, 1e-6
-	if err := cover.start(nil); err != nil {
-		return err
+
+	covering := newSolver(s.runner, net.Coverage(), nil, s.goal.Subproblem(s.goal.Seed, 0), progress.AboveInteger)
+	if err := covering.start(nil); err != nil {
+		// This solver has a plan that meets the same rows, so the repair was merely undecided.
+		return model.ErrNoPlan
 	}
-	cover.optimise()
+	covering.optimise()
+	cover := covering.best
 	if cover.cost > 0 {
-		if cover.bound < cover.enough {
+		if cover.bound < cover.sufficientBound {
 			return model.ErrNoPlan
 		}
-		e.plan = cover.plan
-		return screen.TooFewSites(network.New(e.problem), int(math.Ceil(cover.bound)), e.stranded())
+		return screen.TooFewSites(net, int(math.Ceil(cover.bound)), uncoveredDemands(s.form, cover.plan))
 	}
-	if covers(e.table.Sites.Members, cover.plan) {
-		e.reach(cover.plan, 2, rowDepth)
+
+	if s.lists.hold(cover.plan) {
+		s.lists.deepen(s.runner, cover.plan, moveDepth, usualDepth)
 	} else {
-		members := slices.Clone(e.table.Sites.Members)
-		for i, open := range cover.plan {
-			members[i] = members[i] || open
-		}
-		e.useTable(e.net.Subset(members), cover.plan, rowDepth)
+		s.lists.rebuild(s.runner, net.Costs.Index(union(s.lists.members(), cover.plan)), cover.plan, usualDepth)
 	}
-	e.plan, e.cost = cover.plan, e.price(cover.plan)
-	e.descend()
+	s.best.replace(cover.plan)
+	s.improver.descend()
 	return nil
 }
 
-// stranded returns the demands that must be served and that no site of the best
-// plan can reach.
-func (e *solver) stranded() []int32 {
-	if e.cost < e.hopeless {
-		return nil
-	}
-	open := e.net.Subset(e.plan).Finders(1)[0]
-	var stranded []int32
-	for j, client := range e.clientOf {
-		if client != model.None && e.mustServe[client] {
-			if _, ok := open.Kth(int(client), 1); !ok {
-				stranded = append(stranded, int32(j))
-			}
-		}
-	}
-	return stranded
+func (s *solver) coversDemands() bool {
+	return s.best.feasible() || len(uncoveredDemands(s.form, s.best.plan)) == 0
 }
 
-// coverProblem returns p with no cost but a penalty of one on each demand that
-// must be served. Fixed costs stay, for the budget.
-func coverProblem(p *model.Problem) *model.Problem {
-	cover := *p
-	cover.CostPerDistance, cover.SiteChangeCost, cover.ReassignCost = 0, 0, 0
-	cover.Facilities, cover.Demands, cover.Lanes = slices.Clone(p.Facilities), slices.Clone(p.Demands), slices.Clone(p.Lanes)
-	for i := range cover.Facilities {
-		cover.Facilities[i].UnitCost = 0
-	}
-	for k := range cover.Lanes {
-		cover.Lanes[k].UnitCost = 0
-	}
-	for j := range cover.Demands {
-		d := &cover.Demands[j]
-		if d.Quantity > 0 && (math.IsInf(d.Penalty, 1) || d.PinnedTo != model.None) {
-			d.Quantity, d.Penalty = 1, 1
-		} else {
-			d.Quantity = 0
+// uncoveredDemands returns the demands that must be served and that no site of a plan can reach.
+func uncoveredDemands(form *formulation, plan []bool) (uncovered []int32) {
+	finder := form.net.Costs.Index(plan).NewFinder()
+	for j, client := range form.clients.ofDemand {
+		if client == model.None || !form.mustServe[client] {
+			continue
+		}
+		_, reached := finder.Kth(form.target(int(client)), 1)
+		if !reached {
+			uncovered = append(uncovered, int32(j))
 		}
 	}
-	return &cover
+	return uncovered
 }

@@ -1,11 +1,19 @@
-// Package ufl is the engine for instances without capacities.
+// Package ufl is the engine for problems without limits on load: uncapacitated facility location
+// and p-median, under any constraint rows.
 //
-// It reduces the problem to a core.Instance over sparse near-site rows, finds a
-// plan by local search, and bounds it by Lagrangian relaxation. The relaxation's
-// fractional solution is rounded into better plans, and its reduced costs rule
-// out most sites. Branch and bound and a long-running search then share the rest
-// of the time. Only the stop depends on the clock; every other choice depends on
-// counted work, so one thread and one seed always give the same plan.
+// It states a network as an instance.Instance over sparse neighbour lists, and then works in steps:
+//
+//  1. Local search finds a first plan (start.go), which is made to serve every demand that must
+//     be served (cover.go).
+//  2. Dual ascent solves the linear relaxation, whose openings are rounded into better plans (root.go).
+//  3. On a large map, branching in each region on its own tightens the bound (regions.go).
+//  4. Reduced costs fix most sites. One branch and bound over the rest shares the remaining time
+//     with tabu search or iterated local search (tree.go).
+//  5. Among plans of equal cost it takes the nearest to the current one (current.go), and assigns
+//     the demands (solution.go).
+//
+// Only the stop depends on the clock. Every other choice depends on counted work, so one thread
+// and one seed always give the same plan.
 package ufl
 
 import (
@@ -13,120 +21,115 @@ import (
 	"math/rand/v2"
 	"time"
 
+	"siteplan/solvers/internal/engine"
 	"siteplan/solvers/internal/model"
-	"siteplan/solvers/internal/near"
+	"siteplan/solvers/internal/model/feature"
+	"siteplan/solvers/internal/network"
 	"siteplan/solvers/internal/par"
 	"siteplan/solvers/internal/progress"
-	"siteplan/solvers/internal/ufl/core"
-	"siteplan/solvers/internal/ufl/dual"
+	"siteplan/solvers/internal/screen"
 )
 
-// finishPerDemand is the time set aside to assign a demand after the search.
+// finishPerDemand is the time that is set aside to assign a demand after the search.
 const finishPerDemand = 1200 * time.Nanosecond
 
-// engine is the state of one solve. Sites are the problem's facilities, by index.
+// Engine implements engine.Engine.
+type Engine struct{}
+
+// Support implements engine.Engine.
+func (Engine) Support() engine.Support {
+	return engine.Support{
+		Features: feature.CostObjective |
+			feature.Rows | feature.PairCosts | feature.SiteCosts |
+			feature.HardCapacity | feature.SoftCapacity | // as long as they do not bind
+			feature.SingleSource | feature.Penalty | feature.Pin,
+	}
+}
+
+// Solve implements engine.Solver.
+func (Engine) Solve(request engine.Request) (*model.Solution, error) {
+	net := network.New(request.Problem)
+	if err := screen.Rules(net); err != nil {
+		return nil, err
+	}
+	return solve(request.Runner, net, request.Warm, request.Goal)
+}
+
+// solve solves a network from network.New that has passed screen.Rules. warm may be nil.
+func solve(runner par.Runner, net *network.Network, warm *model.Warm, goal progress.Goal) (*model.Solution, error) {
+	runner = runner.Reserve(finishPerDemand * time.Duration(len(net.Demands)))
+	s := newSolver(runner, net, warm, goal, math.Inf(1))
+	if err := s.start(warm); err != nil {
+		return nil, err
+	}
+	if err := s.coverDemands(); err != nil {
+		return nil, err
+	}
+	s.optimise()
+	stop := progress.StopReason(s.best.proven(), runner.Stopped())
+	preferCurrentSites(runner, s.lists, s.best, s.rng)
+	return s.solution(stop), nil
+}
+
+// solver is the parts of one solve. Its methods are the steps, which only direct those parts.
 type solver struct {
-	index
-	goal       progress.Goal
-	thresholds *model.Thresholds
-	runner     par.Runner
-	rng        *rand.Rand
+	runner par.Runner
+	goal   progress.Goal
+	rng    *rand.Rand
+	work   *workCounter
 
-	whole     core.Instance // every site and client, over the table's rows
-	fate      []core.Fate   // what the rules decide
-	penalty   []float64     // for each client; finite
-	mustServe []bool
-	hopeless  float64   // only a plan that strands a demand costs this much
-	oldWeight []float64 // of each client in the solve that left the index
-	integral  bool      // every plan costs a whole number
-
-	promising []bool // the sites that the relaxation is solved over
-
-	plan []bool  // the best so far, within the limits
-	cost float64 // of plan
-	// bound holds for every plan, and proof is the best certificate found.
-	bound float64
-	proof dual.Certificate
-	// enough is a bound that ends the solve whatever the plan costs.
-	enough float64
-	work   int64 // arcs visited, roughly
+	form       *formulation
+	lists      *neighbourLists
+	best       *incumbent
+	improver   *improver
+	relaxation *relaxation
 }
 
-// Solve returns a plan and a bound for a problem that passed the checks of
-// package screen.
-func Solve(runner par.Runner, p *model.Problem, warm *model.Warm, goal progress.Goal) (*model.Solution, error) {
-	e := newEngine(runner.Reserve(finishPerDemand*time.Duration(len(p.Demands))), p, warm, goal)
-	if err := e.start(warm); err != nil {
-		return nil, err
-	}
-	if err := e.serveEveryone(); err != nil {
-		return nil, err
-	}
-	e.optimise()
-	stop := e.stopReason()
-	e.keepTies()
-	return e.solution(stop), nil
-}
+// workCounter adds up the work of all the parts, in the units of package progress.
+type workCounter struct{ total int64 }
 
-func newEngine(runner par.Runner, p *model.Problem, warm *model.Warm, goal progress.Goal) *solver {
-	e := &solver{goal: goal, thresholds: goal.Thresholds(), runner: runner, rng: rand.New(rand.NewPCG(goal.Seed, 0)), cost: math.Inf(1), enough: math.Inf(1)}
-	e.problem = p
-	e.net = near.NewNetwork(p, func(f *model.Facility) float64 { return f.UnitCost })
-	e.whole.Sites, e.fate = reduceSites(p, e.net)
-	e.clientOf = make([]int32, len(p.Demands))
-	for j := range e.clientOf {
-		e.clientOf[j] = model.None
-	}
-	if warm != nil {
-		if old, ok := warm.Index.(*index); ok {
-			e.adopt(old)
-		}
-	}
-	e.addClients()
-	if e.table != nil {
-		e.table.Rebind(e.net, runner.Threads)
-	} else {
-		e.ordered = len(e.net.Clients)
-	}
-	e.weigh()
-	e.integral = e.wholeCosts()
-	return e
-}
+func (w *workCounter) add(work int64) { w.total += work }
 
-func (e *solver) optimise() {
-	e.report()
-	e.relax()
-	e.closeGap()
-}
-
-// cutoff returns the bound that ends the solve.
-func (e *solver) cutoff() float64 { return min(e.goal.Cutoff(e.cost, e.integral), e.enough) }
-
-func (e *solver) proven() bool { return e.bound >= e.cutoff() || e.cost <= 0 }
-
-func (e *solver) done() bool { return e.proven() || e.runner.Stopped() }
-
-func (e *solver) stopReason() model.StopReason {
-	switch {
-	case e.proven():
-		return model.TargetGap
-	case e.runner.Stopped():
-		return model.TimeLimit
-	default:
-		return model.NoProgress
+// newSolver returns a solver without a plan. It stops at sufficientBound whatever its plan costs.
+func newSolver(
+	runner par.Runner, net *network.Network, warm *model.Warm, goal progress.Goal, sufficientBound float64,
+) *solver {
+	rng := rand.New(rand.NewPCG(goal.Seed, 0))
+	work := new(workCounter)
+	inherited := inherit(warm, net)
+	form := newFormulation(net, inherited.clients.completed(runner, net))
+	lists := newNeighbourLists(form, inherited.table, runner.Threads, goal.Thresholds(), work)
+	best := &incumbent{runner: runner, goal: goal, lists: lists, sufficientBound: sufficientBound, cost: math.Inf(1)}
+	return &solver{
+		runner:   runner,
+		goal:     goal,
+		rng:      rng,
+		work:     work,
+		form:     form,
+		lists:    lists,
+		best:     best,
+		improver: &improver{runner: runner, rng: rng, work: work, lists: lists, best: best},
+		relaxation: &relaxation{
+			runner:         runner,
+			work:           work,
+			lists:          lists,
+			best:           best,
+			point:          inherited.point,
+			earlierWeights: inherited.weights,
+		},
 	}
 }
 
-// raiseBound records a bound on every plan.
-func (e *solver) raiseBound(bound float64) {
-	if bound > e.bound {
-		e.bound = bound
-		e.report()
+// optimise improves the plan and the bound until they meet, time is up or the gap stops shrinking.
+func (s *solver) optimise() {
+	s.best.report()
+	working := s.solveRoot()
+	if s.best.done() || s.relaxation.strongest == nil {
+		return
 	}
-}
-
-func (e *solver) report() {
-	if e.cost < e.hopeless {
-		e.goal.Report(e.cost, e.bound, e.integral)
+	schedule := progress.NewSchedule(s.work.total, s.best.gap(), s.goal.Thresholds().StallWork)
+	if s.lists.holdAllSites() {
+		s.boundByRegions(schedule, working)
 	}
+	s.branchAndBound(schedule)
 }

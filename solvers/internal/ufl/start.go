@@ -1,139 +1,82 @@
 package ufl
 
 import (
-	"slices"
+	"math"
+	"math/rand/v2"
 
+	"siteplan/solvers/internal/constraint"
+	"siteplan/solvers/internal/distance"
 	"siteplan/solvers/internal/model"
-	"siteplan/solvers/internal/near"
-	"siteplan/solvers/internal/network"
-	"siteplan/solvers/internal/par"
 	"siteplan/solvers/internal/screen"
-	"siteplan/solvers/internal/ufl/core"
-	"siteplan/solvers/internal/ufl/search"
+	"siteplan/solvers/internal/ufl/instance"
 )
 
-// start finds the first plan and a table around it: the current plan, repaired,
-// for a warm start, and otherwise a sketch.
-func (e *solver) start(warm *model.Warm) error {
-	want := make([]bool, len(e.fate))
-	if warm != nil || e.whole.Was != nil {
-		want = currentSites(e.problem)
+// These are the scores with which a wanted plan is repaired. A site's fixed cost moves its score by
+// up to 1, so a wanted site always scores above zero and any other below. Losing a wanted site then
+// costs at least as much as adding another. The noise spreads sites of equal cost over the map.
+const (
+	unwantedScore = -2
+	wantedBonus   = 6
+	scoreNoise    = 1e-6
+)
+
+// start finds the first plan and builds the lists around it. A warm start repairs the current
+// plan, and a cold one searches samples of the problem.
+func (s *solver) start(warm *model.Warm) error {
+	net := s.form.net
+	wanted := make([]bool, len(net.Sites))
+	if warm != nil || net.LimitsChanges {
+		wanted = s.form.currentSites()
 	}
-	plan, ok := e.nearestPlan(want)
-	if !ok {
-		return screen.RowsConflict(network.New(e.problem))
+	plan, verdict := nearestPlan(s.form, wanted, s.rng)
+	switch verdict {
+	case constraint.Impossible:
+		return screen.RowsConflict(net)
+	case constraint.Undecided:
+		return model.ErrNoPlan
+	case constraint.Repaired:
 	}
-	if e.table != nil && e.tableIsFull() && count(plan) >= rowDepth {
-		e.reach(plan, 0, rowDepth)
+
+	if s.lists.holdAllSites() && instance.Count(plan) >= usualDepth {
+		s.lists.deepen(s.runner, plan, 0, usualDepth) // only the lists of new clients
 	} else {
-		usable := e.net.Subset(e.usable())
-		sites := usable
-		if warm == nil || e.problem.Current == nil || count(plan) == 0 {
-			plan, sites = e.sketch(usable, plan)
-		} else if !e.fits(usable, plan, rowDepth) {
-			sites = e.sampleSites(usable, plan, count(plan)*int(e.rowLimit())/(2*rowDepth))
+		var sites distance.Index
+		samples := newSampler(s.lists, s.rng)
+		if warm != nil && net.HasCurrentPlan && instance.Count(plan) > 0 {
+			sites = samples.sitesAround(plan)
+		} else {
+			plan, sites = samples.search(s.runner, plan, s.goal.Thresholds().SampleSites)
 		}
-		e.useTable(sites, plan, rowDepth)
+		s.lists.rebuild(s.runner, sites, plan, usualDepth)
 	}
-	e.plan, e.cost = plan, e.price(plan)
+	s.best.replace(plan)
+
 	if warm != nil && warm.Multipliers != nil {
-		e.point.Price = e.warmPrices(warm.Multipliers)
+		s.relaxation.point.Multipliers = clientMultipliers(s.form, warm.Multipliers)
 	} else {
-		e.descend()
+		s.improver.descend()
 	}
 	return nil
 }
 
-// sketch builds a rough plan from samples of sites and clients that grow with
-// the number of sites worth opening. It returns the plan and the sites to go on
-// with: all usable ones, or a sample if so few open that rows would be too long.
-func (e *solver) sketch(usable *near.Subset, plan []bool) ([]bool, *near.Subset) {
-	const growth, clientsPerSite = 4, 4
-	// The first sample is tiny, and runs even with no time left: any plan beats none.
-	for size, runner := e.thresholds.SampleSites, e.runner.Untimed(); ; size, runner = size*growth, e.runner {
-		sites := usable
-		last := size >= count(usable.Members)/2
-		if !last {
-			sites = e.sampleSites(usable, plan, size)
-		}
-		fate := e.fateWithin(sites.Members)
-		in := e.sampleClients(runner, sites, plan, clientsPerSite*size+256).Restrict(fate)
-		state := search.New(in, in.Columns())
-		state.Reset(core.Gather(plan, in.SiteOrigin))
-		state.Descend(runner)
-		plan = in.Lift(state.Open, fate)
-		// The plan stops growing once it uses a small part of the sample.
-		settled := count(plan)*8 <= size || count(plan) >= e.whole.MaxOpen && count(plan)*4 <= size
-		if last || e.runner.Stopped() || (settled && !e.fits(usable, plan, rowDepth)) {
-			return plan, sites
+// nearestPlan returns a plan that meets the rows and the fixings, and keeps as many of the wanted
+// sites as it can. The sites that it must add are the cheapest.
+func nearestPlan(form *formulation, wanted []bool, rng *rand.Rand) ([]bool, constraint.Verdict) {
+	free := form.sites.RestrictSites(form.fixings)
+	dearest := 1.0
+	for _, fixedCost := range free.FixedCosts {
+		dearest = max(dearest, math.Abs(fixedCost))
+	}
+	score := make([]float64, free.Sites())
+	for k, site := range free.SiteOrigin {
+		score[k] = unwantedScore - free.FixedCosts[k]/dearest + scoreNoise*rng.Float64()
+		if wanted[site] {
+			score[k] += wantedBonus
 		}
 	}
-}
-
-// sample picks about n clients, in proportion to their weight and evenly along
-// their spatial order. Each stands for the weight it is returned with.
-func (e *solver) sample(n int) (clients []int32, weight []float64) {
-	total := 0.0
-	for _, w := range e.whole.Weight {
-		total += w
+	plan, verdict := free.Rows.Repair(score, nil)
+	if verdict != constraint.Repaired {
+		return nil, verdict
 	}
-	stride := total / float64(n)
-	if n >= len(e.whole.Weight) {
-		stride = 0
-	}
-	position := e.rng.Float64() * stride
-	for j, w := range e.whole.Weight {
-		if w > 0 && w < stride {
-			if position -= w; position >= 0 {
-				continue
-			}
-			position, w = position+stride, stride
-		}
-		if w > 0 {
-			clients, weight = append(clients, int32(j)), append(weight, w)
-		}
-	}
-	return clients, weight
-}
-
-// sampleSites returns a plan's sites, the current plan's, and about n more that
-// are spread like the demand.
-func (e *solver) sampleSites(usable *near.Subset, plan []bool, n int) *near.Subset {
-	members := slices.Clone(plan)
-	e.addCurrent(members)
-	finder := usable.Finders(1)[0]
-	clients, _ := e.sample(n)
-	for _, j := range clients {
-		if a, ok := finder.Kth(int(j), 1); ok {
-			members[a.Site()] = true
-		}
-	}
-	return e.net.Subset(members)
-}
-
-// addCurrent marks the current plan's sites that may stay open.
-func (e *solver) addCurrent(members []bool) {
-	if current := e.problem.Current; current != nil {
-		for _, i := range current.Open {
-			members[i] = e.fate[i] != core.Closed
-		}
-	}
-}
-
-// sampleClients returns an instance with about n of the clients.
-func (e *solver) sampleClients(runner par.Runner, sites *near.Subset, plan []bool, n int) *core.Instance {
-	clients, weight := e.sample(n)
-	in := &core.Instance{Sites: e.whole.Sites, Weight: weight, Rows: make([][]near.Arc, len(clients)), Cap: make([]float64, len(clients))}
-	all, open := sites.Finders(e.runner.Threads), e.net.Subset(plan).Finders(e.runner.Threads)
-	runner.For(len(clients), 64, func(worker, lo, hi int) {
-		for k := lo; k < hi; k++ {
-			j := int(clients[k])
-			row, horizon := all[worker].Within(j, min(open[worker].KthCost(j, rowDepth), e.penalty[j]))
-			in.Rows[k] = all[worker].Sorted(row, make([]near.Arc, len(row)))
-			// What the sample leaves off a row must not look cheap, or the plan would
-			// lean on it. Twice the horizon is a guess that errs the other way.
-			in.Cap[k] = min(2*horizon, e.penalty[j])
-		}
-	})
-	return in
+	return free.Lift(plan), verdict
 }

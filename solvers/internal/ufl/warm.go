@@ -2,63 +2,143 @@ package ufl
 
 import (
 	"math"
+	"slices"
 
-	"siteplan/solvers/internal/ufl/core"
-	"siteplan/solvers/internal/ufl/dual"
+	"siteplan/solvers/internal/distance"
+	"siteplan/solvers/internal/model"
+	"siteplan/solvers/internal/network"
+	"siteplan/solvers/internal/ufl/lagrange"
 )
 
-// resumePoint reports whether an earlier solve in this process left a whole point.
-// New clients start at what the plan charges them.
-func (e *solver) resumePoint() bool {
-	if e.point.Price == nil || e.point.Share == nil {
+// These estimate the memory that an index keeps alive, that of its problem included.
+const (
+	bytesPerDemand = 240
+	bytesPerArc    = 8
+	bytesPerLane   = 32
+)
+
+// Clients that are added later are out of spatial order, and those whose demands are gone still take
+// room. So all are made afresh once there is one later client for every orderedPerAdded in order.
+const orderedPerAdded = 4
+
+// index is what one solve leaves for the next in the same process.
+type index struct {
+	net     *network.Network
+	clients clientSet
+	weights []float64
+	table   *distance.Table
+	// point lacks the assignment multipliers, which travel in model.Warm.
+	point lagrange.Point
+}
+
+// Bytes implements model.Index.
+func (x *index) Bytes() int64 {
+	return bytesPerDemand*int64(len(x.net.Demands)) +
+		bytesPerArc*x.table.Arcs() +
+		bytesPerLane*int64(len(x.net.Problem.Lanes))
+}
+
+// warmStart returns what the next solve can start from.
+func warmStart(lists *neighbourLists, point lagrange.Point) model.Warm {
+	form := lists.form
+	multipliers := demandMultipliers(form, point.Multipliers)
+	point.Multipliers = nil
+	kept := &index{net: form.net, clients: form.clients, weights: form.weights, table: lists.table, point: point}
+	return model.Warm{Multipliers: multipliers, Index: kept}
+}
+
+// inherit takes over an earlier index and returns it in terms of a network's demands and rows. If
+// there is none, or its sites or too many of its demands have changed, the result has no clients,
+// table or point. A change of quantity leaves a list valid, since costs are per unit.
+func inherit(warm *model.Warm, net *network.Network) *index {
+	nothing := &index{net: net, clients: noClients(len(net.Demands))}
+	if warm == nil {
+		return nothing
+	}
+	earlier, ok := warm.Index.(*index)
+	if !ok || !earlier.hasSitesOf(net) {
+		return nothing
+	}
+	clients, unmatched := earlier.matchClients(net)
+	if len(clients.targets)+unmatched > clients.ordered+clients.ordered/orderedPerAdded {
+		return nothing
+	}
+	return &index{
+		net:     net,
+		clients: clients,
+		weights: earlier.weights,
+		table:   earlier.table,
+		point:   earlier.pointFor(net),
+	}
+}
+
+// hasSitesOf reports whether the index's lists are valid for a network's sites.
+func (x *index) hasSitesOf(net *network.Network) bool {
+	if !net.Tariff.SameSites(x.net.Tariff) {
 		return false
 	}
-	for j, v := range e.point.Price {
-		if e.whole.Weight[j] == 0 {
-			e.point.Price[j] = 0
-		} else if math.IsNaN(v) || j >= len(e.oldWeight) {
-			_, e.point.Price[j] = e.whole.Nearest(j, e.plan)
-		}
-	}
-	for i, f := range e.fate {
-		if f != core.Free {
-			e.point.Share[i] = 0
+	for i, member := range x.table.Index.Members() {
+		if member && !net.Sites[i].MayOpen() {
+			return false
 		}
 	}
 	return true
 }
 
-// touchUp repairs the bound after a small change, at a cost in proportion to it.
-// Changed demand leaves nearby sites a little over- or underpaid. A climb over the
-// changed clients and a thin sample of the others can even that out, while the
-// rest go on paying what they did. load is the sites' at the engine's point.
-func (e *solver) touchUp(load []float64) dual.Certificate {
-	// The sample is runs of neighbours, whose rows lie together in memory.
-	const run, sampleEvery, sweeps, boldness = 12, 10, 6, 6
-	offset := int(math.Float64bits(e.cost) >> 8 % sampleEvery) // another sample each time
-	part := core.Instance{Sites: e.whole.Sites}
-	var clients []int32
-	for j, w := range e.whole.Weight {
-		if w > 0 && (j/run%sampleEvery == offset || j >= len(e.oldWeight) || w != e.oldWeight[j]) {
-			clients = append(clients, int32(j))
+// matchClients gives each of a network's demands its earlier client, if that still stands for it.
+// It also counts the demands that need a new one.
+func (x *index) matchClients(net *network.Network) (clients clientSet, unmatched int) {
+	clients = x.clients
+	// Each earlier demand is replaced by its client in turn.
+	clients.ofDemand = net.Tariff.Match(x.net.Tariff)
+	for j, earlier := range clients.ofDemand {
+		d := &net.Demands[j]
+		client := int32(model.None)
+		if needsClient(d) {
+			if earlier != model.None && x.net.Demands[earlier].Penalty == d.Penalty {
+				client = x.clients.ofDemand[earlier]
+			}
+			if client == model.None {
+				unmatched++
+			}
+		}
+		clients.ofDemand[j] = client
+	}
+	return clients, unmatched
+}
+
+// pointFor returns what a network can use of the index's point. Row multipliers carry over only to
+// the same rows. The openings are in balance with them, and so are of no use if any is lost.
+func (x *index) pointFor(net *network.Network) lagrange.Point {
+	if net.Rows.SameRows(x.net.Rows) {
+		return x.point
+	}
+	if slices.ContainsFunc(x.point.RowMultipliers, func(multiplier float64) bool { return multiplier != 0 }) {
+		return lagrange.Point{}
+	}
+	return lagrange.Point{Openings: x.point.Openings, Scale: x.point.Scale}
+}
+
+// clientMultipliers turns the demands' multipliers from an earlier solve into the clients'. That of
+// a client without one is NaN.
+func clientMultipliers(form *formulation, ofDemands []float32) []float64 {
+	multipliers := slices.Repeat([]float64{math.NaN()}, len(form.weights))
+	for j, client := range form.clients.ofDemand[:min(len(ofDemands), len(form.clients.ofDemand))] {
+		if client != model.None && ofDemands[j] >= 0 {
+			multipliers[client] = min(float64(ofDemands[j]), form.penalties[client])
 		}
 	}
-	part.Rows = core.Gather(e.whole.Rows, clients)
-	part.Weight, part.Cap = core.Gather(e.whole.Weight, clients), core.Gather(e.whole.Cap, clients)
-	in := part.Restrict(e.fate)
-	from := dual.Point{Price: core.Gather(e.point.Price, clients), Share: e.point.Share, Tolls: e.point.Tolls, Scale: e.point.Scale}
-	ascent := dual.NewAscent(e.runner, in, from.Restrict(in), e.rng.Uint64())
-	ascent.Borrow(core.Gather(load, in.SiteOrigin))
-	ascent.Sweep(sweeps, boldness)
-	e.work += ascent.Work
-	core.Scatter(e.point.Price, core.Gather(clients, in.ClientOrigin), ascent.Price)
-	core.Scatter(e.point.Share, in.SiteOrigin, ascent.Share)
-	e.point.Tolls = ascent.Tolls
+	return multipliers
+}
 
-	before, _ := dual.Loads(e.runner.Untimed(), &part, from.Price)
-	after, _ := dual.Loads(e.runner.Untimed(), &part, core.Gather(e.point.Price, clients))
-	for i := range load {
-		load[i] += after[i] - before[i]
+// demandMultipliers is the reverse of clientMultipliers. ofClients is nil if none is known.
+func demandMultipliers(form *formulation, ofClients []float64) []float32 {
+	multipliers := make([]float32, len(form.clients.ofDemand))
+	for j, client := range form.clients.ofDemand {
+		multipliers[j] = float32(math.NaN())
+		if client != model.None && ofClients != nil {
+			multipliers[j] = float32(ofClients[client])
+		}
 	}
-	return e.prove(load)
+	return multipliers
 }

@@ -1,90 +1,92 @@
-// Package branch closes the gap of a core.Instance by branch and bound.
+// Package branch closes the gap of an instance by branch and bound on the openings.
 //
-// A node decides some sites. It is bounded by a few sweeps of dual ascent from
-// its parent's point, decides more sites by reduced cost, and splits on one that
-// is part open.
+// A node fixes some sites. It is bounded by a few sweeps of dual ascent from its parent's point,
+// fixes more sites by reduced cost, and branches on a fractional one. Nodes are taken best first.
+// Each takes time linear in the number of arcs, and an open one holds memory linear in the sites
+// and clients.
 package branch
 
 import (
-	"sync/atomic"
-
+	"siteplan/solvers/internal/constraint"
+	"siteplan/solvers/internal/model"
 	"siteplan/solvers/internal/par"
 	"siteplan/solvers/internal/progress"
-	"siteplan/solvers/internal/ufl/core"
-	"siteplan/solvers/internal/ufl/dual"
+	"siteplan/solvers/internal/ufl/instance"
+	"siteplan/solvers/internal/ufl/lagrange"
 )
 
-// start is a processed node's state, from which both its children begin.
-type start struct {
-	fate         []core.Fate
-	price, share []float32
-	tolls        dual.Tolls
+// These estimate the memory of an open node.
+const (
+	bytesPerNode   = 200
+	bytesPerClient = 4
+	bytesPerSite   = 5
+	bytesPerRow    = 8
+)
+
+// Incumbent is the tree's link to the best plan known.
+type Incumbent interface {
+	// Cost returns the cost below which a plan is worth offering.
+	Cost() float64
+	// Cutoff returns the bound from which a node is pruned. It must never rise.
+	Cutoff() float64
+	// Offer hands over a plan that meets the rows, and is below Cost in the tree's instance.
+	Offer(plan []bool)
 }
 
-// node is its parent's state with one more site decided.
-type node struct {
-	*start
-	site int32 // -1 at the root
-	fate core.Fate
-}
-
-// Tree is a search in progress. It can be run in slices.
+// Tree is a branch and bound that can be run in slices.
 type Tree struct {
-	*progress.Frontier[node]
-
-	in      *core.Instance
-	scale   float64
+	frontier *progress.Frontier[node]
+	// workers has one for each thread.
 	workers []*worker
 }
 
-// New returns a tree whose root starts from a point with a known bound.
-func New(in *core.Instance, from dual.Point, bound float64, threads int) *Tree {
-	root := &start{fate: make([]core.Fate, len(in.Fixed)), price: narrow(from.Price), share: narrow(from.Share), tolls: from.Tolls}
-	t := &Tree{Frontier: progress.NewFrontier(node{start: root, site: -1}, bound, 200+4*len(in.Rows)+5*len(in.Fixed)), in: in, scale: from.Scale}
+// New returns a tree on a restricted instance, whose root starts from a point and a known bound.
+// It can be run on up to some threads.
+func New(in *instance.Instance, from lagrange.Point, bound float64, threads int) *Tree {
+	root := node{
+		parent: &snapshot{
+			fixings:        make([]constraint.Fixing, in.Sites()),
+			multipliers:    toFloat32(from.Multipliers),
+			rowMultipliers: from.RowMultipliers,
+			openings:       toFloat32(from.Openings),
+			scale:          from.Scale,
+		},
+		site: model.None,
+	}
+	nodeBytes := bytesPerNode + bytesPerClient*in.Clients() + bytesPerSite*in.Sites() + bytesPerRow*len(in.Rows.Rows())
+	t := &Tree{frontier: progress.NewFrontier(root, bound, nodeBytes)}
 	for range threads {
-		t.workers = append(t.workers, &worker{tree: t})
+		t.workers = append(t.workers, &worker{in: in, sub: new(instance.Instance)})
 	}
 	return t
 }
 
-// Judge is the tree's link to the best plan known.
-type Judge interface {
-	// Goal returns that plan's cost, and the bound from which a node is discarded.
-	Goal() (cost, cutoff float64)
-	// Offer hands over a plan that costs less in the tree's instance.
-	Offer(open []bool)
-}
+// Done reports whether no node is left.
+func (t *Tree) Done() bool { return t.frontier.Done() }
+
+// Bound returns a bound on every plan for the instance.
+func (t *Tree) Bound() float64 { return t.frontier.Bound() }
 
 // Run processes nodes for about the given work in all, and returns the work done.
-func (t *Tree) Run(runner par.Runner, judge Judge, work int64) (done int64) {
+func (t *Tree) Run(runner par.Runner, incumbent Incumbent, work int64) (done int64) {
 	for done < work && !t.Done() && !runner.Stopped() {
-		cost, cutoff := judge.Goal()
-		batch := t.Take(cutoff, runner.Threads)
-		results := make([]result, len(batch))
-		var next atomic.Int64
-		par.Each(max(1, min(runner.Threads, len(batch))), func(k int) {
-			for at := int(next.Add(1)) - 1; at < len(batch); at = int(next.Add(1)) - 1 {
-				results[at] = t.workers[k].process(runner.OneThread(), batch[at].Node, batch[at].Bound, cost, cutoff, uint64(t.Taken+at))
-			}
+		limits := limits{cost: incumbent.Cost(), cutoff: incumbent.Cutoff()}
+		batch := t.frontier.Take(limits.cutoff, runner.Threads)
+		outcomes := make([]outcome, len(batch))
+		par.Tasks(runner.Threads, len(batch), func(thread, k int) {
+			seed := uint64(t.frontier.Taken + k)
+			outcomes[k] = t.workers[thread].process(runner.OneThread(), batch[k], limits, seed)
 		})
-		for _, r := range results {
-			done += r.work
-			t.Prune(r.floor)
-			if r.plan != nil {
-				judge.Offer(r.plan)
+		for _, result := range outcomes {
+			done += result.work
+			t.frontier.Prune(result.prunedBound)
+			if result.plan != nil {
+				incumbent.Offer(result.plan)
 			}
-			for _, child := range r.children {
-				t.Add(child.Node, child.Bound)
+			for _, child := range result.children {
+				t.frontier.Add(child.Node, child.Bound)
 			}
 		}
 	}
 	return done
-}
-
-func narrow(values []float64) []float32 {
-	narrowed := make([]float32, len(values))
-	for k, x := range values {
-		narrowed[k] = float32(x)
-	}
-	return narrowed
 }

@@ -6,125 +6,171 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"siteplan/solvers/internal/ufl/core"
+	"siteplan/solvers/internal/model"
+	"siteplan/solvers/internal/ufl/instance"
+	"siteplan/solvers/internal/ufl/unionfind"
 )
 
-const none = -1
+const (
+	// integralityTolerance is how near to 0 or 1 an opening must be to count as that.
+	integralityTolerance = 0.01
+	// weakLink scales the link to a client's next site beyond those that serve it, and does so
+	// again if neither end is fractional. So fractional sites gather first, and their neighbours next.
+	weakLink = 1e-3
+	// leastVote is the share of its multiplier with which a client votes for a site that it lists
+	// but does not contribute to.
+	leastVote = 1e-6
+)
 
-// sliver is the share below which a site counts as closed, and within which of
-// one it counts as open.
-const sliver = 0.01
+func inUse(opening float64) bool { return opening > integralityTolerance }
 
-func partOpen(share float64) bool { return share > sliver && share < 1-sliver }
+func fractional(opening float64) bool { return inUse(opening) && opening < 1-integralityTolerance }
 
-// region is some sites and the clients at home among them.
+// region is some sites, in order, and the clients whose nearest site in use is among them.
 type region struct {
 	sites, clients []int32
+	// place gives each site of the instance its index among the sites of its own region. All the
+	// regions of a partition share it.
+	place []int32
 }
 
-// partition groups the sites in use into regions of at most size, then hands
-// every client and every other site to one. It returns the regions that hold a
-// part-open site, since the relaxation is exact in the others.
-func (r *Relaxation) partition(size int, rng *rand.Rand) []region {
-	in, share := r.Instance, r.Point.Share
-	home := make([]int32, len(in.Rows))
-	links := map[[2]int32]float64{}
-	for j := range in.Rows {
-		home[j] = r.link(j, links)
-	}
-	leader := cluster(len(share), links, size, rng)
+// indexOf returns a site's index in the region, or false if it is outside.
+func (g region) indexOf(site int32) (int32, bool) {
+	k := g.place[site]
+	return k, int(k) < len(g.sites) && g.sites[k] == site
+}
 
-	// A site not in use joins the region that pays most for it, as far as a
-	// one-pass majority vote can tell.
-	of, lead := make([]int32, len(share)), make([]float64, len(share))
-	for i := range of {
-		of[i] = none
+// partition clusters the sites in use into regions of at most some size, and then hands every
+// client and every other site to one. It returns only the regions with a fractional site, since
+// the relaxation is exact in the others. It takes one sort of the links, and is otherwise linear.
+//
+// Until then a region is known by a label, which is the representative of its cluster.
+func (r *Relaxation) partition(size int, rng *rand.Rand) []region {
+	sites, openings := r.Instance.Sites(), r.Point.Openings
+	links := links{}
+	clientLabels := make([]int32, r.Instance.Clients())
+	for j := range clientLabels {
+		clientLabels[j] = links.addClient(r.Instance, j, openings)
 	}
-	for j, row := range in.Rows {
-		if home[j] == none {
-			continue
-		}
-		home[j] = leader[home[j]]
-		for _, a := range row {
-			i := a.Site()
-			vote := in.Weight[j] * max(r.Point.Price[j]-a.Cost(), 1e-6*r.Point.Price[j])
-			if of[i] == home[j] {
-				lead[i] += vote
-			} else if lead[i] -= vote; lead[i] < 0 {
-				of[i], lead[i] = home[j], -lead[i]
-			}
-		}
-	}
-	regions := make([]region, len(share))
-	for _, i := range r.Proof.Sites {
-		if share[i] > sliver {
-			of[i] = leader[i]
-		}
-		if of[i] != none {
-			regions[of[i]].sites = append(regions[of[i]].sites, i)
+	clusters := links.cluster(sites, size, rng)
+
+	regions := make([]region, sites)
+	for j, nearest := range clientLabels {
+		if nearest != model.None {
+			label := clusters.Find(nearest)
+			clientLabels[j] = label
+			regions[label].clients = append(regions[label].clients, int32(j))
 		}
 	}
-	for j, h := range home {
-		if h != none {
-			regions[h].clients = append(regions[h].clients, int32(j))
+	elected := r.electLabels(clientLabels)
+	place := make([]int32, sites)
+	for _, site := range r.Certificate.Sites {
+		label := elected[site]
+		if inUse(openings[site]) {
+			label = clusters.Find(site)
+		}
+		if label != model.None {
+			g := &regions[label]
+			g.place = place
+			place[site] = int32(len(g.sites))
+			g.sites = append(g.sites, site)
 		}
 	}
 	return slices.DeleteFunc(regions, func(g region) bool {
-		return !slices.ContainsFunc(g.sites, func(i int32) bool { return partOpen(share[i]) })
+		return !slices.ContainsFunc(g.sites, func(site int32) bool { return fractional(openings[site]) })
 	})
 }
 
-// link returns a client's first site in use, and ties it to the client's other
-// ones: strongly to those it is split between, and weakly to the next beyond, so
-// that part-open sites gather first and their neighbours next.
-func (r *Relaxation) link(j int, links map[[2]int32]float64) (home int32) {
-	share, weight := r.Point.Share, r.Instance.Weight[j]
-	home, covered := none, 0.0
-	for _, a := range r.Instance.Rows[j] {
-		i := a.Site()
-		if share[i] <= sliver || weight == 0 {
+// electLabels returns, for each site, the region whose clients contribute most to it, as far as a
+// majority vote in one pass can tell. It is model.None for a site that no client votes for.
+func (r *Relaxation) electLabels(clientLabels []int32) []int32 {
+	in := r.Instance
+	elected := slices.Repeat([]int32{model.None}, in.Sites())
+	lead := make([]float64, in.Sites())
+	for j, label := range clientLabels {
+		if label == model.None {
 			continue
 		}
-		if home == none {
-			home, covered = i, share[i]
-			continue
-		}
-		pair := [2]int32{min(home, i), max(home, i)}
-		if covered > 1-sliver {
-			if weight *= 1e-3; !partOpen(share[home]) && !partOpen(share[i]) {
-				weight *= 1e-3
+		multiplier := r.Point.Multipliers[j]
+		for _, arc := range in.Lists[j] {
+			site := arc.Site()
+			vote := in.Weights[j] * max(multiplier-arc.Cost(), leastVote*multiplier)
+			switch {
+			case elected[site] == label:
+				lead[site] += vote
+			case vote > lead[site]:
+				elected[site] = label
+				lead[site] = vote - lead[site]
+			default:
+				lead[site] -= vote
 			}
-			links[pair] += weight
-			break
 		}
-		links[pair] += weight * min(share[home], share[i])
-		covered += share[i]
 	}
-	return home
+	return elected
 }
 
-// cluster joins linked sites, strongest link first, while groups stay within
-// size. Some noise gives each call other borders. It returns each site's leader.
-func cluster(sites int, links map[[2]int32]float64, size int, rng *rand.Rand) []int32 {
-	pairs := slices.SortedFunc(maps.Keys(links), func(a, b [2]int32) int { return slices.Compare(a[:], b[:]) })
-	type edge struct {
-		pair     [2]int32
+// sitePair is two sites, the lower number first.
+type sitePair struct{ low, high int32 }
+
+// links holds how strongly the clients join pairs of sites in use.
+type links map[sitePair]float64
+
+// addClient links a client's nearest site in use to the others that serve it in the relaxation,
+// and weakly to the next one. It returns that nearest site, or model.None.
+func (l links) addClient(in *instance.Instance, client int, openings []float64) (nearest int32) {
+	nearest = model.None
+	weight := in.Weights[client]
+	if weight == 0 {
+		return nearest
+	}
+	coverage := 0.0
+	for _, arc := range in.Lists[client] {
+		site := arc.Site()
+		if !inUse(openings[site]) {
+			continue
+		}
+		if nearest == model.None {
+			nearest = site
+			coverage = openings[site]
+			continue
+		}
+		pair := sitePair{low: min(nearest, site), high: max(nearest, site)}
+		if coverage > 1-integralityTolerance {
+			strength := weight * weakLink
+			if !fractional(openings[nearest]) && !fractional(openings[site]) {
+				strength *= weakLink
+			}
+			l[pair] += strength
+			break
+		}
+		l[pair] += weight * min(openings[nearest], openings[site])
+		coverage += openings[site]
+	}
+	return nearest
+}
+
+// cluster unites linked sites, strongest link first, as long as a set stays within some size. Each
+// strength is scaled by a random factor between 1 and 2, so that every call draws other borders.
+func (l links) cluster(sites, size int, rng *rand.Rand) unionfind.Sets {
+	type link struct {
+		pair     sitePair
 		strength float64
 	}
-	edges := make([]edge, len(pairs))
+	// The order of a map is not repeatable, and the random factors must be.
+	pairs := slices.SortedFunc(maps.Keys(l), func(a, b sitePair) int {
+		return cmp.Or(cmp.Compare(a.low, b.low), cmp.Compare(a.high, b.high))
+	})
+	sorted := make([]link, len(pairs))
 	for k, pair := range pairs {
-		edges[k] = edge{pair, links[pair] * (1 + rng.Float64())}
+		sorted[k] = link{pair: pair, strength: l[pair] * (1 + rng.Float64())}
 	}
-	slices.SortFunc(edges, func(a, b edge) int { return cmp.Compare(b.strength, a.strength) })
-	groups := core.NewGroups(sites)
-	for _, e := range edges {
-		if groups.Size(e.pair[0])+groups.Size(e.pair[1]) <= size {
-			groups.Join(e.pair[0], e.pair[1])
+	slices.SortFunc(sorted, func(a, b link) int { return cmp.Compare(b.strength, a.strength) })
+
+	sets := unionfind.New(sites)
+	for _, next := range sorted {
+		if sets.Size(next.pair.low)+sets.Size(next.pair.high) <= size {
+			sets.Union(next.pair.low, next.pair.high)
 		}
 	}
-	leader := make([]int32, sites)
-	for i := range leader {
-		leader[i] = groups.Leader(int32(i))
-	}
-	return leader
+	return sets
 }

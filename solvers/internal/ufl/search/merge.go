@@ -4,127 +4,165 @@ import (
 	"math"
 	"slices"
 
-	"siteplan/solvers/internal/ufl/core"
+	"siteplan/solvers/internal/model"
+	"siteplan/solvers/internal/ufl/instance"
+	"siteplan/solvers/internal/ufl/unionfind"
 )
 
-// region is a group of sites in which two plans differ, and which can be taken
-// from either plan whatever is done elsewhere.
-type region struct {
+// countWindow is how far the dynamic programme lets the number of open sites stray from that of
+// the base plan on its way. Components mostly change it by a site or two.
+const countWindow = 64
+
+// component is a set of sites in which two plans differ, and which can be taken from either plan
+// whatever is done elsewhere.
+type component struct {
 	sites []int32
-	delta float64 // at most what taking it from the second plan adds to the cost
-	count int     // what that adds to the number of open sites
+	// delta is at least what taking it from the other plan adds to the cost of the base plan.
+	delta float64
+	// countChange is what that adds to the number of open sites.
+	countChange int
 }
 
-// Merge returns a plan that follows base, except in the regions where other is
-// strictly better. On a large instance each of two plans wins somewhere, so the
-// result usually beats both. It is never worse than base, and within the limits.
-func Merge(in *core.Instance, base, other []bool) []bool {
-	regions := split(in, base, other)
-	usage := in.Usage(base)
+// Merge returns a plan that follows base, except in the components where other is strictly better.
+// On a large instance each of two plans wins somewhere, so the result usually beats both. It is
+// never worse than base, and meets the rows if base does.
+//
+// The choice of components keeps the cardinality row. If it violates any other, the result is base.
+// A merge takes time linear in the number of arcs.
+func Merge(in *instance.Instance, base, other []bool) []bool {
+	cardinality := in.Rows.Cardinality()
+	count := instance.Count(base)
 	merged := slices.Clone(base)
-	for _, r := range choose(regions, in.MinOpen-usage.Open, in.MaxOpen-usage.Open) {
-		for _, i := range r.sites {
-			merged[i] = other[i]
+	for _, c := range choose(componentsOf(in, base, other), cardinality.Min-count, cardinality.Max-count) {
+		for _, site := range c.sites {
+			merged[site] = other[site]
 		}
 	}
-	if !in.Allows(in.Usage(merged)) {
+	if !in.Rows.ActivityOf(merged).Holds() {
 		return base
 	}
 	return merged
 }
 
-// split finds the regions: two differing sites belong together if some client
-// uses one in each plan.
-func split(in *core.Instance, base, other []bool) []region {
-	groups := core.NewGroups(len(base))
-	delta, scale := make([]float64, len(base)), make([]float64, len(base))
-	for j, w := range in.Weight {
-		a, before := in.Nearest(j, base)
-		b, after := in.Nearest(j, other)
-		leaves, arrives := a != none && !other[a], b != none && !base[b]
-		if !leaves && !arrives {
+// MergeIntoCheaper is Merge with the cheaper of two plans as the base, or incumbent if they cost
+// the same. Both must meet the rows. The result does not share memory with other.
+func MergeIntoCheaper(in *instance.Instance, incumbent, other []bool) []bool {
+	if slices.Equal(incumbent, other) {
+		return incumbent
+	}
+	cost := in.Cost(incumbent)
+	if in.Cost(other) < cost-roundoff*math.Abs(cost) {
+		return slices.Clone(Merge(in, other, incumbent))
+	}
+	return Merge(in, incumbent, other)
+}
+
+// componentsOf groups the sites in which two plans differ. Two belong together if some client
+// uses one of them in each plan.
+func componentsOf(in *instance.Instance, base, other []bool) []component {
+	sets := unionfind.New(in.Sites())
+	// Each client's change in cost is booked to a site that causes it.
+	deltas := make([]float64, in.Sites())
+	magnitudes := make([]float64, in.Sites())
+	for j, weight := range in.Weights {
+		from, before := in.Nearest(j, base)
+		to, after := in.Nearest(j, other)
+		fromCloses := from != model.None && !other[from]
+		toOpens := to != model.None && !base[to]
+		if !fromCloses && !toOpens {
 			continue
 		}
-		if !leaves {
-			a = b
-		} else if arrives {
-			groups.Join(a, b)
+		if fromCloses && toOpens {
+			sets.Union(from, to)
 		}
-		delta[a] += w * (after - before)
-		scale[a] += w * (after + before)
+		cause := to
+		if fromCloses {
+			cause = from
+		}
+		deltas[cause] += weight * (after - before)
+		magnitudes[cause] += weight * (after + before)
 	}
-	var regions []region
-	index := map[int32]int{}
-	for i := range base {
+
+	var components []component
+	componentOfSet := map[int32]int{}
+	for i, fixedCost := range in.FixedCosts {
 		if base[i] == other[i] {
 			continue
 		}
-		k, seen := index[groups.Leader(int32(i))]
+		set := sets.Find(int32(i))
+		k, seen := componentOfSet[set]
 		if !seen {
-			k = len(regions)
-			index[groups.Leader(int32(i))] = k
-			regions = append(regions, region{})
+			k = len(components)
+			componentOfSet[set] = k
+			components = append(components, component{})
 		}
-		r, sign := &regions[k], bit(other[i])-bit(base[i])
-		r.sites = append(r.sites, int32(i))
-		r.count += sign
-		r.delta += delta[i] + float64(sign)*in.Fixed[i] + noise*(scale[i]+math.Abs(in.Fixed[i])) + math.SmallestNonzeroFloat32
+		change := 1
+		if base[i] {
+			change = -1
+		}
+		roundingError := roundoff * (magnitudes[i] + math.Abs(fixedCost))
+		c := &components[k]
+		c.sites = append(c.sites, int32(i))
+		c.countChange += change
+		// The last term makes base win even where nothing costs anything.
+		c.delta += deltas[i] + float64(change)*fixedCost + roundingError + math.SmallestNonzeroFloat32
 	}
-	return regions
+	return components
 }
 
-// choose picks regions of least total delta whose counts add up to between
-// fewest and most. If the improving regions alone do not, it runs a dynamic
-// program over the running count, which it keeps within a window.
-func choose(regions []region, fewest, most int) []region {
-	improving, count := []region(nil), 0
-	for _, r := range regions {
-		if r.delta < 0 {
-			improving, count = append(improving, r), count+r.count
+// choose returns the components of least total delta that change the number of open sites by
+// between least and most.
+func choose(components []component, least, most int) []component {
+	var improving []component
+	countChange := 0
+	for _, c := range components {
+		if c.delta < 0 {
+			improving = append(improving, c)
+			countChange += c.countChange
 		}
 	}
-	if count >= fewest && count <= most {
+	if countChange >= least && countChange <= most {
 		return improving
 	}
-	const window = 64
-	var best, next [2*window + 1]float64
-	for k := range best {
-		best[k] = math.Inf(1)
+	return chooseByCount(components, least, most)
+}
+
+// chooseByCount is a dynamic programme whose state is the change in the number of open sites so
+// far, offset by countWindow. It takes O(countWindow) for each component.
+func chooseByCount(components []component, least, most int) []component {
+	const states = 2*countWindow + 1
+	var best [states]float64
+	for state := range best {
+		best[state] = math.Inf(1)
 	}
-	best[window] = 0
-	took := make([][2*window + 1]bool, len(regions))
-	for k, r := range regions {
-		next = best
-		for from, cost := range best {
-			if to := from + r.count; to >= 0 && to < len(best) && cost+r.delta < next[to] {
-				next[to], took[k][to] = cost+r.delta, true
+	best[countWindow] = 0
+	taken := make([][states]bool, len(components))
+	for k, c := range components {
+		next := best
+		for from, delta := range best {
+			to := from + c.countChange
+			if to >= 0 && to < states && delta+c.delta < next[to] {
+				next[to] = delta + c.delta
+				taken[k][to] = true
 			}
 		}
 		best = next
 	}
-	at := window
-	for k, cost := range best {
-		if k-window >= fewest && k-window <= most && cost < best[at] {
-			at = k
+
+	final := countWindow
+	for state, delta := range best {
+		change := state - countWindow
+		if change >= least && change <= most && delta < best[final] {
+			final = state
 		}
 	}
-	var chosen []region
-	for k := len(regions) - 1; k >= 0; k-- {
-		if took[k][at] {
-			chosen, at = append(chosen, regions[k]), at-regions[k].count
+	var chosen []component
+	state := final
+	for k, c := range slices.Backward(components) {
+		if taken[k][state] {
+			chosen = append(chosen, c)
+			state -= c.countChange
 		}
 	}
 	return chosen
-}
-
-// Blend returns the merge of two plans that starts from the cheaper, which is
-// best on a tie.
-func Blend(in *core.Instance, best, other []bool) []bool {
-	if slices.Equal(best, other) {
-		return best
-	}
-	if cost := in.Cost(best); in.Cost(other) < cost-noise*math.Abs(cost) {
-		return slices.Clone(Merge(in, other, best))
-	}
-	return Merge(in, best, other)
 }

@@ -4,19 +4,19 @@ package tabu
 
 import "golang.org/x/sys/cpu"
 
-// lanes is the number of values the vector loop takes at a time.
-const lanes = 16
+// vectorStep is the number of values that the vector loop takes at a time.
+const vectorStep = 16
 
 // leastDifference returns the least a[i] - b[i], or +Inf for empty slices.
 func leastDifference(a, b []float64) float64 {
-	n := len(a) &^ (lanes - 1)
+	n := len(a) &^ (vectorStep - 1)
 	if n == 0 || !cpu.X86.HasAVX {
 		return leastDifferenceGo(a, b)
 	}
 	return min(leastDifferenceAVX(&a[0], &b[:n][0], n), leastDifferenceGo(a[n:], b[n:]))
 }
 
-// leastDifferenceAVX needs n to be a positive multiple of lanes.
+// leastDifferenceAVX needs n to be a positive multiple of vectorStep.
 //
 //go:noescape
 func leastDifferenceAVX(a, b *float64, n int) float64

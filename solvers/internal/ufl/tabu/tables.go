@@ -1,178 +1,220 @@
 package tabu
 
 import (
-	"math"
 	"slices"
 
-	"siteplan/solvers/internal/near"
-	"siteplan/solvers/internal/ufl/core"
+	"siteplan/solvers/internal/constraint"
+	"siteplan/solvers/internal/distance"
+	"siteplan/solvers/internal/model"
+	"siteplan/solvers/internal/ufl/instance"
 )
 
-const none = -1
+// workPerClient is the work of updating a client's entries, apart from its arcs.
+const workPerClient = 4
 
-type service struct {
+// move opens one site and closes another. Either may be model.None.
+type move struct{ open, close int32 }
+
+var noMove = move{open: model.None, close: model.None}
+
+// client is a client's two cheapest open sites. model.None stands for its fallback.
+type client struct {
 	first, second         float64
 	firstSite, secondSite int32
 }
 
-// tables keep the price of every move up to date as a plan changes (Resende and
-// Werneck 2007). Opening i adds flip[i] to the cost, closing r adds flip[r], and
-// doing both adds flip[i] + flip[r] - relief[r][i].
+func (c *client) uses(site int32) bool { return c.firstSite == site || c.secondSite == site }
+
+// tables hold a plan, and keep the change in cost of every move up to date (Resende and Werneck
+// 2007). In the terms of package search,
+//
+//	delta[i] = f_i - gain(i)    for a closed site i
+//	delta[r] = loss(r) - f_r    for an open site r,
+//
+// and a swap of the two adds delta[i] + delta[r] - extra[r][i] to the cost. A move takes time
+// linear in the arcs of the clients whose two nearest sites it changes.
 type tables struct {
-	in      *core.Instance
-	columns [][]near.Arc
-	clients []service
-	weight  []float64 // the instance's, except during a squeeze
+	in      *instance.Instance
+	reverse [][]distance.Arc
+	clients []client
+	// weights are the instance's, unless row weighting has raised them.
+	weights []float64
 
-	open   []bool
-	opened []int32 // the open sites
-	usage  core.Usage
-	cost   float64
-	flip   []float64
-	relief [][]float64 // nil for a closed site
-	spare  [][]float64
-	work   int64
+	open      []bool
+	openSites []int32
+	activity  *constraint.Activity
+	cost      float64
+
+	delta []float64
+	// extra is nil for a closed site. spareExtras holds the memory that such sites gave back.
+	extra       [][]float64
+	spareExtras [][]float64
+
+	// affected is scratch space for the clients of a move.
+	affected []int32
+	work     int64
 }
 
-func newTables(in *core.Instance, columns [][]near.Arc) tables {
-	m := len(in.Fixed)
+func newTables(in *instance.Instance, reverse [][]distance.Arc) tables {
 	return tables{
-		in: in, columns: columns, clients: make([]service, len(in.Rows)), weight: slices.Clone(in.Weight),
-		open: make([]bool, m), flip: make([]float64, m), relief: make([][]float64, m),
+		in:       in,
+		reverse:  reverse,
+		clients:  make([]client, in.Clients()),
+		weights:  slices.Clone(in.Weights),
+		open:     make([]bool, in.Sites()),
+		activity: in.Rows.NewActivity(),
+		delta:    make([]float64, in.Sites()),
+		extra:    make([][]float64, in.Sites()),
 	}
 }
 
-// reset computes everything afresh for a plan, which also clears the rounding
-// errors that updates leave behind.
-func (t *tables) reset(open []bool) {
-	for len(t.opened) > 0 {
-		t.release(t.opened[0])
+// reset computes everything afresh for a plan, under the instance's own weights. That also clears
+// the rounding errors that updates leave behind.
+func (t *tables) reset(plan []bool) {
+	for len(t.openSites) > 0 {
+		t.closeSite(t.openSites[0])
 	}
-	copy(t.open, open)
-	t.usage, t.cost = t.in.Usage(open), t.in.Constant
-	for i, fixed := range t.in.Fixed {
-		t.flip[i] = fixed
-		if open[i] {
-			t.acquire(int32(i))
-			t.cost += fixed
+	copy(t.weights, t.in.Weights)
+	copy(t.delta, t.in.FixedCosts)
+	t.activity.Reset(nil)
+	t.cost = t.in.Constant
+	for i, open := range plan {
+		if open {
+			t.openSite(int32(i))
 		}
 	}
-	for j := range t.clients {
-		t.assign(int32(j))
-		t.contribute(int32(j), 1)
+	for j := range int32(len(t.clients)) {
+		t.assign(j)
+		t.book(j, t.weights[j])
 	}
 }
 
-// acquire gives a newly open site its entries.
-func (t *tables) acquire(site int32) {
-	if n := len(t.spare); n > 0 {
-		t.relief[site], t.spare = t.spare[n-1], t.spare[:n-1]
-		clear(t.relief[site])
-	} else {
-		t.relief[site] = make([]float64, len(t.open))
+// apply makes a move, whether or not the rows allow it.
+func (t *tables) apply(m move) {
+	t.findAffected(m)
+	for _, j := range t.affected {
+		t.book(j, -t.weights[j])
 	}
-	t.opened, t.flip[site] = append(t.opened, site), -t.in.Fixed[site]
+	if m.close != model.None {
+		t.closeSite(m.close)
+	}
+	if m.open != model.None {
+		t.openSite(m.open)
+	}
+	for _, j := range t.affected {
+		t.assign(j)
+		t.book(j, t.weights[j])
+	}
 }
 
-func (t *tables) release(site int32) {
-	t.spare, t.relief[site] = append(t.spare, t.relief[site]), nil
-	for k, i := range t.opened {
-		if i == site {
-			t.opened[k] = t.opened[len(t.opened)-1]
-			t.opened = t.opened[:len(t.opened)-1]
-			break
+// findAffected lists, once each, the clients whose two nearest sites a move changes.
+func (t *tables) findAffected(m move) {
+	affected := t.affected[:0]
+	closes := m.close != model.None
+	if closes {
+		for _, arc := range t.reverse[m.close] {
+			if t.clients[arc.Site()].uses(m.close) {
+				affected = append(affected, arc.Site())
+			}
 		}
+		t.work += int64(len(t.reverse[m.close]))
 	}
-	t.flip[site] = t.in.Fixed[site]
+	if m.open != model.None {
+		for _, arc := range t.reverse[m.open] {
+			c := &t.clients[arc.Site()]
+			if arc.Cost() < c.second && (!closes || !c.uses(m.close)) {
+				affected = append(affected, arc.Site())
+			}
+		}
+		t.work += int64(len(t.reverse[m.open]))
+	}
+	t.affected = affected
 }
 
+// openSite gives a site the entries of an open one that has no clients.
+func (t *tables) openSite(site int32) {
+	t.open[site] = true
+	t.openSites = append(t.openSites, site)
+	t.activity.Apply(constraint.Open(site))
+	t.cost += t.in.FixedCosts[site]
+	t.delta[site] = -t.in.FixedCosts[site]
+
+	last := len(t.spareExtras) - 1
+	if last < 0 {
+		t.extra[site] = make([]float64, len(t.open))
+		return
+	}
+	t.extra[site] = t.spareExtras[last]
+	t.spareExtras = t.spareExtras[:last]
+	clear(t.extra[site])
+}
+
+// closeSite gives a site the entries of a closed one that no client would gain from.
+func (t *tables) closeSite(site int32) {
+	t.open[site] = false
+	last := len(t.openSites) - 1
+	t.openSites[slices.Index(t.openSites, site)] = t.openSites[last]
+	t.openSites = t.openSites[:last]
+	t.activity.Apply(constraint.Close(site))
+	t.cost -= t.in.FixedCosts[site]
+	t.delta[site] = t.in.FixedCosts[site]
+
+	t.spareExtras = append(t.spareExtras, t.extra[site])
+	t.extra[site] = nil
+}
+
+// assign finds a client's two nearest open sites.
 func (t *tables) assign(j int32) {
-	limit := t.in.Cap[j]
-	c := service{limit, limit, none, none}
-	for _, a := range t.in.Rows[j] {
-		if !t.open[a.Site()] {
+	fallback := t.in.Fallbacks[j]
+	c := client{first: fallback, second: fallback, firstSite: model.None, secondSite: model.None}
+	for _, arc := range t.in.Lists[j] {
+		if !t.open[arc.Site()] {
 			continue
 		}
-		if c.firstSite != none {
-			c.second, c.secondSite = a.Cost(), a.Site()
+		if c.firstSite != model.None {
+			c.second, c.secondSite = arc.Cost(), arc.Site()
 			break
 		}
-		c.first, c.firstSite = a.Cost(), a.Site()
+		c.first, c.firstSite = arc.Cost(), arc.Site()
 	}
 	t.clients[j] = c
 }
 
-// contribute adds a client's part to the tables, or with sign -1 takes it out.
-func (t *tables) contribute(j int32, sign float64) {
-	c, w, row, flip := t.clients[j], sign*t.weight[j], t.in.Rows[j], t.flip
-	t.cost += w * c.first
-	if c.firstSite == none {
-		for _, a := range row {
-			flip[a.Site()] -= w * (c.first - a.Cost())
+// book adds a client's part of the cost, the gains, the losses and the extras at some weight.
+// The negative of that weight takes it out again.
+func (t *tables) book(j int32, weight float64) {
+	c := t.clients[j]
+	list := t.in.Lists[j]
+	delta := t.delta
+	t.cost += weight * c.first
+	if c.firstSite == model.None {
+		for _, arc := range list {
+			delta[arc.Site()] -= weight * (c.first - arc.Cost())
 		}
-		t.work += int64(len(row))
+		t.work += int64(len(list))
 		return
 	}
-	relief, margin := t.relief[c.firstSite], w*(c.second-c.first)
-	flip[c.firstSite] += margin
+	extra := t.extra[c.firstSite]
+	loss := weight * (c.second - c.first)
+	delta[c.firstSite] += loss
 	k := 0
-	for ; row[k].Cost() < c.first; k++ {
-		flip[row[k].Site()] -= w * (c.first - row[k].Cost())
-		relief[row[k].Site()] += margin
+	for ; list[k].Cost() < c.first; k++ {
+		delta[list[k].Site()] -= weight * (c.first - list[k].Cost())
+		extra[list[k].Site()] += loss
 	}
-	for ; k < len(row) && row[k].Cost() < c.second; k++ {
-		relief[row[k].Site()] += w * (c.second - row[k].Cost())
+	for ; k < len(list) && list[k].Cost() < c.second; k++ {
+		extra[list[k].Site()] += weight * (c.second - list[k].Cost())
 	}
-	t.work += int64(k) + 4
+	t.work += int64(k) + workPerClient
 }
 
-// apply opens add and closes drop. Either may be none. affected is scratch space.
-func (t *tables) apply(add, drop int32, affected []int32) []int32 {
-	affected = affected[:0]
-	leaving := func(c *service) bool { return drop != none && (c.firstSite == drop || c.secondSite == drop) }
-	if drop != none {
-		for _, a := range t.columns[drop] {
-			if leaving(&t.clients[a.Site()]) {
-				affected = append(affected, a.Site())
-			}
-		}
-	}
-	if add != none {
-		for _, a := range t.columns[add] {
-			if c := &t.clients[a.Site()]; a.Cost() < c.second && !leaving(c) {
-				affected = append(affected, a.Site())
-			}
-		}
-	}
-	for _, j := range affected {
-		t.contribute(j, -1)
-	}
-	if drop != none {
-		t.open[drop], t.usage = false, t.in.Drop(t.usage, drop)
-		t.cost -= t.in.Fixed[drop]
-		t.release(drop)
-		t.work += int64(len(t.columns[drop]))
-	}
-	if add != none {
-		t.open[add], t.usage = true, t.in.Add(t.usage, add)
-		t.cost += t.in.Fixed[add]
-		t.acquire(add)
-		t.work += int64(len(t.columns[add]))
-	}
-	for _, j := range affected {
-		t.assign(j)
-		t.contribute(j, 1)
-	}
-	return affected
+// raiseWeight adds a client's weight in the instance to its weight here.
+func (t *tables) raiseWeight(j int32) {
+	t.book(j, -t.weights[j])
+	t.weights[j] += t.in.Weights[j]
+	t.book(j, t.weights[j])
 }
 
-// leastDifferenceGo returns the least a[i] - b[i], or +Inf for empty slices.
-func leastDifferenceGo(a, b []float64) float64 {
-	least := math.Inf(1)
-	for i, x := range b[:len(a)] {
-		if d := a[i] - x; d < least {
-			least = d
-		}
-	}
-	return least
+func (t *tables) allowsSwap(opening, closing int32) bool {
+	return t.activity.Allows(constraint.Open(opening), constraint.Close(closing))
 }
