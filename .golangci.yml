@@ -9,6 +9,7 @@ linters:
     - exhaustive
     - gocritic
     - gosec
+    - lll
     - misspell
     - nilerr
     - nilnil
@@ -21,6 +22,9 @@ linters:
   settings:
     exhaustive:
       default-signifies-exhaustive: true
+    lll:
+      line-length: 120
+      tab-width: 4
     nolintlint:
       require-explanation: true
       require-specific: true
@@ -62,6 +66,10 @@ linters:
           files: ["${base-path}/solvers/**", "${base-path}/schema/**", "${base-path}/planner/**", "${base-path}/jobs/**"]
           deny:
             - { pkg: siteplan/api, desc: imports point down }
+  exclusions:
+    rules:
+      - linters: [lll]
+        path: ^(solvers/|planner/mip_test\.go$|cmd/siteplan-bench/generate\.go$)
 
 formatters:
   enable: [gofmt, goimports]

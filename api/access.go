@@ -49,11 +49,14 @@ func (a Access) guards() []echo.MiddlewareFunc {
 			case c.Path() == "/healthz":
 			// A browser adds a password that it has been given to requests from any site.
 			case sameOrigin.Check(request) != nil && !slices.Contains(a.Origins, request.Header.Get("Origin")):
-				err = schema.Errorf(forbidden, "a page on another site may not send this request; --allow-origin names those that may")
+				err = schema.Errorf(forbidden,
+					"a page on another site may not send this request; --allow-origin names those that may")
 			case len(a.ReadTokens)+len(a.WriteTokens) > 0:
 				err = a.checkToken(c)
 			case !a.knowsHost(request.Host):
-				err = schema.Errorf(forbidden, "this service has no token, and does not answer to the host %q; add a token, or --allow-host", request.Host)
+				err = schema.Errorf(forbidden,
+					"this service has no token, and does not answer to the host %q; add a token, or --allow-host",
+					request.Host)
 			}
 			if err != nil {
 				return err
@@ -79,7 +82,8 @@ func (a Access) checkToken(c echo.Context) error {
 	case mayRead && !basic:
 		return schema.Errorf(forbidden, "this token may only read")
 	}
-	c.Response().Header().Set("WWW-Authenticate", `Basic realm="siteplan: give a token as the password", charset="UTF-8"`)
+	const challenge = `Basic realm="siteplan: give a token as the password", charset="UTF-8"`
+	c.Response().Header().Set("WWW-Authenticate", challenge)
 	if mayRead {
 		return schema.Errorf(unauthorized, "this token may only read") // so that the browser asks for another
 	}

@@ -73,8 +73,12 @@ func TestMetrics(t *testing.T) {
 	)
 	_, header, body := c.do("GET /metrics", "")
 	for _, want := range []string{
-		`siteplan_runs_total{state="infeasible",stop_reason="infeasible"} 1`, "siteplan_solve_seconds_count 1", `siteplan_plan_gap{name="a"} `,
-		`siteplan_plan_stale{name="a"} 1`, "siteplan_runs_queued 0", `siteplan_http_requests_total{route="/api/v1/instances/:name/plan",status="404"} 1`,
+		`siteplan_runs_total{state="infeasible",stop_reason="infeasible"} 1`,
+		"siteplan_solve_seconds_count 1",
+		`siteplan_plan_gap{name="a"} `,
+		`siteplan_plan_stale{name="a"} 1`,
+		"siteplan_runs_queued 0",
+		`siteplan_http_requests_total{route="/api/v1/instances/:name/plan",status="404"} 1`,
 	} {
 		if !strings.Contains(body, want) {
 			t.Errorf("the metrics lack %s", want)
@@ -89,7 +93,8 @@ func TestTooManyEventStreams(t *testing.T) {
 	t.Parallel()
 	c := serve(t)
 	for range 256 {
-		response, err := c.Client().Do(must(http.NewRequestWithContext(t.Context(), http.MethodGet, c.URL+"/api/v1/events", nil)))
+		request := must(http.NewRequestWithContext(t.Context(), http.MethodGet, c.URL+"/api/v1/events", nil))
+		response, err := c.Client().Do(request)
 		if err != nil || response.StatusCode != http.StatusOK {
 			t.Fatal(response, err)
 		}

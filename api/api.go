@@ -47,7 +47,10 @@ func New(config Config) http.Handler {
 	s.observe(e)
 	e.Use(
 		middleware.RecoverWithConfig(middleware.RecoverConfig{DisableErrorHandler: true, LogErrorFunc: s.logPanic}),
-		middleware.SecureWithConfig(middleware.SecureConfig{ContentTypeNosniff: "nosniff", ContentSecurityPolicy: securityPolicy}),
+		middleware.SecureWithConfig(middleware.SecureConfig{
+			ContentTypeNosniff:    "nosniff",
+			ContentSecurityPolicy: securityPolicy,
+		}),
 	)
 	e.Use(config.Access.guards()...)
 	serveDashboard(e)
@@ -55,7 +58,9 @@ func New(config Config) http.Handler {
 	e.GET("/openapi.json", func(c echo.Context) error { return c.JSONBlob(http.StatusOK, openAPI) })
 
 	v1 := e.Group(prefix)
-	upload, export, whatIf := atMost(mostUploads, "uploads"), atMost(mostExports, "downloads"), atMost(mostWhatIfs, "scenarios, evaluations and sweeps being made")
+	upload := atMost(mostUploads, "uploads")
+	export := atMost(mostExports, "downloads")
+	whatIf := atMost(mostWhatIfs, "scenarios, evaluations and sweeps being made")
 	v1.GET("/sql", s.getSQL)
 	v1.POST("/sql", s.postSQL)
 

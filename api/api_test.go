@@ -43,7 +43,14 @@ func serve(t *testing.T) client { return serveTo(t, api.Access{}) }
 func serveTo(t *testing.T, access api.Access) client {
 	t.Helper()
 	store := must(schema.Open(t.Context(), filepath.Join(t.TempDir(), "test.db"), true))
-	config := api.Config{Store: store, Planner: planner.New(store), Log: slog.New(slog.DiscardHandler), SQLRows: 2, SQLTimeout: time.Second, Access: access}
+	config := api.Config{
+		Store:      store,
+		Planner:    planner.New(store),
+		Log:        slog.New(slog.DiscardHandler),
+		SQLRows:    2,
+		SQLTimeout: time.Second,
+		Access:     access,
+	}
 	config.Jobs = jobs.New(store, config.Planner, config.Log)
 	ctx, stop := context.WithCancel(t.Context())
 	var wg sync.WaitGroup
@@ -89,7 +96,9 @@ func (c client) play(steps ...step) {
 			c.Errorf("%s %s\n got %d %.400s\nwant %d %s", s.line, s.body, status, body, s.status, s.want)
 		}
 		var failure struct{ Error schema.Error }
-		if status >= 400 && (json.Unmarshal([]byte(body), &failure) != nil || failure.Error.Code == "" || failure.Error.Details == nil) {
+		isErrorObject := json.Unmarshal([]byte(body), &failure) == nil &&
+			failure.Error.Code != "" && failure.Error.Details != nil
+		if status >= 400 && !isErrorObject {
 			c.Errorf("%s: %s is not an error object", s.line, body)
 		}
 	}
@@ -98,7 +107,8 @@ func (c client) play(steps ...step) {
 var planned = []step{
 	{"PUT instances/a", `{"schedule": null}`, 201, `"name":"a"`},
 	{"PUT instances/a/facilities", "id,x,y,fixed_cost\nw,0,0,10\ne,100,0,10\n", 200, `"added":2`},
-	{"PUT instances/a/demands", `[{"id": "1", "x": 3, "y": 4, "attrs": {"k": [1]}}, {"id": "2", "x": 0, "y": 1}, {"id": "3", "x": 90, "y": 0, "penalty": 5}]`, 200, `"added":3`},
+	{"PUT instances/a/demands", `[{"id": "1", "x": 3, "y": 4, "attrs": {"k": [1]}},
+		{"id": "2", "x": 0, "y": 1}, {"id": "3", "x": 90, "y": 0, "penalty": 5}]`, 200, `"added":3`},
 	{"GET instances/a/plan", "", 404, "no plan yet"},
 	{"POST instances/a/runs?wait=true", "", 200, `"total_cost":21`},
 }
@@ -135,9 +145,14 @@ func TestRows(t *testing.T) {
 	t.Parallel()
 	serve(t).play(append(slices.Clone(planned),
 		step{"GET instances/a/demands", "", 200, `"attrs":{"k": [1]}`},
-		step{"PATCH instances/a/demands", `[{"id": "1", "quantity": 7}, {"id": "3", "penalty": null}, {"id": "a/b", "x": 1, "y": 1}]`, 200, `"added":1,"changed":2`},
-		step{"GET instances/a/demands?format=csv", "", 200, "1,,,,3,4,\"{\"\"k\"\": [1]}\",7,,0,1,,\n2,,,,0,1,,1,,0,1,,\n3,,,,90,0,,1,,0"},
-		step{"PATCH instances/a/demands", `[{"id": "1", "quantity": 8}, {"id": "2", "quantity": -1}]`, 400, `"row":2,"column":"quantity","value":"-1"`},
+		step{"PATCH instances/a/demands",
+			`[{"id": "1", "quantity": 7}, {"id": "3", "penalty": null}, {"id": "a/b", "x": 1, "y": 1}]`,
+			200, `"added":1,"changed":2`},
+		step{"GET instances/a/demands?format=csv", "", 200, "\n1,,,,3,4,\"{\"\"k\"\": [1]}\",7,,0,1,,"},
+		step{"GET instances/a/demands?format=csv", "", 200, "\n2,,,,0,1,,1,,0,1,,"},
+		step{"GET instances/a/demands?format=csv", "", 200, "\n3,,,,90,0,,1,,0"},
+		step{"PATCH instances/a/demands", `[{"id": "1", "quantity": 8}, {"id": "2", "quantity": -1}]`,
+			400, `"row":2,"column":"quantity","value":"-1"`},
 		step{"PATCH instances/a/demands", `[{"id": "1", "colour": 8}]`, 400, "colour"},
 		step{"PUT instances/a/demands", `[{"id": "1", "x": 0, "y": 0, "quantiy": 8}]`, 400, "quantiy"},
 		step{"PUT instances/a/demands", `[{"id": "1", "x": 0, "y": 0}`, 400, "malformed"},
@@ -235,13 +250,16 @@ func TestSQL(t *testing.T) {
 		step{get(count+"SELECT i FROM n", "&to=3&format=objects"), "", 200, `{"i":3}]`},
 		step{get(count+"SELECT i, zeroblob(900) FROM n", "&to=3000&format=csv"), "", 200, "\n3000,"},
 		// It fails after megabytes of rows, and still gets a true status.
-		step{get(count+"SELECT zeroblob(900), iif(i = :to, abs(-9223372036854775807 - i / :to), 0) FROM n", "&to=3000&format=ndjson"), "", 400, "overflow"},
+		step{get(count+"SELECT zeroblob(900), iif(i = :to, abs(-9223372036854775807 - i / :to), 0) FROM n",
+			"&to=3000&format=ndjson"), "", 400, "overflow"},
 		step{get(count+"SELECT count(*) FROM n", "&to=1e15"), "", 422, "timeout"},
 		step{get("SELECT :a > 0, :b", "&a=0&b=007"), "", 200, `[[0,"007"]]`},
 		step{get("SELECT :a", "&b=1"), "", 400, ":a"},
 		step{get("SELECT 1", "&format=xml"), "", 400, "xml"},
 		step{"GET sql?sql=SELECT+1;", "", 400, "percent-encode"},
-		step{"POST sql", `{"sql": "SELECT :a, :b, :c, :d", "params": {"a": 9007199254740993, "b": "1", "c": null, "d": true}}`, 200, `[[9007199254740993,"1",null,1]]`},
+		step{"POST sql",
+			`{"sql": "SELECT :a, :b, :c, :d", "params": {"a": 9007199254740993, "b": "1", "c": null, "d": true}}`,
+			200, `[[9007199254740993,"1",null,1]]`},
 		step{"POST sql", `{"sql": "SELECT :a", "params": {"a": [1]}}`, 400, "single value"},
 		step{"POST sql", `{"query": "SELECT 1"}`, 400, "query"},
 		step{"POST sql", `{"sql": "DELETE FROM instances"}`, 400, "bad_sql"},
@@ -262,7 +280,8 @@ func TestOpenAPIMatchesTheRoutes(t *testing.T) {
 	var described, served []string
 	for path, methods := range document.Paths {
 		for method := range methods {
-			described = append(described, strings.ToUpper(method)+" "+strings.NewReplacer("{", ":", "}", "").Replace(path))
+			echoPath := strings.NewReplacer("{", ":", "}", "").Replace(path)
+			described = append(described, strings.ToUpper(method)+" "+echoPath)
 		}
 	}
 	for _, route := range c.Config.Handler.(*echo.Echo).Routes() {
@@ -277,11 +296,17 @@ func TestOpenAPIMatchesTheRoutes(t *testing.T) {
 		}
 	}
 	c.play(planned...)
-	for name, path := range map[string]string{"Instance": "instances/a", "Plan": "instances/a/plan", "Run": "runs/1", "Page": "plans/1/changes"} {
+	for name, path := range map[string]string{
+		"Instance": "instances/a",
+		"Plan":     "instances/a/plan",
+		"Run":      "runs/1",
+		"Page":     "plans/1/changes",
+	} {
 		var object map[string]json.RawMessage
 		_, _, body := c.do("GET "+path, "")
 		_ = json.Unmarshal([]byte(body), &object)
-		if diff := cmp.Diff(slices.Sorted(maps.Keys(object)), slices.Sorted(maps.Keys(document.Components["schemas"][name].Properties))); diff != "" {
+		properties := document.Components["schemas"][name].Properties
+		if diff := cmp.Diff(slices.Sorted(maps.Keys(object)), slices.Sorted(maps.Keys(properties))); diff != "" {
 			t.Errorf("%s: %s", name, diff)
 		}
 	}

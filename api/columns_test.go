@@ -3,11 +3,23 @@ package api_test
 import (
 	"encoding/json"
 	"os"
+	"regexp"
 	"slices"
 	"testing"
 
 	"siteplan/schema"
 )
+
+// The pattern leaves room at the end of each row for the columns of later formats.
+func TestRowsAsCSVComeInOrderOfKey(t *testing.T) {
+	t.Parallel()
+	c := serve(t)
+	c.play(planned...)
+	_, _, body := c.do("GET instances/a/demands?format=csv", "")
+	if !regexp.MustCompile(`^id,name,.*\n1,.*\n2,.*\n3,.*\n$`).MatchString(body) {
+		t.Errorf("got %s", body)
+	}
+}
 
 func TestEveryColumnIsInOpenAPI(t *testing.T) {
 	t.Parallel()

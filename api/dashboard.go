@@ -11,7 +11,8 @@ var dashboard embed.FS
 
 // securityPolicy allows nothing but the dashboard's own files, and no inline script or
 // style, so that text which did become markup could still do nothing.
-const securityPolicy = "default-src 'self'; object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+const securityPolicy = "default-src 'self'; object-src 'none'; base-uri 'none'; " +
+	"form-action 'self'; frame-ancestors 'none'"
 
 func serveDashboard(e *echo.Echo) {
 	files := echo.MustSubFS(dashboard, "dashboard/src")

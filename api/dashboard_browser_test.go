@@ -27,7 +27,9 @@ type tab struct {
 
 func findBrowser(t *testing.T) string {
 	t.Helper()
-	for _, name := range []string{"chromium", "chromium-browser", "google-chrome", "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome"} {
+	for _, name := range []string{
+		"chromium", "chromium-browser", "google-chrome", "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
+	} {
 		if path, err := exec.LookPath(name); err == nil {
 			return path
 		}
@@ -49,7 +51,9 @@ func browse(t *testing.T, expected ...int) tab {
 func browseTo(t *testing.T, c client, expected ...int) tab {
 	t.Helper()
 	options := append(slices.Clone(chromedp.DefaultExecAllocatorOptions[:]),
-		chromedp.ExecPath(findBrowser(t)), chromedp.WindowSize(1300, 1000), chromedp.Flag("no-sandbox", os.Geteuid() == 0))
+		chromedp.ExecPath(findBrowser(t)),
+		chromedp.WindowSize(1300, 1000),
+		chromedp.Flag("no-sandbox", os.Geteuid() == 0))
 	ctx, stopTimer := context.WithTimeout(context.WithoutCancel(t.Context()), 4*patience)
 	ctx, stopBrowser := chromedp.NewExecAllocator(ctx, options...)
 	ctx, closeTab := chromedp.NewContext(ctx)
@@ -60,7 +64,10 @@ func browseTo(t *testing.T, c client, expected ...int) tab {
 			if err != nil {
 				return
 			}
-			if !slices.ContainsFunc(expected, func(status int) bool { return strings.Contains(message.Text, fmt.Sprint("status of ", status)) }) {
+			mentioned := func(status int) bool {
+				return strings.Contains(message.Text, fmt.Sprint("status of ", status))
+			}
+			if !slices.ContainsFunc(expected, mentioned) {
 				t.Errorf("console: %s", message)
 			}
 		}
@@ -94,7 +101,8 @@ func evaluate[T any](b tab, expression string) T {
 // until waits for a JavaScript expression to be truthy.
 func (b tab) until(expression string) {
 	b.Helper()
-	for deadline := time.Now().Add(patience); !evaluate[bool](b, "Boolean("+expression+")"); time.Sleep(20 * time.Millisecond) {
+	deadline := time.Now().Add(patience)
+	for ; !evaluate[bool](b, "Boolean("+expression+")"); time.Sleep(20 * time.Millisecond) {
 		if time.Now().After(deadline) {
 			b.Fatalf("never true: %s\nthe page says:\n%s", expression, evaluate[string](b, "document.body.innerText"))
 		}
@@ -121,7 +129,8 @@ func (b tab) click(selector string) {
 
 func (b tab) enter(selector, value string) {
 	b.Helper()
-	b.until("(e => e && (e.value = " + quote(value) + ", e.dispatchEvent(new Event('input'))))(" + element(selector) + ")")
+	enter := "e => e && (e.value = " + quote(value) + ", e.dispatchEvent(new Event('input')))"
+	b.until("(" + enter + ")(" + element(selector) + ")")
 }
 
 func (b tab) attach(selector, content string) {

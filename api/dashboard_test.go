@@ -21,9 +21,14 @@ var sitePixels, landPixels, unplannedPixels = pixels(0x00, 0x72, 0xb2), pixels(0
 func TestDashboardFiles(t *testing.T) {
 	t.Parallel()
 	c := serve(t)
-	for path, kind := range map[string]string{"/": "text/html", "/assets/main.js": "javascript", "/assets/style.css": "text/css"} {
+	for path, kind := range map[string]string{
+		"/":                 "text/html",
+		"/assets/main.js":   "javascript",
+		"/assets/style.css": "text/css",
+	} {
 		status, header, _ := c.do("GET "+path, "")
-		if status != 200 || !strings.Contains(header.Get("Content-Type"), kind) || !strings.Contains(header.Get("Content-Security-Policy"), "default-src 'self'") {
+		confined := strings.Contains(header.Get("Content-Security-Policy"), "default-src 'self'")
+		if status != 200 || !strings.Contains(header.Get("Content-Type"), kind) || !confined {
 			t.Errorf("%s: %d %v", path, status, header)
 		}
 	}
@@ -81,8 +86,13 @@ func TestDashboardFollowsARun(t *testing.T) {
 		}
 	}
 	b := browse(t)
-	b.play(step{"PUT instances/a", `{"schedule": null, "distance": "euclidean", "single_source": true, "target_gap": 0, "time_limit": 600}`, 201, ""},
-		step{"PUT instances/a/facilities", strings.Join(sites, "\n"), 200, ""}, step{"PUT instances/a/demands", strings.Join(demands, "\n"), 200, ""})
+	const settings = `{"schedule": null, "distance": "euclidean", "single_source": true,
+		"target_gap": 0, "time_limit": 600}`
+	b.play(
+		step{"PUT instances/a", settings, 201, ""},
+		step{"PUT instances/a/facilities", strings.Join(sites, "\n"), 200, ""},
+		step{"PUT instances/a/demands", strings.Join(demands, "\n"), 200, ""},
+	)
 	b.visit("/instance?name=a")
 	b.sees("#state", "No plan")
 	b.until(unplannedPixels + " > 5000")
@@ -115,7 +125,8 @@ func TestDashboardKeepsTextAsText(t *testing.T) {
 	b.sees(".viewport", "Natural Earth")
 
 	// The only site is in the middle of the map.
-	at := evaluate[[2]float64](b, "(r => [r.x + r.width / 2, r.y + r.height / 2])("+element("canvas")+".getBoundingClientRect())")
+	const centre = "r => [r.x + r.width / 2, r.y + r.height / 2]"
+	at := evaluate[[2]float64](b, "("+centre+")("+element("canvas")+".getBoundingClientRect())")
 	b.act(chromedp.MouseEvent("mouseMoved", at[0], at[1]))
 	check(".tooltip")
 	b.act(chromedp.MouseClickXY(at[0], at[1]))
@@ -171,10 +182,12 @@ func TestDashboardConsole(t *testing.T) {
 	b.sees(".console [role=status]", "2 rows", "there are more")
 
 	folder := t.TempDir()
-	must(chromedp.CallBrowser(b.ctx, browser.SetDownloadBehavior, browser.SetDownloadBehaviorParams{Behavior: "allow", DownloadPath: folder}))
+	allow := browser.SetDownloadBehaviorParams{Behavior: "allow", DownloadPath: folder}
+	must(chromedp.CallBrowser(b.ctx, browser.SetDownloadBehavior, allow))
 	b.click("#csv")
 	var csv []byte
-	for deadline := time.Now().Add(patience); len(csv) == 0 && time.Now().Before(deadline); time.Sleep(20 * time.Millisecond) {
+	deadline := time.Now().Add(patience)
+	for ; len(csv) == 0 && time.Now().Before(deadline); time.Sleep(20 * time.Millisecond) {
 		csv, _ = os.ReadFile(filepath.Clean(filepath.Join(folder, "query.csv"))) // missing until the download ends
 	}
 	if got := strings.Join(strings.Fields(string(csv)), " "); got != "label 1&+# 2&+# 3&+#" {

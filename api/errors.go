@@ -37,13 +37,17 @@ func (s *server) respondError(err error, c echo.Context) {
 	case cut:
 		body = schema.Errorf(schema.TooLarge, "the request is larger than %d MB", tooLong.Limit>>20)
 	case errors.Is(err, context.Canceled):
-		body = schema.Errorf(schema.Unavailable, "the request was cut off, because the client left or the service is stopping")
+		body = schema.Errorf(schema.Unavailable,
+			"the request was cut off, because the client left or the service is stopping")
 	case unrouted:
 		status = routing.Code
 		text := strings.ToLower(http.StatusText(status))
-		body = schema.Errorf(schema.Code(strings.ReplaceAll(text, " ", "_")), "%s: %s %s; /openapi.json lists the routes", text, c.Request().Method, c.Request().URL.Path)
+		code := schema.Code(strings.ReplaceAll(text, " ", "_"))
+		body = schema.Errorf(code, "%s: %s %s; /openapi.json lists the routes",
+			text, c.Request().Method, c.Request().URL.Path)
 	default:
-		s.Log.Error("a request failed", "request", requestID(c), "method", c.Request().Method, "route", c.Path(), "error", err)
+		s.Log.Error("a request failed",
+			"request", requestID(c), "method", c.Request().Method, "route", c.Path(), "error", err)
 		body = schema.Errorf("internal", "internal error, with details in the log")
 	}
 	if mapped, ok := statuses[body.Code]; ok {

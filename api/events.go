@@ -37,7 +37,13 @@ type stream struct {
 // this process, and a plan event for each new plan.
 func (s *server) events(c echo.Context) error {
 	ctx := c.Request().Context()
-	st := &stream{server: s, out: c.Response(), first: math.MaxInt64, states: map[int64]schema.State{}, progress: map[int64]solvers.Progress{}}
+	st := &stream{
+		server:   s,
+		out:      c.Response(),
+		first:    math.MaxInt64,
+		states:   map[int64]schema.State{},
+		progress: map[int64]solvers.Progress{},
+	}
 	runs, err := s.Store.RunsSince(ctx, st.first)
 	if err != nil {
 		return err

@@ -105,9 +105,16 @@ func (s *server) exportInstance(c echo.Context) error {
 	if q.err != nil {
 		return q.err
 	}
-	return s.export(c, "instance", planner.Export{Instance: param(c, "name"), Input: true, Format: cmp.Or(q.Get("format"), "json"), Table: q.Get("table")})
+	return s.export(c, "instance", planner.Export{
+		Instance: param(c, "name"),
+		Input:    true,
+		Format:   cmp.Or(q.Get("format"), "json"),
+		Table:    q.Get("table"),
+	})
 }
 
 func (s *server) export(c echo.Context, filename string, request planner.Export) error {
-	return respondWritten(c, request.Format, filename, func(w io.Writer) error { return s.Planner.Export(c.Request().Context(), w, request) })
+	return respondWritten(c, request.Format, filename, func(w io.Writer) error {
+		return s.Planner.Export(c.Request().Context(), w, request)
+	})
 }

@@ -21,20 +21,37 @@ import (
 // observe logs and counts every request, and serves /metrics.
 func (s *server) observe(e *echo.Echo) {
 	registry := prometheus.NewRegistry()
-	registry.MustRegister(standings{s.Store}, collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	registry.MustRegister(
+		standings{s.Store},
+		collectors.NewGoCollector(),
+		collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}),
+	)
 	e.GET("/metrics", echo.WrapHandler(promhttp.HandlerFor(registry, promhttp.HandlerOpts{})))
 
 	add := promauto.With(registry)
-	runs := add.NewCounterVec(prometheus.CounterOpts{Name: "siteplan_runs_total", Help: "Runs that this process carried out."}, []string{"state", "stop_reason"})
-	solves := add.NewHistogram(prometheus.HistogramOpts{Name: "siteplan_solve_seconds", Help: "The solve_seconds of its plans.", Buckets: prometheus.ExponentialBuckets(0.001, 4, 11)})
+	runs := add.NewCounterVec(prometheus.CounterOpts{
+		Name: "siteplan_runs_total",
+		Help: "Runs that this process carried out.",
+	}, []string{"state", "stop_reason"})
+	solves := add.NewHistogram(prometheus.HistogramOpts{
+		Name:    "siteplan_solve_seconds",
+		Help:    "The solve_seconds of its plans.",
+		Buckets: prometheus.ExponentialBuckets(0.001, 4, 11),
+	})
 	s.Jobs.Observe(func(result schema.Result) {
 		if runs.WithLabelValues(string(result.State), result.Reason).Inc(); result.Plan != nil {
 			solves.Observe(result.Plan.SolveSeconds)
 		}
 	})
 
-	requests := add.NewCounterVec(prometheus.CounterOpts{Name: "siteplan_http_requests_total", Help: "Requests answered."}, []string{"route", "status"})
-	latency := add.NewHistogramVec(prometheus.HistogramOpts{Name: "siteplan_http_request_seconds", Help: "The time to answer them."}, []string{"route"})
+	requests := add.NewCounterVec(prometheus.CounterOpts{
+		Name: "siteplan_http_requests_total",
+		Help: "Requests answered.",
+	}, []string{"route", "status"})
+	latency := add.NewHistogramVec(prometheus.HistogramOpts{
+		Name: "siteplan_http_request_seconds",
+		Help: "The time to answer them.",
+	}, []string{"route"})
 	e.Use(func(next echo.HandlerFunc) echo.HandlerFunc {
 		return func(c echo.Context) error {
 			began, id := time.Now(), rand.Text()[:12]
@@ -42,7 +59,10 @@ func (s *server) observe(e *echo.Echo) {
 			if err := next(c); err != nil {
 				c.Error(err)
 			}
-			took, request, status, route := time.Since(began), c.Request(), c.Response().Status, cmp.Or(c.Path(), "none")
+			took := time.Since(began)
+			request := c.Request()
+			status := c.Response().Status
+			route := cmp.Or(c.Path(), "none")
 			requests.WithLabelValues(route, strconv.Itoa(status)).Inc()
 			latency.WithLabelValues(route).Observe(took.Seconds())
 			level := slog.LevelInfo
@@ -50,7 +70,13 @@ func (s *server) observe(e *echo.Echo) {
 				level = slog.LevelDebug
 			}
 			// Queries and headers are left out: they hold users' data and tokens.
-			attrs := []slog.Attr{slog.String("request", id), slog.String("method", request.Method), slog.String("path", request.URL.Path), slog.Int("status", status), slog.Duration("took", took)}
+			attrs := []slog.Attr{
+				slog.String("request", id),
+				slog.String("method", request.Method),
+				slog.String("path", request.URL.Path),
+				slog.Int("status", status),
+				slog.Duration("took", took),
+			}
 			if run, ok := c.Get(runKey).(int64); ok {
 				attrs = append(attrs, slog.Int64("run", run))
 			}
@@ -69,9 +95,12 @@ func requestID(c echo.Context) string { return c.Response().Header().Get(echo.He
 type standings struct{ store *schema.Store }
 
 var (
-	gapMetric     = prometheus.NewDesc("siteplan_plan_gap", "The proven gap of the current plan.", []string{"name"}, nil)
-	ageMetric     = prometheus.NewDesc("siteplan_plan_age_seconds", "The age of the current plan.", []string{"name"}, nil)
-	staleMetric   = prometheus.NewDesc("siteplan_plan_stale", "1 if the rows have changed since the current plan, or there is none.", []string{"name"}, nil)
+	gapMetric = prometheus.NewDesc("siteplan_plan_gap",
+		"The proven gap of the current plan.", []string{"name"}, nil)
+	ageMetric = prometheus.NewDesc("siteplan_plan_age_seconds",
+		"The age of the current plan.", []string{"name"}, nil)
+	staleMetric = prometheus.NewDesc("siteplan_plan_stale",
+		"1 if the rows have changed since the current plan, or there is none.", []string{"name"}, nil)
 	queuedMetric  = prometheus.NewDesc("siteplan_runs_queued", "Runs that are waiting.", nil, nil)
 	runningMetric = prometheus.NewDesc("siteplan_runs_running", "Runs in hand, in any process.", nil, nil)
 )

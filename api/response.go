@@ -66,12 +66,14 @@ func respondWritten(c echo.Context, format, filename string, write func(io.Write
 	header := c.Response().Header()
 	header.Set("Content-Length", strconv.FormatInt(result.size, 10))
 	if filename != "" {
-		header.Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": filename + "." + format}))
+		disposition := mime.FormatMediaType("attachment", map[string]string{"filename": filename + "." + format})
+		header.Set("Content-Disposition", disposition)
 	}
 	if result.file == nil {
 		return c.Blob(http.StatusOK, contentTypes[format], result.memory.Bytes())
 	}
-	return c.Stream(http.StatusOK, contentTypes[format], io.MultiReader(&result.memory, io.NewSectionReader(result.file, 0, result.size)))
+	body := io.MultiReader(&result.memory, io.NewSectionReader(result.file, 0, result.size))
+	return c.Stream(http.StatusOK, contentTypes[format], body)
 }
 
 // spool holds the start of a result in memory and the rest on disk.
@@ -89,7 +91,8 @@ func (s *spool) Write(p []byte) (n int, err error) {
 	case s.size <= mostInMemory:
 		return s.memory.Write(p)
 	case all > mostSpooled:
-		return 0, schema.Errorf(schema.Unavailable, "results of %d GB are waiting to be sent; try again", mostSpooled>>30)
+		return 0, schema.Errorf(schema.Unavailable,
+			"results of %d GB are waiting to be sent; try again", mostSpooled>>30)
 	case s.file == nil:
 		if s.file, err = os.CreateTemp("", "siteplan-result-"); err != nil {
 			return 0, err

@@ -32,13 +32,24 @@ func (s *server) getRows(c echo.Context) error {
 // The body's content shows its format, whatever type it claims.
 func (s *server) writeRows(c echo.Context) error {
 	table, err := schema.LookupTable(param(c, "table"))
-	q := readQuery(c, "column", "set", "sheet", "encoding", "decimal", "matrix_rows", "matrix_values", "sites_from_demands", "dry_run")
+	q := readQuery(c,
+		"column", "set", "sheet", "encoding", "decimal",
+		"matrix_rows", "matrix_values", "sites_from_demands", "dry_run")
 	request := planner.Import{
-		Instance: param(c, "name"), MustExist: true, Upsert: c.Request().Method == http.MethodPatch,
-		Files: []planner.File{{Table: table.Name, Name: table.Name, Data: c.Request().Body}},
-		Set:   q.pairs("set"), Columns: map[string]string{}, Sheets: map[string]string{},
-		Encoding: q.Get("encoding"), Decimal: q.Get("decimal"), MatrixRows: q.Get("matrix_rows"), MatrixValues: q.Get("matrix_values"),
-		SitesFromDemands: q.flag("sites_from_demands"), DryRun: q.flag("dry_run"), CheckSchedule: jobs.CheckSchedule,
+		Instance:         param(c, "name"),
+		MustExist:        true,
+		Upsert:           c.Request().Method == http.MethodPatch,
+		Files:            []planner.File{{Table: table.Name, Name: table.Name, Data: c.Request().Body}},
+		Set:              q.pairs("set"),
+		Columns:          map[string]string{},
+		Sheets:           map[string]string{},
+		Encoding:         q.Get("encoding"),
+		Decimal:          q.Get("decimal"),
+		MatrixRows:       q.Get("matrix_rows"),
+		MatrixValues:     q.Get("matrix_values"),
+		SitesFromDemands: q.flag("sites_from_demands"),
+		DryRun:           q.flag("dry_run"),
+		CheckSchedule:    jobs.CheckSchedule,
 	}
 	for column, header := range q.pairs("column") {
 		if !strings.Contains(column, ".") {

@@ -142,11 +142,15 @@ func (s *Service) Progress(id int64) (solvers.Progress, bool) {
 // Solve queues a run and sees it through, in this process unless a service takes it
 // first. It waits its turn behind a run of the same instance. If ctx ends, the run
 // is cancelled. progress may be nil.
-func (s *Service) Solve(ctx context.Context, instance string, options schema.RunOptions, progress func(solvers.Progress)) (schema.Run, error) {
+func (s *Service) Solve(
+	ctx context.Context, instance string, options schema.RunOptions, progress func(solvers.Progress),
+) (schema.Run, error) {
 	return s.solve(ctx, instance, "cli", options, progress)
 }
 
-func (s *Service) solve(ctx context.Context, instance, trigger string, options schema.RunOptions, progress func(solvers.Progress)) (schema.Run, error) {
+func (s *Service) solve(
+	ctx context.Context, instance, trigger string, options schema.RunOptions, progress func(solvers.Progress),
+) (schema.Run, error) {
 	run, err := s.Submit(ctx, instance, trigger, options)
 	for id := run.ID; err == nil && !run.Finished(); {
 		var claim *schema.Claim

@@ -55,7 +55,9 @@ func (f fixture) serve() func() {
 	return stop
 }
 
-const allRuns = "SELECT coalesce(group_concat(instance || ' ' || trigger || ' ' || coalesce(stop_reason, state), ', '), '') FROM (SELECT * FROM runs ORDER BY id)"
+const allRuns = `
+	SELECT coalesce(group_concat(instance || ' ' || trigger || ' ' || coalesce(stop_reason, state), ', '), '')
+	FROM (SELECT * FROM runs ORDER BY id)`
 
 // await waits until the runs are as described. The deadline only ends a failing test.
 func (f fixture) await(want string) {
@@ -118,7 +120,11 @@ func TestRemovedSchedulesLeaveNoEntry(t *testing.T) {
 	f := open(t)
 	s := newSchedules(t.Context(), f.Service)
 	defer s.stop()
-	for edit, step := range []string{"UPDATE instances SET schedule = '@daily'", "UPDATE instances SET schedule = NULL WHERE name = 'a'", "DELETE FROM instances"} {
+	for edit, step := range []string{
+		"UPDATE instances SET schedule = '@daily'",
+		"UPDATE instances SET schedule = NULL WHERE name = 'a'",
+		"DELETE FROM instances",
+	} {
 		f.exec(step)
 		if err := s.follow(); err != nil || len(s.cron.Entries()) != 2-edit {
 			t.Errorf("%s: %d entries, %v", step, len(s.cron.Entries()), err)
@@ -130,7 +136,8 @@ func TestCheckSchedule(t *testing.T) {
 	t.Parallel()
 	for spec, usable := range map[string]bool{
 		"@every 1m": true, "30 2 * * 1-5": true, "CRON_TZ=America/New_York 30 1 * * *": true, "0 0 29 2 *": true,
-		"": false, "TZ=UTC": false, "0 0 30 2 *": false, "@every -5s": false, "CRON_TZ=Moon/Base 0 0 * * *": false, "daily": false,
+		"": false, "TZ=UTC": false, "0 0 30 2 *": false, "@every -5s": false,
+		"CRON_TZ=Moon/Base 0 0 * * *": false, "daily": false,
 	} {
 		if err := CheckSchedule(spec); (err == nil) != usable {
 			t.Errorf("%q: got %v", spec, err)

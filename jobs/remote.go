@@ -79,7 +79,8 @@ func (r *Remote) Work(ctx context.Context, log *slog.Logger, threads int) {
 		}
 		defer func() {
 			if p := recover(); p != nil {
-				reply = refuse(fmt.Sprintf("internal error in a worker, with details in its log: %.200v", p), "stack", string(debug.Stack()))
+				why := fmt.Sprintf("internal error in a worker, with details in its log: %.200v", p)
+				reply = refuse(why, "stack", string(debug.Stack()))
 			}
 		}()
 		var task planner.Task
@@ -94,7 +95,8 @@ func (r *Remote) Work(ctx context.Context, log *slog.Logger, threads int) {
 				tell(news)
 			}
 		}
-		log.Info("solving", "run", task.Run, "sites", len(task.Problem.Facilities), "demands", len(task.Problem.Demands))
+		log.Info("solving",
+			"run", task.Run, "sites", len(task.Problem.Facilities), "demands", len(task.Problem.Demands))
 		began, answer := time.Now(), planner.Solve(ctx, task)
 		log.Info("solved", "run", task.Run, "state", answer.State, "took", time.Since(began).Round(time.Millisecond))
 		if answer.Solution != nil {

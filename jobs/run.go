@@ -35,7 +35,10 @@ func (s *Service) carryOut(ctx context.Context, claim *schema.Claim, progress fu
 		return claim.Requeue(lasting)
 	}
 	err = claim.Finish(lasting, result)
-	for attempt := 1; schema.CodeOf(err) == schema.Unavailable && attempt < storeAttempts && ctx.Err() == nil; attempt++ {
+	for attempt := 1; attempt < storeAttempts; attempt++ {
+		if schema.CodeOf(err) != schema.Unavailable || ctx.Err() != nil {
+			break
+		}
 		pause(ctx, nil)
 		err = claim.Finish(lasting, result)
 	}
@@ -43,7 +46,11 @@ func (s *Service) carryOut(ctx context.Context, claim *schema.Claim, progress fu
 		return nil // the instance was deleted, and its runs with it
 	}
 	if err != nil && result.Plan != nil {
-		result = schema.Result{State: schema.Failed, Reason: "error", Message: "the plan could not be stored: " + err.Error()}
+		result = schema.Result{
+			State:   schema.Failed,
+			Reason:  "error",
+			Message: "the plan could not be stored: " + err.Error(),
+		}
 		err = claim.Finish(lasting, result)
 	}
 	s.logResult(claim.Run, result, time.Since(began))
@@ -94,20 +101,29 @@ func (s *Service) planRun(ctx context.Context, run schema.Run, progress func(sol
 }
 
 // planSafely turns a panic into a failed run, so that it costs no other instance anything.
-func (s *Service) planSafely(ctx context.Context, run schema.Run, progress func(solvers.Progress)) (result schema.Result) {
+func (s *Service) planSafely(
+	ctx context.Context, run schema.Run, progress func(solvers.Progress),
+) (result schema.Result) {
 	defer func() {
 		if r := recover(); r != nil {
-			s.log.Error("a run panicked", "run", run.ID, "instance", run.Instance, "panic", r, "stack", string(debug.Stack()))
-			result = schema.Result{State: schema.Failed, Reason: "panic", Message: fmt.Sprintf("internal error, with details in the log: %.200v", r)}
+			s.log.Error("a run panicked",
+				"run", run.ID, "instance", run.Instance, "panic", r, "stack", string(debug.Stack()))
+			result = schema.Result{
+				State:   schema.Failed,
+				Reason:  "panic",
+				Message: fmt.Sprintf("internal error, with details in the log: %.200v", r),
+			}
 		}
 	}()
 	return s.plan(ctx, run, progress)
 }
 
 func (s *Service) logResult(run schema.Run, result schema.Result, took time.Duration) {
-	log := s.log.With("run", run.ID, "instance", run.Instance, "trigger", run.Trigger, "took", took.Round(time.Millisecond))
+	took = took.Round(time.Millisecond)
+	log := s.log.With("run", run.ID, "instance", run.Instance, "trigger", run.Trigger, "took", took)
 	if plan := result.Plan; plan != nil {
-		log.Info("planned", "objective", plan.ObjectiveValue, "gap", plan.Gap, "open", plan.OpenCount, "warm", plan.WarmStart == 1)
+		log.Info("planned",
+			"objective", plan.ObjectiveValue, "gap", plan.Gap, "open", plan.OpenCount, "warm", plan.WarmStart == 1)
 	} else {
 		log.Warn("no new plan", "state", result.State, "reason", result.Reason, "message", result.Message)
 	}

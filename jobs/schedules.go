@@ -11,7 +11,9 @@ import (
 	"siteplan/schema"
 )
 
-var parser = cron.NewParser(cron.SecondOptional | cron.Minute | cron.Hour | cron.Dom | cron.Month | cron.Dow | cron.Descriptor)
+var parser = cron.NewParser(
+	cron.SecondOptional | cron.Minute | cron.Hour | cron.Dom | cron.Month | cron.Dow | cron.Descriptor,
+)
 
 // CheckSchedule returns an Invalid schema.Error if a schedule would never fire.
 func CheckSchedule(spec string) error {
@@ -21,7 +23,8 @@ func CheckSchedule(spec string) error {
 
 func parseSchedule(spec string) (schedule cron.Schedule, err error) {
 	bad := func(why any) error {
-		return schema.Errorf(schema.Invalid, `schedule %q is not usable: %v. Write it like "@every 5m" or "CRON_TZ=Europe/Paris 0 6 * * *"`, spec, why)
+		return schema.Errorf(schema.Invalid,
+			`schedule %q is not usable: %v. Write it like "@every 5m" or "CRON_TZ=Europe/Paris 0 6 * * *"`, spec, why)
 	}
 	// The parser panics on a time zone with nothing after it.
 	defer func() {

@@ -82,7 +82,9 @@ func decode[T planner.Task | planner.Answer](data []byte, version string, into *
 	case e.Refusal != "":
 		return errors.New(e.Refusal)
 	case e.Format != wireFormat || e.Version != version:
-		return fmt.Errorf("it is siteplan %s (format %d), and the other end is %s (format %d); run one version everywhere", version, wireFormat, e.Version, e.Format)
+		return fmt.Errorf(
+			"it is siteplan %s (format %d), and the other end is %s (format %d); run one version everywhere",
+			version, wireFormat, e.Version, e.Format)
 	}
 	return gob.NewDecoder(s2.NewReader(bytes.NewReader(rest))).Decode(into)
 }

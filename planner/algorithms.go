@@ -24,7 +24,8 @@ func CheckAlgorithm(name string) error {
 	for _, a := range solvers.Algorithms() {
 		names = append(names, a.Name)
 	}
-	return schema.Errorf(schema.Invalid, "there is no algorithm %q; the names are %s", name, strings.Join(slices.Compact(names), ", "))
+	return schema.Errorf(schema.Invalid,
+		"there is no algorithm %q; the names are %s", name, strings.Join(slices.Compact(names), ", "))
 }
 
 func isDefault(algorithm string) bool { return algorithm == "" || algorithm == defaultAlgorithm }

@@ -13,8 +13,10 @@ import (
 var village = []string{
 	"INSERT INTO instances (name, distance, target_gap) VALUES ('a', 'euclidean', 0.01)",
 	`WITH RECURSIVE n(k) AS (SELECT 1 UNION ALL SELECT k + 1 FROM n WHERE k < 12)
-	 INSERT INTO demands (instance, id, x, y, quantity, price) SELECT 'a', k, k * k * 7 % 31, k * 11 % 17, 0.3 + k % 5 * 1.1, 9 FROM n`,
-	"INSERT INTO facilities (instance, id, x, y, fixed_cost, unit_cost) SELECT 'a', id, x, y, 20 + id, id % 2 FROM demands",
+	 INSERT INTO demands (instance, id, x, y, quantity, price)
+		SELECT 'a', k, k * k * 7 % 31, k * 11 % 17, 0.3 + k % 5 * 1.1, 9 FROM n`,
+	"INSERT INTO facilities (instance, id, x, y, fixed_cost, unit_cost) " +
+		"SELECT 'a', id, x, y, 20 + id, id % 2 FROM demands",
 	"INSERT INTO facilities (instance, id, status) VALUES ('a', '0', 'excluded')",
 	"INSERT INTO demands (instance, id, quantity) VALUES ('a', '0', 0)",
 }
@@ -33,13 +35,16 @@ var models = map[string]string{
 	"uncapacitated with max_open": "UPDATE instances SET max_open = 2",
 	"k-median":                    asMedian,
 	"k-median, 2 at a time":       asMedian,
-	"k-median with max_distance":  asMedian + "UPDATE instances SET max_distance = 20; UPDATE facilities SET unit_cost = 0",
-	"soft capacities":             withCopies,
+	"k-median with max_distance": asMedian + "UPDATE instances SET max_distance = 20; " +
+		"UPDATE facilities SET unit_cost = 0",
+	"soft capacities": withCopies,
 	"universal: capacities, copies, sizes": `UPDATE facilities SET capacity = 4.5, max_copies = 1 + id % 2;
-		INSERT INTO facility_sizes (instance, facility, size, capacity, fixed_cost) VALUES ('a', '2', 'small', 3, 5), ('a', '2', 'large', 9, 15)`,
-	"redundancy":                  "UPDATE demands SET redundancy = 1 + id % 3",
-	"equal redundancy":            "UPDATE demands SET redundancy = 2",
-	"levels":                      withLevels + "UPDATE facilities SET level = 3 WHERE id IN ('2', '11'); INSERT INTO supply_lanes (instance, supplier, facility) VALUES ('a', '1', '3')",
+		INSERT INTO facility_sizes (instance, facility, size, capacity, fixed_cost)
+			VALUES ('a', '2', 'small', 3, 5), ('a', '2', 'large', 9, 15)`,
+	"redundancy":       "UPDATE demands SET redundancy = 1 + id % 3",
+	"equal redundancy": "UPDATE demands SET redundancy = 2",
+	"levels": withLevels + "UPDATE facilities SET level = 3 WHERE id IN ('2', '11'); " +
+		"INSERT INTO supply_lanes (instance, supplier, facility) VALUES ('a', '1', '3')",
 	"levels with penalties":       withLevels + withFines,
 	"levels with soft capacities": withLevels + withCopies,
 	"profit":                      forProfit + withFines,
@@ -67,7 +72,13 @@ func TestAnAlgorithmsFailureLeavesTheRevisionDue(t *testing.T) {
 	t.Parallel()
 	for _, c := range []struct{ algorithm, edit, reason, message string }{
 		{"myz", "UPDATE instances SET reassign_cost = 1", planner.ReasonRefused, "myz cannot plan with reassign_cost"},
-		{"restricted-swap", asMedian + "UPDATE instances SET max_distance = 9; UPDATE demands SET quantity = 900 WHERE id IN ('1', '3', '4')", "no_plan", "and longest distance"},
+		{
+			"restricted-swap",
+			asMedian + "UPDATE instances SET max_distance = 9; " +
+				"UPDATE demands SET quantity = 900 WHERE id IN ('1', '3', '4')",
+			"no_plan",
+			"and longest distance",
+		},
 	} {
 		f := open(t, append(slices.Clone(village), c.edit)...)
 		contains(t, f.run(schema.RunOptions{Algorithm: c.algorithm}, nil).Message, c.message)

@@ -38,14 +38,19 @@ func TestPublishedOptima(t *testing.T) {
 	t.Parallel()
 	for _, row := range optima(t) {
 		format, _, _ := strings.Cut(row[0], "/")
-		request := planner.Import{Instance: "a", Format: format, Set: map[string]string{"target_gap": "0", "time_limit": "600"}}
+		request := planner.Import{
+			Instance: "a",
+			Format:   format,
+			Set:      map[string]string{"target_gap": "0", "time_limit": "600"},
+		}
 		switch {
 		case format == "orlib-uncap" || format == "orlib-pmed" || (format == "orlib-cap" && row[1] == "split demand"):
 		case format == "twolevel-tsuflp":
 			request.Format = "tsuflp"
 		case row[0] == "sscflp-holmberg/p1" || row[0] == "sscflp-holmberg/p47":
 			request.Format = "holmberg"
-		case slices.Contains([]string{"ufllib-euclid", "ufllib-chess", "ufllib-fpp"}, format) || strings.Contains(row[0], "/MO"):
+		case slices.Contains([]string{"ufllib-euclid", "ufllib-chess", "ufllib-fpp"}, format) ||
+			strings.Contains(row[0], "/MO"):
 			request.Format = "ufllib"
 		case strings.Contains(row[0], "fl1400") && strings.HasPrefix(row[1], "p=20;"):
 			request.Format, request.Set["max_open"] = "tsplib", "20"
@@ -76,21 +81,36 @@ func TestSanFranciscoStudy(t *testing.T) {
 		set    map[string]string
 		figure string
 	}{
-		"p-median;p=4;weight=POP2000":                  {map[string]string{"max_open": "4"}, "total_cost"},
-		"p-center;p=4;unweighted":                      {map[string]string{"max_open": "4", "objective": "worst_distance"}, "objective_value"},
-		"set cover;radius=5000;sites needed":           {map[string]string{"fixed_cost": "1", "max_distance": "5000", "cost_per_distance": "0"}, "open_count"},
-		"max cover;p=4;radius=5000;population covered": {map[string]string{"max_open": "4", "max_distance": "5000", "penalty": "1", "cost_per_distance": "0"}, "(SELECT sum(quantity) FROM assignments)"},
+		"p-median;p=4;weight=POP2000": {map[string]string{"max_open": "4"}, "total_cost"},
+		"p-center;p=4;unweighted": {
+			map[string]string{"max_open": "4", "objective": "worst_distance"},
+			"objective_value",
+		},
+		"set cover;radius=5000;sites needed": {
+			map[string]string{"fixed_cost": "1", "max_distance": "5000", "cost_per_distance": "0"},
+			"open_count",
+		},
+		"max cover;p=4;radius=5000;population covered": {
+			map[string]string{"max_open": "4", "max_distance": "5000", "penalty": "1", "cost_per_distance": "0"},
+			"(SELECT sum(quantity) FROM assignments)",
+		},
 	} {
 		f := open(t)
 		files := []planner.File{
-			benchmark(t, "spopt/SF_store_site_16_longlat.csv"), benchmark(t, "spopt/SF_demand_205_centroid_uniform_weight.csv"),
+			benchmark(t, "spopt/SF_store_site_16_longlat.csv"),
+			benchmark(t, "spopt/SF_demand_205_centroid_uniform_weight.csv"),
 			benchmark(t, "spopt/SF_network_distance_candidateStore_16_censusTract_205_new.csv"),
 		}
 		files[0].Table, files[1].Table, files[2].Table = "facilities", "demands", "lanes"
 		must(f.Import(t.Context(), planner.Import{Instance: "a", Files: files, Set: test.set,
-			Columns: map[string]string{"demands.id": "NAME", "demands.quantity": "POP2000", "lanes.demand": "DestinationName"}}))
+			Columns: map[string]string{
+				"demands.id":       "NAME",
+				"demands.quantity": "POP2000",
+				"lanes.demand":     "DestinationName",
+			}}))
 		f.plan()
-		if got := must(strconv.ParseFloat(f.csv("SELECT "+test.figure+" FROM plans"), 64)); math.Abs(got-published[model]) > 1e-9*got {
+		got := must(strconv.ParseFloat(f.csv("SELECT "+test.figure+" FROM plans"), 64))
+		if math.Abs(got-published[model]) > 1e-9*got {
 			t.Errorf("%s: got %v, published %v", model, got, published[model])
 		}
 	}
@@ -98,12 +118,21 @@ func TestSanFranciscoStudy(t *testing.T) {
 
 func TestPlacesImportAndPlan(t *testing.T) {
 	t.Parallel()
-	for name, want := range map[string]string{"places/us-cities-top-1k.csv": "1,Marysville,63269", "places/Gaz_zcta_national.txt": "00601,,1"} {
+	for name, want := range map[string]string{
+		"places/us-cities-top-1k.csv":  "1,Marysville,63269",
+		"places/Gaz_zcta_national.txt": "00601,,1",
+	} {
 		f, file := open(t), benchmark(t, name)
 		file.Table = "demands"
-		must(f.Import(t.Context(), planner.Import{Instance: "a", Files: []planner.File{file}, SitesFromDemands: true, Set: map[string]string{"max_open": "400"}}))
+		must(f.Import(t.Context(), planner.Import{
+			Instance:         "a",
+			Files:            []planner.File{file},
+			SitesFromDemands: true,
+			Set:              map[string]string{"max_open": "400"},
+		}))
 		f.expect("SELECT id, name, quantity FROM demands LIMIT 1", want)
-		if plan := f.run(schema.RunOptions{TargetGap: new(0.02), TimeLimit: new(600.0)}, nil).Plan; plan == nil || plan.Gap > 0.02 || plan.OpenCount != 400 {
+		plan := f.run(schema.RunOptions{TargetGap: new(0.02), TimeLimit: new(600.0)}, nil).Plan
+		if plan == nil || plan.Gap > 0.02 || plan.OpenCount != 400 {
 			t.Errorf("%s: got %+v", name, plan)
 		}
 	}

@@ -1,6 +1,7 @@
 package planner_test
 
 import (
+	"encoding/hex"
 	"fmt"
 	"os"
 	"slices"
@@ -25,8 +26,9 @@ var labels = []string{"facilities.name", "facilities.attrs", "demands.name", "de
 
 // trialValues are tried in each column of their type. If none suits a new column, add one that does.
 var trialValues = map[string][]string{
-	"REAL":    {"0.5", "0", "2", "1000"},
-	"INTEGER": {"2", "1", "0", "1000", "iif(id = 'shop', 2, 1)"}, // The last is for level, where some site must stay at 1.
+	"REAL": {"0.5", "0", "2", "1000"},
+	// The last is for level, where some site must stay at 1.
+	"INTEGER": {"2", "1", "0", "1000", "iif(id = 'shop', 2, 1)"},
 	"TEXT":    {"'shop'", "'cost'", "'worst_distance'", "'miles'", "'excluded'", `'{"a":1}'`},
 }
 
@@ -83,21 +85,24 @@ func (c inputColumn) selectIn(instance string) string {
 
 func (f fixture) inputColumns() []inputColumn {
 	f.Helper()
-	rows := must(f.other.QueryContext(f.Context(), `
-		SELECT t.name, c.name, c.type, coalesce(c.dflt_value, 'NULL') FROM sqlite_schema t, pragma_table_info(t.name) c
+	rows := f.csv(`
+		SELECT t.name, c.name, c.type, hex(coalesce(c.dflt_value, 'NULL'))
+		FROM sqlite_schema t, pragma_table_info(t.name) c
 		WHERE t.type = 'table' AND t.name NOT GLOB 'store_*' AND t.name NOT GLOB 'goose_*'
-			AND t.name NOT GLOB 'sqlite_*' AND c.pk = 0 AND c.name <> 'revision'`))
-	defer func() { _ = rows.Close() }()
+			AND t.name NOT GLOB 'sqlite_*' AND c.pk = 0 AND c.name <> 'revision'`)
 	var columns []inputColumn
-	for rows.Next() {
-		var c inputColumn
-		if err := rows.Scan(&c.table, &c.name, &c.sqlType, &c.sqlDefault); err != nil {
-			f.Fatal(err)
-		}
-		columns = append(columns, c)
+	for row := range strings.FieldsSeq(rows) {
+		cells := strings.Split(row, ",")
+		sqlDefault := string(must(hex.DecodeString(cells[3]))) // It may hold spaces and commas.
+		columns = append(columns, inputColumn{
+			table:      cells[0],
+			name:       cells[1],
+			sqlType:    cells[2],
+			sqlDefault: sqlDefault,
+		})
 	}
-	if err := rows.Err(); err != nil || len(columns) == 0 {
-		f.Fatalf("found %d columns: %v", len(columns), err)
+	if len(columns) == 0 {
+		f.Fatal("found no input columns")
 	}
 	return columns
 }
@@ -112,6 +117,7 @@ func (f fixture) reset(distance string) {
 
 // try gives a column a value in every row. It reports whether that changed a row and left a valid instance.
 func (f fixture) try(c inputColumn, value string) bool {
+	//nolint:gosec // the names come from the test's own database
 	update := fmt.Sprintf("UPDATE %s SET %s = %s%s AND %[2]s IS NOT %[3]s", c.table, c.name, value, c.of("a"))
 	result, err := f.other.ExecContext(f.Context(), update)
 	if err != nil || must(result.RowsAffected()) == 0 {
@@ -177,7 +183,8 @@ func TestEveryColumnRaisesTheRevision(t *testing.T) {
 		before := f.change(c)
 		rose := f.csv("SELECT revision FROM instances") != before
 		if want := !slices.Contains(runSettings, c.String()); rose != want {
-			t.Errorf("a change to %s raises the revision: %t, want %t; see the trigger %s_update", c, rose, want, c.table)
+			t.Errorf("a change to %s raises the revision: %t, want %t; see the trigger %s_update",
+				c, rose, want, c.table)
 		}
 	}
 }

@@ -16,10 +16,19 @@ import (
 func describe(in *load.Input, s *solvers.Solution, audit *check.Audit) *schema.NewPlan {
 	p := in.Problem
 	plan := &schema.NewPlan{Parent: in.Parent, Plan: schema.Plan{
-		Revision: in.Instance.Revision, Status: "feasible", Algorithm: s.Algorithm,
-		FixedCost: audit.Fixed, HandlingCost: audit.Handling, TransportCost: audit.Transport, PenaltyCost: audit.Penalty,
-		TotalCost: audit.Total, ChangeCost: audit.Change, Revenue: audit.Revenue,
-		ObjectiveValue: audit.Objective, Bound: audit.Bound, OpenCount: int64(len(s.Open)),
+		Revision:       in.Instance.Revision,
+		Status:         "feasible",
+		Algorithm:      s.Algorithm,
+		FixedCost:      audit.Fixed,
+		HandlingCost:   audit.Handling,
+		TransportCost:  audit.Transport,
+		PenaltyCost:    audit.Penalty,
+		TotalCost:      audit.Total,
+		ChangeCost:     audit.Change,
+		Revenue:        audit.Revenue,
+		ObjectiveValue: audit.Objective,
+		Bound:          audit.Bound,
+		OpenCount:      int64(len(s.Open)),
 	}}
 	if audit.Objective != audit.Bound {
 		// At an objective of zero the gap would be infinite, which JSON cannot carry.
@@ -30,7 +39,13 @@ func describe(in *load.Input, s *solvers.Solution, audit *check.Audit) *schema.N
 	}
 	for k, o := range s.Open {
 		f, site := &p.Facilities[o.Facility], audit.Sites[k]
-		row := schema.Site{Facility: f.ID, Copies: int64(o.Copies), Load: site.Load, Capacity: site.Capacity, FixedCost: site.Fixed}
+		row := schema.Site{
+			Facility:  f.ID,
+			Copies:    int64(o.Copies),
+			Load:      site.Load,
+			Capacity:  site.Capacity,
+			FixedCost: site.Fixed,
+		}
 		if o.Size != solvers.None {
 			row.Size = f.Sizes[o.Size].Name
 		}
@@ -50,7 +65,11 @@ func describe(in *load.Input, s *solvers.Solution, audit *check.Audit) *schema.N
 		})
 	}
 	for _, u := range audit.Unserved {
-		plan.Unserved = append(plan.Unserved, schema.Shortfall{Demand: p.Demands[u.Demand].ID, Quantity: u.Quantity, Cost: u.Cost})
+		plan.Unserved = append(plan.Unserved, schema.Shortfall{
+			Demand:   p.Demands[u.Demand].ID,
+			Quantity: u.Quantity,
+			Cost:     u.Cost,
+		})
 	}
 	plan.WarmState = load.EncodeMultipliers(p, s.Warm.Multipliers)
 	if in.Parent != nil {

@@ -37,10 +37,20 @@ func describeExplanation(p *solvers.Problem, x *solvers.Explanation) *schema.Exp
 	}
 	rows := &schema.Explanation{Estimate: x.Estimate, NextBest: make([]schema.NextBest, len(x.NextBest))}
 	for _, s := range x.Sites {
-		rows.Sites = append(rows.Sites, schema.SiteOption{Facility: name(s.Facility), Partner: name(s.Partner), Open: s.Open, Flip: s.Flip, Swap: s.Swap})
+		rows.Sites = append(rows.Sites, schema.SiteOption{
+			Facility: name(s.Facility),
+			Partner:  name(s.Partner),
+			Open:     s.Open,
+			Flip:     s.Flip,
+			Swap:     s.Swap,
+		})
 	}
 	for _, t := range x.Takeovers {
-		rows.Takeovers = append(rows.Takeovers, schema.Takeover{Facility: name(t.From), Taker: name(t.To), Quantity: t.Quantity})
+		rows.Takeovers = append(rows.Takeovers, schema.Takeover{
+			Facility: name(t.From),
+			Taker:    name(t.To),
+			Quantity: t.Quantity,
+		})
 	}
 	for k, b := range x.NextBest {
 		rows.NextBest[k] = schema.NextBest{Demand: p.Demands[b.Demand].ID, Facility: name(b.Facility), Extra: b.Extra}

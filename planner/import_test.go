@@ -22,7 +22,11 @@ import (
 func files(tablesAndContents ...string) planner.Import {
 	request := planner.Import{Instance: "a"}
 	for k := 0; k < len(tablesAndContents); k += 2 {
-		request.Files = append(request.Files, planner.File{Table: tablesAndContents[k], Name: "in.csv", Data: strings.NewReader(tablesAndContents[k+1])})
+		request.Files = append(request.Files, planner.File{
+			Table: tablesAndContents[k],
+			Name:  "in.csv",
+			Data:  strings.NewReader(tablesAndContents[k+1]),
+		})
 	}
 	return request
 }
@@ -58,31 +62,50 @@ func workbook(style *excelize.Style, sheets map[string][][]any) string {
 	return must(f.WriteToBuffer()).String()
 }
 
-const cleanDemands = "id,name,lat,lon,quantity,Floor\n01067,\"Köln, Süd\",50.937,6.96,1234.5,2\nNA,Zürich,47.377,-8.5,20000,3.5\n"
+const cleanDemands = "id,name,lat,lon,quantity,Floor\n" +
+	"01067,\"Köln, Süd\",50.937,6.96,1234.5,2\n" +
+	"NA,Zürich,47.377,-8.5,20000,3.5\n"
 
 func TestEveryFormGivesTheSameRows(t *testing.T) {
 	t.Parallel()
-	german := "id;name;lat;lon;quantity;Floor\n01067;Köln, Süd;50,937;6,96;1.234,5;2\nNA;Zürich;47,377;-8,5;20.000;3,5\n"
+	german := "id;name;lat;lon;quantity;Floor\n" +
+		"01067;Köln, Süd;50,937;6,96;1.234,5;2\n" +
+		"NA;Zürich;47,377;-8,5;20.000;3,5\n"
 	forms := map[string]string{
 		"clean":           cleanDemands,
 		"BOM":             "\ufeff" + cleanDemands,
 		"UTF-16":          must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(cleanDemands)),
 		"UTF-16 unmarked": must(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM).NewEncoder().String(cleanDemands)),
-		"Windows-1252":    must(charmap.Windows1252.NewEncoder().String(strings.Replace(german, "20.000", "20.000 €", 1))),
-		"German":          german,
-		"tabs":            strings.ReplaceAll(german, ";", "\t"),
-		"sep line":        "sep=^\r\n" + strings.ReplaceAll(german, ";", "^"),
-		"CR":              strings.ReplaceAll(cleanDemands, "\n", "\r"),
-		"CRLF, unended":   strings.TrimSpace(strings.ReplaceAll(cleanDemands, "\n", "\r\n")),
-		"titles":          "Demand\nExported 2026, by hand,,,\n\n" + strings.ReplaceAll(cleanDemands, "\n", "\n,,,,,\n\n"),
-		"headers":         " Customer ID , CITY ,Latitude (°), lng ,Population, Floor \n=\"01067\", \"Köln, Süd\" ,50.937° N, 6.96 ,\"$1,234.50\",2,,\nNA ,Zürich,47.377,8.5 W,20\u00a0000,3.5\n",
-		"JSON":            `[{"id": "01067", "name": "Köln, Süd", "lat": 50.937, "lon": 6.96, "quantity": 1234.5, "Floor": 2}, {"Floor": 3.5, "id": "NA", "name": "Zürich", "lat": "47.377", "lon": -8.5, "quantity": 2e4}]`,
-		"JSON lines":      `{"id": "01067", "name": "Köln, Süd", "lat": 50.937, "lon": 6.96, "quantity": 1234.5, "Floor": 2}` + "\n" + `{"Floor": 3.5, "id": "NA", "name": "Zürich", "lat": 47.377, "lon": -8.5, "quantity": 2e4}`,
+		"Windows-1252": must(charmap.Windows1252.NewEncoder().String(
+			strings.Replace(german, "20.000", "20.000 €", 1))),
+		"German":        german,
+		"tabs":          strings.ReplaceAll(german, ";", "\t"),
+		"sep line":      "sep=^\r\n" + strings.ReplaceAll(german, ";", "^"),
+		"CR":            strings.ReplaceAll(cleanDemands, "\n", "\r"),
+		"CRLF, unended": strings.TrimSpace(strings.ReplaceAll(cleanDemands, "\n", "\r\n")),
+		"titles": "Demand\nExported 2026, by hand,,,\n\n" +
+			strings.ReplaceAll(cleanDemands, "\n", "\n,,,,,\n\n"),
+		"headers": " Customer ID , CITY ,Latitude (°), lng ,Population, Floor \n" +
+			"=\"01067\", \"Köln, Süd\" ,50.937° N, 6.96 ,\"$1,234.50\",2,,\n" +
+			"NA ,Zürich,47.377,8.5 W,20\u00a0000,3.5\n",
+		"JSON": `[
+			{"id": "01067", "name": "Köln, Süd", "lat": 50.937, "lon": 6.96, "quantity": 1234.5, "Floor": 2},
+			{"Floor": 3.5, "id": "NA", "name": "Zürich", "lat": "47.377", "lon": -8.5, "quantity": 2e4}]`,
+		"JSON lines": `{"id": "01067", "name": "Köln, Süd", ` +
+			`"lat": 50.937, "lon": 6.96, "quantity": 1234.5, "Floor": 2}` +
+			"\n" +
+			`{"Floor": 3.5, "id": "NA", "name": "Zürich", "lat": 47.377, "lon": -8.5, "quantity": 2e4}`,
 		"GeoJSON": `{"type": "FeatureCollection", "features": [
-			{"type": "Feature", "id": "01067", "geometry": {"type": "Point", "coordinates": [6.96, 50.937, 40]}, "properties": {"name": "Köln, Süd", "Demand": 1234.5, "Floor": 2}},
-			{"type": "Feature", "geometry": {"type": "Point", "coordinates": [-8.5, 47.377]}, "properties": {"id": "NA", "name": "Zürich", "Demand": 20000, "Floor": 3.5}}]}`,
+			{"type": "Feature", "id": "01067", "geometry": {"type": "Point", "coordinates": [6.96, 50.937, 40]},
+				"properties": {"name": "Köln, Süd", "Demand": 1234.5, "Floor": 2}},
+			{"type": "Feature", "geometry": {"type": "Point", "coordinates": [-8.5, 47.377]},
+				"properties": {"id": "NA", "name": "Zürich", "Demand": 20000, "Floor": 3.5}}]}`,
 		"XLSX": workbook(&excelize.Style{CustomNumFmt: new("00000")}, map[string][][]any{"Tabelle1": {
-			{"Report"}, {}, {"ID", "Name", "Lat", "Lon", "Quantity", "Floor"}, {1067, "Köln, Süd", 50.937, 6.96, 1234.5, 2}, {"NA", "Zürich", 47.377, -8.5, "20,000.00", 3.5},
+			{"Report"},
+			{},
+			{"ID", "Name", "Lat", "Lon", "Quantity", "Floor"},
+			{1067, "Köln, Süd", 50.937, 6.96, 1234.5, 2},
+			{"NA", "Zürich", 47.377, -8.5, "20,000.00", 3.5},
 		}}),
 	}
 	for name, content := range forms {
@@ -90,7 +113,9 @@ func TestEveryFormGivesTheSameRows(t *testing.T) {
 			t.Parallel()
 			f := open(t)
 			f.load(files("demands", content))
-			f.expect("SELECT id, name, lat, lon, quantity, attrs FROM demands", `01067,"Köln, Süd",50.937,6.96,1234.5,"{""Floor"":2}" NA,Zürich,47.377,-8.5,20000,"{""Floor"":3.5}"`)
+			f.expect("SELECT id, name, lat, lon, quantity, attrs FROM demands",
+				`01067,"Köln, Süd",50.937,6.96,1234.5,"{""Floor"":2}" `+
+					`NA,Zürich,47.377,-8.5,20000,"{""Floor"":3.5}"`)
 		})
 	}
 }
@@ -103,8 +128,13 @@ func TestNumbersThatCouldBeReadTwoWays(t *testing.T) {
 	f.refuse(files("demands", "id;quantity\na;1.234\n"), "--decimal")
 	f.refuse(files("demands", "id;quantity\na;1.5\nb;2.5\nc;1,5\n"), "row 4", "decimal mark")
 	for _, test := range [][3]string{
-		{doubtful, "comma", "1.234"}, {doubtful, "point", "1234"}, {doubtful + "b\t1,000,000\n", "", "1234"}, {doubtful + "b\t0,5\n", "", "1.234"},
-		{"id,quantity\na,1.234\n", "", "1.234"}, {"id,quantity\na,1'234.5\n", "", "1234.5"}, {"id;quantity\na;EUR 1 234,5\n", "", "1234.5"},
+		{doubtful, "comma", "1.234"},
+		{doubtful, "point", "1234"},
+		{doubtful + "b\t1,000,000\n", "", "1234"},
+		{doubtful + "b\t0,5\n", "", "1.234"},
+		{"id,quantity\na,1.234\n", "", "1.234"},
+		{"id,quantity\na,1'234.5\n", "", "1234.5"},
+		{"id;quantity\na;EUR 1 234,5\n", "", "1234.5"},
 	} {
 		request := files("demands", test[0])
 		request.Decimal = test[1]
@@ -119,10 +149,20 @@ func TestFaultsAreAllReportedAndNothingIsLost(t *testing.T) {
 	f.load(files("demands", cleanDemands))
 	before := f.csv("SELECT * FROM instances, demands")
 	f.refuse(files("facilities", "id,lat,lon\nf,1,1\n", "lanes", "facility,demand,distance\nf,zz,1\n",
-		"demands", "id,Latitude,lon,Demand\na,1,1,NaN\nb,1,1,-2\n\nc,-122.3,47.6,1\na,1,1,1\ne,1,1,lots\nf,,1,1\ng,1,1,1,5\nh,1,1,Inf\n,1,1,1\n"),
-		`in.csv, row 2, column Demand: "NaN" is not a finite`, `row 3, column Demand: "-2" is negative`, "row 5, column Latitude", "swapped",
-		`row 6, column id: "a" repeats row 2`, `row 7, column Demand: "lots" is not a number`, "row 8, column Latitude: a value is required",
-		`row 9: "5" is beyond the last header`, "row 10", "row 11, column id", `column demand: "zz" is not an id in demands`)
+		"demands", "id,Latitude,lon,Demand\n"+
+			"a,1,1,NaN\nb,1,1,-2\n\nc,-122.3,47.6,1\na,1,1,1\n"+
+			"e,1,1,lots\nf,,1,1\ng,1,1,1,5\nh,1,1,Inf\n,1,1,1\n"),
+		`in.csv, row 2, column Demand: "NaN" is not a finite`,
+		`row 3, column Demand: "-2" is negative`,
+		"row 5, column Latitude",
+		"swapped",
+		`row 6, column id: "a" repeats row 2`,
+		`row 7, column Demand: "lots" is not a number`,
+		"row 8, column Latitude: a value is required",
+		`row 9: "5" is beyond the last header`,
+		"row 10",
+		"row 11, column id",
+		`column demand: "zz" is not an id in demands`)
 	f.refuse(files("demands", "id,lat,lon\n"+strings.Repeat("a,x,1\n", 500)), "the first 20 problems")
 	f.refuse(files("demands", "id,lat,lon\n\"a,1,1\nb,1,1\n"), "row 2", "never closed")
 	f.refuse(files("demands", "id,lat,LAT,lon\na,1,2,3\n"), "--column demands.lat=")
@@ -161,7 +201,8 @@ func TestWhatFollowsFromTheColumns(t *testing.T) {
 	} {
 		f, request := open(t), files("demands", content)
 		request.SitesFromDemands = true
-		contains(t, strings.Join(f.load(request).Notes, "\n"), "no quantity column", "no fixed_cost column", "demands with id = ")
+		notes := strings.Join(f.load(request).Notes, "\n")
+		contains(t, notes, "no quantity column", "no fixed_cost column", "demands with id = ")
 		f.expect("SELECT distance, id FROM instances, demands JOIN facilities USING (id)", want)
 	}
 }
@@ -170,7 +211,11 @@ func TestMatrices(t *testing.T) {
 	t.Parallel()
 	f := open(t)
 	f.load(files("facilities", "id\nf\ng\n", "demands", "id\n1\n2\n3\n"))
-	for _, matrix := range []string{",1,2,3\nf,5,6,\ng,7,8,9\n", "Road km\nCustomer;f;g\n1;5,0;7\n2;6;8\n3;-;9\n", "facility,demand,km\nf,1,5\nf,2,6\ng,1,7\ng,2,8\ng,3,9"} {
+	for _, matrix := range []string{
+		",1,2,3\nf,5,6,\ng,7,8,9\n",
+		"Road km\nCustomer;f;g\n1;5,0;7\n2;6;8\n3;-;9\n",
+		"facility,demand,km\nf,1,5\nf,2,6\ng,1,7\ng,2,8\ng,3,9",
+	} {
 		f.load(files("lanes", matrix))
 		f.expect("SELECT facility, demand, distance FROM lanes", "f,1,5 f,2,6 g,1,7 g,2,8 g,3,9")
 	}
@@ -186,7 +231,9 @@ func TestMatrices(t *testing.T) {
 func TestAWorkbookWithASheetForEachTable(t *testing.T) {
 	t.Parallel()
 	book := workbook(&excelize.Style{}, map[string][][]any{
-		"Read me": {{"hello"}}, "Sites": {{"id", "x", "y", "Fixed Cost ($)"}, {"f", 0, 0, 1.234}}, "Kunden": {{"id", "x", "y"}, {"d", 3, 4}},
+		"Read me": {{"hello"}},
+		"Sites":   {{"id", "x", "y", "Fixed Cost ($)"}, {"f", 0, 0, 1.234}},
+		"Kunden":  {{"id", "x", "y"}, {"d", 3, 4}},
 	})
 	f, request := open(t), files("", book)
 	f.refuse(files("demands", book), "--sheet demands=NAME", "Kunden")
@@ -201,7 +248,8 @@ func TestAWorkbookThatUnpacksTooFarIsRefused(t *testing.T) {
 	t.Parallel()
 	var packed bytes.Buffer
 	archive := zip.NewWriter(&packed)
-	must(must(archive.CreateRaw(&zip.FileHeader{Name: "xl/worksheets/sheet1.xml", Method: zip.Deflate, UncompressedSize64: 1 << 30})).Write(nil))
+	header := &zip.FileHeader{Name: "xl/worksheets/sheet1.xml", Method: zip.Deflate, UncompressedSize64: 1 << 30}
+	must(must(archive.CreateRaw(header)).Write(nil))
 	_ = archive.Close()
 	if _, err := open(t).Import(t.Context(), files("demands", packed.String())); schema.CodeOf(err) != schema.TooLarge {
 		t.Errorf("got %v", err)
@@ -291,7 +339,10 @@ var fuzzSeeds = []string{
 	cleanDemands, "sep=;\nid;x;y;Demand\n\"a\"\"\";1,5;(2);€ 1.234,5\n", ",1,2\nf,1,2\n", "facility,demand,km\nf,1,2\n",
 	`{"settings": {"max_open": 1}, "demands": [{"id": 1, "x": 1, "y": 2, "attrs": {}, "k": [true]}]}`,
 	`{"features": [{"type": "Feature", "properties": null, "geometry": {"type": "Point", "coordinates": [1, 2]}}]}`,
-	"2 1\n5 1\ncapacity 2\n3 4 5\n", "3 2 1\n1 2 1\n2 3 1\n", "FILE: x\n1 2 0\n1 3 4 5\n", "DIMENSION: 1\nNODE_COORD_SECTION\n1 0 0\nEOF\n",
+	"2 1\n5 1\ncapacity 2\n3 4 5\n",
+	"3 2 1\n1 2 1\n2 3 1\n",
+	"FILE: x\n1 2 0\n1 3 4 5\n",
+	"DIMENSION: 1\nNODE_COORD_SECTION\n1 0 0\nEOF\n",
 	"1 1\n2\n3\n4\n5\n", "1 9\n2 1 5\n1 0 0 1\n2 3 4 2\n",
 }
 
@@ -305,7 +356,8 @@ func importAnything(f fixture, content string) {
 	}
 	for _, request := range requests {
 		request.DryRun = true
-		if _, err := f.Import(f.Context(), request); err != nil && schema.CodeOf(err) != schema.Invalid && schema.CodeOf(err) != schema.TooLarge {
+		_, err := f.Import(f.Context(), request)
+		if err != nil && schema.CodeOf(err) != schema.Invalid && schema.CodeOf(err) != schema.TooLarge {
 			f.Fatalf("%q as %s%s: %v", content, request.Files[0].Table, request.Format, err)
 		}
 	}
@@ -327,7 +379,8 @@ func TestMangledFiles(t *testing.T) {
 		for range 1 + rng.IntN(3) {
 			donor := fuzzSeeds[rng.IntN(len(fuzzSeeds))] + "\x00\xff\r\t'-"
 			at, from := rng.IntN(len(content)+1), rng.IntN(len(donor))
-			content = content[:at] + donor[from:min(len(donor), from+rng.IntN(4))] + content[min(len(content), at+rng.IntN(4)):]
+			inserted := donor[from:min(len(donor), from+rng.IntN(4))]
+			content = content[:at] + inserted + content[min(len(content), at+rng.IntN(4)):]
 		}
 		importAnything(f, content)
 	}

@@ -33,7 +33,13 @@ func New(store *schema.Store) *Planner { return &Planner{store: store} }
 func (p *Planner) Run(ctx context.Context, run schema.Run, solve func(context.Context, Task) Answer) schema.Result {
 	in, err := load.Read(ctx, p.store, run.Instance)
 	ending := func(a Answer) schema.Result {
-		return schema.Result{Key: in.Key, Revision: in.Instance.Revision, State: a.State, Reason: a.Reason, Message: a.Message}
+		return schema.Result{
+			Key:      in.Key,
+			Revision: in.Instance.Revision,
+			State:    a.State,
+			Reason:   a.Reason,
+			Message:  a.Message,
+		}
 	}
 	if err != nil {
 		return ending(failure(err, ""))

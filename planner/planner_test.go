@@ -115,15 +115,18 @@ func contains(t *testing.T, text string, parts ...string) {
 // street has three sites and three demands along a line.
 var street = []string{
 	"INSERT INTO instances (name, distance) VALUES ('a', 'euclidean')",
-	"INSERT INTO facilities (instance, id, x, y, fixed_cost, unit_cost) VALUES ('a', 'west', 0, 0, 30, 1), ('a', 'mid', 50, 0, 90, 0), ('a', 'east', 100, 0, 30, 0)",
-	"INSERT INTO demands (instance, id, x, y, quantity, penalty, price) VALUES ('a', 'w', 3, 4, 2, NULL, 10), ('a', 'm', 50, 0, 1, 20, 0), ('a', 'e', 100, 7, 3, NULL, 0)",
+	`INSERT INTO facilities (instance, id, x, y, fixed_cost, unit_cost)
+		VALUES ('a', 'west', 0, 0, 30, 1), ('a', 'mid', 50, 0, 90, 0), ('a', 'east', 100, 0, 30, 0)`,
+	`INSERT INTO demands (instance, id, x, y, quantity, penalty, price)
+		VALUES ('a', 'w', 3, 4, 2, NULL, 10), ('a', 'm', 50, 0, 1, 20, 0), ('a', 'e', 100, 7, 3, NULL, 0)`,
 }
 
 func TestAPlanInTheViews(t *testing.T) {
 	t.Parallel()
 	f := open(t, street...)
 	f.plan()
-	f.expect(`SELECT status, warm_start, fixed_cost, handling_cost, transport_cost, penalty_cost, total_cost, revenue, objective_value, open_count, stale
+	f.expect(`SELECT status, warm_start, fixed_cost, handling_cost, transport_cost, penalty_cost,
+		total_cost, revenue, objective_value, open_count, stale
 		FROM current_plans`, "optimal,0,60,2,31,20,113,20,113,2,0")
 	f.expect("SELECT facility, load, x FROM current_facilities", "east,3,100 west,2,0")
 	f.expect("SELECT demand, facility, quantity, distance, cost FROM assignments", "e,east,3,7,21 w,west,2,5,10")
@@ -134,8 +137,12 @@ func TestRowsComeAndGo(t *testing.T) {
 	t.Parallel()
 	f := open(t, street...)
 	f.plan()
-	f.exec("DELETE FROM facilities WHERE id = 'east'", "DELETE FROM demands WHERE id = 'w'", "UPDATE instances SET site_change_cost = 1, reassign_cost = 2",
-		"INSERT INTO demands (instance, id, x, y) VALUES ('a', 'new', 50, 0)", "INSERT INTO lanes (instance, facility, demand, distance, unit_cost) VALUES ('a', 'east', 'e', 1, 1)",
+	f.exec(
+		"DELETE FROM facilities WHERE id = 'east'",
+		"DELETE FROM demands WHERE id = 'w'",
+		"UPDATE instances SET site_change_cost = 1, reassign_cost = 2",
+		"INSERT INTO demands (instance, id, x, y) VALUES ('a', 'new', 50, 0)",
+		"INSERT INTO lanes (instance, facility, demand, distance, unit_cost) VALUES ('a', 'east', 'e', 1, 1)",
 		"ALTER TABLE demands ADD COLUMN mine TEXT", "ALTER TABLE instances ADD COLUMN mine TEXT")
 	result := f.run(schema.RunOptions{}, nil)
 	contains(t, result.Message, "ignored 1", "lanes", `"east"`)
@@ -160,13 +167,28 @@ func TestAWriteDuringASolveLeavesThePlanStale(t *testing.T) {
 func TestARunWithoutAPlanKeepsTheLastAndSaysWhy(t *testing.T) {
 	t.Parallel()
 	for edit, want := range map[string][]string{
-		"UPDATE instances SET max_distance = 6":                                                                            {"infeasible,infeasible", `"e"`, `"east"`, "7 away"},
-		"UPDATE demands SET y = NULL WHERE id = 'm'":                                                                       {"failed,invalid", `demands, id "m", column y`},
-		"UPDATE demands SET pinned_to = 'moon' WHERE id = 'm'":                                                             {"failed,invalid", `id "m"`, "moon"},
-		"PRAGMA ignore_check_constraints = 1; UPDATE facilities SET fixed_cost = 9e999":                                    {"failed,invalid", `id "mid", column fixed_cost`, "finite"},
-		"PRAGMA ignore_check_constraints = 1; UPDATE instances SET distance = 'furlongs'":                                  {"failed,invalid", "furlongs"},
-		"UPDATE instances SET objective = 'worst_distance'":                                                                {"failed,invalid", "worst_distance"},
-		"UPDATE instances SET distance = 'lanes'; INSERT INTO lanes (instance, facility, demand) VALUES ('a', 'mid', 'm')": {"failed,invalid", `lanes, id "mid, m"`},
+		"UPDATE instances SET max_distance = 6": {
+			"infeasible,infeasible", `"e"`, `"east"`, "7 away",
+		},
+		"UPDATE demands SET y = NULL WHERE id = 'm'": {
+			"failed,invalid", `demands, id "m", column y`,
+		},
+		"UPDATE demands SET pinned_to = 'moon' WHERE id = 'm'": {
+			"failed,invalid", `id "m"`, "moon",
+		},
+		"PRAGMA ignore_check_constraints = 1; UPDATE facilities SET fixed_cost = 9e999": {
+			"failed,invalid", `id "mid", column fixed_cost`, "finite",
+		},
+		"PRAGMA ignore_check_constraints = 1; UPDATE instances SET distance = 'furlongs'": {
+			"failed,invalid", "furlongs",
+		},
+		"UPDATE instances SET objective = 'worst_distance'": {
+			"failed,invalid", "worst_distance",
+		},
+		"UPDATE instances SET distance = 'lanes'; " +
+			"INSERT INTO lanes (instance, facility, demand) VALUES ('a', 'mid', 'm')": {
+			"failed,invalid", `lanes, id "mid, m"`,
+		},
 	} {
 		f := open(t, street...)
 		f.plan()
@@ -190,11 +212,12 @@ func TestAWrongAnswerIsNotStored(t *testing.T) {
 		"a false cost":    func(s *solvers.Solution) { s.Objective, s.Bound = 1, 1 },
 		"a false bound":   func(s *solvers.Solution) { s.Bound *= 2 },
 	} {
-		result := f.Planner.Run(t.Context(), schema.Run{Instance: "a"}, func(ctx context.Context, task planner.Task) planner.Answer {
-			answer := planner.Solve(ctx, task)
-			spoil(answer.Solution)
-			return answer
-		})
+		result := f.Planner.Run(t.Context(), schema.Run{Instance: "a"},
+			func(ctx context.Context, task planner.Task) planner.Answer {
+				answer := planner.Solve(ctx, task)
+				spoil(answer.Solution)
+				return answer
+			})
 		if result.Plan != nil || !strings.Contains(result.Message, "failed its check") {
 			t.Errorf("%s: got %+v", name, result)
 		}

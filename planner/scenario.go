@@ -53,7 +53,8 @@ func (p *Planner) MakeScenario(ctx context.Context, s Scenario) (notes []string,
 	}
 	set := map[string]string{"schedule": ""}
 	maps.Copy(set, s.Set)
-	if err := source.copyTo(ctx, as, p, Import{Instance: s.Name, From: s.From, Kind: cmp.Or(s.Kind, "scenario"), Set: set}); err != nil {
+	request := Import{Instance: s.Name, From: s.From, Kind: cmp.Or(s.Kind, "scenario"), Set: set}
+	if err := source.copyTo(ctx, as, p, request); err != nil {
 		return nil, err
 	}
 	return notes, p.store.CopyPlan(ctx, s.From, s.Name)
@@ -66,7 +67,8 @@ func edit(ctx context.Context, scratch *schema.Store, s Scenario) (notes []strin
 			return nil, err
 		}
 		if changed == 0 {
-			notes = append(notes, fmt.Sprintf("%q changed no row; in an edit, the instance is named %q", statement, s.Name))
+			note := fmt.Sprintf("%q changed no row; in an edit, the instance is named %q", statement, s.Name)
+			notes = append(notes, note)
 		}
 	}
 	return notes, nil

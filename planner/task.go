@@ -35,7 +35,8 @@ func Solve(ctx context.Context, task Task) Answer {
 	if isDefault(task.Algorithm) {
 		answer.Solution, err = solvers.Solve(ctx, task.Problem, task.Warm, task.Options)
 	} else {
-		answer.Solution, answer.Message, err = solvers.SolveWith(ctx, task.Algorithm, task.Problem, task.Options, lpsolve.Solve)
+		answer.Solution, answer.Message, err = solvers.SolveWith(
+			ctx, task.Algorithm, task.Problem, task.Options, lpsolve.Solve)
 	}
 	if err != nil {
 		return failure(err, task.Algorithm)

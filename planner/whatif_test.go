@@ -29,7 +29,11 @@ func TestALargePlanIsExplainedAfterItIsStored(t *testing.T) {
 	t.Parallel()
 	f := open(t, append(street, `WITH RECURSIVE n(k) AS (SELECT 1 UNION ALL SELECT k + 1 FROM n WHERE k < 6000)
 		INSERT INTO demands (instance, id, x, y) SELECT 'a', k, k % 101, 0 FROM n`)...)
-	for run, edit := range []string{"DELETE FROM demands WHERE y > 0", "UPDATE demands SET x = 100 - x WHERE id LIKE '%7'", "DELETE FROM demands WHERE id LIKE '%3'"} {
+	for run, edit := range []string{
+		"DELETE FROM demands WHERE y > 0",
+		"UPDATE demands SET x = 100 - x WHERE id LIKE '%7'",
+		"DELETE FROM demands WHERE id LIKE '%3'",
+	} {
 		f.exec(edit)
 		result := f.run(schema.RunOptions{}, nil)
 		f.expect("SELECT count(*) FROM next_best", "0")
@@ -39,7 +43,8 @@ func TestALargePlanIsExplainedAfterItIsStored(t *testing.T) {
 		f.expect("SELECT count(*) FROM next_best", f.csv("SELECT count(*) FROM demands"))
 		f.expect(`SELECT count(*) FROM next_best b JOIN demands d ON d.instance = b.instance AND d.id = b.demand
 			JOIN store_assignments a ON a.key = 1 AND a.shelf = 0 AND a.demand = b.demand
-			WHERE b.extra_unit_cost <> (SELECT min(abs(f.x - d.x) + f.unit_cost) FROM facilities f WHERE f.id <> a.facility)
+			WHERE b.extra_unit_cost <>
+				(SELECT min(abs(f.x - d.x) + f.unit_cost) FROM facilities f WHERE f.id <> a.facility)
 				- a.distance - (a.facility = 'west')`, "0")
 	}
 }
@@ -48,14 +53,18 @@ func TestAScenariosEditsReachOnlyItsCopy(t *testing.T) {
 	t.Parallel()
 	f := open(t, append(street, "UPDATE instances SET schedule = '0 3 * * *'")...)
 	f.plan()
-	notes := must(f.MakeScenario(t.Context(), planner.Scenario{Name: "b", From: "a", Set: map[string]string{"max_open": "1"}, SQL: []string{
-		"UPDATE demands SET quantity = quantity * 2", "DELETE FROM facilities WHERE id = 'mid'", "DELETE FROM demands WHERE instance = 'a'",
-	}}))
+	scenario := planner.Scenario{Name: "b", From: "a", Set: map[string]string{"max_open": "1"}, SQL: []string{
+		"UPDATE demands SET quantity = quantity * 2",
+		"DELETE FROM facilities WHERE id = 'mid'",
+		"DELETE FROM demands WHERE instance = 'a'",
+	}}
+	notes := must(f.MakeScenario(t.Context(), scenario))
 	if len(notes) != 1 {
 		t.Errorf("notes: %q", notes)
 	}
 	const state = `SELECT name, max_open, schedule, (SELECT sum(quantity) FROM demands WHERE instance = i.name),
-		(SELECT count(*) FROM facilities WHERE instance = i.name), stale FROM instances i JOIN current_plans ON instance = name ORDER BY name`
+		(SELECT count(*) FROM facilities WHERE instance = i.name), stale
+			FROM instances i JOIN current_plans ON instance = name ORDER BY name`
 	f.expect(state, "a,,0 3 * * *,6,3,0 b,1,,12,2,1")
 	f.expect("SELECT * FROM scenarios", "b,a,scenario")
 

@@ -33,7 +33,14 @@ func (e *Edit) Stage(ctx context.Context, table Table, source string, replace bo
 	if e.batchFor(table.Name) != nil {
 		return nil, Errorf(Invalid, "%s: rows for %s were given twice", source, table.Name)
 	}
-	b := &Batch{edit: e, table: table, source: source, replace: replace, stage: "stage_" + table.Name, inserters: map[int64]*inserter{}}
+	b := &Batch{
+		edit:      e,
+		table:     table,
+		source:    source,
+		replace:   replace,
+		stage:     "stage_" + table.Name,
+		inserters: map[int64]*inserter{},
+	}
 	create := "CREATE TEMP TABLE " + b.stage + " (row INTEGER, given INTEGER"
 	for _, c := range table.Columns {
 		create += ", " + c.Name + []string{Text: " TEXT", Real: " REAL", Integer: " INTEGER", JSON: " TEXT"}[c.Kind]
@@ -125,7 +132,13 @@ func (b *Batch) Add(ctx context.Context, row int, values []any) error {
 		c := &b.columns[k]
 		stored, cause := c.accept(values[k])
 		if cause != "" {
-			b.edit.Faults.Add(Detail{Source: b.source, Row: row, Column: b.header(c.Name), Value: show(values[k]), Cause: cause})
+			b.edit.Faults.Add(Detail{
+				Source: b.source,
+				Row:    row,
+				Column: b.header(c.Name),
+				Value:  show(values[k]),
+				Cause:  cause,
+			})
 			keyed = keyed && !c.key
 		}
 		b.values[b.slots[k]] = stored
@@ -148,11 +161,13 @@ func (b *Batch) seal(ctx context.Context) error {
 		}
 	}
 	keys := columnList(b.table.Keys(), "")
-	if _, err := b.edit.conn.ExecContext(ctx, fmt.Sprintf("CREATE INDEX temp.%s_key ON %[1]s (%s, row)", b.stage, keys)); err != nil {
+	index := fmt.Sprintf("CREATE INDEX temp.%s_key ON %[1]s (%s, row)", b.stage, keys)
+	if _, err := b.edit.conn.ExecContext(ctx, index); err != nil {
 		return err
 	}
 	return b.report(ctx, keys, fmt.Sprintf(
-		"SELECT max(row) AS row, %s AS value, 'repeats row ' || min(row) AS cause FROM %s GROUP BY %s HAVING count(*) > 1",
+		`SELECT max(row) AS row, %s AS value, 'repeats row ' || min(row) AS cause
+		FROM %s GROUP BY %s HAVING count(*) > 1`,
 		strings.ReplaceAll(keys, ",", " || ', ' ||"), b.stage, keys))
 }
 
@@ -162,14 +177,17 @@ func (b *Batch) checkReferences(ctx context.Context) error {
 		if c.refers == "" {
 			continue
 		}
-		query := fmt.Sprintf("SELECT row, %s AS value, 'is not an id in %s' AS cause FROM %s s WHERE %[1]s IS NOT NULL", c.Name, c.refers, b.stage)
+		query := fmt.Sprintf(
+			"SELECT row, %s AS value, 'is not an id in %s' AS cause FROM %s s WHERE %[1]s IS NOT NULL",
+			c.Name, c.refers, b.stage)
 		var args []any
 		target := b.edit.batchFor(c.refers)
 		if target != nil {
 			query += fmt.Sprintf(" AND NOT EXISTS (SELECT 1 FROM %s t WHERE t.id = s.%s)", target.stage, c.Name)
 		}
 		if target == nil || !target.replace {
-			query += fmt.Sprintf(" AND NOT EXISTS (SELECT 1 FROM %s t WHERE t.instance = ? AND t.id = s.%s)", c.refers, c.Name)
+			query += fmt.Sprintf(" AND NOT EXISTS (SELECT 1 FROM %s t WHERE t.instance = ? AND t.id = s.%s)",
+				c.refers, c.Name)
 			args = append(args, b.edit.instance)
 		}
 		if err := b.report(ctx, c.Name, query, args...); err != nil {
@@ -182,7 +200,8 @@ func (b *Batch) checkReferences(ctx context.Context) error {
 // report adds a fault for each row, value and cause that a query finds.
 func (b *Batch) report(ctx context.Context, column, query string, args ...any) error {
 	var faults []Detail
-	if err := b.edit.conn.SelectContext(ctx, &faults, fmt.Sprintf("%s ORDER BY 1 LIMIT %d", query, mostFaults), args...); err != nil {
+	query = fmt.Sprintf("%s ORDER BY 1 LIMIT %d", query, mostFaults)
+	if err := b.edit.conn.SelectContext(ctx, &faults, query, args...); err != nil {
 		return err
 	}
 	for _, fault := range faults {

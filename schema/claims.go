@@ -58,8 +58,10 @@ func (s *Store) Claim(ctx context.Context, only int64) (*Claim, error) {
 			if err := c.lock.Lock(); err != nil {
 				return Errorf(Unavailable, "cannot make a lock file beside the database: %v", err)
 			}
-			_, err = tx.ExecContext(ctx, `UPDATE store_runs SET state = 'running', owner = ?, attempts = attempts + 1, started_at = `+sqlNow+`,
-				revision = (SELECT n.revision FROM instances n JOIN store_instances i USING (name) WHERE i.key = ?) WHERE id = ?`, c.owner, run.Key, run.ID)
+			_, err = tx.ExecContext(ctx, `UPDATE store_runs
+				SET state = 'running', owner = ?, attempts = attempts + 1, started_at = `+sqlNow+`,
+					revision = (SELECT n.revision FROM instances n JOIN store_instances i USING (name) WHERE i.key = ?)
+				WHERE id = ?`, c.owner, run.Key, run.ID)
 			if err == nil {
 				c.Run, err = getRun(ctx, tx, run.ID)
 			}
@@ -110,7 +112,8 @@ func (c *Claim) Finish(ctx context.Context, result Result) error {
 		}
 		_, err = tx.ExecContext(ctx, `UPDATE store_runs SET state = ?, stop_reason = ?, message = ?, plan_id = ?,
 			revision = coalesce(?, revision), finished_at = `+sqlNow+` WHERE id = ?`,
-			result.State, result.Reason, nullIf(result.Message, ""), nullIf(planID, 0), nullIf(result.Revision, 0), run.ID)
+			result.State, result.Reason, nullIf(result.Message, ""),
+			nullIf(planID, 0), nullIf(result.Revision, 0), run.ID)
 		if err != nil {
 			return err
 		}
@@ -123,7 +126,8 @@ func (c *Claim) Finish(ctx context.Context, result Result) error {
 // Requeue puts the run back for a later process, without counting the attempt.
 func (c *Claim) Requeue(ctx context.Context) error {
 	return c.store.write(ctx, func(tx *sqlx.Tx) error {
-		if _, err := tx.ExecContext(ctx, "UPDATE store_runs SET attempts = attempts - 1 WHERE id = ? AND owner = ?", c.Run.ID, c.owner); err != nil {
+		const uncount = "UPDATE store_runs SET attempts = attempts - 1 WHERE id = ? AND owner = ?"
+		if _, err := tx.ExecContext(ctx, uncount, c.Run.ID, c.owner); err != nil {
 			return err
 		}
 		return requeue(ctx, tx, c.Run.ID, c.owner)
@@ -134,12 +138,15 @@ func (c *Claim) Requeue(ctx context.Context) error {
 // up its attempts.
 func requeue(ctx context.Context, tx *sqlx.Tx, id int64, owner string) error {
 	for _, set := range []string{
-		`state = 'cancelled', stop_reason = 'cancelled', message = NULL, finished_at = ` + sqlNow + ` WHERE cancel_requested AND`,
+		`state = 'cancelled', stop_reason = 'cancelled', message = NULL, ` +
+			`finished_at = ` + sqlNow + ` WHERE cancel_requested AND`,
 		fmt.Sprintf(`state = 'failed', stop_reason = 'interrupted', finished_at = %s,
-			message = 'the process ended during each of ' || attempts || ' attempts' WHERE attempts >= %d AND`, sqlNow, mostAttempts),
+			message = 'the process ended during each of ' || attempts || ' attempts'
+			WHERE attempts >= %d AND`, sqlNow, mostAttempts),
 		`state = 'queued', started_at = NULL, revision = NULL, message = NULL WHERE`,
 	} {
-		if _, err := tx.ExecContext(ctx, "UPDATE store_runs SET "+set+" id = ? AND owner = ? AND state = 'running'", id, owner); err != nil {
+		update := "UPDATE store_runs SET " + set + " id = ? AND owner = ? AND state = 'running'"
+		if _, err := tx.ExecContext(ctx, update, id, owner); err != nil {
 			return err
 		}
 	}
@@ -161,14 +168,16 @@ func (s *Store) Recover(ctx context.Context) error {
 		ID    int64
 		Owner string
 	}
-	if err := s.reader.SelectContext(ctx, &running, "SELECT id, owner FROM store_runs INDEXED BY store_runs_one_at_a_time WHERE state = 'running'"); err != nil {
+	const query = "SELECT id, owner FROM store_runs INDEXED BY store_runs_one_at_a_time WHERE state = 'running'"
+	if err := s.reader.SelectContext(ctx, &running, query); err != nil {
 		return explain(err)
 	}
 	for _, run := range running {
 		lock := s.runLock(run.Owner)
 		free, err := lock.TryLock()
 		if free {
-			err = errors.Join(s.write(ctx, func(tx *sqlx.Tx) error { return requeue(ctx, tx, run.ID, run.Owner) }), discard(lock))
+			err = s.write(ctx, func(tx *sqlx.Tx) error { return requeue(ctx, tx, run.ID, run.Owner) })
+			err = errors.Join(err, discard(lock))
 		}
 		if err != nil {
 			return err

@@ -127,7 +127,8 @@ func (e *Edit) Commit(ctx context.Context) (Outcome, error) {
 			}
 			outcome.Tables = append(outcome.Tables, counts)
 		}
-		if err := tx.GetContext(ctx, &outcome.Revision, "SELECT revision FROM instances WHERE name = ?", e.instance); err != nil || !e.DryRun {
+		err = tx.GetContext(ctx, &outcome.Revision, "SELECT revision FROM instances WHERE name = ?", e.instance)
+		if err != nil || !e.DryRun {
 			return err
 		}
 		return errDryRun
@@ -171,13 +172,17 @@ func (e *Edit) writeSettings(ctx context.Context, tx *sqlx.Tx) (created bool, er
 	}
 	switch {
 	case !exists:
-		_, err = tx.ExecContext(ctx, fmt.Sprintf("INSERT INTO instances (%s) VALUES %s", strings.Join(names, ", "), tuple(len(names))), args...)
+		insert := fmt.Sprintf("INSERT INTO instances (%s) VALUES %s", strings.Join(names, ", "), tuple(len(names)))
+		_, err = tx.ExecContext(ctx, insert, args...)
 	case len(e.values) > 0:
-		_, err = tx.ExecContext(ctx, fmt.Sprintf("UPDATE instances SET (%s) = %s WHERE name = ?", strings.Join(names[1:], ", "), tuple(len(e.values))),
-			append(args[1:], e.instance)...)
+		update := fmt.Sprintf("UPDATE instances SET (%s) = %s WHERE name = ?",
+			strings.Join(names[1:], ", "), tuple(len(e.values)))
+		_, err = tx.ExecContext(ctx, update, append(args[1:], e.instance)...)
 	}
 	if err == nil && e.From != "" {
-		_, err = tx.ExecContext(ctx, "UPDATE store_instances SET kind = ?, base_key = (SELECT key FROM store_instances WHERE name = ?) WHERE name = ?", e.Kind, e.From, e.instance)
+		_, err = tx.ExecContext(ctx, `UPDATE store_instances
+			SET kind = ?, base_key = (SELECT key FROM store_instances WHERE name = ?)
+			WHERE name = ?`, e.Kind, e.From, e.instance)
 	}
 	return !exists, err
 }

@@ -98,7 +98,8 @@ func (x *Explanation) replace(ctx context.Context, tx *sqlx.Tx, key, plan int64,
 		case len(old) > 0 && len(fresh) > 0 && old[0] == fresh[0]:
 			old, fresh = old[1:], fresh[1:]
 		case len(old) > 0 && (len(fresh) == 0 || old[0].Demand <= fresh[0].Demand):
-			_, err = tx.ExecContext(context.WithoutCancel(ctx), "DELETE FROM store_next_best WHERE key = ? AND demand = ?", key, old[0].Demand)
+			const remove = "DELETE FROM store_next_best WHERE key = ? AND demand = ?"
+			_, err = tx.ExecContext(context.WithoutCancel(ctx), remove, key, old[0].Demand)
 			old = old[1:]
 		default:
 			err = next.add(ctx, append([]any{key}, nextBestFields.values(&fresh[0])...)...)

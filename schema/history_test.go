@@ -47,9 +47,11 @@ func TestHistoryKeepsEveryPlan(t *testing.T) {
 			for j, s := range state {
 				demand := fmt.Sprintf("d%02d", j)
 				if s == 1 {
-					next.Unserved, rows = append(next.Unserved, schema.Shortfall{Demand: demand}), append(rows, demand+",,0")
+					next.Unserved = append(next.Unserved, schema.Shortfall{Demand: demand})
+					rows = append(rows, demand+",,0")
 				} else if s > 1 {
-					next.Assignments = append(next.Assignments, schema.Assignment{Demand: demand, Facility: fmt.Sprint(s / 2), Cost: float64(s)})
+					assignment := schema.Assignment{Demand: demand, Facility: fmt.Sprint(s / 2), Cost: float64(s)}
+					next.Assignments = append(next.Assignments, assignment)
 					rows = append(rows, fmt.Sprintf("%s,%d,%d", demand, s/2, s))
 				}
 			}
@@ -65,14 +67,18 @@ func TestHistoryKeepsEveryPlan(t *testing.T) {
 		}
 		f.expect("SELECT count(*) FROM plans WHERE instance = 'a'", fmt.Sprint(min(keep, len(ids))))
 		// At most 4 rows change a step, and pruning leaves little besides.
-		f.expect(fmt.Sprintf("SELECT count(*) <= %d FROM store_assignments WHERE key = 1", 2*len(state)+4*min(keep, len(ids))), "1")
+		most := 2*len(state) + 4*min(keep, len(ids))
+		f.expect(fmt.Sprintf("SELECT count(*) <= %d FROM store_assignments WHERE key = 1", most), "1")
 	}
 }
 
 func TestViewsUseIndexes(t *testing.T) {
 	t.Parallel()
 	f := open(t)
-	for view := range strings.FieldsSeq("plan_facilities assignments unserved transfers plan_changes current_facilities current_assignments") {
+	for _, view := range []string{
+		"plan_facilities", "assignments", "unserved", "transfers", "plan_changes",
+		"current_facilities", "current_assignments",
+	} {
 		for _, filter := range []string{"plan_id = 1", "instance = 'a'"} {
 			plan := f.csv("EXPLAIN QUERY PLAN SELECT * FROM " + view + " WHERE " + filter)
 			// l is the 33 levels, and i the instances.

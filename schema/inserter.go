@@ -33,7 +33,8 @@ type inserter struct {
 }
 
 func newInserter(db preparer, table string, columns []string) *inserter {
-	return &inserter{db: db, head: "INSERT INTO " + table + " (" + strings.Join(columns, ", ") + ") VALUES ", width: len(columns)}
+	head := "INSERT INTO " + table + " (" + strings.Join(columns, ", ") + ") VALUES "
+	return &inserter{db: db, head: head, width: len(columns)}
 }
 
 func (w *inserter) statement() string {

@@ -24,10 +24,12 @@ func TestGreedyQueriesRunOutOfMemoryAlone(t *testing.T) {
 		counting + "SELECT count(DISTINCT " + large + ") FROM n",
 		counting + "SELECT i" + strings.Repeat(", "+large, 3) + " FROM n",
 		counting + "SELECT i" + strings.Repeat(", "+large, 1000) + " FROM n",
-		"WITH RECURSIVE n (i, b) AS (SELECT 1, '' UNION ALL SELECT i + 1, " + large + " FROM n, (VALUES (1), (2), (3))) SELECT count(b) FROM n",
+		"WITH RECURSIVE n (i, b) AS (SELECT 1, '' UNION ALL SELECT i + 1, " + large + " " +
+			"FROM n, (VALUES (1), (2), (3))) SELECT count(b) FROM n",
 	} {
 		wg.Go(func() {
-			if err := f.Query(t.Context(), io.Discard, schema.Query{SQL: greedy, Format: "csv", Timeout: time.Minute}); schema.CodeOf(err) != schema.TooLarge {
+			query := schema.Query{SQL: greedy, Format: "csv", Timeout: time.Minute}
+			if err := f.Query(t.Context(), io.Discard, query); schema.CodeOf(err) != schema.TooLarge {
 				t.Errorf("%.120s: got %v", greedy, err)
 			}
 		})
@@ -36,7 +38,8 @@ func TestGreedyQueriesRunOutOfMemoryAlone(t *testing.T) {
 		must(f.Enqueue(t.Context(), "a", "test", schema.RunOptions{Seed: seed}))
 	}
 	wg.Wait()
-	_, err := f.ExecScratch(t.Context(), counting+"INSERT INTO demands (instance, id) SELECT 'a', "+large+" FROM n ORDER BY i DESC")
+	insert := counting + "INSERT INTO demands (instance, id) SELECT 'a', " + large + " FROM n ORDER BY i DESC"
+	_, err := f.ExecScratch(t.Context(), insert)
 	expectError(t, err, schema.TooLarge, "memory")
 	// The budget has all come back.
 	if err := f.Query(t.Context(), io.Discard, schema.Query{Format: "csv", Timeout: time.Minute,
@@ -78,7 +81,10 @@ func TestTooManyQueriesOrRuns(t *testing.T) {
 
 func TestALongLogIsEmptied(t *testing.T) {
 	t.Parallel()
-	f := open(t, "PRAGMA wal_autocheckpoint = 0", "PRAGMA synchronous = OFF", "INSERT INTO instances (name) VALUES ('a')",
+	f := open(t,
+		"PRAGMA wal_autocheckpoint = 0",
+		"PRAGMA synchronous = OFF",
+		"INSERT INTO instances (name) VALUES ('a')",
 		counting+"INSERT INTO demands (instance, id, name) SELECT 'a', i, hex(zeroblob(500000)) FROM n LIMIT 70")
 	must(f.Enqueue(t.Context(), "a", "test", schema.RunOptions{}))
 	if size := must(os.Stat(f.path + "-wal")).Size(); size > 0 {

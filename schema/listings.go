@@ -58,19 +58,28 @@ var listings = map[string]struct {
 	query string
 	order []string
 }{
-	"facilities":     {"SELECT * FROM plan_facilities WHERE plan_id = ?1", []string{"facility"}},
-	"assignments":    {"SELECT * FROM assignments WHERE plan_id = ?1", []string{"demand", "facility"}},
-	"unserved":       {"SELECT * FROM unserved WHERE plan_id = ?1", []string{"demand"}},
-	"transfers":      {"SELECT * FROM transfers WHERE plan_id = ?1", []string{"facility", "supplier"}},
-	"changes":        {"SELECT * FROM plan_changes WHERE plan_id = ?1", changeOrder},
-	"closing-costs":  {"SELECT * FROM closing_costs WHERE plan_id = ?1", []string{"facility"}},
-	"opening-costs":  {"SELECT * FROM opening_costs WHERE plan_id = ?1", []string{"facility"}},
-	"takeovers":      {"SELECT * FROM takeovers WHERE plan_id = ?1", []string{"facility", "coalesce(to_facility, '')"}},
-	"next-best":      {"SELECT * FROM next_best WHERE plan_id = ?1", []string{"demand"}},
-	"distance-bands": {"SELECT * FROM distance_bands WHERE instance = (SELECT instance FROM current_plans WHERE id = ?1)", []string{"printf('%020.0f', up_to)"}},
-	"site-history":   {"SELECT * FROM site_history WHERE instance = (SELECT instance FROM plans WHERE id = ?1)", []string{"facility"}},
-	"cost-history":   {"SELECT * FROM cost_history WHERE instance = (SELECT instance FROM plans WHERE id = ?1)", []string{"printf('%020d', plan_id)"}},
-	"diff":           {diffQuery, changeOrder},
+	"facilities":    {"SELECT * FROM plan_facilities WHERE plan_id = ?1", []string{"facility"}},
+	"assignments":   {"SELECT * FROM assignments WHERE plan_id = ?1", []string{"demand", "facility"}},
+	"unserved":      {"SELECT * FROM unserved WHERE plan_id = ?1", []string{"demand"}},
+	"transfers":     {"SELECT * FROM transfers WHERE plan_id = ?1", []string{"facility", "supplier"}},
+	"changes":       {"SELECT * FROM plan_changes WHERE plan_id = ?1", changeOrder},
+	"closing-costs": {"SELECT * FROM closing_costs WHERE plan_id = ?1", []string{"facility"}},
+	"opening-costs": {"SELECT * FROM opening_costs WHERE plan_id = ?1", []string{"facility"}},
+	"takeovers":     {"SELECT * FROM takeovers WHERE plan_id = ?1", []string{"facility", "coalesce(to_facility, '')"}},
+	"next-best":     {"SELECT * FROM next_best WHERE plan_id = ?1", []string{"demand"}},
+	"distance-bands": {
+		"SELECT * FROM distance_bands WHERE instance = (SELECT instance FROM current_plans WHERE id = ?1)",
+		[]string{"printf('%020.0f', up_to)"},
+	},
+	"site-history": {
+		"SELECT * FROM site_history WHERE instance = (SELECT instance FROM plans WHERE id = ?1)",
+		[]string{"facility"},
+	},
+	"cost-history": {
+		"SELECT * FROM cost_history WHERE instance = (SELECT instance FROM plans WHERE id = ?1)",
+		[]string{"printf('%020d', plan_id)"},
+	},
+	"diff": {diffQuery, changeOrder},
 }
 
 var changeOrder = []string{"coalesce(demand, '')", "coalesce(facility, '')", "coalesce(from_facility, '')"}
@@ -87,7 +96,8 @@ func (s *Store) List(ctx context.Context, l Listing) (Page, error) {
 		plans[1] = l.Other
 	}
 	order := strings.Join(listing.order, ", ")
-	query, args := fmt.Sprintf("SELECT %s, * FROM (%s) WHERE ?2 > 0", order, listing.query), []driver.Value{plans[0], plans[1]}
+	query := fmt.Sprintf("SELECT %s, * FROM (%s) WHERE ?2 > 0", order, listing.query)
+	args := []driver.Value{plans[0], plans[1]}
 	if l.After != "" {
 		var after []string
 		text, err := base64.RawURLEncoding.DecodeString(l.After)
@@ -101,7 +111,8 @@ func (s *Store) List(ctx context.Context, l Listing) (Page, error) {
 	}
 	out := &pager{page: &page, keys: len(listing.order)}
 	err := s.readingPlans(ctx, plans, func(conn *sqlx.Conn) error {
-		return emit(ctx, conn, fmt.Sprintf("%s ORDER BY %s LIMIT %d", query, order, l.Limit+1), positional(args...), out, l.Limit)
+		ordered := fmt.Sprintf("%s ORDER BY %s LIMIT %d", query, order, l.Limit+1)
+		return emit(ctx, conn, ordered, positional(args...), out, l.Limit)
 	})
 	return page, err
 }

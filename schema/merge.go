@@ -30,7 +30,8 @@ func (b *Batch) merge(ctx context.Context, tx *sqlx.Tx) (Counts, error) {
 	}
 	counts, err := b.write(ctx, tx)
 	if changes := counts.Added + counts.Changed + counts.Removed; changes > 0 && err == nil {
-		_, err = tx.ExecContext(ctx, "UPDATE instances SET revision = revision + ? WHERE name = ?", changes, b.edit.instance)
+		const raise = "UPDATE instances SET revision = revision + ? WHERE name = ?"
+		_, err = tx.ExecContext(ctx, raise, changes, b.edit.instance)
 	}
 	for k := 0; k < len(triggers) && err == nil; k++ {
 		_, err = tx.ExecContext(ctx, triggers[k].SQL)
@@ -44,15 +45,17 @@ func (b *Batch) write(ctx context.Context, tx *sqlx.Tx) (counts Counts, err erro
 	counts.Table = table
 	if b.replace {
 		counts.Removed, err = affected(ctx, tx, fmt.Sprintf(
-			"DELETE FROM %s WHERE instance = ? AND NOT EXISTS (SELECT 1 FROM %s s WHERE %s)", table, b.stage, same), instance)
+			"DELETE FROM %s WHERE instance = ? AND NOT EXISTS (SELECT 1 FROM %s s WHERE %s)",
+			table, b.stage, same), instance)
 		if err != nil {
 			return counts, err
 		}
 	}
 	var staged, known int64
-	err = tx.QueryRowContext(ctx, fmt.Sprintf(
-		"SELECT count(*), count(%s.instance) FROM %s s LEFT JOIN %[1]s ON %[1]s.instance = ? AND %[3]s", table, b.stage, same), instance).
-		Scan(&staged, &known)
+	count := fmt.Sprintf(
+		"SELECT count(*), count(%s.instance) FROM %s s LEFT JOIN %[1]s ON %[1]s.instance = ? AND %[3]s",
+		table, b.stage, same)
+	err = tx.QueryRowContext(ctx, count, instance).Scan(&staged, &known)
 	if err != nil {
 		return counts, err
 	}
@@ -64,12 +67,16 @@ func (b *Batch) write(ctx context.Context, tx *sqlx.Tx) (counts Counts, err erro
 	for _, mask := range masks {
 		conflict := "NOTHING"
 		if set := b.given(mask)[len(keys):]; len(set) > 0 {
-			conflict = fmt.Sprintf("UPDATE SET (%s) = (%s) WHERE (%[1]s) IS NOT (%[2]s)", columnList(set, ""), columnList(set, "excluded."))
+			conflict = fmt.Sprintf("UPDATE SET (%s) = (%s) WHERE (%[1]s) IS NOT (%[2]s)",
+				columnList(set, ""), columnList(set, "excluded."))
 		}
 		// The plus makes SQLite sort the rows, which is faster than fetching each through the index.
 		n, err := affected(ctx, tx, fmt.Sprintf(
-			"INSERT INTO %s (instance, %s) SELECT ?1, %[2]s FROM %s WHERE ?2 IN (-1, given) ORDER BY %s ON CONFLICT (instance, %s) DO %s",
-			table, columnList(b.table.Columns, ""), b.stage, columnList(keys, "+"), columnList(keys, ""), conflict), instance, mask)
+			`INSERT INTO %s (instance, %s) SELECT ?1, %[2]s FROM %s WHERE ?2 IN (-1, given)
+			ORDER BY %s ON CONFLICT (instance, %s) DO %s`,
+			table, columnList(b.table.Columns, ""), b.stage,
+			columnList(keys, "+"), columnList(keys, ""), conflict,
+		), instance, mask)
 		if err != nil {
 			return counts, err
 		}

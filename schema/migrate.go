@@ -109,7 +109,8 @@ func (s *Store) applyMigrations(ctx context.Context, tx *sqlx.Tx, migrations []s
 		createHistory,
 	}
 	for next := format + 1; next <= latest; next++ {
-		record = append(record, fmt.Sprintf("INSERT INTO goose_db_version (version_id, is_applied) VALUES (%d, 1)", next))
+		const insert = "INSERT INTO goose_db_version (version_id, is_applied) VALUES (%d, 1)"
+		record = append(record, fmt.Sprintf(insert, next))
 	}
 	s.upgraded = &Upgrade{From: format, To: latest, Notes: notes}
 	_, err = tx.ExecContext(ctx, strings.Join(record, ";"))

@@ -87,7 +87,8 @@ const allDefinitions = "SELECT type, name, tbl_name, sql FROM sqlite_schema ORDE
 
 func TestAnUpgradeKeepsWhatDoesNotClash(t *testing.T) {
 	t.Parallel()
-	const own = "SELECT name, sql FROM sqlite_schema WHERE name LIKE 'own%' OR name = 'tints' AND type = 'trigger' ORDER BY 1"
+	const own = `SELECT name, sql FROM sqlite_schema
+		WHERE name LIKE 'own%' OR name = 'tints' AND type = 'trigger' ORDER BY 1`
 	f := open(t,
 		"INSERT INTO facilities (instance, id) VALUES ('a', 'f')",
 		"ALTER TABLE facilities ADD COLUMN owner TEXT DEFAULT 'me'",

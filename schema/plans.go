@@ -115,8 +115,8 @@ type Change struct {
 func (s *Snapshot) CurrentContents(ctx context.Context) (int64, *Contents, error) {
 	var id sql.NullInt64
 	c := new(Contents)
-	err := s.conn.QueryRowContext(ctx, "SELECT plan_id, state FROM store_instances LEFT JOIN store_warm_starts USING (key) WHERE key = ?", s.Key).
-		Scan(&id, &c.WarmState)
+	const query = "SELECT plan_id, state FROM store_instances LEFT JOIN store_warm_starts USING (key) WHERE key = ?"
+	err := s.conn.QueryRowContext(ctx, query, s.Key).Scan(&id, &c.WarmState)
 	if err != nil || !id.Valid {
 		return 0, nil, err
 	}
@@ -151,8 +151,10 @@ func (p *NewPlan) insert(ctx context.Context, tx *sqlx.Tx, key int64) (int64, er
 		Seq     int64
 		Keep    int64
 	}
-	err := tx.GetContext(ctx, &state, `SELECT i.plan_id AS current, 1 + coalesce(p.seq, 0) AS seq, coalesce(n.keep_plans, ?) AS keep
-		FROM store_instances i JOIN instances n USING (name) LEFT JOIN store_plans p ON p.id = i.plan_id WHERE i.key = ?`, math.MaxInt32, key)
+	err := tx.GetContext(ctx, &state, `
+		SELECT i.plan_id AS current, 1 + coalesce(p.seq, 0) AS seq, coalesce(n.keep_plans, ?) AS keep
+		FROM store_instances i JOIN instances n USING (name) LEFT JOIN store_plans p ON p.id = i.plan_id
+		WHERE i.key = ?`, math.MaxInt32, key)
 	if err != nil {
 		return 0, err
 	}
@@ -160,11 +162,14 @@ func (p *NewPlan) insert(ctx context.Context, tx *sqlx.Tx, key int64) (int64, er
 		return 0, Errorf(Conflict, "another plan was stored while this one was being made")
 	}
 	var id int64
-	err = tx.GetContext(ctx, &id, `INSERT INTO store_plans (key, seq, revision, created_at, parent_id, status, algorithm, warm_start,
-		fixed_cost, handling_cost, transport_cost, penalty_cost, total_cost, change_cost, revenue, objective_value, bound, gap,
-		open_count, solve_seconds) VALUES (?, ?, ?, `+sqlNow+`, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING id`,
-		key, state.Seq, p.Revision, p.ParentID, p.Status, p.Algorithm, p.WarmStart, p.FixedCost, p.HandlingCost, p.TransportCost,
-		p.PenaltyCost, p.TotalCost, p.ChangeCost, p.Revenue, p.ObjectiveValue, p.Bound, p.Gap, p.OpenCount, p.SolveSeconds)
+	err = tx.GetContext(ctx, &id, `
+		INSERT INTO store_plans (key, seq, revision, created_at, parent_id, status, algorithm, warm_start,
+			fixed_cost, handling_cost, transport_cost, penalty_cost, total_cost, change_cost,
+			revenue, objective_value, bound, gap, open_count, solve_seconds)
+		VALUES (?, ?, ?, `+sqlNow+`, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?) RETURNING id`,
+		key, state.Seq, p.Revision, p.ParentID, p.Status, p.Algorithm, p.WarmStart,
+		p.FixedCost, p.HandlingCost, p.TransportCost, p.PenaltyCost, p.TotalCost, p.ChangeCost,
+		p.Revenue, p.ObjectiveValue, p.Bound, p.Gap, p.OpenCount, p.SolveSeconds)
 	if err != nil {
 		return 0, err
 	}
@@ -186,7 +191,8 @@ func (p *NewPlan) insert(ctx context.Context, tx *sqlx.Tx, key int64) (int64, er
 			return 0, err
 		}
 	}
-	if _, err = tx.ExecContext(ctx, "UPDATE store_instances SET plan_id = ? WHERE key = ?", id, key); err == nil && p.Explanation != nil {
+	_, err = tx.ExecContext(ctx, "UPDATE store_instances SET plan_id = ? WHERE key = ?", id, key)
+	if err == nil && p.Explanation != nil {
 		err = p.Explanation.replace(ctx, tx, key, id, nil)
 	}
 	return id, err
@@ -195,7 +201,8 @@ func (p *NewPlan) insert(ctx context.Context, tx *sqlx.Tx, key int64) (int64, er
 func (p *NewPlan) insertChanges(ctx context.Context, tx *sqlx.Tx, id int64) error {
 	w := newInserter(tx, "store_changes", []string{"plan_id", "n", "change", "facility", "demand", "from_facility"})
 	for n, c := range p.Changes {
-		if err := w.add(ctx, id, n, c.Kind, nullIf(c.Facility, ""), nullIf(c.Demand, ""), nullIf(c.FromFacility, "")); err != nil {
+		err := w.add(ctx, id, n, c.Kind, nullIf(c.Facility, ""), nullIf(c.Demand, ""), nullIf(c.FromFacility, ""))
+		if err != nil {
 			return err
 		}
 	}
@@ -218,9 +225,12 @@ func prune(ctx context.Context, tx *sqlx.Tx, at position) error {
 	if err != nil || deleted == 0 {
 		return err
 	}
-	for _, table := range []string{siteHistory.table, assignmentHistory.table, shortfallHistory.table, transferHistory.table} {
+	for _, table := range []string{
+		siteHistory.table, assignmentHistory.table, shortfallHistory.table, transferHistory.table,
+	} {
 		for level := range bits.Len64(uint64(at.oldest)) {
-			_, err := tx.ExecContext(ctx, "DELETE FROM "+table+" WHERE key = ? AND shelf >= ? AND shelf < ?", at.key, shelf(level, 0), shelf(level, at.oldest))
+			_, err := tx.ExecContext(ctx, "DELETE FROM "+table+" WHERE key = ? AND shelf >= ? AND shelf < ?",
+				at.key, shelf(level, 0), shelf(level, at.oldest))
 			if err != nil {
 				return err
 			}

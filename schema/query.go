@@ -58,7 +58,8 @@ func (s *Store) Query(ctx context.Context, w io.Writer, q Query) error {
 	}
 	if q.Timeout > 0 {
 		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeoutCause(ctx, q.Timeout, Errorf(Timeout, "the query ran past the time limit of %v", q.Timeout))
+		tooSlow := Errorf(Timeout, "the query ran past the time limit of %v", q.Timeout)
+		ctx, cancel = context.WithTimeoutCause(ctx, q.Timeout, tooSlow)
 		defer cancel()
 	}
 	if q.Format != "json" {
@@ -105,7 +106,9 @@ func explainQuery(err error) error {
 	case failure.Code == sqlite3.ErrAuth || failure.Code == sqlite3.ErrReadonly:
 		return Errorf(BadSQL, "only statements that read are allowed here")
 	case failure.Code == sqlite3.ErrNomem:
-		return Errorf(TooLarge, "the query needs more than %d MB of memory, or more than other queries have left", sqlguard.MostMemory>>20)
+		return Errorf(TooLarge,
+			"the query needs more than %d MB of memory, or more than other queries have left",
+			sqlguard.MostMemory>>20)
 	case failure.Code == sqlite3.ErrTooBig:
 		return Errorf(TooLarge, "a value in the query is longer than %d MB", sqlguard.LongestValue>>20)
 	case failure.Code == sqlite3.ErrError || failure.Code == sqlite3.ErrMismatch || failure.Code == sqlite3.ErrRange:
@@ -116,7 +119,9 @@ func explainQuery(err error) error {
 }
 
 // emit writes a query's rows, up to limit unless that is 0.
-func emit(ctx context.Context, conn *sqlx.Conn, query string, args []driver.NamedValue, out render.Writer, limit int) error {
+func emit(
+	ctx context.Context, conn *sqlx.Conn, query string, args []driver.NamedValue, out render.Writer, limit int,
+) error {
 	errEnough := errors.New("row limit")
 	err := raw(conn, func(c *sqlite3.SQLiteConn) error {
 		rows, err := c.QueryContext(ctx, query, args)

@@ -94,7 +94,8 @@ func (s *Store) Runs(ctx context.Context, instance string, limit int) ([]Run, er
 		return nil, err
 	}
 	runs := []Run{}
-	err := s.reader.SelectContext(ctx, &runs, "SELECT * FROM runs WHERE instance = ? ORDER BY id DESC LIMIT ?", instance, limit)
+	const query = "SELECT * FROM runs WHERE instance = ? ORDER BY id DESC LIMIT ?"
+	err := s.reader.SelectContext(ctx, &runs, query, instance, limit)
 	return runs, explain(err)
 }
 
@@ -125,11 +126,13 @@ func (s *Store) Enqueue(ctx context.Context, instance, trigger string, options R
 			return err
 		}
 		var id int64
-		err = tx.GetContext(ctx, &id, "SELECT id FROM store_runs WHERE key = ? AND state = 'queued' AND options = ?", key, &options)
+		const waiting = "SELECT id FROM store_runs WHERE key = ? AND state = 'queued' AND options = ?"
+		err = tx.GetContext(ctx, &id, waiting, key, &options)
 		if errors.Is(err, sql.ErrNoRows) {
 			full := Errorf(Unavailable, "instance %q already has %d runs waiting; try again", instance, mostQueued)
 			id, err = get[int64](ctx, tx, full, `INSERT INTO store_runs (key, "trigger", options) SELECT ?1, ?2, ?3
-				WHERE (SELECT count(*) FROM store_runs WHERE key = ?1 AND state = 'queued') < ?4 RETURNING id`, key, trigger, &options, mostQueued)
+				WHERE (SELECT count(*) FROM store_runs WHERE key = ?1 AND state = 'queued') < ?4 RETURNING id`,
+				key, trigger, &options, mostQueued)
 		}
 		if err == nil {
 			run, err = getRun(ctx, tx, id)
@@ -172,7 +175,8 @@ func (s *Store) RecordFailure(ctx context.Context, instance, trigger, reason, me
 // NoteRun sets the message of a running run, or with "" clears it.
 func (s *Store) NoteRun(ctx context.Context, id int64, message string) error {
 	return s.write(ctx, func(tx *sqlx.Tx) error {
-		_, err := tx.ExecContext(ctx, "UPDATE store_runs SET message = nullif(?, '') WHERE id = ? AND state = 'running'", message, id)
+		const update = "UPDATE store_runs SET message = nullif(?, '') WHERE id = ? AND state = 'running'"
+		_, err := tx.ExecContext(ctx, update, message, id)
 		return err
 	})
 }

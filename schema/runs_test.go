@@ -8,7 +8,9 @@ import (
 
 func TestRepeatsMergeAndRunOneAtATime(t *testing.T) {
 	t.Parallel()
-	f := open(t, "INSERT INTO instances (name) VALUES ('a'), ('b')", "INSERT INTO run_requests (instance) VALUES ('a'), ('a')")
+	f := open(t,
+		"INSERT INTO instances (name) VALUES ('a'), ('b')",
+		"INSERT INTO run_requests (instance) VALUES ('a'), ('a')")
 	must(f.Enqueue(t.Context(), "a", "http", schema.RunOptions{}))
 	must(f.Enqueue(t.Context(), "a", "http", schema.RunOptions{Cold: true}))
 	must(f.Enqueue(t.Context(), "b", "http", schema.RunOptions{}))
@@ -59,6 +61,7 @@ func TestARecreatedInstanceGetsNoOldPlan(t *testing.T) {
 	f := open(t, "INSERT INTO instances (name) VALUES ('a')")
 	claim := f.claim("a")
 	f.exec("DELETE FROM instances", "INSERT INTO instances (name) VALUES ('a')")
-	expectError(t, claim.Finish(t.Context(), schema.Result{State: schema.Succeeded, Plan: new(schema.NewPlan)}), schema.NotFound)
+	result := schema.Result{State: schema.Succeeded, Plan: new(schema.NewPlan)}
+	expectError(t, claim.Finish(t.Context(), result), schema.NotFound)
 	f.expect("SELECT (SELECT count(*) FROM store_runs), count(*) FROM store_plans", "0,0")
 }

@@ -27,7 +27,8 @@ func (s *Store) ExecScratch(ctx context.Context, text string) (changed int64, er
 	}
 	db := s.pool("mode=rw&_synchronous=OFF", sqlguard.ConfineToEdits)
 	defer func() { err = errors.Join(err, db.Close()) }()
-	ctx, cancel := context.WithTimeoutCause(ctx, editTime, Errorf(Timeout, "the edit ran past the time limit of %v", editTime))
+	tooSlow := Errorf(Timeout, "the edit ran past the time limit of %v", editTime)
+	ctx, cancel := context.WithTimeoutCause(ctx, editTime, tooSlow)
 	defer cancel()
 	conn, err := db.Connx(ctx)
 	if err != nil {
@@ -46,7 +47,8 @@ func (s *Store) ExecScratch(ctx context.Context, text string) (changed int64, er
 	case ok && failure.Code == sqlite3.ErrAuth:
 		return 0, Errorf(BadSQL, "an edit can only be an INSERT, an UPDATE or a DELETE")
 	case ok && failure.Code == sqlite3.ErrFull:
-		return 0, Errorf(TooLarge, "the edit adds more than %d MB, or the temporary folder is full", sqlguard.MostGrowth>>20)
+		return 0, Errorf(TooLarge,
+			"the edit adds more than %d MB, or the temporary folder is full", sqlguard.MostGrowth>>20)
 	case ok && failure.Code == sqlite3.ErrConstraint:
 		return 0, Errorf(BadSQL, "%v", failure)
 	default:
@@ -89,7 +91,8 @@ func (s *Store) CopyPlan(ctx context.Context, from, to string) error {
 // AddSweepPoint records the value of a sweep's variable in one of its runs.
 func (s *Store) AddSweepPoint(ctx context.Context, run int64, variable string, value float64) error {
 	return s.write(ctx, func(tx *sqlx.Tx) error {
-		_, err := tx.ExecContext(ctx, "INSERT INTO store_sweep_points SELECT key, id, ?, ? FROM store_runs WHERE id = ?", variable, value, run)
+		const insert = "INSERT INTO store_sweep_points SELECT key, id, ?, ? FROM store_runs WHERE id = ?"
+		_, err := tx.ExecContext(ctx, insert, variable, value, run)
 		return err
 	})
 }

@@ -28,13 +28,17 @@ type Snapshot struct {
 func (s *Store) Snapshot(ctx context.Context, instance string, read func(*Snapshot) error) error {
 	return s.reading(ctx, func(conn *sqlx.Conn) (err error) {
 		snapshot := &Snapshot{conn: conn}
-		if snapshot.Instance, err = get[Instance](ctx, conn, noInstance(instance), selectInstances+" WHERE name = ?", instance); err != nil {
+		byName := selectInstances + " WHERE name = ?"
+		snapshot.Instance, err = get[Instance](ctx, conn, noInstance(instance), byName, instance)
+		if err != nil {
 			return err
 		}
-		if err := conn.GetContext(ctx, &snapshot.Key, "SELECT key FROM store_instances WHERE name = ?", instance); err != nil {
+		const selectKey = "SELECT key FROM store_instances WHERE name = ?"
+		if err := conn.GetContext(ctx, &snapshot.Key, selectKey, instance); err != nil {
 			return err
 		}
-		err = scan(ctx, conn, "SELECT "+columnList(settings.Columns, "")+" FROM instances WHERE name = ?", positional(instance),
+		selectSettings := "SELECT " + columnList(settings.Columns, "") + " FROM instances WHERE name = ?"
+		err = scan(ctx, conn, selectSettings, positional(instance),
 			func(values []driver.Value) error {
 				snapshot.validate(settings.Name, settings.Columns, values)
 				return nil
@@ -90,7 +94,8 @@ func (s *Snapshot) Rows(ctx context.Context, table string, names []string, row f
 		}
 		columns = append(columns, c)
 	}
-	query := fmt.Sprintf("SELECT %s FROM %s WHERE instance = ? ORDER BY %s", columnList(columns, ""), table, columnList(t.Keys(), ""))
+	query := fmt.Sprintf("SELECT %s FROM %s WHERE instance = ? ORDER BY %s",
+		columnList(columns, ""), table, columnList(t.Keys(), ""))
 	return scanMany(ctx, s.conn, query, positional(s.Instance.Name), func(values []driver.Value) {
 		s.validate(table, columns, values)
 		row(values)
@@ -99,7 +104,9 @@ func (s *Snapshot) Rows(ctx context.Context, table string, names []string, row f
 
 // scanMany is scan for long results. It looks at ctx now and then, which is much
 // cheaper than letting the driver watch it.
-func scanMany(ctx context.Context, conn *sqlx.Conn, query string, args []driver.NamedValue, row func([]driver.Value)) error {
+func scanMany(
+	ctx context.Context, conn *sqlx.Conn, query string, args []driver.NamedValue, row func([]driver.Value),
+) error {
 	n := 0
 	return scan(context.WithoutCancel(ctx), conn, query, args, func(values []driver.Value) error {
 		row(values)
@@ -121,7 +128,13 @@ func (s *Snapshot) validate(table string, columns []Column, values []driver.Valu
 		for at := 0; columns[at].key; at++ {
 			id = append(id, show(values[at]))
 		}
-		s.Faults.Add(Detail{Source: table, ID: strings.Join(id, ", "), Column: columns[k].Name, Value: show(values[k]), Cause: cause})
+		s.Faults.Add(Detail{
+			Source: table,
+			ID:     strings.Join(id, ", "),
+			Column: columns[k].Name,
+			Value:  show(values[k]),
+			Cause:  cause,
+		})
 	}
 }
 

@@ -79,9 +79,11 @@ func locate(path string, create bool) (string, error) {
 	info, err := os.Stat(path)
 	switch {
 	case errors.Is(err, os.ErrNotExist) && !create:
-		return "", Errorf(NotFound, "there is no database at %s; make one with `siteplan init`, or name another with --db", path)
+		return "", Errorf(NotFound,
+			"there is no database at %s; make one with `siteplan init`, or name another with --db", path)
 	case errors.Is(err, os.ErrNotExist):
-		file, err := os.OpenFile(filepath.Clean(path), os.O_CREATE|os.O_WRONLY, 0o644) //nolint:gosec // analysts' tools share the file
+		//nolint:gosec // analysts' tools share the file
+		file, err := os.OpenFile(filepath.Clean(path), os.O_CREATE|os.O_WRONLY, 0o644)
 		if err != nil {
 			return "", fmt.Errorf("making the database: %w", err)
 		}
@@ -187,7 +189,9 @@ func rollback(tx *sqlx.Tx) { _ = tx.Rollback() }
 
 // scan calls row with each row of a query, straight from the driver, which is
 // twice as fast as database/sql. The slice is reused.
-func scan(ctx context.Context, conn *sqlx.Conn, query string, args []driver.NamedValue, row func([]driver.Value) error) error {
+func scan(
+	ctx context.Context, conn *sqlx.Conn, query string, args []driver.NamedValue, row func([]driver.Value) error,
+) error {
 	return raw(conn, func(c *sqlite3.SQLiteConn) (err error) {
 		rows, err := c.QueryContext(ctx, query, args)
 		if err != nil {

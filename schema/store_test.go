@@ -101,7 +101,9 @@ func TestOtherFilesAreRefusedUntouched(t *testing.T) {
 		make func(t *testing.T, path string)
 		want string
 	}{
-		"text": {func(_ *testing.T, path string) { _ = os.WriteFile(path, bytes.Repeat([]byte("id,lat\n"), 99), 0o600) }, "not a siteplan"},
+		"text": {func(_ *testing.T, path string) {
+			_ = os.WriteFile(path, bytes.Repeat([]byte("id,lat\n"), 99), 0o600)
+		}, "not a siteplan"},
 		"another program's": {func(t *testing.T, path string) {
 			must(connect(t, path).ExecContext(t.Context(), "CREATE TABLE instances (name)"))
 		}, "not a siteplan"},
@@ -137,7 +139,8 @@ func TestManyOpenOneNewFile(t *testing.T) {
 	}
 	wg.Wait()
 	var mode string
-	if err := connect(t, path).QueryRowContext(t.Context(), "PRAGMA journal_mode").Scan(&mode); err != nil || mode != "wal" {
+	err := connect(t, path).QueryRowContext(t.Context(), "PRAGMA journal_mode").Scan(&mode)
+	if err != nil || mode != "wal" {
 		t.Errorf("the journal mode is %q, %v", mode, err)
 	}
 }
@@ -200,13 +203,15 @@ func TestColumnsMatchTheMigration(t *testing.T) {
 			if c.Default != nil {
 				fallback = fmt.Sprint(c.Default)
 			}
-			want = append(want, c.Name+","+[]string{schema.Text: "TEXT", schema.Real: "REAL", schema.Integer: "INTEGER", schema.JSON: "TEXT"}[c.Kind]+","+fallback)
+			types := []string{schema.Text: "TEXT", schema.Real: "REAL", schema.Integer: "INTEGER", schema.JSON: "TEXT"}
+			want = append(want, c.Name+","+types[c.Kind]+","+fallback)
 			operational := slices.Contains([]string{"schedule", "time_limit", "target_gap", "keep_plans"}, c.Name)
 			if strings.Contains(trigger, "new."+c.Name) == operational {
 				t.Errorf("the trigger on %s is wrong about %s", table.Name, c.Name)
 			}
 		}
-		got := f.csv("SELECT name, type, trim(dflt_value, '''') FROM pragma_table_info('" + table.Name + "') WHERE cid > 0 AND name <> 'revision'")
+		got := f.csv("SELECT name, type, trim(dflt_value, '''') FROM pragma_table_info('" + table.Name + "') " +
+			"WHERE cid > 0 AND name <> 'revision'")
 		if diff := cmp.Diff(strings.Join(want, " "), strings.ReplaceAll(got, "'", "")); diff != "" {
 			t.Error(diff)
 		}
@@ -218,7 +223,10 @@ func TestTablesRefuseNonsense(t *testing.T) {
 	f := open(t)
 	f.exec("INSERT INTO demands (instance, id) VALUES ('a', 'd')")
 	for _, statement := range []string{
-		"UPDATE demands SET quantity = 9e999", "UPDATE demands SET quantity = -1", "UPDATE demands SET lat = 'north'", "UPDATE demands SET attrs = '{'",
+		"UPDATE demands SET quantity = 9e999",
+		"UPDATE demands SET quantity = -1",
+		"UPDATE demands SET lat = 'north'",
+		"UPDATE demands SET attrs = '{'",
 	} {
 		if _, err := f.other.ExecContext(t.Context(), statement); err == nil {
 			t.Errorf("%s was accepted", statement)
@@ -229,12 +237,18 @@ func TestTablesRefuseNonsense(t *testing.T) {
 func TestRenameAndDeleteTakeEverythingAlong(t *testing.T) {
 	t.Parallel()
 	f := open(t, "INSERT INTO instances (name) VALUES ('a')", "INSERT INTO demands (instance, id) VALUES ('a', 'd')")
-	first := &schema.Contents{Sites: []schema.Site{{Facility: "f"}}, Assignments: []schema.Assignment{{Demand: "d", Facility: "f"}}, WarmState: []byte{1}}
+	first := &schema.Contents{
+		Sites:       []schema.Site{{Facility: "f"}},
+		Assignments: []schema.Assignment{{Demand: "d", Facility: "f"}},
+		WarmState:   []byte{1},
+	}
 	f.store("a", nil, first)
 	f.exec("UPDATE instances SET name = 'b'")
 	f.expect("SELECT instance, demand FROM current_assignments JOIN demands USING (instance)", "b,d")
 	f.exec("DELETE FROM instances")
-	for table := range strings.FieldsSeq(f.csv("SELECT name FROM sqlite_schema WHERE type = 'table' AND name NOT GLOB '[gs][oq]*' AND name <> 'store_levels'")) {
+	tables := f.csv(`SELECT name FROM sqlite_schema
+		WHERE type = 'table' AND name NOT GLOB '[gs][oq]*' AND name <> 'store_levels'`)
+	for table := range strings.FieldsSeq(tables) {
 		f.expect("SELECT count(*) FROM "+table, "0")
 	}
 }

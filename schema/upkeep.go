@@ -22,7 +22,8 @@ const (
 // when nobody is reading it, and under overlapping readers none comes by itself.
 // The caller holds the writer's turn.
 func (s *Store) trimLog(ctx context.Context) {
-	if info, err := os.Stat(s.path + "-wal"); err != nil || info.Size() <= longLog || time.Since(s.trimmed) < trimEvery {
+	info, err := os.Stat(s.path + "-wal")
+	if err != nil || info.Size() <= longLog || time.Since(s.trimmed) < trimEvery {
 		return
 	}
 	db := s.pool("mode=rw", nil)
@@ -85,7 +86,8 @@ type Standing struct {
 
 // Standings returns the figures of every instance.
 func (s *Store) Standings(ctx context.Context) (all []Standing, err error) {
-	err = s.reader.SelectContext(ctx, &all, `SELECT i.name AS instance, p.gap, 86400 * (julianday() - julianday(p.created_at)) AS age,
+	err = s.reader.SelectContext(ctx, &all, `
+		SELECT i.name AS instance, p.gap, 86400 * (julianday() - julianday(p.created_at)) AS age,
 		p.revision IS NOT n.revision AS stale,
 		(SELECT count(*) FROM store_runs WHERE key = i.key AND state = 'queued') AS queued,
 		(SELECT count(*) FROM store_runs WHERE key = i.key AND state = 'running') AS running

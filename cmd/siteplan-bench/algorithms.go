@@ -50,7 +50,11 @@ func flavours(s shape) []flavour {
 
 func (f flavour) request(s shape) (planner.Import, error) {
 	w := s.world()
-	request := planner.Import{Set: map[string]string{}, Files: []planner.File{demandFile(s.drawDemands(w), nil)}, SitesFromDemands: f.atDemands}
+	request := planner.Import{
+		Set:              map[string]string{},
+		Files:            []planner.File{demandFile(s.drawDemands(w), nil)},
+		SitesFromDemands: f.atDemands,
+	}
 	maps.Copy(request.Set, f.set)
 	sites := bytes.NewBufferString("id,lat,lon,fixed_cost,level\n")
 	for i := range s.sites + max(2, s.sites/10) {
@@ -114,7 +118,9 @@ func (c config) scoreAll(ctx context.Context, w *workspace, names []string, scor
 	if err != nil {
 		return err
 	}
-	scores[0].plans, scores[0].seconds, scores[0].gap = scores[0].plans+1, scores[0].seconds+reference.SolveSeconds, max(scores[0].gap, reference.Gap)
+	scores[0].plans++
+	scores[0].seconds += reference.SolveSeconds
+	scores[0].gap = max(scores[0].gap, reference.Gap)
 	options.TargetGap = new(0.5) // their bounds are not shown, so they need not be good
 	for k := 1; k < len(names); k++ {
 		options.Algorithm = names[k]
@@ -148,7 +154,8 @@ func (t *score) add(ctx context.Context, w *workspace, run schema.Run, reference
 		loss = -loss
 	}
 	if loss < -reference.Gap-1e-6 {
-		return fmt.Errorf("its objective %v is beyond the default solver's bound %v", plan.ObjectiveValue, reference.Bound)
+		return fmt.Errorf("its objective %v is beyond the default solver's bound %v",
+			plan.ObjectiveValue, reference.Bound)
 	}
 	seconds, err := strconv.ParseFloat(ownSeconds.FindStringSubmatch(*run.Message)[1], 64)
 	if t.plans == 0 || loss > t.worstLoss {

@@ -55,7 +55,8 @@ func (c *config) register(f *flag.FlagSet) {
 		c.match, err = regexp.Compile(text)
 		return err
 	})
-	f.StringVar(&c.nats.URL, "nats", "", "the `URL` of a broker that nothing else uses, for workers:SHAPE and worker:SHAPE")
+	f.StringVar(&c.nats.URL, "nats", "",
+		"the `URL` of a broker that nothing else uses, for workers:SHAPE and worker:SHAPE")
 	f.BoolVar(&c.worker, "work", false, "internal: be a worker")
 	f.StringVar(&c.child, "solve", "", "internal: plan this database, and print the run")
 }

@@ -45,7 +45,8 @@ func (c config) solveInChild(ctx context.Context, path string) (result outcome, 
 	if err != nil {
 		return result, err
 	}
-	child := exec.CommandContext(ctx, self, "-solve", path, "-time-limit", c.limit.String(), //nolint:gosec // this program, with its own flags
+	//nolint:gosec // this program, with its own flags
+	child := exec.CommandContext(ctx, self, "-solve", path, "-time-limit", c.limit.String(),
 		"-gap", fmt.Sprint(c.gap), "-seed", fmt.Sprint(c.seed), "-threads", fmt.Sprint(c.threads))
 	child.Stderr = os.Stderr
 	text, err := child.Output()
@@ -65,7 +66,8 @@ type totals struct {
 }
 
 func (c config) measure(ctx context.Context, problems []problem) error {
-	fmt.Printf("%-24s %18s %9s %9s %6s %8s %8s %8s", "instance", "cost", "vs known", "gap", "open", "solve s", "whole s", "peak MB")
+	fmt.Printf("%-24s %18s %9s %9s %6s %8s %8s %8s",
+		"instance", "cost", "vs known", "gap", "open", "solve s", "whole s", "peak MB")
 	if c.mipLimit > 0 {
 		fmt.Printf(" %18s %9s %8s", mipSolver()+" cost", "s", "ratio")
 	}
@@ -91,10 +93,15 @@ func (c config) measure(ctx context.Context, problems []problem) error {
 			return fmt.Errorf("%s: %w", p.name, err)
 		}
 	}
-	fmt.Printf("%d instances: %d at the known value, %d proven optimal; over it by %.4f%% on average and %.4f%% at worst; widest gap %.4f%%; slowest %.2f s; peak %.0f MB\n",
-		t.count, t.matched, t.proven, 100*t.excess/float64(t.count), 100*t.worstExcess, 100*t.worstGap, t.slowest, t.peak)
+	fmt.Printf("%d instances: %d at the known value, %d proven optimal; "+
+		"over it by %.4f%% on average and %.4f%% at worst; "+
+		"widest gap %.4f%%; slowest %.2f s; peak %.0f MB\n",
+		t.count, t.matched, t.proven,
+		100*t.excess/float64(t.count), 100*t.worstExcess,
+		100*t.worstGap, t.slowest, t.peak)
 	if t.compared > 0 {
-		fmt.Printf("%s took %.0f times as long (geometric mean of the %d that took it over 1 s, %d of them cut off at its limit)\n",
+		fmt.Printf("%s took %.0f times as long (geometric mean of the %d that took it over 1 s, "+
+			"%d of them cut off at its limit)\n",
 			mipSolver(), math.Exp(t.logRatio/float64(t.compared)), t.compared, t.mipCutOff)
 	}
 	return nil
@@ -109,7 +116,8 @@ func (t *totals) add(p problem, result outcome) error {
 		excess = plan.ObjectiveValue/p.known - 1
 		against = fmt.Sprintf("%.4f%%", 100*excess)
 	}
-	fmt.Printf("%-24s %18.2f %9s %8.4f%% %6d %8.3f %8.2f %8.0f", p.name, plan.ObjectiveValue, against, 100*plan.Gap, plan.OpenCount,
+	fmt.Printf("%-24s %18.2f %9s %8.4f%% %6d %8.3f %8.2f %8.0f",
+		p.name, plan.ObjectiveValue, against, 100*plan.Gap, plan.OpenCount,
 		plan.SolveSeconds, result.Whole.Seconds(), result.PeakMB)
 	if p.known != 0 && plan.Bound > p.known+rounding(p.known) {
 		return fmt.Errorf("the bound %v is above the known cost %v", plan.Bound, p.known)
@@ -120,7 +128,10 @@ func (t *totals) add(p problem, result outcome) error {
 	if plan.Status == "optimal" {
 		t.proven++
 	}
-	t.count, t.excess, t.worstExcess, t.worstGap = t.count+1, t.excess+excess, max(t.worstExcess, excess), max(t.worstGap, plan.Gap)
+	t.count++
+	t.excess += excess
+	t.worstExcess = max(t.worstExcess, excess)
+	t.worstGap = max(t.worstGap, plan.Gap)
 	t.slowest, t.peak = max(t.slowest, plan.SolveSeconds), max(t.peak, result.PeakMB)
 	return nil
 }
@@ -131,7 +142,8 @@ func (t *totals) compare(plan schema.Plan, mip mipResult) error {
 		over = ">"
 		t.mipCutOff++
 	}
-	fmt.Printf(" %18.2f %9s %8s", mip.cost, fmt.Sprintf("%s%.2f", over, mip.seconds), fmt.Sprintf("%s%.0f", over, ratio))
+	fmt.Printf(" %18.2f %9s %8s",
+		mip.cost, fmt.Sprintf("%s%.2f", over, mip.seconds), fmt.Sprintf("%s%.0f", over, ratio))
 	if mip.seconds > 1 {
 		t.compared, t.logRatio = t.compared+1, t.logRatio+math.Log(ratio)
 	}

@@ -45,21 +45,31 @@ func (c config) solveMIP(ctx context.Context, w *workspace) (mipResult, error) {
 	if err != nil {
 		return mipResult{}, err
 	}
-	if err := errors.Join(w.planner.Export(ctx, model, planner.Export{Instance: instance, Format: "lp"}), model.Close()); err != nil {
+	err = w.planner.Export(ctx, model, planner.Export{Instance: instance, Format: "lp"})
+	if err := errors.Join(err, model.Close()); err != nil {
 		return mipResult{}, err
 	}
 	cores := fmt.Sprint(cmp.Or(c.threads, threads.Cores()))
-	args := []string{"model.lp", "ratio", fmt.Sprint(c.gap), "threads", cores, "timeMode", "elapsed", "seconds", fmt.Sprint(c.mipLimit.Seconds()), "solve"}
+	args := []string{
+		"model.lp",
+		"ratio", fmt.Sprint(c.gap),
+		"threads", cores,
+		"timeMode", "elapsed",
+		"seconds", fmt.Sprint(c.mipLimit.Seconds()),
+		"solve",
+	}
 	if mipSolver() == "highs" {
 		args = []string{"--options_file", "options", "--time_limit", fmt.Sprint(c.mipLimit.Seconds()), "model.lp"}
-		if err := os.WriteFile(filepath.Join(folder, "options"), fmt.Appendf(nil, "mip_rel_gap = %v\nthreads = %s\n", c.gap, cores), 0o600); err != nil {
+		options := fmt.Appendf(nil, "mip_rel_gap = %v\nthreads = %s\n", c.gap, cores)
+		if err := os.WriteFile(filepath.Join(folder, "options"), options, 0o600); err != nil {
 			return mipResult{}, err
 		}
 	}
 	// cbc does not look at the clock during its first relaxation.
 	limited, cancel := context.WithTimeout(ctx, c.mipLimit+3*time.Second)
 	defer cancel()
-	solver := exec.CommandContext(limited, mipSolver(), args...) //nolint:gosec // one of two fixed programs, given numbers
+	//nolint:gosec // one of two fixed programs, given numbers
+	solver := exec.CommandContext(limited, mipSolver(), args...)
 	solver.Dir = folder
 	log, err := solver.Output()
 	if err != nil && (limited.Err() == nil || ctx.Err() != nil) {
@@ -73,5 +83,9 @@ func (c config) solveMIP(ctx context.Context, w *workspace) (mipResult, error) {
 		}
 		return absent
 	}
-	return mipResult{cost: number(mipCost, math.NaN()), seconds: number(mipSeconds, c.mipLimit.Seconds()), finished: mipFinished.Match(log)}, nil
+	return mipResult{
+		cost:     number(mipCost, math.NaN()),
+		seconds:  number(mipSeconds, c.mipLimit.Seconds()),
+		finished: mipFinished.Match(log),
+	}, nil
 }

@@ -35,7 +35,8 @@ func (c config) replanRounds(ctx context.Context, s shape, live, control *worksp
 		return err
 	}
 	fmt.Printf("the first plan takes %.2f s from request to store, and %.0f KB\n", first.whole, first.growth/1024)
-	fmt.Printf("%5s %8s %9s %8s %9s %7s %8s %10s\n", "round", "cold s", "gap", "warm s", "gap", "ratio", "whole s", "growth")
+	fmt.Printf("%5s %8s %9s %8s %9s %7s %8s %10s\n",
+		"round", "cold s", "gap", "warm s", "gap", "ratio", "whole s", "growth")
 	w := s.world()
 	demands := s.drawDemands(w)
 	var ratios, wholes, growths []float64
@@ -62,18 +63,22 @@ func (c config) replanRounds(ctx context.Context, s shape, live, control *worksp
 		if err != nil {
 			return err
 		}
-		ratios, wholes, growths = append(ratios, cold.SolveSeconds/warm.SolveSeconds), append(wholes, warm.whole), append(growths, warm.growth/first.growth)
+		ratios = append(ratios, cold.SolveSeconds/warm.SolveSeconds)
+		wholes = append(wholes, warm.whole)
+		growths = append(growths, warm.growth/first.growth)
 		fmt.Printf("%5d %8.3f %8.4f%% %8.3f %8.4f%% %7.1f %8.3f %9.1f%%\n", round+1, cold.SolveSeconds, 100*cold.Gap,
 			warm.SolveSeconds, 100*warm.Gap, ratios[round], warm.whole, 100*growths[round])
 	}
 	slices.Sort(ratios)
-	fmt.Printf("warm is %.1f times as fast (median; least %.1f); at most %.2f s from request to store; growth at most %.1f%% of a full plan\n",
+	fmt.Printf("warm is %.1f times as fast (median; least %.1f); "+
+		"at most %.2f s from request to store; growth at most %.1f%% of a full plan\n",
 		ratios[rounds/2], ratios[0], slices.Max(wholes), 100*slices.Max(growths))
 	return nil
 }
 
 func (w *workspace) merge(ctx context.Context, demands []demand, only []int) error {
-	_, err := w.planner.Import(ctx, planner.Import{Instance: instance, Upsert: true, Files: []planner.File{demandFile(demands, only)}})
+	files := []planner.File{demandFile(demands, only)}
+	_, err := w.planner.Import(ctx, planner.Import{Instance: instance, Upsert: true, Files: files})
 	return err
 }
 
@@ -90,7 +95,8 @@ func (c config) request(ctx context.Context, w *workspace, url string) (r reques
 		return r, err
 	}
 	body, _ := json.Marshal(c.options()) // plain numbers
-	request, err := http.NewRequestWithContext(ctx, http.MethodPost, url+"/api/v1/instances/"+instance+"/runs?wait=true", bytes.NewReader(body))
+	runs := url + "/api/v1/instances/" + instance + "/runs?wait=true"
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, runs, bytes.NewReader(body))
 	if err != nil {
 		return r, err
 	}
@@ -128,7 +134,8 @@ func (w *workspace) number(ctx context.Context, query string) (x float64, err er
 func (c config) drift(ctx context.Context, s shape) error {
 	const steps = 100
 	tenth := fmt.Sprint(s.fixedCost() / 10)
-	fmt.Printf("%-44s %10s %10s %14s %14s %9s\n", "policy", "mean cost", "worst", "sites changed", "demands moved", "solve s")
+	fmt.Printf("%-44s %10s %10s %14s %14s %9s\n",
+		"policy", "mean cost", "worst", "sites changed", "demands moved", "solve s")
 	var reference []float64
 	for k, policy := range []struct {
 		name string
@@ -166,7 +173,8 @@ func (c config) drift(ctx context.Context, s shape) error {
 			}
 			sites, err1 := ws.number(ctx, "SELECT count(*) FROM plan_changes WHERE change <> 'moved'")
 			moved, err2 := ws.number(ctx, "SELECT count(*) FROM plan_changes WHERE change = 'moved'")
-			fmt.Printf("%-44s %+9.3f%% %+9.3f%% %14.0f %14.0f %9.3f\n", policy.name, 100*mean, 100*worst, sites, moved, seconds)
+			fmt.Printf("%-44s %+9.3f%% %+9.3f%% %14.0f %14.0f %9.3f\n",
+				policy.name, 100*mean, 100*worst, sites, moved, seconds)
 			return errors.Join(err1, err2)
 		})
 		if err != nil {

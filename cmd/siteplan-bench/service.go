@@ -80,16 +80,52 @@ func (c config) load(ctx context.Context, s shape) error {
 		url, stop := w.serve(ctx)
 		defer stop()
 		fixed := func(body string) func() string { return func() string { return body } }
-		options, own := fixed(fmt.Sprintf(`{"target_gap": %v, "time_limit": %v}`, c.gap, c.limit.Seconds())), "instances/"+instance
+		options := fixed(fmt.Sprintf(`{"target_gap": %v, "time_limit": %v}`, c.gap, c.limit.Seconds()))
+		own := "instances/" + instance
 		kinds := []*traffic{
-			{name: "re-plan", clients: 1, every: time.Millisecond, method: "POST", path: own + "/runs?wait=true", body: options},
-			{name: "re-plan of a small one", clients: 1, every: time.Second, method: "POST", path: "instances/small/runs?wait=true", body: options},
-			{name: "write one demand", clients: 100, every: time.Second, method: "PATCH", path: own + "/demands", body: func() string {
-				return fmt.Sprintf(`[{"id": "d%d", "quantity": %d}]`, rand.IntN(s.demands), 1+rand.IntN(100))
-			}},
-			{name: "read the current plan", clients: 24, every: 100 * time.Millisecond, method: "GET", path: own + "/plan", body: fixed("")},
-			{name: "read its sites by SQL", clients: 8, every: 100 * time.Millisecond, method: "POST", path: "sql",
-				body: fixed(`{"sql": "SELECT facility, load FROM current_facilities WHERE instance = '` + instance + `'"}`)},
+			{
+				name:    "re-plan",
+				clients: 1,
+				every:   time.Millisecond,
+				method:  "POST",
+				path:    own + "/runs?wait=true",
+				body:    options,
+			},
+			{
+				name:    "re-plan of a small one",
+				clients: 1,
+				every:   time.Second,
+				method:  "POST",
+				path:    "instances/small/runs?wait=true",
+				body:    options,
+			},
+			{
+				name:    "write one demand",
+				clients: 100,
+				every:   time.Second,
+				method:  "PATCH",
+				path:    own + "/demands",
+				body: func() string {
+					return fmt.Sprintf(`[{"id": "d%d", "quantity": %d}]`, rand.IntN(s.demands), 1+rand.IntN(100))
+				},
+			},
+			{
+				name:    "read the current plan",
+				clients: 24,
+				every:   100 * time.Millisecond,
+				method:  "GET",
+				path:    own + "/plan",
+				body:    fixed(""),
+			},
+			{
+				name:    "read its sites by SQL",
+				clients: 8,
+				every:   100 * time.Millisecond,
+				method:  "POST",
+				path:    "sql",
+				body: fixed(`{"sql": "SELECT facility, load FROM current_facilities WHERE instance = '` +
+					instance + `'"}`),
+			},
 		}
 		client, until := &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: 256}}, time.Now().Add(time.Minute)
 		var wg sync.WaitGroup
@@ -108,7 +144,11 @@ func (c config) load(ctx context.Context, s shape) error {
 		fmt.Printf("%-24s %8s %8s %10s %10s\n", "request", "count", "errors", "median ms", "p99 ms")
 		for _, t := range kinds {
 			if slices.Sort(t.millis); len(t.millis) > 0 {
-				fmt.Printf("%-24s %8d %8d %10.1f %10.1f %s\n", t.name, len(t.millis), len(t.failures), t.millis[len(t.millis)/2], t.millis[len(t.millis)*99/100], t.failures[:min(1, len(t.failures))])
+				median := t.millis[len(t.millis)/2]
+				p99 := t.millis[len(t.millis)*99/100]
+				firstFailure := t.failures[:min(1, len(t.failures))]
+				fmt.Printf("%-24s %8d %8d %10.1f %10.1f %s\n",
+					t.name, len(t.millis), len(t.failures), median, p99, firstFailure)
 			}
 		}
 		fmt.Printf("the log reached %d MB, and the process %.0f MB\n", longestLog>>20, peakMB())
@@ -119,8 +159,11 @@ func (c config) load(ctx context.Context, s shape) error {
 // history times reads of the views as plans pile up.
 func (c config) history(ctx context.Context, s shape) error {
 	queries := []string{
-		"SELECT * FROM current_plans WHERE instance = :name", "SELECT * FROM current_assignments WHERE instance = :name",
-		"SELECT * FROM assignments WHERE plan_id = :plan", "SELECT * FROM plan_facilities WHERE plan_id = :plan", "SELECT * FROM plan_changes WHERE plan_id = :plan",
+		"SELECT * FROM current_plans WHERE instance = :name",
+		"SELECT * FROM current_assignments WHERE instance = :name",
+		"SELECT * FROM assignments WHERE plan_id = :plan",
+		"SELECT * FROM plan_facilities WHERE plan_id = :plan",
+		"SELECT * FROM plan_changes WHERE plan_id = :plan",
 	}
 	return withInstance(ctx, s.request, func(w *workspace) error {
 		world := s.world()
@@ -138,7 +181,8 @@ func (c config) history(ctx context.Context, s shape) error {
 				least := time.Hour
 				for round := 0; round < 30 && err == nil; round++ {
 					began := time.Now()
-					err = w.store.Query(ctx, io.Discard, schema.Query{SQL: queries[k], Format: "csv", Params: map[string]any{"name": instance, "plan": int64(plans / 2)}})
+					params := map[string]any{"name": instance, "plan": int64(plans / 2)}
+					err = w.store.Query(ctx, io.Discard, schema.Query{SQL: queries[k], Format: "csv", Params: params})
 					least = min(least, time.Since(began))
 				}
 				fmt.Printf("%5d plans %8.2f ms  %s\n", plans, 1000*least.Seconds(), queries[k])
@@ -159,7 +203,8 @@ func (c config) importing(ctx context.Context, s shape) error {
 		for _, round := range []string{"new", "unchanged"} {
 			file := demandFile(demands, nil)
 			began := time.Now()
-			if _, err := w.planner.Import(ctx, planner.Import{Instance: "imported", Files: []planner.File{file}}); err != nil {
+			request := planner.Import{Instance: "imported", Files: []planner.File{file}}
+			if _, err := w.planner.Import(ctx, request); err != nil {
 				return err
 			}
 			fmt.Printf("%-10s %6.2f s, peak %.0f MB\n", round, time.Since(began).Seconds(), peakMB())

@@ -56,7 +56,13 @@ func (c config) workers(ctx context.Context, s shape, instances int) error {
 			name    string
 			workers int
 			atOnce  bool
-		}{{"first plans, locally", 0, false}, {"locally, one by one", 0, false}, {"1 worker, one by one", 1, false}, {"1 worker", 1, true}, {"2 workers", 2, true}} {
+		}{
+			{"first plans, locally", 0, false},
+			{"locally, one by one", 0, false},
+			{"1 worker, one by one", 1, false},
+			{"1 worker", 1, true},
+			{"2 workers", 2, true},
+		} {
 			if round.workers > 0 {
 				w.jobs.Use(remote, 64)
 			}
@@ -76,7 +82,9 @@ func (c config) workers(ctx context.Context, s shape, instances int) error {
 }
 
 // batch returns the seconds that cold plans of all the instances took, and the sum of their solve_seconds.
-func (c config) batch(ctx context.Context, w *workspace, names []string, workers int, atOnce bool) (whole, solving float64, err error) {
+func (c config) batch(
+	ctx context.Context, w *workspace, names []string, workers int, atOnce bool,
+) (whole, solving float64, err error) {
 	self, err := os.Executable()
 	for ; workers > 0 && err == nil; workers-- {
 		worker := exec.CommandContext(ctx, self, "-work", "-nats", c.nats.URL) //nolint:gosec // this program
@@ -92,7 +100,9 @@ func (c config) batch(ctx context.Context, w *workspace, names []string, workers
 	for k := 0; k < len(names) && err == nil; k++ {
 		var run schema.Run
 		run, err = w.jobs.Submit(ctx, names[k], "bench", options)
-		for waiting = append(waiting, run); len(waiting) > 0 && err == nil && (!atOnce || k == len(names)-1); waiting = waiting[1:] {
+		waiting = append(waiting, run)
+		mustWait := !atOnce || k == len(names)-1
+		for ; mustWait && len(waiting) > 0 && err == nil; waiting = waiting[1:] {
 			var plan schema.Plan
 			if run, err = w.jobs.Wait(ctx, waiting[0].ID); err == nil {
 				plan, err = w.planOf(ctx, run)

@@ -23,10 +23,13 @@ type accessFlags struct {
 }
 
 func (a *accessFlags) register(f *pflag.FlagSet) {
-	f.StringVar(&a.tokenFile, "token-file", "", "a `file` with lines \"read TOKEN\" and \"write TOKEN\"; also SITEPLAN_READ_TOKENS and SITEPLAN_WRITE_TOKENS")
+	f.StringVar(&a.tokenFile, "token-file", "",
+		"a `file` with lines \"read TOKEN\" and \"write TOKEN\"; "+
+			"also SITEPLAN_READ_TOKENS and SITEPLAN_WRITE_TOKENS")
 	f.BoolVar(&a.noToken, "allow-no-token", false, "listen beyond loopback even with no token")
 	f.StringSliceVar(&a.Hosts, "allow-host", nil, "a `name` to answer to, beside localhost, when there is no token")
-	f.StringSliceVar(&a.Origins, "allow-origin", nil, "another site whose pages may call the API, as a `URL` such as https://example.org")
+	f.StringSliceVar(&a.Origins, "allow-origin", nil,
+		"another site whose pages may call the API, as a `URL` such as https://example.org")
 	f.StringVar(&a.certificate, "tls-cert", "", "serve HTTPS with the certificate in this PEM `file`")
 	f.StringVar(&a.key, "tls-key", "", "the PEM `file` of that certificate's key")
 }
@@ -37,7 +40,8 @@ func (a *accessFlags) load(addr string) error {
 		return err
 	}
 	for _, origin := range a.Origins {
-		if u, err := url.Parse(origin); err != nil || u.Host == "" || origin != u.Scheme+"://"+u.Host || strings.Contains(origin, "*") {
+		u, err := url.Parse(origin)
+		if err != nil || u.Host == "" || origin != u.Scheme+"://"+u.Host || strings.Contains(origin, "*") {
 			return badInput("--allow-origin takes a scheme and a host, as in https://example.org, not %q", origin)
 		}
 	}
@@ -46,7 +50,8 @@ func (a *accessFlags) load(addr string) error {
 		return badInput("--addr: %v", err)
 	}
 	if !resolved.IP.IsLoopback() && len(a.ReadTokens)+len(a.WriteTokens) == 0 && !a.noToken {
-		return badInput("other machines can reach %s, and there is no token; set SITEPLAN_WRITE_TOKENS or --token-file, or add --allow-no-token", addr)
+		return badInput("other machines can reach %s, and there is no token; "+
+			"set SITEPLAN_WRITE_TOKENS or --token-file, or add --allow-no-token", addr)
 	}
 	return nil
 }
@@ -74,10 +79,12 @@ func (a *accessFlags) readTokens() error {
 		}
 	}
 	for kind, list := range lists {
-		*list = append(*list, strings.Fields(strings.ReplaceAll(os.Getenv("SITEPLAN_"+strings.ToUpper(kind)+"_TOKENS"), ",", " "))...)
+		variable := "SITEPLAN_" + strings.ToUpper(kind) + "_TOKENS"
+		*list = append(*list, strings.Fields(strings.ReplaceAll(os.Getenv(variable), ",", " "))...)
 		for _, token := range *list {
 			if len(token) < shortestToken {
-				return badInput("a %s token is shorter than %d characters; `openssl rand -hex 24` makes a good one", kind, shortestToken)
+				return badInput("a %s token is shorter than %d characters; `openssl rand -hex 24` makes a good one",
+					kind, shortestToken)
 			}
 		}
 	}
@@ -93,5 +100,9 @@ func (a *accessFlags) secure(listener net.Listener) (net.Listener, string, error
 	if err != nil {
 		return nil, "", badInput("--tls-cert and --tls-key: %v", err)
 	}
-	return tls.NewListener(listener, &tls.Config{Certificates: []tls.Certificate{pair}, MinVersion: tls.VersionTLS12, NextProtos: []string{"h2", "http/1.1"}}), "https", nil
+	return tls.NewListener(listener, &tls.Config{
+		Certificates: []tls.Certificate{pair},
+		MinVersion:   tls.VersionTLS12,
+		NextProtos:   []string{"h2", "http/1.1"},
+	}), "https", nil
 }

@@ -37,8 +37,11 @@ func TestTokensOverTLS(t *testing.T) {
 	t.Parallel()
 	const token = "0123456789abcdef"
 	lender := lendCertificate(t)
-	key := pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: must(x509.MarshalPKCS8PrivateKey(lender.TLS.Certificates[0].PrivateKey))})
-	s := startService(t, filepath.Join(t.TempDir(), "siteplan.db"), fileFlag(t, "tls-cert", certificatePEM(lender)), fileFlag(t, "tls-key", key),
+	private := must(x509.MarshalPKCS8PrivateKey(lender.TLS.Certificates[0].PrivateKey))
+	key := pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: private})
+	s := startService(t, filepath.Join(t.TempDir(), "siteplan.db"),
+		fileFlag(t, "tls-cert", certificatePEM(lender)),
+		fileFlag(t, "tls-key", key),
 		fileFlag(t, "token-file", []byte("# for dashboards\r\nread "+token+"\r\n")))
 	for given, want := range map[string]int{token: 200, token[1:]: 401} {
 		request := must(http.NewRequestWithContext(t.Context(), http.MethodGet, s.url+"/api/v1/instances", nil))

@@ -19,7 +19,8 @@ func (a *app) algorithmsCommand() *cobra.Command {
 			var text strings.Builder
 			text.WriteString("name\tmodel\tguarantee\tcitation\ndefault\tevery model\ta proven gap for each plan\t-\n")
 			for _, algorithm := range solvers.Algorithms() {
-				fmt.Fprintf(&text, "%s\t%s\t%s\t%s\n", algorithm.Name, algorithm.Model, algorithm.Guarantee, algorithm.Citation)
+				fmt.Fprintf(&text, "%s\t%s\t%s\t%s\n",
+					algorithm.Name, algorithm.Model, algorithm.Guarantee, algorithm.Citation)
 			}
 			text.WriteString("\nA guarantee is claimed for a run only where the costs are metric.\n" +
 				"multi-swap:P swaps P sites at a time, for a ratio of 3 + 2/P.\n" +

@@ -24,11 +24,13 @@ var kills = flag.Int("kills", 5, "the rounds of TestKillsLoseNothing")
 
 // faults lists what is wrong with a database's pages and plans.
 const faults = `SELECT integrity_check FROM pragma_integrity_check WHERE integrity_check <> 'ok'
-	UNION ALL SELECT 'plan ' || id FROM plans p WHERE open_count <> (SELECT count(*) FROM plan_facilities WHERE plan_id = p.id)
+	UNION ALL SELECT 'plan ' || id FROM plans p
+		WHERE open_count <> (SELECT count(*) FROM plan_facilities WHERE plan_id = p.id)
 		OR abs(transport_cost - (SELECT total(cost) FROM assignments WHERE plan_id = p.id)) > 1e-9 * transport_cost
 	UNION ALL SELECT 'run ' || id FROM runs WHERE state = 'succeeded' AND plan_id IS NULL;`
 
-const caughtUp = "SELECT (SELECT count(*) FROM current_plans WHERE NOT stale), (SELECT count(*) FROM runs WHERE finished_at IS NULL)"
+const caughtUp = "SELECT (SELECT count(*) FROM current_plans WHERE NOT stale), " +
+	"(SELECT count(*) FROM runs WHERE finished_at IS NULL)"
 
 func TestKillsLoseNothing(t *testing.T) {
 	t.Parallel()
@@ -56,7 +58,8 @@ func TestKillsLoseNothing(t *testing.T) {
 			return acknowledged(&imports, "PUT", "instances/imported/demands", grid("quantity", 1000, imports+1))
 		})
 		repeat(func() bool {
-			return acknowledged(&writes, "PATCH", "instances/written/demands", fmt.Sprintf(`[{"id": "w%d", "x": 5, "y": 5}]`, writes))
+			row := fmt.Sprintf(`[{"id": "w%d", "x": 5, "y": 5}]`, writes)
+			return acknowledged(&writes, "PATCH", "instances/written/demands", row)
 		})
 		for _, name := range []string{"imported", "written"} {
 			repeat(func() bool { return acknowledged(new(int), "POST", "instances/"+name+"/runs?wait=true", "") })
@@ -64,14 +67,16 @@ func TestKillsLoseNothing(t *testing.T) {
 		time.Sleep(time.Duration(rng.IntN(400)) * time.Millisecond)
 		_, _ = s.process.Process.Kill(), s.process.Wait()
 		wg.Wait()
-		got := sqlite3(t, db, faults+fmt.Sprintf(`SELECT count(*), count(DISTINCT quantity), min(quantity) >= %d FROM demands WHERE instance = 'imported';
+		got := sqlite3(t, db, faults+fmt.Sprintf(`
+			SELECT count(*), count(DISTINCT quantity), min(quantity) >= %d FROM demands WHERE instance = 'imported';
 			SELECT count(*) >= %d FROM demands WHERE id LIKE 'w%%'`, imports, writes))
 		if got != "1000|1|1\n1" {
 			t.Fatalf("round %d, after %d imports and %d writes: %s", round, imports, writes, got)
 		}
 	}
 	startService(t, db).await(sqlPath(caughtUp), "[[2,0]]")
-	t.Logf("%d kills, %d imports, %d writes, %s runs", *kills, imports, writes, sqlite3(t, db, "SELECT max(id) FROM runs"))
+	runs := sqlite3(t, db, "SELECT max(id) FROM runs")
+	t.Logf("%d kills, %d imports, %d writes, %s runs", *kills, imports, writes, runs)
 }
 
 // refusesThenRecovers expects a write to be refused for a reason, and to work after mend.
@@ -110,7 +115,8 @@ func TestFilesCannotGrow(t *testing.T) {
 	s := startService(t, depots(t, "a"))
 	s.await(sqlPath(caughtUp), "[[1,0]]")
 	limit := func(bytes uint64) error {
-		return unix.Prlimit(s.process.Process.Pid, unix.RLIMIT_FSIZE, &unix.Rlimit{Cur: bytes, Max: unix.RLIM_INFINITY}, nil)
+		size := &unix.Rlimit{Cur: bytes, Max: unix.RLIM_INFINITY}
+		return unix.Prlimit(s.process.Process.Pid, unix.RLIMIT_FSIZE, size, nil)
 	}
 	if err := limit(1 << 16); err != nil {
 		t.Fatal(err)
@@ -125,10 +131,13 @@ func TestAReadOnlyFile(t *testing.T) {
 	if err := os.Chmod(db, 0o400); err != nil {
 		t.Fatal(err)
 	}
-	process := exec.Command("siteplan", "serve", "--db", db, "--addr", "127.0.0.1:0") //nolint:gosec // the test's own file
+	//nolint:gosec // the test's own file
+	process := exec.Command("siteplan", "serve", "--db", db, "--addr", "127.0.0.1:0")
 	if os.Geteuid() == 0 {
 		// Without this capability, root obeys a file's mode.
-		process = exec.Command("setpriv", append([]string{"--bounding-set", "-dac_override"}, process.Args...)...) //nolint:gosec // the same
+		args := append([]string{"--bounding-set", "-dac_override"}, process.Args...)
+		//nolint:gosec // the same
+		process = exec.Command("setpriv", args...)
 	}
 	start(t, process).refusesThenRecovers("read-only", func() error {
 		files, err := filepath.Glob(db + "*")
@@ -148,7 +157,9 @@ func TestProcessesTakeTurnsAndABackupRestores(t *testing.T) {
 		wg.Go(func() {
 			for seed := range 8 {
 				s.send("PUT", "instances/a/demands", grid("quantity", 1000, 1+seed))
-				if got := s.send("POST", "instances/a/runs?wait=true", fmt.Sprintf(`{"cold": true, "seed": %d}`, 10*k+seed)); !strings.Contains(got.body, "succeeded") {
+				options := fmt.Sprintf(`{"cold": true, "seed": %d}`, 10*k+seed)
+				got := s.send("POST", "instances/a/runs?wait=true", options)
+				if !strings.Contains(got.body, "succeeded") {
 					t.Errorf("got %+v", got)
 				}
 			}
@@ -159,13 +170,16 @@ func TestProcessesTakeTurnsAndABackupRestores(t *testing.T) {
 	siteplan(t, db, "backup", backup)
 	siteplan(t, db, "solve", "a")
 	wg.Wait()
-	if overlaps := sqlite3(t, db, faults+"SELECT count(*) FROM runs a, runs b WHERE a.id <> b.id AND a.started_at < b.started_at AND b.started_at < a.finished_at"); overlaps != "0" {
+	overlaps := sqlite3(t, db, faults+`SELECT count(*) FROM runs a, runs b
+		WHERE a.id <> b.id AND a.started_at < b.started_at AND b.started_at < a.finished_at`)
+	if overlaps != "0" {
 		t.Errorf("overlapping runs: %s", overlaps)
 	}
 	if files := must(filepath.Glob(backup + "*")); len(files) != 1 {
 		t.Errorf("the backup is %s", files)
 	}
-	if got := sqlite3(t, backup, faults+"SELECT count(*), count(DISTINCT quantity), (SELECT count(*) FROM current_plans) FROM demands"); got != "1000|1|1" {
+	const counts = "SELECT count(*), count(DISTINCT quantity), (SELECT count(*) FROM current_plans) FROM demands"
+	if got := sqlite3(t, backup, faults+counts); got != "1000|1|1" {
 		t.Errorf("the backup: %s", got)
 	}
 	startService(t, backup).await(sqlPath(caughtUp), "[[1,0]]")
@@ -191,7 +205,9 @@ func TestARequestInProgressOutlivesASignalToStop(t *testing.T) {
 	conn := must(new(net.Dialer).DialContext(t.Context(), "tcp", strings.TrimPrefix(s.url, "http://")))
 	defer func() { _ = conn.Close() }()
 	lines := bufio.NewReader(conn)
-	must(fmt.Fprintf(conn, "PUT /api/v1/instances/a/demands HTTP/1.1\r\nHost: localhost\r\nExpect: 100-continue\r\nContent-Length: %d\r\n\r\n", len(body)))
+	must(fmt.Fprintf(conn, "PUT /api/v1/instances/a/demands HTTP/1.1\r\n"+
+		"Host: localhost\r\n"+
+		"Expect: 100-continue\r\nContent-Length: %d\r\n\r\n", len(body)))
 	must(lines.ReadString('\n')) // 100 Continue: the handler is reading
 	if err := s.process.Process.Signal(syscall.SIGTERM); err != nil {
 		t.Fatal(err)

@@ -23,9 +23,12 @@ func (a *app) importCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "import NAME [FILE...]",
 		Short: "Read CSV, XLSX, JSON, GeoJSON or benchmark files into an instance",
-		Long: "Read files into an instance, which is made if need be. Each table given replaces that table's rows, all or nothing.\n" +
-			"A FILE is a workbook or JSON file whose parts name their tables, a folder of CSV files that do, or with --format a benchmark.",
-		Example: "  siteplan import depots --facilities sites.csv --demands customers.xlsx --set cost_per_distance=0.3\n" +
+		Long: "Read files into an instance, which is made if need be. " +
+			"Each table given replaces that table's rows, all or nothing.\n" +
+			"A FILE is a workbook or JSON file whose parts name their tables, " +
+			"a folder of CSV files that do, or with --format a benchmark.",
+		Example: "  siteplan import depots --facilities sites.csv --demands customers.xlsx " +
+			"--set cost_per_distance=0.3\n" +
 			"  siteplan import clinics --demands towns.csv --sites-from-demands --set max_open=12\n" +
 			"  siteplan import capa --format orlib-uncap capa.txt",
 		Args: cobra.MinimumNArgs(1),
@@ -63,7 +66,8 @@ func (a *app) importCommand() *cobra.Command {
 	f.BoolVar(&request.DryRun, "dry-run", false, "report, and change nothing")
 	f.StringVar(&request.Decimal, "decimal", "", "the decimal `mark`, point or comma (default: detected)")
 	f.StringVar(&request.Encoding, "encoding", "", "the text encoding's `name`, as in windows-1250 (default: detected)")
-	f.StringVar(&request.MatrixRows, "matrix-rows", "", "the `end` of a lane that a matrix's rows are, from or to (default: by the ids)")
+	f.StringVar(&request.MatrixRows, "matrix-rows", "",
+		"the `end` of a lane that a matrix's rows are, from or to (default: by the ids)")
 	f.StringVar(&request.MatrixValues, "matrix-values", "", "the `column` in a matrix's cells, distance or unit_cost")
 	f.StringVar(&request.Format, "format", "", "a benchmark `format`: "+strings.Join(planner.ImportFormats(), ", "))
 	return command
@@ -150,7 +154,8 @@ func (a *app) reportImport(request planner.Import, imported planner.Imported) er
 	lines := imported.Notes
 	for _, t := range imported.Tables {
 		if t != (schema.Counts{Table: t.Table}) {
-			lines = append(lines, english.Sprintf("%s: %d added, %d changed, %d removed, %d unchanged", t.Table, t.Added, t.Changed, t.Removed, t.Unchanged))
+			lines = append(lines, english.Sprintf("%s: %d added, %d changed, %d removed, %d unchanged",
+				t.Table, t.Added, t.Changed, t.Removed, t.Unchanged))
 		}
 	}
 	switch {

@@ -46,7 +46,8 @@ func (a *app) addSample(ctx context.Context, store *schema.Store, p *planner.Pla
 		return runError(run)
 	})
 	if len(added) > 0 && err == nil {
-		a.tell("Added the sample instances %s. Places: GeoNames (CC BY 4.0). Demand and costs are made up.", strings.Join(added, ", "))
+		a.tell("Added the sample instances %s. Places: GeoNames (CC BY 4.0). Demand and costs are made up.",
+			strings.Join(added, ", "))
 	}
 	return err
 }

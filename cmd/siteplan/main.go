@@ -102,7 +102,8 @@ func run(ctx context.Context, args []string, in io.Reader, out, log io.Writer) i
 		a.tell("Try `%s --help`.", command.CommandPath())
 		return exitBadInput
 	}
-	if slices.Contains([]schema.Code{schema.Invalid, schema.NotFound, schema.Conflict, schema.BadSQL, schema.TooLarge}, schema.CodeOf(err)) {
+	usersFaults := []schema.Code{schema.Invalid, schema.NotFound, schema.Conflict, schema.BadSQL, schema.TooLarge}
+	if slices.Contains(usersFaults, schema.CodeOf(err)) {
 		return exitBadInput
 	}
 	return exitFailure

@@ -18,7 +18,7 @@ func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"siteplan": m
 
 func TestScripts(t *testing.T) {
 	t.Parallel()
-	testscript.Run(t, testscript.Params{Dir: "testdata/script", Cmds: map[string]func(*testscript.TestScript, bool, []string){
+	commands := map[string]func(*testscript.TestScript, bool, []string){
 		// exits CODE ARGS... runs siteplan and expects that exit code.
 		"exits": func(ts *testscript.TestScript, _ bool, args []string) {
 			code := 0
@@ -29,7 +29,8 @@ func TestScripts(t *testing.T) {
 				ts.Fatalf("the exit code is %d", code)
 			}
 		},
-	}})
+	}
+	testscript.Run(t, testscript.Params{Dir: "testdata/script", Cmds: commands})
 }
 
 func must[T any](value T, err error) T {
@@ -72,8 +73,13 @@ func TestSampleIsUpToDate(t *testing.T) {
 		t.Errorf("sample.db is in format %d, not %d; %s", got, want, remedy)
 	}
 	for _, query := range []string{
-		"SELECT name, sql FROM sqlite_schema ORDER BY name", "SELECT * FROM instances", "SELECT * FROM facilities", "SELECT * FROM demands",
-		"SELECT * FROM facility_sizes", "SELECT instance, revision, gap < 0.01 FROM plans", "SELECT instance, stale FROM current_plans",
+		"SELECT name, sql FROM sqlite_schema ORDER BY name",
+		"SELECT * FROM instances",
+		"SELECT * FROM facilities",
+		"SELECT * FROM demands",
+		"SELECT * FROM facility_sizes",
+		"SELECT instance, revision, gap < 0.01 FROM plans",
+		"SELECT instance, stale FROM current_plans",
 	} {
 		if siteplan(t, tracked, "query", query) != siteplan(t, fresh, "query", query) {
 			t.Errorf("sample.db differs in %q; %s", query, remedy)
@@ -92,8 +98,10 @@ func TestCookbookQueriesReturnRows(t *testing.T) {
 		t.Run(fmt.Sprint(k+1), func(t *testing.T) {
 			query, _, _ := strings.Cut(block, "```")
 			if !strings.HasPrefix(query, "SELECT") && !strings.HasPrefix(query, "WITH") {
-				before := siteplan(t, db, "query", "SELECT sum(revision), (SELECT count(*) FROM runs) FROM instances")
-				if sqlite3(t, db, query); before == siteplan(t, db, "query", "SELECT sum(revision), (SELECT count(*) FROM runs) FROM instances") {
+				const state = "SELECT sum(revision), (SELECT count(*) FROM runs) FROM instances"
+				before := siteplan(t, db, "query", state)
+				sqlite3(t, db, query)
+				if siteplan(t, db, "query", state) == before {
 					t.Errorf("%s changed nothing", query)
 				}
 			} else if siteplan(t, db, "query", query, "--format", "ndjson") == "" {
@@ -110,7 +118,8 @@ func sqlite3(t *testing.T, db, statements string) string {
 	if _, err := exec.LookPath("sqlite3"); err != nil && os.Getenv("CI") == "" {
 		t.Skip("the sqlite3 shell is not installed")
 	}
-	command := exec.CommandContext(t.Context(), "sqlite3", "-bail", "-cmd", ".timeout 30000", filepath.Base(db)) //nolint:gosec // the test's own file
+	//nolint:gosec // the test's own file
+	command := exec.CommandContext(t.Context(), "sqlite3", "-bail", "-cmd", ".timeout 30000", filepath.Base(db))
 	command.Dir, command.Stdin = filepath.Dir(db), strings.NewReader(statements)
 	out, err := command.CombinedOutput()
 	if err != nil {

@@ -57,7 +57,8 @@ func TestOwnColumnsMayHaveAnyName(t *testing.T) {
 			t.Errorf("%s shows the user's values:\n%s", line, out)
 		}
 	}
-	sqlite3(t, db, "UPDATE instances SET name = 'renamed' WHERE name = 'copy'; DELETE FROM instances WHERE name = 'renamed'")
+	sqlite3(t, db, "UPDATE instances SET name = 'renamed' WHERE name = 'copy'")
+	sqlite3(t, db, "DELETE FROM instances WHERE name = 'renamed'")
 
 	s := startService(t, db)
 	for _, request := range []struct{ method, path, body string }{
@@ -69,7 +70,8 @@ func TestOwnColumnsMayHaveAnyName(t *testing.T) {
 		{http.MethodPost, "instances/network/runs?wait=true", ""},
 	} {
 		got := s.send(request.method, request.path, request.body)
-		if got.status != http.StatusOK || strings.Contains(got.body, `"own"`) || strings.Contains(got.body, `"failed"`) {
+		wrong := strings.Contains(got.body, `"own"`) || strings.Contains(got.body, `"failed"`)
+		if got.status != http.StatusOK || wrong {
 			t.Errorf("%s %s: %d %s", request.method, request.path, got.status, got.body)
 		}
 	}

@@ -12,10 +12,11 @@ func (a *app) queryCommand() *cobra.Command {
 	var query schema.Query
 	var params []string
 	command := &cobra.Command{
-		Use:     "query SQL",
-		Short:   "Run one read-only SQL statement; - reads it from standard input",
-		Example: `  siteplan query "SELECT name, load FROM current_facilities WHERE instance = :i" --param i=us-warehouses`,
-		Args:    cobra.ExactArgs(1),
+		Use:   "query SQL",
+		Short: "Run one read-only SQL statement; - reads it from standard input",
+		Example: `  siteplan query "SELECT name, load FROM current_facilities WHERE instance = :i" ` +
+			`--param i=us-warehouses`,
+		Args: cobra.ExactArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
 			values, err := pairs("param", params)
 			if err != nil {

@@ -70,7 +70,9 @@ func (a *app) serveCommand() *cobra.Command {
 	return command
 }
 
-func (a *app) serve(ctx context.Context, store *schema.Store, listener net.Listener, scheme string, flags serveFlags) error {
+func (a *app) serve(
+	ctx context.Context, store *schema.Store, listener net.Listener, scheme string, flags serveFlags,
+) error {
 	config := flags.api
 	config.Store = store
 	config.Planner = planner.New(store)

@@ -26,7 +26,8 @@ type service struct {
 
 func startService(t *testing.T, db string, flags ...string) service {
 	t.Helper()
-	return start(t, exec.Command("siteplan", append([]string{"serve", "--db", db, "--addr", "127.0.0.1:0"}, flags...)...)) //nolint:gosec // the test's own arguments
+	args := append([]string{"serve", "--db", db, "--addr", "127.0.0.1:0"}, flags...)
+	return start(t, exec.Command("siteplan", args...)) //nolint:gosec // the test's own arguments
 }
 
 func start(t *testing.T, process *exec.Cmd) service {
@@ -55,7 +56,8 @@ type reply struct {
 }
 
 func (s service) send(method, path, body string) reply {
-	response, err := http.DefaultClient.Do(must(http.NewRequestWithContext(s.Context(), method, s.url+"/api/v1/"+path, strings.NewReader(body))))
+	request := must(http.NewRequestWithContext(s.Context(), method, s.url+"/api/v1/"+path, strings.NewReader(body)))
+	response, err := http.DefaultClient.Do(request)
 	if err != nil {
 		return reply{body: err.Error()}
 	}
@@ -81,7 +83,8 @@ func (s service) await(path, want string) {
 // awaitEvent reads the event stream until an event of some kind comes.
 func (s service) awaitEvent(kind string) {
 	s.Helper()
-	response, err := (&http.Client{Timeout: time.Minute}).Do(must(http.NewRequestWithContext(s.Context(), http.MethodGet, s.url+"/api/v1/events", nil)))
+	request := must(http.NewRequestWithContext(s.Context(), http.MethodGet, s.url+"/api/v1/events", nil))
+	response, err := (&http.Client{Timeout: time.Minute}).Do(request)
 	if err != nil {
 		s.Fatal(err)
 	}
@@ -102,10 +105,12 @@ func TestAShellEditIsReplannedWarm(t *testing.T) {
 	s := startService(t, db, "--sample")
 	s.await("instances/us-warehouses/plan", `"stale":0`)
 	parent := sqlite3(t, db, "SELECT id FROM current_plans WHERE instance = 'us-warehouses'")
-	sqlite3(t, db, `UPDATE demands SET quantity = 90000 WHERE id = 'billings-mt'; UPDATE instances SET schedule = '@every 1s'`)
+	sqlite3(t, db, `UPDATE demands SET quantity = 90000 WHERE id = 'billings-mt';
+		UPDATE instances SET schedule = '@every 1s'`)
 
 	s.await("instances/us-warehouses/plan", `"parent_id":`+parent+",")
-	s.await(sqlPath(`SELECT trigger, warm_start, stale, quantity, distance FROM current_plans p JOIN runs r ON r.plan_id = p.id
+	s.await(sqlPath(`SELECT trigger, warm_start, stale, quantity, distance
+		FROM current_plans p JOIN runs r ON r.plan_id = p.id
 		JOIN assignments a ON a.plan_id = p.id AND demand = 'billings-mt'`), `[["cron",1,0,90000,0]]`)
 	if err := s.process.Process.Signal(syscall.SIGTERM); err != nil || s.process.Wait() != nil {
 		t.Errorf("the service did not stop cleanly: %v", s.process.ProcessState)
@@ -124,11 +129,14 @@ func slowRun(t *testing.T) string {
 	t.Helper()
 	rng, db := rand.New(rand.NewPCG(1, 1)), filepath.Join(t.TempDir(), "siteplan.db")
 	var script strings.Builder
-	script.WriteString("BEGIN; INSERT INTO instances (name, distance, schedule, time_limit) VALUES ('a', 'lanes', NULL, 600);")
+	script.WriteString("BEGIN; INSERT INTO instances (name, distance, schedule, time_limit) " +
+		"VALUES ('a', 'lanes', NULL, 600);")
 	for i := range 250 {
-		fmt.Fprintf(&script, "INSERT INTO facilities (instance, id, fixed_cost) VALUES ('a', %d, 1500); INSERT INTO demands (instance, id) VALUES ('a', %[1]d);", i)
+		fmt.Fprintf(&script, "INSERT INTO facilities (instance, id, fixed_cost) VALUES ('a', %d, 1500);", i)
+		fmt.Fprintf(&script, "INSERT INTO demands (instance, id) VALUES ('a', %d);", i)
 		for j := range 250 {
-			fmt.Fprintf(&script, "INSERT INTO lanes (instance, facility, demand, distance) VALUES ('a', %d, %d, %d);\n", i, j, 1000+rng.IntN(1000))
+			fmt.Fprintf(&script, "INSERT INTO lanes (instance, facility, demand, distance) VALUES ('a', %d, %d, %d);\n",
+				i, j, 1000+rng.IntN(1000))
 		}
 	}
 	siteplan(t, db, "init")
@@ -160,14 +168,17 @@ func grid(header string, n, value int) string {
 func depots(t *testing.T, names ...string) string {
 	t.Helper()
 	folder := t.TempDir()
-	db, sites, demands := filepath.Join(folder, "siteplan.db"), filepath.Join(folder, "sites.csv"), filepath.Join(folder, "demands.csv")
+	db := filepath.Join(folder, "siteplan.db")
+	sites := filepath.Join(folder, "sites.csv")
+	demands := filepath.Join(folder, "demands.csv")
 	for path, text := range map[string]string{sites: grid("fixed_cost", 30, 900), demands: grid("quantity", 1000, 1)} {
 		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
 			t.Fatal(err)
 		}
 	}
 	for _, name := range names {
-		siteplan(t, db, "import", name, "--facilities", sites, "--demands", demands, "--set", "schedule=@every 1s", "--set", "target_gap=0.01")
+		siteplan(t, db, "import", name, "--facilities", sites, "--demands", demands,
+			"--set", "schedule=@every 1s", "--set", "target_gap=0.01")
 	}
 	return db
 }

@@ -42,7 +42,9 @@ func (a *app) solveCommand() *cobra.Command {
 	f.Float64Var(&gap, "gap", 0, "stop at this proven gap, as in 0.001 (default: the instance's target_gap)")
 	f.Uint64Var(&options.Seed, "seed", 0, "seed the search")
 	f.IntVar(&options.Threads, "threads", 0, "use at most this many cores (default: all)")
-	f.StringVar(&options.Algorithm, "algorithm", "", "run a published algorithm by `name`; siteplan algorithms lists them (default: chosen from the rules in use)")
+	f.StringVar(&options.Algorithm, "algorithm", "",
+		"run a published algorithm by `name`; siteplan algorithms lists them "+
+			"(default: chosen from the rules in use)")
 	f.BoolVar(&asJSON, "json", false, "print the new row of plans as JSON")
 	return command
 }
@@ -62,7 +64,9 @@ func seconds(text string) (*float64, error) {
 	return new(duration.Seconds()), nil
 }
 
-func (a *app) solve(ctx context.Context, store *schema.Store, name string, options schema.RunOptions, asJSON bool) error {
+func (a *app) solve(
+	ctx context.Context, store *schema.Store, name string, options schema.RunOptions, asJSON bool,
+) error {
 	bar := a.progress(-1, "solving")
 	run, err := a.service(store).Solve(ctx, name, options, func(p solvers.Progress) {
 		gap := math.Abs(p.Objective-p.Bound) / max(math.Abs(p.Objective), math.SmallestNonzeroFloat64)

@@ -39,21 +39,31 @@ func percent(share float64) string { return fmt.Sprintf("%.4f%%", 100*share) }
 func (a *app) summarise(ctx context.Context, store *schema.Store, plan schema.Plan, stop string) error {
 	var text strings.Builder
 	start := map[int64]string{0: "cold", 1: "warm"}[plan.WarmStart]
-	reason := map[string]string{"target_gap": "the target gap was reached", "time_limit": "time ran out", "no_progress": "the gap stopped shrinking"}[stop]
+	reason := map[string]string{
+		"target_gap":  "the target gap was reached",
+		"time_limit":  "time ran out",
+		"no_progress": "the gap stopped shrinking",
+	}[stop]
 	if stop == "no_progress" && solvers.IsAlgorithm(plan.Algorithm) {
 		reason = plan.Algorithm + " ran to its end"
 	}
-	fmt.Fprintf(&text, "Plan %d for %q is %s, with a proven gap of %s.\n", plan.ID, plan.Instance, plan.Status, percent(plan.Gap))
+	fmt.Fprintf(&text, "Plan %d for %q is %s, with a proven gap of %s.\n",
+		plan.ID, plan.Instance, plan.Status, percent(plan.Gap))
 	fmt.Fprintf(&text, "It took %.3f s from a %s start; %s.\n\n", plan.SolveSeconds, start, reason)
 	for _, line := range []struct {
 		label string
 		value float64
 		shown bool
 	}{
-		{"fixed cost", plan.FixedCost, true}, {"handling cost", plan.HandlingCost, plan.HandlingCost != 0},
-		{"transport cost", plan.TransportCost, true}, {"penalty cost", plan.PenaltyCost, plan.PenaltyCost != 0},
-		{"total cost", plan.TotalCost, true}, {"change cost", plan.ChangeCost, plan.ChangeCost != 0}, {"revenue", plan.Revenue, plan.Revenue != 0},
-		{"objective", plan.ObjectiveValue, plan.ObjectiveValue != plan.TotalCost}, {"bound", plan.Bound, true},
+		{"fixed cost", plan.FixedCost, true},
+		{"handling cost", plan.HandlingCost, plan.HandlingCost != 0},
+		{"transport cost", plan.TransportCost, true},
+		{"penalty cost", plan.PenaltyCost, plan.PenaltyCost != 0},
+		{"total cost", plan.TotalCost, true},
+		{"change cost", plan.ChangeCost, plan.ChangeCost != 0},
+		{"revenue", plan.Revenue, plan.Revenue != 0},
+		{"objective", plan.ObjectiveValue, plan.ObjectiveValue != plan.TotalCost},
+		{"bound", plan.Bound, true},
 	} {
 		if line.shown {
 			fmt.Fprintf(&text, "  %-15s %20s\n", line.label, money(line.value))
@@ -74,7 +84,8 @@ func (a *app) summarise(ctx context.Context, store *schema.Store, plan schema.Pl
 		fmt.Fprintf(&text, " Demands not fully served: %d.", counts.Unserved)
 	}
 	if plan.ParentID != nil {
-		fmt.Fprintf(&text, " Since plan %d: %d opened, %d closed, %d demands moved.", *plan.ParentID, counts.Opened, counts.Closed, counts.Moved)
+		fmt.Fprintf(&text, " Since plan %d: %d opened, %d closed, %d demands moved.",
+			*plan.ParentID, counts.Opened, counts.Closed, counts.Moved)
 	}
 	text.WriteString("\n\n")
 	if plan.OpenCount > 0 {
@@ -98,8 +109,12 @@ func (a *app) progress(total int64, label string) *progressbar.ProgressBar {
 	if !isTerminal(a.log) {
 		return progressbar.NewOptions64(max(1, total), progressbar.OptionSetVisibility(false))
 	}
-	return progressbar.NewOptions64(total, progressbar.OptionSetWriter(a.log), progressbar.OptionSetDescription(label),
-		progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionClearOnFinish(), progressbar.OptionSpinnerType(14),
+	return progressbar.NewOptions64(total,
+		progressbar.OptionSetWriter(a.log),
+		progressbar.OptionSetDescription(label),
+		progressbar.OptionThrottle(100*time.Millisecond),
+		progressbar.OptionClearOnFinish(),
+		progressbar.OptionSpinnerType(14),
 		progressbar.OptionSetSpinnerChangeInterval(100*time.Millisecond))
 }
 

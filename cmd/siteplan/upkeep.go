@@ -41,7 +41,9 @@ func (a *app) versionCommand() *cobra.Command {
 		Short: "Print the version, and the credits for the embedded data",
 		Args:  cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
-			_, err := fmt.Fprintf(a.out, "siteplan %s, %s, %s/%s\nSample places: GeoNames (CC BY 4.0). Maps: Natural Earth and the US Census Bureau (public domain).\n",
+			_, err := fmt.Fprintf(a.out, "siteplan %s, %s, %s/%s\n"+
+				"Sample places: GeoNames (CC BY 4.0). "+
+				"Maps: Natural Earth and the US Census Bureau (public domain).\n",
 				version(), runtime.Version(), runtime.GOOS, runtime.GOARCH)
 			return err
 		},

@@ -16,7 +16,8 @@ import (
 
 // service returns a service for runs in this process, which logs only errors.
 func (a *app) service(store *schema.Store) *jobs.Service {
-	return jobs.New(store, planner.New(store), slog.New(slog.NewTextHandler(a.log, &slog.HandlerOptions{Level: slog.LevelError})))
+	log := slog.New(slog.NewTextHandler(a.log, &slog.HandlerOptions{Level: slog.LevelError}))
+	return jobs.New(store, planner.New(store), log)
 }
 
 func (a *app) scenarioCommand() *cobra.Command {
@@ -24,10 +25,11 @@ func (a *app) scenarioCommand() *cobra.Command {
 	var set []string
 	var asJSON bool
 	command := &cobra.Command{
-		Use:     "scenario NEW --from NAME",
-		Short:   "Copy an instance, change the copy, and plan it from the original's plan",
-		Example: `  siteplan scenario boom --from us-warehouses --set max_open=12 --sql "UPDATE demands SET quantity = quantity * 1.2"`,
-		Args:    cobra.ExactArgs(1),
+		Use:   "scenario NEW --from NAME",
+		Short: "Copy an instance, change the copy, and plan it from the original's plan",
+		Example: `  siteplan scenario boom --from us-warehouses --set max_open=12 ` +
+			`--sql "UPDATE demands SET quantity = quantity * 1.2"`,
+		Args: cobra.ExactArgs(1),
 		RunE: func(command *cobra.Command, args []string) (err error) {
 			ctx := command.Context()
 			if scenario.Name = args[0]; scenario.From == "" {
@@ -131,17 +133,26 @@ func (a *app) compareCommand() *cobra.Command {
 // compare prints two plans' figures side by side, and the sites in which they differ.
 func (a *app) compare(ctx context.Context, store *schema.Store, first, second int64) error {
 	var figures []string
-	for column := range strings.FieldsSeq("open_count fixed_cost handling_cost transport_cost penalty_cost total_cost objective_value") {
-		figures = append(figures, fmt.Sprintf(`SELECT '%s' AS figure, round(a.%[1]s, 2) AS first, round(b.%[1]s, 2) AS second, round(b.%[1]s - a.%[1]s, 2) AS difference,
-			round(100.0 * (b.%[1]s - a.%[1]s) / abs(a.%[1]s), 2) AS percent FROM plans a, plans b WHERE a.id = :first AND b.id = :second`, column))
+	for _, column := range []string{
+		"open_count", "fixed_cost", "handling_cost", "transport_cost", "penalty_cost", "total_cost", "objective_value",
+	} {
+		figures = append(figures, fmt.Sprintf(`
+			SELECT '%s' AS figure, round(a.%[1]s, 2) AS first, round(b.%[1]s, 2) AS second,
+				round(b.%[1]s - a.%[1]s, 2) AS difference,
+				round(100.0 * (b.%[1]s - a.%[1]s) / abs(a.%[1]s), 2) AS percent
+			FROM plans a, plans b WHERE a.id = :first AND b.id = :second`, column))
 	}
 	for _, query := range []string{
-		"SELECT iif(id = :first, 'first', 'second') AS plan, id, instance, round(100 * gap, 4) AS gap_percent FROM plans WHERE id IN (:first, :second) ORDER BY 1",
+		`SELECT iif(id = :first, 'first', 'second') AS plan, id, instance, round(100 * gap, 4) AS gap_percent
+			FROM plans WHERE id IN (:first, :second) ORDER BY 1`,
 		strings.Join(figures, " UNION ALL "),
-		`SELECT iif(min(plan_id) = :first, 'first', 'second') AS only_in, facility, round(min(load), 2) AS load FROM plan_facilities
-			WHERE plan_id IN (:first, :second) AND :first <> :second GROUP BY facility HAVING count(*) = 1 ORDER BY 1, 2`,
+		`SELECT iif(min(plan_id) = :first, 'first', 'second') AS only_in, facility, round(min(load), 2) AS load
+			FROM plan_facilities
+			WHERE plan_id IN (:first, :second) AND :first <> :second
+			GROUP BY facility HAVING count(*) = 1 ORDER BY 1, 2`,
 	} {
-		err := store.Query(ctx, a.out, schema.Query{SQL: query, Format: "table", Params: map[string]any{"first": first, "second": second}})
+		params := map[string]any{"first": first, "second": second}
+		err := store.Query(ctx, a.out, schema.Query{SQL: query, Format: "table", Params: params})
 		if err == nil {
 			_, err = fmt.Fprintln(a.out)
 		}
@@ -157,10 +168,11 @@ func (a *app) sweepCommand() *cobra.Command {
 	var broker natsFlags
 	var asJSON bool
 	command := &cobra.Command{
-		Use:     "sweep NAME --vary column=FROM:TO[:STEP]",
-		Short:   "Plan a copy of an instance for each value of one setting",
-		Example: "  siteplan sweep france-clinics --vary max_open=10:30:5\n  siteplan sweep us-warehouses --vary fixed_cost_scale=0.5:2:0.25",
-		Args:    cobra.ExactArgs(1),
+		Use:   "sweep NAME --vary column=FROM:TO[:STEP]",
+		Short: "Plan a copy of an instance for each value of one setting",
+		Example: "  siteplan sweep france-clinics --vary max_open=10:30:5\n" +
+			"  siteplan sweep us-warehouses --vary fixed_cost_scale=0.5:2:0.25",
+		Args: cobra.ExactArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
 			return a.withStore(command.Context(), false, func(store *schema.Store) error {
 				service := a.service(store)
@@ -174,12 +186,15 @@ func (a *app) sweepCommand() *cobra.Command {
 		},
 	}
 	command.Flags().StringVar(&vary, "vary", "", "a setting, or fixed_cost_scale, and its `range`")
-	command.Flags().BoolVar(&asJSON, "json", false, "print the rows of plans as a JSON array; a point with no plan is null")
+	command.Flags().BoolVar(&asJSON, "json", false,
+		"print the rows of plans as a JSON array; a point with no plan is null")
 	broker.registerAsking(command.Flags())
 	return command
 }
 
-func (a *app) sweep(ctx context.Context, store *schema.Store, service *jobs.Service, name, vary string, asJSON bool) error {
+func (a *app) sweep(
+	ctx context.Context, store *schema.Store, service *jobs.Service, name, vary string, asJSON bool,
+) error {
 	bar := a.progress(-1, "sweeping")
 	var plans []*schema.Plan
 	var copied string

@@ -27,7 +27,8 @@ func (n *natsFlags) register(f *pflag.FlagSet) {
 // registerAsking adds the flags of a command that hands out tasks.
 func (n *natsFlags) registerAsking(f *pflag.FlagSet) {
 	n.register(f)
-	f.DurationVar(&n.AckWait, "nats-ack-wait", 15*time.Second, "how long a worker may be silent before its run goes to another")
+	f.DurationVar(&n.AckWait, "nats-ack-wait", 15*time.Second,
+		"how long a worker may be silent before its run goes to another")
 	f.IntVar(&n.runs, "nats-runs", 64, "the most runs that are with workers, or waiting for one")
 }
 

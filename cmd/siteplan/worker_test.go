@@ -37,7 +37,13 @@ type broker struct {
 
 func startBroker(t *testing.T, adjust func(*server.Options)) *broker {
 	t.Helper()
-	b := &broker{T: t, options: server.Options{Host: "127.0.0.1", Port: server.RANDOM_PORT, JetStream: true, StoreDir: t.TempDir(), NoSigs: true}}
+	b := &broker{T: t, options: server.Options{
+		Host:      "127.0.0.1",
+		Port:      server.RANDOM_PORT,
+		JetStream: true,
+		StoreDir:  t.TempDir(),
+		NoSigs:    true,
+	}}
 	if adjust != nil {
 		adjust(&b.options)
 	}
@@ -89,7 +95,9 @@ type worker struct {
 
 func startWorker(t *testing.T, url string, flags ...string) worker {
 	t.Helper()
-	w := worker{t, exec.Command("siteplan", append([]string{"worker", "--threads", "1", "--nats", url}, flags...)...), filepath.Join(t.TempDir(), "log")} //nolint:gosec // the test's own arguments
+	args := append([]string{"worker", "--threads", "1", "--nats", url}, flags...)
+	process := exec.Command("siteplan", args...) //nolint:gosec // the test's own arguments
+	w := worker{t, process, filepath.Join(t.TempDir(), "log")}
 	log := must(os.Create(w.log))
 	w.process.Stderr, w.process.Dir = log, filepath.Dir(w.log)
 	if err := w.process.Start(); err != nil {
@@ -133,7 +141,8 @@ func TestWorkersGiveThePlansOfALocalSolve(t *testing.T) {
 			s.await("instances/a/plan", `"warm_start":1`)
 			s.send("PATCH", "instances/a", `{"max_distance": 1}`)
 			s.await("instances/a/runs", `"state":"infeasible"`)
-			if out := siteplan(t, control, "sweep", "a", "--vary", "max_open=1:3", "--nats", url); strings.Count(out, "succeeded") != 3 {
+			out := siteplan(t, control, "sweep", "a", "--vary", "max_open=1:3", "--nats", url)
+			if strings.Count(out, "succeeded") != 3 {
 				t.Errorf("the sweep gave %s", out)
 			}
 			expectEmpty(t, url)
@@ -149,7 +158,8 @@ func startInstalledBroker(t *testing.T) (url string) {
 	}
 	folder := t.TempDir()
 	log := filepath.Join(folder, "log")
-	process := exec.Command("nats-server", "-js", "-a", "127.0.0.1", "-p", "-1", "-sd", folder, "-l", log) //nolint:gosec // the test's own folder
+	//nolint:gosec // the test's own folder
+	process := exec.Command("nats-server", "-js", "-a", "127.0.0.1", "-p", "-1", "-sd", folder, "-l", log)
 	if err := process.Start(); err != nil {
 		t.Fatal(err)
 	}
@@ -217,7 +227,8 @@ func TestARunThatKeepsKillingWorkersFails(t *testing.T) {
 func TestAWorkerOfAnotherVersionRefuses(t *testing.T) {
 	t.Parallel()
 	b := startBroker(t, nil)
-	s, old := startService(t, depots(t, "a"), "--nats", b.url), must(jobs.Dial(t.Context(), jobs.NATS{URL: b.url}, "v0.0.1"))
+	s := startService(t, depots(t, "a"), "--nats", b.url)
+	old := must(jobs.Dial(t.Context(), jobs.NATS{URL: b.url}, "v0.0.1"))
 	ctx, stop := context.WithCancel(t.Context())
 	var wg sync.WaitGroup
 	wg.Go(func() { old.Work(ctx, slog.New(slog.DiscardHandler), 1) })
@@ -227,7 +238,10 @@ func TestAWorkerOfAnotherVersionRefuses(t *testing.T) {
 
 func TestABrokerWithCredentialsAndTLS(t *testing.T) {
 	t.Parallel()
-	operator, system, account, user := must(nkeys.CreateOperator()), must(nkeys.CreateAccount()), must(nkeys.CreateAccount()), must(nkeys.CreateUser())
+	operator := must(nkeys.CreateOperator())
+	system := must(nkeys.CreateAccount())
+	account := must(nkeys.CreateAccount())
+	user := must(nkeys.CreateUser())
 	accounts := new(server.MemAccResolver)
 	for _, key := range []nkeys.KeyPair{system, account} {
 		claims := jwt.NewAccountClaims(must(key.PublicKey()))
@@ -240,12 +254,14 @@ func TestABrokerWithCredentialsAndTLS(t *testing.T) {
 	}
 	lender := lendCertificate(t)
 	b := startBroker(t, func(o *server.Options) {
-		o.TrustedOperators = []*jwt.OperatorClaims{must(jwt.DecodeOperatorClaims(must(jwt.NewOperatorClaims(must(operator.PublicKey())).Encode(operator))))}
+		encoded := must(jwt.NewOperatorClaims(must(operator.PublicKey())).Encode(operator))
+		o.TrustedOperators = []*jwt.OperatorClaims{must(jwt.DecodeOperatorClaims(encoded))}
 		o.AccountResolver, o.SystemAccount, o.AuthTimeout, o.TLSTimeout = accounts, must(system.PublicKey()), 60, 60
 		o.TLSConfig = &tls.Config{Certificates: lender.TLS.Certificates, MinVersion: tls.VersionTLS12}
 	})
 	ca := fileFlag(t, "nats-ca", certificatePEM(lender))
-	credentials := fileFlag(t, "nats-creds", must(jwt.FormatUserConfig(must(jwt.NewUserClaims(must(user.PublicKey())).Encode(account)), must(user.Seed()))))
+	userToken := must(jwt.NewUserClaims(must(user.PublicKey())).Encode(account))
+	credentials := fileFlag(t, "nats-creds", must(jwt.FormatUserConfig(userToken, must(user.Seed()))))
 	startWorker(t, b.url, ca).await("Authorization Violation")
 	startWorker(t, b.url, credentials).await("certificate")
 	startWorker(t, b.url, ca, credentials)

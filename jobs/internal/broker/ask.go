@@ -17,7 +17,9 @@ var ErrCrashes = fmt.Errorf("a worker ended during each of %d attempts", Attempt
 // Ask queues a task and waits for its answer, through any outage, until ctx ends. If the same
 // task is already there under that name, it waits for that one. It calls hear with the
 // worker's news, and waiting whenever the reason for a delay changes, with "" for none.
-func (b *Broker) Ask(ctx context.Context, name string, task []byte, hear func([]byte), waiting func(why string)) ([]byte, error) {
+func (b *Broker) Ask(
+	ctx context.Context, name string, task []byte, hear func([]byte), waiting func(why string),
+) ([]byte, error) {
 	news, done := make(chan *nats.Msg, 64), make(chan *nats.Msg, 64)
 	for subject, to := range map[string]chan *nats.Msg{newsSubject: news, doneSubject: done} {
 		subscription, err := b.conn.ChanSubscribe(subject+name, to)

@@ -55,8 +55,13 @@ type Broker struct {
 
 // Dial connects to a broker that has JetStream.
 func Dial(ctx context.Context, c Config) (*Broker, error) {
-	options := []nats.Option{nats.Name("siteplan"), nats.MaxReconnects(-1), nats.ReconnectWait(beat), nats.IgnoreAuthErrorAbort(),
-		nats.ReconnectBufSize(-1)} // fail at once while it is away: every caller tries again
+	options := []nats.Option{
+		nats.Name("siteplan"),
+		nats.MaxReconnects(-1),
+		nats.ReconnectWait(beat),
+		nats.IgnoreAuthErrorAbort(),
+		nats.ReconnectBufSize(-1), // fail at once while it is away: every caller tries again
+	}
 	if c.Credentials != "" {
 		options = append(options, nats.UserCredentials(c.Credentials))
 	}
@@ -92,11 +97,19 @@ func (b *Broker) Close() { b.conn.Close() }
 func (b *Broker) Prepare(ctx context.Context) error {
 	_, err := b.js.CreateObjectStore(ctx, jetstream.ObjectStoreConfig{Bucket: bucketName, TTL: keptFor})
 	if err == nil || errors.Is(err, jetstream.ErrBucketExists) {
-		_, err = b.js.CreateStream(ctx, jetstream.StreamConfig{Name: streamName, Subjects: []string{taskSubject + "*"}, Retention: jetstream.WorkQueuePolicy, MaxAge: keptFor})
+		_, err = b.js.CreateStream(ctx, jetstream.StreamConfig{
+			Name:      streamName,
+			Subjects:  []string{taskSubject + "*"},
+			Retention: jetstream.WorkQueuePolicy,
+			MaxAge:    keptFor,
+		})
 	}
 	if err == nil || errors.Is(err, jetstream.ErrStreamNameAlreadyInUse) {
 		_, err = b.js.CreateOrUpdateConsumer(ctx, streamName, jetstream.ConsumerConfig{
-			Durable: consumerName, AckPolicy: jetstream.AckExplicitPolicy, AckWait: b.ackWait, MaxDeliver: mostDeliveries,
+			Durable:    consumerName,
+			AckPolicy:  jetstream.AckExplicitPolicy,
+			AckWait:    b.ackWait,
+			MaxDeliver: mostDeliveries,
 		})
 	}
 	return err
@@ -155,7 +168,8 @@ func (o objects) get(ctx context.Context, part string) ([]byte, error) {
 func (o objects) put(ctx context.Context, part string, content []byte) error {
 	ctx, cancel := transfer(ctx, len(content))
 	defer cancel()
-	_, err := o.store.Put(ctx, jetstream.ObjectMeta{Name: o.name + part, Description: o.digest}, bytes.NewReader(content))
+	meta := jetstream.ObjectMeta{Name: o.name + part, Description: o.digest}
+	_, err := o.store.Put(ctx, meta, bytes.NewReader(content))
 	return err
 }
 

@@ -63,7 +63,8 @@ func Solution(p *solvers.Problem, s *solvers.Solution) (*Audit, error) {
 	for k, site := range a.Sites {
 		id := p.Facilities[s.Open[k].Facility].ID
 		if exceeds(site.Load, site.Capacity) || exceeds(site.minLoad, site.Load) {
-			return nil, fmt.Errorf("facility %q has load %v, outside %v to %v", id, site.Load, site.minLoad, site.Capacity)
+			return nil, fmt.Errorf("facility %q has load %v, outside %v to %v",
+				id, site.Load, site.minLoad, site.Capacity)
 		}
 		a.Handling += site.Load * site.unitCost
 		// A sum such as 0.1 + 0.2 must not show as over a capacity of 0.3.
@@ -160,7 +161,12 @@ func (a *Audit) openSites(p *solvers.Problem, s *solvers.Solution) ([]int32, err
 func build(f *solvers.Facility, o solvers.Opening) (Site, error) {
 	switch copies := float64(o.Copies); {
 	case len(f.Sizes) == 0 && o.Size == solvers.None && o.Copies >= 1 && int(o.Copies) <= f.MaxCopies:
-		return Site{Capacity: copies * f.Capacity, Fixed: copies * f.FixedCost, minLoad: f.MinLoad, unitCost: f.UnitCost}, nil
+		return Site{
+			Capacity: copies * f.Capacity,
+			Fixed:    copies * f.FixedCost,
+			minLoad:  f.MinLoad,
+			unitCost: f.UnitCost,
+		}, nil
 	case o.Size >= 0 && int(o.Size) < len(f.Sizes) && o.Copies == 1:
 		size := f.Sizes[o.Size]
 		return Site{Capacity: size.Capacity, Fixed: size.FixedCost, minLoad: size.MinLoad, unitCost: size.UnitCost}, nil

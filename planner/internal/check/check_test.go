@@ -12,12 +12,34 @@ import (
 // valid returns two sites 10 apart, each serving a demand of 2 that is 1 away.
 func valid() (*solvers.Problem, *solvers.Solution) {
 	inf := math.Inf(1)
-	p := &solvers.Problem{Objective: solvers.Cost, Distance: solvers.Euclidean, CostPerDistance: 1, MaxOpen: 9, Budget: inf, MaxSiteChanges: 9}
+	p := &solvers.Problem{
+		Objective:       solvers.Cost,
+		Distance:        solvers.Euclidean,
+		CostPerDistance: 1,
+		MaxOpen:         9,
+		Budget:          inf,
+		MaxSiteChanges:  9,
+	}
 	s := &solvers.Solution{Objective: 14, Bound: 13}
 	for k := range int32(2) {
 		x := float64(10 * k)
-		p.Facilities = append(p.Facilities, solvers.Facility{ID: "f", At: solvers.Point{X: x}, FixedCost: 5, Capacity: inf, MaxCopies: 1, Level: 1})
-		p.Demands = append(p.Demands, solvers.Demand{ID: "d", At: solvers.Point{X: x, Y: 1}, Quantity: 2, Penalty: inf, MaxDistance: inf, Redundancy: 1, PinnedTo: solvers.None})
+		p.Facilities = append(p.Facilities, solvers.Facility{
+			ID:        "f",
+			At:        solvers.Point{X: x},
+			FixedCost: 5,
+			Capacity:  inf,
+			MaxCopies: 1,
+			Level:     1,
+		})
+		p.Demands = append(p.Demands, solvers.Demand{
+			ID:          "d",
+			At:          solvers.Point{X: x, Y: 1},
+			Quantity:    2,
+			Penalty:     inf,
+			MaxDistance: inf,
+			Redundancy:  1,
+			PinnedTo:    solvers.None,
+		})
 		s.Open = append(s.Open, solvers.Opening{Facility: k, Copies: 1, Size: solvers.None})
 		s.Flows = append(s.Flows, solvers.Flow{Demand: k, Facility: k, Quantity: 2})
 	}
@@ -52,7 +74,9 @@ func TestEveryBrokenRuleIsCaught(t *testing.T) {
 		"outside 0 to 1.9": func(p *P, _ *S) { p.Facilities[0].Capacity = 1.9 },
 		"outside 3 to":     func(p *P, _ *S) { p.Facilities[0].MinLoad = 3 },
 		"single_source":    func(p *P, s *S) { p.SingleSource, p.Demands[0].Penalty, s.Flows[0].Quantity = true, 1, 1 },
-		"max_site_changes": func(p *P, _ *S) { p.MaxSiteChanges, p.Current = 1, &solvers.Current{Known: make([]bool, 2)} },
+		"max_site_changes": func(p *P, _ *S) {
+			p.MaxSiteChanges, p.Current = 1, &solvers.Current{Known: make([]bool, 2)}
+		},
 	} {
 		p, s := valid()
 		spoil(p, s)

@@ -26,7 +26,8 @@ func UnitCosts(p *solvers.Problem, demand int) iter.Seq2[int32, Flow] {
 			if d.Quantity == 0 || p.Facilities[i].Status == solvers.Excluded {
 				continue
 			}
-			unit, err := haul(p, d, solvers.Flow{Facility: i, Quantity: 1}, own, measure(p.Distance, p.Facilities[i].At, d.At))
+			computed := measure(p.Distance, p.Facilities[i].At, d.At)
+			unit, err := haul(p, d, solvers.Flow{Facility: i, Quantity: 1}, own, computed)
 			if unit.Cost += reassignment(p, demand, i, suppliers); err == nil && !yield(i, unit) {
 				return
 			}

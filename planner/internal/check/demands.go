@@ -26,7 +26,9 @@ func (a *Audit) serveDemands(p *solvers.Problem, s *solvers.Solution, slot []int
 		own := take(&flows, func(f *solvers.Flow) bool { return int(f.Demand) == j })
 		served := 0.0
 		for k, f := range own {
-			if f.Facility < 0 || int(f.Facility) >= len(slot) || slot[f.Facility] == 0 || !(f.Quantity > 0) || (k > 0 && f.Facility <= own[k-1].Facility) {
+			fromOpenSite := f.Facility >= 0 && int(f.Facility) < len(slot) && slot[f.Facility] != 0
+			inOrder := k == 0 || f.Facility > own[k-1].Facility
+			if !fromOpenSite || !(f.Quantity > 0) || !inOrder {
 				return fmt.Errorf("demand %q has a flow that is empty, repeated or from a site that is not open", d.ID)
 			}
 			flow, err := haul(p, d, f, ownLanes, straight[len(a.Flows)])
@@ -37,7 +39,9 @@ func (a *Audit) serveDemands(p *solvers.Problem, s *solvers.Solution, slot []int
 			a.Sites[slot[f.Facility]-1].Load += f.Quantity
 			served += f.Quantity / float64(d.Redundancy)
 			if d.Redundancy > 1 && (f.Quantity != d.Quantity || len(own) != int(d.Redundancy)) {
-				return fmt.Errorf("demand %q does not get all of its quantity from each of %d sites, against its redundancy", d.ID, d.Redundancy)
+				return fmt.Errorf(
+					"demand %q does not get all of its quantity from each of %d sites, against its redundancy",
+					d.ID, d.Redundancy)
 			}
 			a.Change += f.Quantity * reassignment(p, j, f.Facility, suppliers)
 		}
@@ -48,7 +52,8 @@ func (a *Audit) serveDemands(p *solvers.Problem, s *solvers.Solution, slot []int
 			return fmt.Errorf("demand %q gets %v, more than its %v", d.ID, served, d.Quantity)
 		case p.SingleSource && (len(own) > int(d.Redundancy) || (short && served > 0)):
 			return fmt.Errorf("demand %q is split, against single_source", d.ID)
-		case d.PinnedTo != solvers.None && d.Quantity > 0 && !slices.ContainsFunc(own, func(f solvers.Flow) bool { return f.Facility == d.PinnedTo }):
+		case d.PinnedTo != solvers.None && d.Quantity > 0 &&
+			!slices.ContainsFunc(own, func(f solvers.Flow) bool { return f.Facility == d.PinnedTo }):
 			return fmt.Errorf("demand %q is not served from the site it is pinned to", d.ID)
 		case short && (math.IsInf(d.Penalty, 1) || d.PinnedTo != solvers.None):
 			return fmt.Errorf("demand %q gets %v of its %v", d.ID, served, d.Quantity)

@@ -15,8 +15,9 @@ func (a *Audit) supplySites(p *solvers.Problem, s *solvers.Solution, slot []int3
 	open := func(i int32) bool { return uint(i) < uint(len(slot)) && slot[i] > 0 }
 	for k, t := range s.Transfers {
 		before := s.Transfers[max(0, k-1)]
-		if !open(t.Facility) || !open(t.Supplier) || !(t.Quantity > 0) ||
-			(k > 0 && (before.Facility > t.Facility || (before.Facility == t.Facility && before.Supplier >= t.Supplier))) {
+		inOrder := k == 0 || before.Facility < t.Facility ||
+			(before.Facility == t.Facility && before.Supplier < t.Supplier)
+		if !open(t.Facility) || !open(t.Supplier) || !(t.Quantity > 0) || !inOrder {
 			return fmt.Errorf("transfer number %d is empty, out of order or joins a site that is not open", k)
 		}
 		flow, ok := Supply(p, t.Supplier, t.Facility, t.Quantity)
@@ -52,7 +53,8 @@ func Supply(p *solvers.Problem, supplier, facility int32, quantity float64) (Flo
 	if from.Level != to.Level+1 {
 		return Flow{}, false
 	}
-	lanes := p.SupplyLanes[sort.Search(len(p.SupplyLanes), func(k int) bool { return p.SupplyLanes[k].To >= facility }):]
+	first := sort.Search(len(p.SupplyLanes), func(k int) bool { return p.SupplyLanes[k].To >= facility })
+	lanes := p.SupplyLanes[first:]
 	lanes = take(&lanes, func(l *solvers.Lane) bool { return l.To == facility })
 	flow, err := move(p, supplier, quantity, lanes, measure(p.Distance, from.At, to.At))
 	return flow, err == nil

@@ -16,7 +16,10 @@ func (r *reader) parent(ctx context.Context) (err error) {
 		return err
 	}
 	demands := r.Problem.Demands
-	current := &solvers.Current{Known: make([]bool, len(demands)), Flows: make([]solvers.Flow, 0, len(r.Parent.Assignments))}
+	current := &solvers.Current{
+		Known: make([]bool, len(demands)),
+		Flows: make([]solvers.Flow, 0, len(r.Parent.Assignments)),
+	}
 	for _, site := range r.Parent.Sites {
 		if i, ok := r.sites[site.Facility]; ok {
 			current.Open = append(current.Open, i)

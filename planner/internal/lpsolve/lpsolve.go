@@ -20,7 +20,8 @@ const (
 )
 
 // errNoSolver says what to install.
-var errNoSolver = errors.New("it needs an LP solver, and neither highs nor cbc is on the PATH; install HiGHS, or CBC (Debian's package is coinor-cbc)")
+var errNoSolver = errors.New("it needs an LP solver, and neither highs nor cbc is on the PATH; " +
+	"install HiGHS, or CBC (Debian's package is coinor-cbc)")
 
 // solver is a program, how to call it, and how to read its answer.
 type solver struct {
@@ -55,7 +56,8 @@ func (s solver) run(ctx context.Context, path string, program []byte) (values ma
 	if err := os.WriteFile(filepath.Join(folder, programFile), program, 0o600); err != nil {
 		return nil, err
 	}
-	command := exec.CommandContext(ctx, path, s.args...) //nolint:gosec // one of two fixed programs, with fixed arguments
+	//nolint:gosec // one of two fixed programs, with fixed arguments
+	command := exec.CommandContext(ctx, path, s.args...)
 	// If the solver is a wrapper script, its child may hold the log open after it is killed.
 	command.Dir, command.WaitDelay = folder, 100*time.Millisecond
 	log, err := command.CombinedOutput()
@@ -70,7 +72,8 @@ func (s solver) run(ctx context.Context, path string, program []byte) (values ma
 		values, err = s.read(answer)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%s failed: %w; its log ends %q", s.name, err, bytes.TrimSpace(log[max(0, len(log)-logTail):]))
+		tail := bytes.TrimSpace(log[max(0, len(log)-logTail):])
+		return nil, fmt.Errorf("%s failed: %w; its log ends %q", s.name, err, tail)
 	}
 	return values, nil
 }

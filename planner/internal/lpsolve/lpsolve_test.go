@@ -13,7 +13,8 @@ import (
 	"time"
 )
 
-const program = "Minimize\n cost: 3 x + 2 y + 9 z\nSubject To\n first: 3 x + y >= 1\n second: x + y + z = 0.7\n loose: y <= 5\nEnd\n"
+const program = "Minimize\n cost: 3 x + 2 y + 9 z\n" +
+	"Subject To\n first: 3 x + y >= 1\n second: x + y + z = 0.7\n loose: y <= 5\nEnd\n"
 
 var optimum = map[string]float64{"x": 0.15, "y": 0.55, "first": 0.5, "second": 1.5}
 
@@ -29,7 +30,8 @@ func expectOptimum(t *testing.T) {
 func standIn(t *testing.T, name, script string) {
 	t.Helper()
 	folder := t.TempDir()
-	if err := os.WriteFile(filepath.Join(folder, name), []byte("#!/bin/sh\n"+script), 0o700); err != nil { //nolint:gosec // it has to run
+	//nolint:gosec // it has to run
+	if err := os.WriteFile(filepath.Join(folder, name), []byte("#!/bin/sh\n"+script), 0o700); err != nil {
 		t.Fatal(err)
 	}
 	t.Setenv("PATH", folder)
@@ -42,7 +44,8 @@ func TestTheInstalledSolver(t *testing.T) {
 		t.Skip("cbc is not installed")
 	}
 	expectOptimum(t)
-	if _, err := Solve(t.Context(), []byte(strings.Replace(program, ">= 1", ">= 100", 1))); err == nil || !strings.Contains(err.Error(), "nfeasible") {
+	infeasible := []byte(strings.Replace(program, ">= 1", ">= 100", 1))
+	if _, err := Solve(t.Context(), infeasible); err == nil || !strings.Contains(err.Error(), "nfeasible") {
 		t.Error(err)
 	}
 }

@@ -75,7 +75,8 @@ func NewObject(columns []string, embedded ...string) Object {
 			name = column + "_" + strconv.Itoa(n)
 		}
 		used[name] = true
-		o.keys, o.embedded = append(o.keys, append(appendJSON(nil, name), ':')), append(o.embedded, slices.Contains(embedded, column))
+		o.keys = append(o.keys, append(appendJSON(nil, name), ':'))
+		o.embedded = append(o.embedded, slices.Contains(embedded, column))
 	}
 	return o
 }

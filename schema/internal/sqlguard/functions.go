@@ -16,8 +16,9 @@ import (
 const degree = math.Pi / 180
 
 var unary = map[string]func(float64) float64{
-	"sqrt": math.Sqrt, "exp": math.Exp, "ln": positive(math.Log), "log": positive(math.Log10), "log10": positive(math.Log10),
-	"log2": positive(math.Log2), "floor": math.Floor, "ceil": math.Ceil, "ceiling": math.Ceil, "trunc": math.Trunc,
+	"sqrt": math.Sqrt, "exp": math.Exp,
+	"ln": positive(math.Log), "log": positive(math.Log10), "log10": positive(math.Log10), "log2": positive(math.Log2),
+	"floor": math.Floor, "ceil": math.Ceil, "ceiling": math.Ceil, "trunc": math.Trunc,
 	"sin": math.Sin, "cos": math.Cos, "tan": math.Tan, "asin": math.Asin, "acos": math.Acos, "atan": math.Atan,
 	"sinh": math.Sinh, "cosh": math.Cosh, "tanh": math.Tanh,
 	"radians": func(x float64) float64 { return x * degree }, "degrees": func(x float64) float64 { return x / degree },
@@ -62,7 +63,9 @@ func registerFunctions(conn *sqlite3.SQLiteConn) error {
 	errs := []error{
 		conn.RegisterFunc("pi", func() float64 { return math.Pi }, true),
 		conn.RegisterFunc("distance_km", kilometres, true),
-		conn.RegisterFunc("distance_miles", func(a, b, c, d any) float64 { return kilometres(a, b, c, d) / 1.609344 }, true),
+		conn.RegisterFunc("distance_miles", func(a, b, c, d any) float64 {
+			return kilometres(a, b, c, d) / 1.609344
+		}, true),
 		conn.RegisterAggregator("median", func() *median { return new(median) }, true),
 		conn.RegisterAggregator("percentile", func() *percentile { return new(percentile) }, true),
 	}

@@ -26,7 +26,9 @@ const MostGrowth = 512 << 20
 const recursive = 33
 
 // descriptive are the pragmas that only describe the schema.
-var descriptive = []string{"table_info", "table_xinfo", "table_list", "index_list", "index_info", "index_xinfo", "function_list"}
+var descriptive = []string{
+	"table_info", "table_xinfo", "table_list", "index_list", "index_info", "index_xinfo", "function_list",
+}
 
 // Confine restricts a new connection to reading, and gives it the extra functions.
 func Confine(conn *sqlite3.SQLiteConn) error {

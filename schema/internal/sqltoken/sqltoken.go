@@ -11,7 +11,7 @@ func Length(text string) int {
 			return len(text) - len(after)
 		}
 	}
-	if quote := text[:1]; strings.Contains("'\"`", quote) {
+	if quote := text[:1]; strings.ContainsAny(quote, "'\"`") {
 		rest := text
 		for strings.HasPrefix(rest, quote) { // A doubled quote does not end the token.
 			_, rest, _ = strings.Cut(rest[1:], quote)

@@ -56,12 +56,16 @@ func Write(ctx context.Context, store *schema.Store, w io.Writer, r Request) err
 	case r.Format == "csv" || r.Format == "json":
 		return withTables(ctx, store, r, func(tables []table) error { return writeOne(w, tables, r) })
 	default:
-		return schema.Errorf(schema.Invalid, "cannot export as %q; the formats are csv, xlsx and json, geojson for a plan, and lp for the model", r.Format)
+		return schema.Errorf(schema.Invalid,
+			"cannot export as %q; the formats are csv, xlsx and json, geojson for a plan, and lp for the model",
+			r.Format)
 	}
 }
 
 // WriteFolder writes a CSV file for each table.
-func WriteFolder(ctx context.Context, store *schema.Store, r Request, save func(name string, write func(io.Writer) error) error) error {
+func WriteFolder(
+	ctx context.Context, store *schema.Store, r Request, save func(name string, write func(io.Writer) error) error,
+) error {
 	return withTables(ctx, store, r, func(tables []table) error {
 		for _, t := range tables {
 			if err := save(t.name+".csv", func(w io.Writer) error { return t.write(w, "csv") }); err != nil {
@@ -79,7 +83,8 @@ func writeOne(w io.Writer, tables []table, r Request) error {
 	}
 	at := slices.Index(names, cmp.Or(r.Table, "assignments"))
 	if at < 0 {
-		return schema.Errorf(schema.Invalid, "choose one table from %s, or export to a folder", strings.Join(names, ", "))
+		return schema.Errorf(schema.Invalid,
+			"choose one table from %s, or export to a folder", strings.Join(names, ", "))
 	}
 	return tables[at].write(w, map[string]string{"csv": "csv", "json": "objects"}[r.Format])
 }

@@ -52,14 +52,17 @@ func writeSheet(f *excelize.File, t table, bold int, exact bool) error {
 					cells[k] = strconv.FormatFloat(x, 'f', -1, 64)
 				}
 			}
-			if text, ok := cell.(string); ok && len(text) > excelize.TotalCellChars && utf8.RuneCountInString(text) > excelize.TotalCellChars {
-				return schema.Errorf(schema.TooLarge, "row %d of %s has more text than a cell can hold; export as CSV", rows, t.name)
+			text, _ := cell.(string)
+			if len(text) > excelize.TotalCellChars && utf8.RuneCountInString(text) > excelize.TotalCellChars {
+				return schema.Errorf(schema.TooLarge,
+					"row %d of %s has more text than a cell can hold; export as CSV", rows, t.name)
 			}
 		}
 		cell, _ := excelize.CoordinatesToCellName(1, rows) // in range, as checked above
 		return sheet.SetRow(cell, cells, excelize.RowOpts{StyleID: style})
 	}
-	err = errors.Join(sheet.SetColWidth(1, 20, 18), sheet.SetPanes(&excelize.Panes{Freeze: true, YSplit: 1, TopLeftCell: "A2", ActivePane: "bottomLeft"}))
+	frozenHeader := &excelize.Panes{Freeze: true, YSplit: 1, TopLeftCell: "A2", ActivePane: "bottomLeft"}
+	err = errors.Join(sheet.SetColWidth(1, 20, 18), sheet.SetPanes(frozenHeader))
 	if err != nil {
 		return err
 	}

@@ -25,7 +25,8 @@ func (f *file) avellaBoccia() {
 	m, n := f.dimensions()
 	f.quantities(n)
 	capacity := f.numbers(m, "a capacity")
-	site, lane := f.table("facilities", "id", "capacity", "fixed_cost"), f.table("lanes", "facility", "demand", "unit_cost")
+	site := f.table("facilities", "id", "capacity", "fixed_cost")
+	lane := f.table("lanes", "facility", "demand", "unit_cost")
 	for i, name := range f.upTo(m) {
 		site(name, capacity[i], f.number("a fixed cost"))
 	}
@@ -41,7 +42,8 @@ func (f *file) avellaBoccia() {
 func (f *file) holmberg() {
 	m, n := f.dimensions()
 	f.sink.Set("single_source", true)
-	site, lane := f.table("facilities", "id", "capacity", "fixed_cost"), f.table("lanes", "facility", "demand", "unit_cost")
+	site := f.table("facilities", "id", "capacity", "fixed_cost")
+	lane := f.table("lanes", "facility", "demand", "unit_cost")
 	for _, i := range f.upTo(m) {
 		site(i, f.number("a capacity"), f.number("a fixed cost"))
 	}

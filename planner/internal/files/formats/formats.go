@@ -52,9 +52,11 @@ type file struct {
 func Read(ctx context.Context, format, name string, r io.Reader, sink Sink) error {
 	read, ok := readers[format]
 	if !ok {
-		return schema.Errorf(schema.Invalid, "there is no format %q; the formats are %s", format, strings.Join(Names(), ", "))
+		return schema.Errorf(schema.Invalid,
+			"there is no format %q; the formats are %s", format, strings.Join(Names(), ", "))
 	}
-	f := &file{tokens: tokens{name: name, in: bufio.NewReader(transform.NewReader(r, unicode.BOMOverride(transform.Nop))), line: 1}, sink: sink}
+	in := bufio.NewReader(transform.NewReader(r, unicode.BOMOverride(transform.Nop)))
+	f := &file{tokens: tokens{name: name, in: in, line: 1}, sink: sink}
 	f.table = func(name string, columns ...string) func(...any) {
 		var add func(int, ...any) error
 		if f.err == nil {
@@ -84,7 +86,9 @@ func id(k int) string { return strconv.Itoa(k + 1) }
 // orlib reads Beasley's warehouse format, in which a cost is for all of a demand.
 func (f *file) orlib(capacitated bool) {
 	m, n := f.dimensions()
-	site, demand, lane := f.table("facilities", "id", "capacity", "fixed_cost"), f.table("demands", "id", "quantity"), f.table("lanes", "facility", "demand", "unit_cost")
+	site := f.table("facilities", "id", "capacity", "fixed_cost")
+	demand := f.table("demands", "id", "quantity")
+	lane := f.table("lanes", "facility", "demand", "unit_cost")
 	for _, i := range f.upTo(m) {
 		var capacity any
 		switch word := f.next(); {
@@ -126,7 +130,9 @@ func (f *file) ufllib() {
 	f.restOfLine()
 	m, n := f.dimensions()
 	f.count("the third number", 0, 0)
-	site, demand, lane := f.table("facilities", "id", "fixed_cost"), f.table("demands", "id"), f.table("lanes", "facility", "demand", "unit_cost")
+	site := f.table("facilities", "id", "fixed_cost")
+	demand := f.table("demands", "id")
+	lane := f.table("lanes", "facility", "demand", "unit_cost")
 	for _, i := range f.upTo(m) {
 		f.count("a site's number", 0, m)
 		site(i, f.number("a fixed cost"))

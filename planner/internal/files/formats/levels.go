@@ -8,7 +8,8 @@ func (f *file) tsuflp() {
 	q := f.count("the number of plants", 1, mostPairs/m)
 	f.quantities(n)
 	site := f.table("facilities", "id", "fixed_cost", "level")
-	lane, supply := f.table("lanes", "facility", "demand", "unit_cost"), f.table("supply_lanes", "supplier", "facility", "unit_cost")
+	lane := f.table("lanes", "facility", "demand", "unit_cost")
+	supply := f.table("supply_lanes", "supplier", "facility", "unit_cost")
 	for _, i := range f.upTo(m) {
 		site(i, f.number("a depot's fixed cost"), 1.0)
 	}
@@ -33,7 +34,8 @@ func (f *file) tscflp() {
 	n := f.count("the number of customers", 1, mostPairs/m)
 	f.quantities(n)
 	site := f.table("facilities", "id", "capacity", "fixed_cost", "level")
-	lane, supply := f.table("lanes", "facility", "demand", "unit_cost"), f.table("supply_lanes", "supplier", "facility", "unit_cost")
+	lane := f.table("lanes", "facility", "demand", "unit_cost")
+	supply := f.table("supply_lanes", "supplier", "facility", "unit_cost")
 	for _, k := range f.upTo(q) {
 		site("p"+k, f.number("a plant's capacity"), f.number("a plant's fixed cost"), 2.0)
 	}

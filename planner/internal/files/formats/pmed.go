@@ -40,7 +40,9 @@ func (f *file) pmed() {
 			}
 		}
 	}
-	site, demand, lane := f.table("facilities", "id"), f.table("demands", "id"), f.table("lanes", "facility", "demand", "distance")
+	site := f.table("facilities", "id")
+	demand := f.table("demands", "id")
+	lane := f.table("lanes", "facility", "demand", "distance")
 	for a, i := range f.upTo(n) {
 		site(i)
 		demand(i)

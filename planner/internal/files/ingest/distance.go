@@ -26,7 +26,9 @@ func coordinates(kind string) []string {
 // gave none and the instance's own does not fit them. It returns the coordinate
 // columns that rows then need.
 func (j *job) settleDistance(ctx context.Context, tables []*tabular.Table) ([]string, error) {
-	placed := slices.DeleteFunc(slices.Clone(tables), func(t *tabular.Table) bool { return t.Keys()[0].Name != "id" || t.Empty() })
+	placed := slices.DeleteFunc(slices.Clone(tables), func(t *tabular.Table) bool {
+		return t.Keys()[0].Name != "id" || t.Empty()
+	})
 	lacking := func(kind string) int {
 		return slices.IndexFunc(placed, func(t *tabular.Table) bool { return !t.Has(coordinates(kind)...) })
 	}
@@ -56,11 +58,13 @@ func (j *job) settleDistance(ctx context.Context, tables []*tabular.Table) ([]st
 		kind = "km"
 	case free && lacking("euclidean") < 0:
 		kind = "euclidean"
-	case free && (slices.ContainsFunc(tables, func(t *tabular.Table) bool { return t.Name == "lanes" }) || !slices.ContainsFunc(placed, hasAnyCoordinate)):
+	case free && (slices.ContainsFunc(tables, func(t *tabular.Table) bool { return t.Name == "lanes" }) ||
+		!slices.ContainsFunc(placed, hasAnyCoordinate)):
 		kind = "lanes"
 	default:
 		need := coordinates(kind)
-		return nil, invalid("%s: distance %q needs the columns %s and %s; name their headers with --column %s.%[3]s=HEADER, or --set distance=KIND",
+		return nil, invalid("%s: distance %q needs the columns %s and %s; "+
+			"name their headers with --column %s.%[3]s=HEADER, or --set distance=KIND",
 			placed[at].Source, kind, need[0], need[1], placed[at].Name)
 	}
 	j.Set("distance", kind)

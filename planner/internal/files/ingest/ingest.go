@@ -88,7 +88,8 @@ func Run(ctx context.Context, store *schema.Store, request Request) (Result, err
 	}
 	for table := range j.constants {
 		if j.writers[table] == nil && err == nil {
-			err = invalid("a value is set for every imported row of %s, but none are imported; use SQL to change rows in place", table)
+			err = invalid("a value is set for every imported row of %s, but none are imported; "+
+				"use SQL to change rows in place", table)
 		}
 	}
 	if err != nil {

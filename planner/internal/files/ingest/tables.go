@@ -73,7 +73,12 @@ func (j *job) readTables(ctx context.Context) error {
 }
 
 func (j *job) tableOptions() (tabular.Options, error) {
-	options := tabular.Options{Columns: j.Columns, Upsert: j.Upsert, MatrixRows: j.MatrixRows, MatrixValues: j.MatrixValues}
+	options := tabular.Options{
+		Columns:      j.Columns,
+		Upsert:       j.Upsert,
+		MatrixRows:   j.MatrixRows,
+		MatrixValues: j.MatrixValues,
+	}
 	marks := map[string]byte{"": 0, "point": '.', ".": '.', "comma": ',', ",": ','}
 	var ok bool
 	switch options.Decimal, ok = marks[j.Decimal]; {
@@ -122,7 +127,8 @@ func (j *job) chooseSheets(file File, names []string) (map[string]string, error)
 	case len(names) == 1 && names[0] == "":
 		return nil, invalid("say which table it holds, as in --demands %s", file.Name)
 	default:
-		return nil, invalid("say which sheet holds which table, as in --sheet %s=NAME; the sheets are %q", cmp.Or(table, "demands"), names)
+		return nil, invalid("say which sheet holds which table, as in --sheet %s=NAME; the sheets are %q",
+			cmp.Or(table, "demands"), names)
 	}
 	return chosen, nil
 }
@@ -201,7 +207,8 @@ func (j *job) stage(ctx context.Context, tables []*tabular.Table) error {
 				}
 			}
 		}
-		if err := t.Rows(w, needed, func(table string) (map[string]bool, error) { return j.ids(ctx, table) }); err != nil {
+		ids := func(table string) (map[string]bool, error) { return j.ids(ctx, table) }
+		if err := t.Rows(w, needed, ids); err != nil {
 			return err
 		}
 		j.noteAbsent(t)
@@ -220,7 +227,8 @@ func (j *job) noteAbsent(t *tabular.Table) {
 	}
 	advice := "so every demand is 1; name its header with --column demands.quantity=HEADER"
 	if column == "fixed_cost" {
-		advice = "so every site is free to open; use --column facilities.fixed_cost=HEADER, --set fixed_cost=N or --set max_open=N"
+		advice = "so every site is free to open; " +
+			"use --column facilities.fixed_cost=HEADER, --set fixed_cost=N or --set max_open=N"
 	}
 	j.notes = append(j.notes, fmt.Sprintf("%s: no %s column, %s", t.Source, column, advice))
 }

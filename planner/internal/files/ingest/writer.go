@@ -28,7 +28,13 @@ func (j *job) newWriter(ctx context.Context, name, source string) (*writer, erro
 	if err != nil {
 		return nil, err
 	}
-	w := &writer{ctx: ctx, job: j, constants: j.constants[name], header: func(column string) string { return column }, onRow: func(int) {}}
+	w := &writer{
+		ctx:       ctx,
+		job:       j,
+		constants: j.constants[name],
+		header:    func(column string) string { return column },
+		onRow:     func(int) {},
+	}
 	j.writers[name] = w
 	w.batch, err = j.edit.Stage(ctx, table, source, !j.Upsert)
 	return w, err

@@ -78,7 +78,8 @@ func (m *model) prepare() error {
 			m.pairs = append(m.pairs, pair{i, int32(j), false, m.Demands[j].Quantity, unit.Cost, unit.Distance})
 		}
 		if len(m.pairs) > mostPairs {
-			return schema.Errorf(schema.TooLarge, "the model has more than %d pairs of a facility and a demand", mostPairs)
+			return schema.Errorf(schema.TooLarge,
+				"the model has more than %d pairs of a facility and a demand", mostPairs)
 		}
 	}
 	for i, f := range m.Facilities {
@@ -87,7 +88,8 @@ func (m *model) prepare() error {
 				m.supplies = append(m.supplies, pair{int32(i), int32(below), true, 1, unit.Cost, unit.Distance})
 			}
 		}
-		forms := []form{{Size: solvers.Size{MinLoad: f.MinLoad, Capacity: f.Capacity, FixedCost: f.FixedCost, UnitCost: f.UnitCost}, copies: f.MaxCopies}}
+		own := solvers.Size{MinLoad: f.MinLoad, Capacity: f.Capacity, FixedCost: f.FixedCost, UnitCost: f.UnitCost}
+		forms := []form{{Size: own, copies: f.MaxCopies}}
 		if len(f.Sizes) > 0 {
 			forms = nil
 		}
@@ -253,7 +255,8 @@ func (m *model) demandRows() {
 	for _, p := range m.pairs {
 		m.printf("\n link_%d_%d: %s - y_%[1]d <= 0", p.site, p.to, p.variable())
 		if m.Objective == solvers.WorstDistance {
-			m.printf("\n use_%d_%d: %s - used_%[1]d_%[2]d <= 0\n far_%[1]d_%[2]d: %[4]v used_%[1]d_%[2]d - radius <= 0", p.site, p.to, p.variable(), p.distance)
+			m.printf("\n use_%d_%d: %s - used_%[1]d_%[2]d <= 0\n far_%[1]d_%[2]d: %[4]v used_%[1]d_%[2]d - radius <= 0",
+				p.site, p.to, p.variable(), p.distance)
 		}
 	}
 }

@@ -55,7 +55,16 @@ func readCities() (map[string][]city, error) {
 			}
 		}
 		id := strings.ToLower(strings.Join(strings.Fields(strings.ReplaceAll(r[1], ".", "")+" "+r[3]), "-"))
-		byCountry[r[2]] = append(byCountry[r[2]], city{id, r[1], r[2], r[3], numbers[1], numbers[2], numbers[3], math.Mod(numbers[0], 101) / 100})
+		byCountry[r[2]] = append(byCountry[r[2]], city{
+			id:         id,
+			name:       r[1],
+			country:    r[2],
+			region:     r[3],
+			population: numbers[1],
+			lat:        numbers[2],
+			lon:        numbers[3],
+			quirk:      math.Mod(numbers[0], 101) / 100,
+		})
 	}
 	return byCountry, nil
 }
@@ -64,7 +73,8 @@ func readCities() (map[string][]city, error) {
 func spaced(cities []city, degrees float64) []city {
 	var picked []city
 	for _, c := range cities {
-		if !slices.ContainsFunc(picked, func(p city) bool { return math.Hypot(p.lat-c.lat, (p.lon-c.lon)*0.75) < degrees }) {
+		near := func(p city) bool { return math.Hypot(p.lat-c.lat, (p.lon-c.lon)*0.75) < degrees }
+		if !slices.ContainsFunc(picked, near) {
 			picked = append(picked, c)
 		}
 	}
@@ -101,13 +111,22 @@ func Steps() ([]ingest.Request, error) {
 	add := func(name string, upsert bool, document row) {
 		text, failure := json.Marshal(document)
 		err = errors.Join(err, failure)
-		steps = append(steps, ingest.Request{Instance: name, Upsert: upsert, Files: []ingest.File{{Name: "sample " + name, Data: bytes.NewReader(text)}}})
+		file := ingest.File{Name: "sample " + name, Data: bytes.NewReader(text)}
+		steps = append(steps, ingest.Request{Instance: name, Upsert: upsert, Files: []ingest.File{file}})
 	}
 	// Warehouses for pallets a year, in dollars.
 	add("us-warehouses", false, row{
-		"settings": row{"cost_per_distance": 0.3, "max_distance": 1200, "schedule": "@every 5s", "site_change_cost": 20000},
+		"settings": row{
+			"cost_per_distance": 0.3,
+			"max_distance":      1200,
+			"schedule":          "@every 5s",
+			"site_change_cost":  20000,
+		},
 		"facilities": rowsOf(spaced(us, 1.5), func(c city) row {
-			return row{"fixed_cost": roundTo((450_000+120*math.Sqrt(c.population))*(0.85+0.3*c.quirk), 5000), "unit_cost": roundTo(8+4*c.quirk, 0.25)}
+			return row{
+				"fixed_cost": roundTo((450_000+120*math.Sqrt(c.population))*(0.85+0.3*c.quirk), 5000),
+				"unit_cost":  roundTo(8+4*c.quirk, 0.25),
+			}
 		}),
 		"demands": rowsOf(us, func(c city) row { return row{"quantity": pallets(c)} }),
 	})
@@ -116,24 +135,44 @@ func Steps() ([]ingest.Request, error) {
 	depots := spaced(us[:150], 3)
 	facilities, sizes := rowsOf(depots, func(city) row { return row{} }), []row{}
 	for _, c := range depots {
-		for size, figures := range map[string][3]float64{"small": {8000, 300_000, 12}, "medium": {18000, 500_000, 10}, "large": {40000, 900_000, 8}} {
-			sizes = append(sizes, row{"facility": c.id, "size": size, "capacity": figures[0], "fixed_cost": roundTo(figures[1]*(0.85+0.3*c.quirk), 5000), "unit_cost": figures[2]})
+		for size, figures := range map[string][3]float64{
+			"small":  {8000, 300_000, 12},
+			"medium": {18000, 500_000, 10},
+			"large":  {40000, 900_000, 8},
+		} {
+			sizes = append(sizes, row{
+				"facility":   c.id,
+				"size":       size,
+				"capacity":   figures[0],
+				"fixed_cost": roundTo(figures[1]*(0.85+0.3*c.quirk), 5000),
+				"unit_cost":  figures[2],
+			})
 		}
 	}
 	for _, c := range spaced(us, 13) {
 		c.id, c.name = "plant-"+c.id, c.name+" plant"
-		facilities = append(facilities, c.row(row{"level": 2, "capacity": 70_000, "fixed_cost": roundTo(2e6*(0.85+0.3*c.quirk), 5000)}))
+		fixedCost := roundTo(2e6*(0.85+0.3*c.quirk), 5000)
+		facilities = append(facilities, c.row(row{"level": 2, "capacity": 70_000, "fixed_cost": fixedCost}))
 	}
 	add("us-network", false, row{
-		"settings":   row{"cost_per_distance": 0.3, "single_source": 1, "target_gap": 0.01, "time_limit": 3, "schedule": "@every 5s"},
-		"facilities": facilities, "facility_sizes": sizes,
-		"demands": rowsOf(us[:150], func(c city) row { return row{"quantity": pallets(c)} }),
+		"settings": row{
+			"cost_per_distance": 0.3,
+			"single_source":     1,
+			"target_gap":        0.01,
+			"time_limit":        3,
+			"schedule":          "@every 5s",
+		},
+		"facilities":     facilities,
+		"facility_sizes": sizes,
+		"demands":        rowsOf(us[:150], func(c city) row { return row{"quantity": pallets(c)} }),
 	})
 	// Twenty clinics, placed to cut the patients' travel in km. Nobody goes over 120.
 	add("france-clinics", false, row{
 		"settings":   row{"max_open": 20, "max_distance": 120, "schedule": "@every 5s"},
 		"facilities": rowsOf(spaced(france, 0.25), func(city) row { return row{} }),
-		"demands":    rowsOf(france, func(c city) row { return row{"quantity": math.Round(c.population / 100), "penalty": 300} }),
+		"demands": rowsOf(france, func(c city) row {
+			return row{"quantity": math.Round(c.population / 100), "penalty": 300}
+		}),
 	})
 	return steps, err
 }

@@ -118,7 +118,8 @@ func (s *splitter) record() error {
 			place = afterQuotes
 		}
 	}
-	return schema.Errorf(schema.TooLarge, "row %d is longer than %d MB; is a quote left open?", began, longestRecord>>20)
+	return schema.Errorf(schema.TooLarge,
+		"row %d is longer than %d MB; is a quote left open?", began, longestRecord>>20)
 }
 
 // next returns the next byte, with any line end as one line feed.
@@ -141,7 +142,8 @@ func (s *splitter) next() (byte, error) {
 func (s *splitter) endCell() {
 	cell := loose(string(s.text))
 	text := cell.Text
-	if rest := strings.TrimLeft(text, "'"); len(rest) < len(text) && rest != "" && strings.IndexByte("=+-@\t\n", rest[0]) >= 0 {
+	rest := strings.TrimLeft(text, "'")
+	if len(rest) < len(text) && rest != "" && strings.IndexByte("=+-@\t\n", rest[0]) >= 0 {
 		cell.Text = text[1:]
 	} else if len(text) > 3 && strings.HasPrefix(text, `="`) && strings.IndexByte(text[2:], '"') == len(text)-3 {
 		cell.Text = text[2 : len(text)-1]

@@ -41,7 +41,8 @@ func (b *book) readJSON(in io.Reader) error {
 			return invalid("there is more after the end of the JSON")
 		}
 	}
-	if _, bad := errors.AsType[*json.SyntaxError](err); bad || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF) {
+	_, bad := errors.AsType[*json.SyntaxError](err)
+	if bad || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF) {
 		row := 1
 		if n := len(b.sheets); n > 0 {
 			row += b.sheets[n-1].Len
@@ -99,7 +100,8 @@ func (r *jsonReader) document() error {
 			return err
 		}
 		key, _ := token.(string)
-		if _, isTable := schema.LookupTable(key); isTable == nil || slices.Contains([]string{"features", "data", "rows", "items", "records"}, key) {
+		_, notTable := schema.LookupTable(key)
+		if notTable == nil || slices.Contains([]string{"features", "data", "rows", "items", "records"}, key) {
 			if token, err = r.decoder.Token(); err == nil && token != json.Delim('[') {
 				err = invalid("%q must be an array of objects", key)
 			} else if err == nil {
@@ -196,7 +198,8 @@ func feature(number int, f object) (object, error) {
 		Coordinates []json.RawMessage
 	}
 	row := object{}
-	if properties := f["properties"]; properties != nil && properties[0] != 'n' && json.Unmarshal(properties, &row) != nil {
+	properties := f["properties"]
+	if properties != nil && properties[0] != 'n' && json.Unmarshal(properties, &row) != nil {
 		return nil, invalid("feature %d: its properties are not an object", number)
 	}
 	if json.Unmarshal(f["geometry"], &geometry) != nil || geometry.Type != "Point" || len(geometry.Coordinates) < 2 {

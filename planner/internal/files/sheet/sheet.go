@@ -199,7 +199,8 @@ func (s *Sheet) add(ctx context.Context, number int, cells []Cell) error {
 		return nil
 	}
 	if s.Len++; s.Len > mostRows || len(cells) > mostColumns {
-		return schema.Errorf(schema.TooLarge, "row %d: a table can have at most %d rows and %d columns", number, mostRows, mostColumns)
+		return schema.Errorf(schema.TooLarge,
+			"row %d: a table can have at most %d rows and %d columns", number, mostRows, mostColumns)
 	}
 	if s.Len%4096 == 0 && ctx.Err() != nil {
 		return ctx.Err()

@@ -23,7 +23,8 @@ var (
 )
 
 func (b *book) readWorkbook(r io.Reader) (err error) {
-	data, err := io.ReadAll(&capped{r: r, left: mostWorkbook, what: "the workbook is larger than 256 MB; save it as CSV"})
+	const tooLarge = "the workbook is larger than 256 MB; save it as CSV"
+	data, err := io.ReadAll(&capped{r: r, left: mostWorkbook, what: tooLarge})
 	if err != nil {
 		return err
 	}
@@ -67,7 +68,8 @@ func checkSizes(data []byte) error {
 	}
 	// Real cell data packs at about ten to one.
 	if cells > min(mostUnzipped, 64<<20+100*float64(len(data))) || other > mostWorkbook {
-		return schema.Errorf(schema.TooLarge, "the workbook unpacks to %.0f MB, which is past the limit; save it as CSV", (cells+other)/(1<<20))
+		return schema.Errorf(schema.TooLarge,
+			"the workbook unpacks to %.0f MB, which is past the limit; save it as CSV", (cells+other)/(1<<20))
 	}
 	return nil
 }
@@ -93,7 +95,8 @@ func hasTextFormats(f *excelize.File) bool {
 		if err != nil {
 			return false
 		}
-		if style.NumFmt == 14 || style.NumFmt == 15 || style.NumFmt == 22 || (style.CustomNumFmt != nil && paddedOrDated.MatchString(*style.CustomNumFmt)) {
+		if style.NumFmt == 14 || style.NumFmt == 15 || style.NumFmt == 22 ||
+			(style.CustomNumFmt != nil && paddedOrDated.MatchString(*style.CustomNumFmt)) {
 			return true
 		}
 	}

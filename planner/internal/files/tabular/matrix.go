@@ -25,7 +25,8 @@ func (t *Table) matrixRows(to Sink, ids func(table string) (map[string]bool, err
 			columns[2] = "unit_cost"
 		}
 	}
-	t.note("%s as a matrix of %s, a %s to each row and a %s to each column (see --matrix-values)", t.Name, columns[2], columns[0], columns[1])
+	t.note("%s as a matrix of %s, a %s to each row and a %s to each column (see --matrix-values)",
+		t.Name, columns[2], columns[0], columns[1])
 	values := make([]any, 3)
 	for row, err := range t.body() {
 		if err != nil {
@@ -38,7 +39,13 @@ func (t *Table) matrixRows(to Sink, ids func(table string) (map[string]bool, err
 			}
 			value, cause := t.number(c, at, false)
 			if cause != "" {
-				to.Fault(schema.Detail{Source: t.Source, Row: row.Number, Column: t.headers[at], Value: c.Text, Cause: cause})
+				to.Fault(schema.Detail{
+					Source: t.Source,
+					Row:    row.Number,
+					Column: t.headers[at],
+					Value:  c.Text,
+					Cause:  cause,
+				})
 				continue
 			}
 			values[0], values[1], values[2] = row.Cells[0].Text, t.headers[at], value
@@ -80,7 +87,8 @@ func (t *Table) orient(ids func(table string) (map[string]bool, error)) (fromDow
 		fit(row.Cells[0].Text, "")
 		for at, c := range row.Cells[:min(len(row.Cells), len(t.headers))] {
 			if a, b := row.Cells[0].Text, t.headers[at]; at > 0 && c.Kind > sheet.Blank {
-				asymmetry += maphash.Comparable(seed, [3]string{a, b, c.Text}) - maphash.Comparable(seed, [3]string{b, a, c.Text})
+				asymmetry += maphash.Comparable(seed, [3]string{a, b, c.Text})
+				asymmetry -= maphash.Comparable(seed, [3]string{b, a, c.Text})
 			}
 		}
 	}
@@ -93,7 +101,8 @@ func (t *Table) orient(ids func(table string) (map[string]bool, error)) (fromDow
 	case asymmetry == 0 || (fold(corner) != "name" && slices.Contains(names(0), fold(corner))):
 		return true, nil
 	default:
-		return false, t.fail("the matrix could be read either way round; say where its lanes start with --matrix-rows from or --matrix-rows to")
+		return false, t.fail("the matrix could be read either way round; " +
+			"say where its lanes start with --matrix-rows from or --matrix-rows to")
 	}
 }
 

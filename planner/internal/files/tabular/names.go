@@ -56,8 +56,9 @@ var aliases = map[string]string{
 	"facilities.unit_cost":  "handlingcost variablecost costperunit",
 	"facilities.max_copies": "copies", "facilities.level": "echelon",
 
-	"demands.id":        each("demand "+demandWords+" location point store", "id", "code", "no", "number") + codeWords,
-	"demands.name":      each("demand "+demandWords+" location city store", "name") + demandWords + " store " + placeWords,
+	"demands.id": each("demand "+demandWords+" location point store", "id", "code", "no", "number") + codeWords,
+	"demands.name": each("demand "+demandWords+" location city store", "name") +
+		demandWords + " store " + placeWords,
 	"demands.quantity":  "demand qty annualdemand totaldemand population pop volume units orders weight amount",
 	"demands.penalty":   "penaltycost shortagecost",
 	"demands.price":     "unitprice",
@@ -77,7 +78,11 @@ var aliases = map[string]string{
 
 // namesOf returns the folded headers of a column, best first.
 func namesOf(table, column string) []string {
-	return slices.Concat([]string{fold(column)}, strings.Fields(aliases[table+"."+column]), strings.Fields(aliases[column]))
+	return slices.Concat(
+		[]string{fold(column)},
+		strings.Fields(aliases[table+"."+column]),
+		strings.Fields(aliases[column]),
+	)
 }
 
 // Settings names the sheet of an instance's settings, beside those of its tables.

@@ -25,9 +25,11 @@ type numeral struct {
 }
 
 var (
-	currencyCode = regexp.MustCompile(`(?i)^(USD|EUR|GBP|CHF|CAD|AUD|JPY|CNY|INR|SEK|NOK|DKK|PLN|BRL|US\$|R\$|kr\.?|zł)|(USD|EUR|GBP|CHF|CAD|AUD|JPY|CNY|INR|SEK|NOK|DKK|PLN|BRL|kr\.?|zł)$`)
-	shape        = regexp.MustCompile(`^[-+]?([\d.,']*\d[.,]?)([eE][-+]?\d+)?$`)
-	grouped      = regexp.MustCompile(`^[1-9]\d{0,2}([.,']\d{2,3})*[.,']\d{3}$`)
+	currencyCode = regexp.MustCompile(
+		`(?i)^(USD|EUR|GBP|CHF|CAD|AUD|JPY|CNY|INR|SEK|NOK|DKK|PLN|BRL|US\$|R\$|kr\.?|zł)` +
+			`|(USD|EUR|GBP|CHF|CAD|AUD|JPY|CNY|INR|SEK|NOK|DKK|PLN|BRL|kr\.?|zł)$`)
+	shape   = regexp.MustCompile(`^[-+]?([\d.,']*\d[.,]?)([eE][-+]?\d+)?$`)
+	grouped = regexp.MustCompile(`^[1-9]\d{0,2}([.,']\d{2,3})*[.,']\d{3}$`)
 )
 
 // readNumeral reads a number with any marks, spaces between groups, a currency, or

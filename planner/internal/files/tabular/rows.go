@@ -120,7 +120,9 @@ func (r *rowReader) read(row sheet.Row) error {
 			r.columns, r.values = append(r.columns, f.Name), append(r.values, r.value(row, f, c))
 		}
 	}
-	if first := row.Cells; len(first) > 0 && len(first[0].Text) < 14 && slices.Contains(totals, strings.ToLower(first[0].Text)) && r.count > 1 && !r.totalled {
+	cells := row.Cells
+	saysTotal := len(cells) > 0 && len(cells[0].Text) < 14 && slices.Contains(totals, strings.ToLower(cells[0].Text))
+	if saysTotal && r.count > 1 && !r.totalled {
 		r.totalled = true
 		r.note("row %d looks like a total, but is imported like any other; delete it if it is one", row.Number)
 	}
@@ -136,7 +138,8 @@ func (r *rowReader) read(row sheet.Row) error {
 // idle reports whether the row just read takes no part in a plan.
 func (r *rowReader) idle() bool {
 	for k, column := range r.columns {
-		if v := r.values[k]; (column == "quantity" && (v == 0.0 || v == "0")) || (column == "status" && v == "excluded") {
+		v := r.values[k]
+		if (column == "quantity" && (v == 0.0 || v == "0")) || (column == "status" && v == "excluded") {
 			return true
 		}
 	}
@@ -189,7 +192,8 @@ func (r *rowReader) readAttrs(row sheet.Row, short sheet.Kind) (attrs any, given
 		return extras, true
 	}
 	var merged, more map[string]json.RawMessage
-	if json.Unmarshal([]byte(own.Text), &merged) != nil || merged == nil || json.Unmarshal([]byte(extras), &more) != nil {
+	if json.Unmarshal([]byte(own.Text), &merged) != nil || merged == nil ||
+		json.Unmarshal([]byte(extras), &more) != nil {
 		r.fault(row, "attrs", own.Text, "is not a JSON object, so the other columns cannot join it")
 		return nil, true
 	}

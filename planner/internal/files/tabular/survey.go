@@ -49,7 +49,8 @@ func (t *Table) survey() error {
 			if !surveyed[at] || c.Kind == sheet.Number || (!counted[at] && tallies[at].words > 0) {
 				continue
 			}
-			if n, ok := readNumeral(c.Text, angle[at]); ok && (counted[at] || (c.Kind == sheet.Loose && !isCode(c.Text))) {
+			n, ok := readNumeral(c.Text, angle[at])
+			if ok && (counted[at] || (c.Kind == sheet.Loose && !isCode(c.Text))) {
 				tallies[at].add(n)
 			} else {
 				tallies[at].words++
@@ -80,7 +81,9 @@ func isAngle(column string) bool { return column == "lat" || column == "lon" }
 // isCode reports whether digits would lose something as a number: 01067, +4930, or
 // more of them than a number holds.
 func isCode(text string) bool {
-	return text[0] == '+' || (len(text) > 1 && text[0] == '0' && text[1] >= '0' && text[1] <= '9') || (len(text) > 15 && !strings.ContainsAny(text, ".,"))
+	return text[0] == '+' ||
+		(len(text) > 1 && text[0] == '0' && text[1] >= '0' && text[1] <= '9') ||
+		(len(text) > 15 && !strings.ContainsAny(text, ".,"))
 }
 
 // settleMarks gives each place its decimal mark: the user's, or its own evidence,
@@ -120,7 +123,9 @@ func (t *Table) number(c sheet.Cell, at int, angle bool) (value any, cause strin
 	case n.mark != 0 && mark != 0 && n.mark != mark && (!angle || t.options.Decimal == 0):
 		return nil, fmt.Sprintf("has the decimal mark %q, but the column's is %q", n.mark, mark)
 	case mark == 0 && (n.doubt == comma || (n.doubt == point && t.sheet.Separator == ';')):
-		return nil, fmt.Sprintf("could be %v or %v; say which mark is the decimal one with --decimal point or --decimal comma", n.value(n.doubt), n.value(otherMark(n.doubt)))
+		return nil, fmt.Sprintf(
+			"could be %v or %v; say which mark is the decimal one with --decimal point or --decimal comma",
+			n.value(n.doubt), n.value(otherMark(n.doubt)))
 	case mark == 0:
 		mark = point
 	}

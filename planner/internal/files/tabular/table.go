@@ -121,7 +121,8 @@ func (t *Table) findHeader() error {
 		if err != nil || len(rows) == headerSearch {
 			break
 		}
-		rows, widest = append(rows, sheet.Row{Number: row.Number, Cells: slices.Clone(row.Cells)}), max(widest, filledCells(row.Cells))
+		rows = append(rows, sheet.Row{Number: row.Number, Cells: slices.Clone(row.Cells)})
+		widest = max(widest, filledCells(row.Cells))
 	}
 	if len(rows) == 0 {
 		return t.fail("there is nothing in it, not even a header")
@@ -133,7 +134,8 @@ func (t *Table) findHeader() error {
 		if known == 1 && best >= 0 {
 			continue
 		}
-		if width := filledCells(row.Cells); known > best && (2*width > widest || known > 1 || width+1 == widest && width > 1) {
+		width := filledCells(row.Cells)
+		if known > best && (2*width > widest || known > 1 || width+1 == widest && width > 1) {
 			best, t.headerRow, t.headers = known, row.Number, nil
 			for _, c := range row.Cells {
 				t.headers = append(t.headers, c.Text)
@@ -182,7 +184,8 @@ func (t *Table) match() error {
 			at = slices.Index(folded, fold(header))
 		}
 		if header != "" && at < 0 {
-			return t.fail("there is no header %q for %s.%s; the headers are %s", header, t.Name, c.Name, quoted(t.headers))
+			return t.fail("there is no header %q for %s.%s; the headers are %s",
+				header, t.Name, c.Name, quoted(t.headers))
 		}
 		if header != "" {
 			t.place[c.Name], taken[at] = at, true
@@ -199,7 +202,8 @@ func (t *Table) match() error {
 				}
 			}
 			if len(found) > 1 {
-				return t.fail("both %q and %q could be %s; choose with --column %s.%[3]s=HEADER", t.headers[found[0]], t.headers[found[1]], column, t.Name)
+				return t.fail("both %q and %q could be %s; choose with --column %s.%[3]s=HEADER",
+					t.headers[found[0]], t.headers[found[1]], column, t.Name)
 			}
 			if len(found) == 1 {
 				t.place[column], taken[found[0]] = found[0], true
@@ -225,8 +229,9 @@ func (t *Table) checkMatch(folded []string) error {
 	_, hasDistance := t.place["distance"]
 	_, hasCost := t.place["unit_cost"]
 	lanes := strings.HasSuffix(t.Name, "lanes")
+	knownAfterFirst := slices.ContainsFunc(slices.Collect(maps.Values(t.place)), func(at int) bool { return at > 0 })
 	t.matrix = lanes && t.sheet.Keys == nil && len(t.headers) > 1 &&
-		(t.options.MatrixRows != "" || (len(missing) > 0 && !slices.ContainsFunc(slices.Collect(maps.Values(t.place)), func(at int) bool { return at > 0 })))
+		(t.options.MatrixRows != "" || (len(missing) > 0 && !knownAfterFirst))
 	switch {
 	case t.matrix:
 		t.extras = nil
@@ -234,16 +239,21 @@ func (t *Table) checkMatch(folded []string) error {
 	case t.sheet.Len == 0:
 		return nil
 	case len(missing) > 0:
-		return t.fail("no header names the %s; choose with --column %s.%[1]s=HEADER from %[3]s", missing[0], t.Name, quoted(t.headers))
+		return t.fail("no header names the %s; choose with --column %s.%[1]s=HEADER from %[3]s",
+			missing[0], t.Name, quoted(t.headers))
 	case lanes && !hasDistance && !hasCost && len(t.extras) > 0 && t.sheet.Keys == nil:
-		return t.fail("no header names a distance or a unit_cost; choose with --column %s.distance=HEADER from %s", t.Name, quoted(t.headers))
+		return t.fail("no header names a distance or a unit_cost; choose with --column %s.distance=HEADER from %s",
+			t.Name, quoted(t.headers))
 	case len(t.place) == 0 && t.sheet.Keys == nil:
-		return t.fail("none of the headers in row %d is known: %s; name them with --column %s.COLUMN=HEADER", t.headerRow, quoted(t.headers), t.Name)
+		return t.fail("none of the headers in row %d is known: %s; name them with --column %s.COLUMN=HEADER",
+			t.headerRow, quoted(t.headers), t.Name)
 	}
 	// A program's JSON that names no column is more likely a mistake than a label.
 	for _, at := range t.extras {
 		for _, c := range t.Columns {
-			if _, given := t.place[c.Name]; t.sheet.Keys != nil && !t.sheet.Geo && (t.options.Upsert || !t.hasAttrs() || !given && resembles(folded[at], fold(c.Name))) {
+			_, given := t.place[c.Name]
+			mistyped := !given && resembles(folded[at], fold(c.Name))
+			if t.sheet.Keys != nil && !t.sheet.Geo && (t.options.Upsert || !t.hasAttrs() || mistyped) {
 				_, err := t.Column(t.headers[at])
 				return t.fail("%v", err)
 			}
@@ -257,7 +267,8 @@ func (t *Table) hasAttrs() bool { return t.Name == "facilities" || t.Name == "de
 // describe notes the mapping, and what it leaves out.
 func (t *Table) describe() {
 	var pairs, extras []string
-	for _, column := range slices.SortedFunc(maps.Keys(t.place), func(a, b string) int { return cmp.Or(cmp.Compare(t.place[a], t.place[b]), cmp.Compare(a, b)) }) {
+	byPlace := func(a, b string) int { return cmp.Or(cmp.Compare(t.place[a], t.place[b]), cmp.Compare(a, b)) }
+	for _, column := range slices.SortedFunc(maps.Keys(t.place), byPlace) {
 		pairs = append(pairs, fmt.Sprintf("%s = %q", column, t.headers[t.place[column]]))
 	}
 	if t.numbered {
