@@ -1,34 +1,45 @@
 package published
 
-// arrival is the time at which a client will reach a site, or for none its penalty.
+// arrival is the time at which a client reaches a site. If the site is none, it is the time at
+// which the client reaches its penalty.
 type arrival struct {
 	at           float64
 	client, site int
 }
 
-// arrivals is a binary heap with the earliest first.
-type arrivals []arrival
+// arrivalQueue is a binary heap with the earliest arrival first. Unlike container/heap, it
+// allocates nothing for each of the O(mn) arrivals.
+type arrivalQueue []arrival
 
-func (h *arrivals) push(e arrival) {
-	*h = append(*h, e)
-	list := *h
-	for k := len(list) - 1; k > 0 && list[k].at < list[(k-1)/2].at; k = (k - 1) / 2 {
-		list[k], list[(k-1)/2] = list[(k-1)/2], list[k]
+func (q *arrivalQueue) push(event arrival) {
+	*q = append(*q, event)
+	heap := *q
+	for child := len(heap) - 1; child > 0; {
+		parent := (child - 1) / 2
+		if heap[child].at >= heap[parent].at {
+			break
+		}
+		heap[child], heap[parent] = heap[parent], heap[child]
+		child = parent
 	}
 }
 
-func (h *arrivals) pop() arrival {
-	list, last := *h, len(*h)-1
-	first := list[0]
-	list[0], *h = list[last], list[:last]
-	for k, child := 0, 1; child < last; k, child = child, 2*child+1 {
-		if child+1 < last && list[child+1].at < list[child].at {
+func (q *arrivalQueue) pop() arrival {
+	heap := *q
+	earliest := heap[0]
+	heap[0] = heap[len(heap)-1]
+	heap = heap[:len(heap)-1]
+	for parent := 0; 2*parent+1 < len(heap); {
+		child := 2*parent + 1
+		if child+1 < len(heap) && heap[child+1].at < heap[child].at {
 			child++
 		}
-		if list[k].at <= list[child].at {
+		if heap[parent].at <= heap[child].at {
 			break
 		}
-		list[k], list[child] = list[child], list[k]
+		heap[parent], heap[child] = heap[child], heap[parent]
+		parent = child
 	}
-	return first
+	*q = heap
+	return earliest
 }

@@ -1,30 +1,36 @@
 package published
 
-// scaleAndAugment runs an algorithm with all fixed costs scaled, and then augments its
-// sites at the true costs. It evens out a guarantee that is better for one kind of
-// cost than for the other (Charikar and Guha 2004, 4.3).
-func scaleAndAugment(in *instance, factor float64, pick func(*instance) ([]bool, error)) ([]bool, error) {
-	open, err := pick(in.scaled(by(factor)))
-	if err == nil {
-		augment(in, open)
+// scaleAndAugment chooses sites with all fixed costs scaled, and then augments them at the true
+// costs. That evens out a guarantee that is better for one kind of cost than for the other
+// (Charikar and Guha 2004, 4.3).
+func scaleAndAugment(in *instance, factor float64, chooseSites siteChooser) ([]bool, error) {
+	open, err := chooseSites(in.scaled(factor))
+	if err != nil {
+		return nil, err
 	}
-	return open, err
+	augment(in, open)
+	return open, nil
 }
 
-// augment is greedy augmentation (Guha and Khuller 1999, in Charikar and Guha 2004,
-// 4.2): while some site saves more transport than it costs, open the one that saves
-// most for each unit of fixed cost. With redundancy, a new site replaces the dearest
-// of a client's own. It takes O(mn) for each site opened.
+// augment is the greedy augmentation of Guha and Khuller 1999, as in Charikar and Guha 2004, 4.2.
+//
+// While some site saves more service cost than its fixed cost, it opens the one with the highest
+// ratio of the two. With redundancy, a new site replaces the dearest of a client's own. It takes
+// O(mn) for each site opened.
 func augment(in *instance, open []bool) {
-	lists, dearest := in.nearest(open), make([]float64, len(in.weight))
+	nearest := in.nearest(open)
+	dearest := make([]float64, in.clients())
 	for !in.stopped() {
-		for j, list := range lists {
-			dearest[j] = in.cost[list[len(list)-1]][j]
+		for j, sites := range nearest {
+			dearest[j] = in.cost[sites[len(sites)-1]][j]
 		}
 		best, bestRatio := none, 1.0
 		for i := range in.cost {
-			// A free site that saves anything has the ratio +Inf, and otherwise NaN.
-			if ratio := in.saving(i, dearest) / in.fixed[i]; !open[i] && ratio > bestRatio {
+			if open[i] {
+				continue
+			}
+			// A site with no fixed cost has the ratio +Inf if it saves anything, and otherwise NaN.
+			if ratio := in.saving(i, dearest) / in.fixed[i]; ratio > bestRatio {
 				best, bestRatio = i, ratio
 			}
 		}
@@ -32,17 +38,6 @@ func augment(in *instance, open []bool) {
 			return
 		}
 		open[best] = true
-		in.offer(lists, best)
+		in.updateNearest(nearest, best)
 	}
-}
-
-// saving returns the transport that a site saves clients who now pay some costs per unit.
-func (in *instance) saving(site int, paying []float64) float64 {
-	var sum float64
-	for j, c := range in.cost[site] {
-		if c < paying[j] {
-			sum += in.weight[j] * (paying[j] - c)
-		}
-	}
-	return sum
 }

@@ -18,79 +18,294 @@ type Algorithm struct {
 	Citation  string
 }
 
-// variant is an algorithm on one model.
-type variant struct {
-	name, model string
-	// It fits a problem that uses all the features it needs, and no more than it supports.
-	supports, needs feature.Set
-	ratio           float64
-	promise         string // words the guarantee around the ratio
-	citation        string
-	run             func(*instance) (*plan, error)
-}
-
-func (v *variant) guarantee() string {
-	return fmt.Sprintf(v.promise, strconv.FormatFloat(v.ratio, 'g', 4, 64))
-}
+// The features of the models. They are listed one by one, and never through a group such as
+// feature.Rows, so that a new member of a group is refused here.
+const (
+	uncapacitatedModel = feature.CostObjective | feature.FixedCost | feature.SingleSource
+	kMedianModel       = feature.CostObjective | feature.MinOpen | feature.MaxOpen | feature.SingleSource
+	softCapacityModel  = uncapacitatedModel | feature.SoftCapacity | feature.BindingCapacity
+	multilevelModel    = uncapacitatedModel | feature.Levels | feature.ManyLevels
+	profitModel        = feature.ProfitObjective | feature.FixedCost | feature.SingleSource | feature.Penalty
+	universalModel     = feature.CostObjective | feature.FixedCost | feature.Sizes |
+		feature.HardCapacity | feature.SoftCapacity | feature.BindingCapacity
+)
 
 const (
-	always   = "cost <= %s x optimum"
-	expected = "expected cost <= %s x optimum"
-	shifted  = "shifted profit >= %s x optimum"
-
-	uncapacitated = feature.CostObjective | feature.FixedCost | feature.SingleSource
-	median        = feature.CostObjective | feature.MaxOpen | feature.MinOpen | feature.SingleSource
-	soft          = uncapacitated | feature.SoftCapacity | feature.BindingCapacity
-	universalCost = feature.CostObjective | feature.FixedCost | feature.SoftCapacity | feature.BindingCapacity | feature.HardCapacity | feature.Sizes
-	maxProfit     = feature.ProfitObjective | feature.FixedCost | feature.SingleSource | feature.Penalty
-
 	multiSwapName = "multi-swap"
-	// mostSwapped is the largest p of multi-swap. A pass takes time exponential in it.
-	mostSwapped = 9
+	// defaultSwapSize is the p of multi-swap where the name gives none: the least that is not a
+	// single swap.
+	defaultSwapSize = 2
+	// largestSwapSize is its largest p. A pass takes time exponential in it.
+	largestSwapSize = 9
 )
 
 // catalog lists the variants. Of those with one name, the first that fits is run.
 var catalog = []variant{
-	{"add-drop-swap", "uncapacitated", uncapacitated, 0, 3, always, "Arya et al. 2001, in Pandit 2004, 4.1", opening(addDropSwap)},
-	{"add-drop-swap", "k-median", median, feature.MaxOpen, 5, always, "Arya et al. 2001, in Pandit 2004, 3.3", opening(singleSwap)},
-	{"add-drop-swap", "uncapacitated with max_open", uncapacitated | feature.MaxOpen, 0, 5, always, "Pandit 2004, 5", opening(addDropSwap)},
-	multiSwapVariant(multiSwapName, 2),
-	{"restricted-swap", "k-median with max_distance", median | feature.MaxDistance, feature.MaxOpen | feature.MaxDistance, 13,
-		always + " and distance <= 28 x max_distance", "Pandit 2004, 7", restrictedSwap},
-	{"charikar-guha-local", "uncapacitated", uncapacitated, 0, 1 + math.Sqrt2, always, "Charikar and Guha 2004, 2 and 3", opening(charikarGuhaLocal)},
-	{"jain-vazirani", "uncapacitated", uncapacitated, 0, 3, always, "Jain and Vazirani 2001, in Bumb 2002, 2.2.2", opening(jainVazirani)},
-	{"mettu-plaxton", "uncapacitated", uncapacitated, 0, 3, always, "Mettu and Plaxton 2000, in Bumb 2002, 2.2.2", opening(mettuPlaxton)},
-	{"charikar-guha", "uncapacitated", uncapacitated, 0, 1.853, always, "Charikar and Guha 2004, 4", opening(charikarGuha(balancedScale))},
-	{"charikar-guha", "soft capacities", soft, 0, 3 + math.Ln2, always, "Charikar and Guha 2004, 5", linearised(opening(charikarGuha(softScale)))},
-	{"dual-fitting", "uncapacitated", uncapacitated, 0, 1.861, always, "Mahdian et al. 2001, in Bumb 2002, 2.2.2", opening(dualFitting)},
-	{"jms", "uncapacitated", uncapacitated, 0, 1.61, always, "Jain, Mahdian and Saberi 2002, in Mahdian's slides", opening(jms)},
-	{"jms", "soft capacities", soft, 0, 2, always, "Mahdian, Ye and Zhang, in Mahdian's slides", linearised(opening(jms))},
-	{"myz", "uncapacitated", uncapacitated, 0, 1.52, always, "Mahdian, Ye and Zhang 2002, in Mahdian's slides", opening(myz)},
-	{"lp-rounding", "uncapacitated", uncapacitated, 0, 1 + 2/math.E, expected, "Chudak and Shmoys 1998, in Bumb 2002, 2.2.1", opening(chudakShmoys)},
-	{"lp-rounding", "redundancy", uncapacitated | feature.Redundancy | feature.UnequalRedundancy, 0, 4, always, "Bumb 2002, 3.2.1", opening(redundantRounding)},
-	{"lp-rounding", "levels", uncapacitated | feature.Levels | feature.ManyLevels, 0, 3, expected, "Aardal, Chudak and Shmoys 1999, in Bumb 2002, 4.2.1", multilevelRounding},
-	{"better-of-two", "uncapacitated", uncapacitated, 0, 1.728, expected, "Charikar and Guha 2004, 4.3", opening(betterOfTwo)},
-	{"soft-local", "soft capacities", soft &^ feature.SingleSource, 0, 4, always, "Arya et al. 2001, in Pandit 2004, 4.2", softLocal},
-	{"pivot", "universal: capacities, copies, sizes", universalCost, 0, 7, always, "Pandit 2004, 6", pivot},
-	{"open-close", "universal: capacities, copies, sizes", universalCost, 0, 5, always, "Bansal, Garg and Gupta", openClose},
-	{"redundant-primal-dual", "equal redundancy", uncapacitated | feature.Redundancy, 0, 1.853, always, "Bumb 2002, 3.2.2", opening(redundantPrimalDual)},
-	{"multilevel-primal-dual", "levels", uncapacitated | feature.Levels | feature.ManyLevels, 0, 6, always, "Bumb and Kern 2001, in Bumb 2002, 4.2.2", multilevelPrimalDual},
-	{"multilevel-primal-dual", "levels with penalties", uncapacitated | feature.Levels | feature.ManyLevels | feature.Penalty, 0, 6, always, "Bumb 2002, 4.3.2", multilevelPrimalDual},
-	{"multilevel-primal-dual", "levels with soft capacities", soft | feature.Levels | feature.ManyLevels | feature.Penalty, 0, 12, always, "Bumb 2002, 4.3.1", halfLinearised(multilevelPrimalDual)},
-	{"profit-greedy", "profit", maxProfit, 0, 0.632, shifted, "Cornuejols, Fisher and Nemhauser 1977, in Bumb 2002, 5.1.2", profitGreedy},
-	{"profit-rounding", "profit", maxProfit, 0, 0.828, shifted, "Ageev and Sviridenko 1999, in Bumb 2002, 5.1.2", profitRounding(oneLevelTrust)},
-	{"profit-rounding", "profit on two levels", maxProfit | feature.Levels, 0, 0.47, shifted, "Bumb 2002, 5.2.2", profitRounding(twoLevelTrust)},
+	{
+		name:     "add-drop-swap",
+		model:    "uncapacitated",
+		supports: uncapacitatedModel,
+		ratio:    3,
+		claim:    worstCaseCost,
+		citation: "Arya et al. 2001, in Pandit 2004, 4.1",
+		run:      servingNearest(addDropSwap),
+	},
+	{
+		name:     "add-drop-swap",
+		model:    "k-median",
+		supports: kMedianModel,
+		needs:    feature.MaxOpen,
+		ratio:    5,
+		claim:    worstCaseCost,
+		citation: "Arya et al. 2001, in Pandit 2004, 3.3",
+		run:      servingNearest(singleSwap),
+	},
+	{
+		name:     "add-drop-swap",
+		model:    "uncapacitated with max_open",
+		supports: uncapacitatedModel | feature.MaxOpen,
+		ratio:    5,
+		claim:    worstCaseCost,
+		citation: "Pandit 2004, 5",
+		run:      servingNearest(addDropSwap),
+	},
+	multiSwapVariant(multiSwapName, defaultSwapSize),
+	{
+		name:     "restricted-swap",
+		model:    "k-median with max_distance",
+		supports: kMedianModel | feature.MaxDistance,
+		needs:    feature.MaxOpen | feature.MaxDistance,
+		ratio:    13,
+		claim:    worstCaseCost + " and distance <= 28 x max_distance",
+		citation: "Pandit 2004, 7",
+		run:      restrictedSwap,
+	},
+	{
+		name:     "charikar-guha-local",
+		model:    "uncapacitated",
+		supports: uncapacitatedModel,
+		ratio:    1 + math.Sqrt2,
+		claim:    worstCaseCost,
+		citation: "Charikar and Guha 2004, 2 and 3",
+		run:      servingNearest(charikarGuhaLocal),
+	},
+	{
+		name:     "jain-vazirani",
+		model:    "uncapacitated",
+		supports: uncapacitatedModel,
+		ratio:    3,
+		claim:    worstCaseCost,
+		citation: "Jain and Vazirani 2001, in Bumb 2002, 2.2.2",
+		run:      servingNearest(jainVazirani),
+	},
+	{
+		name:     "mettu-plaxton",
+		model:    "uncapacitated",
+		supports: uncapacitatedModel,
+		ratio:    3,
+		claim:    worstCaseCost,
+		citation: "Mettu and Plaxton 2000, in Bumb 2002, 2.2.2",
+		run:      servingNearest(mettuPlaxton),
+	},
+	{
+		name:     "charikar-guha",
+		model:    "uncapacitated",
+		supports: uncapacitatedModel,
+		ratio:    1.853,
+		claim:    worstCaseCost,
+		citation: "Charikar and Guha 2004, 4",
+		run:      servingNearest(charikarGuha(balancedScale)),
+	},
+	{
+		name:     "charikar-guha",
+		model:    "soft capacities",
+		supports: softCapacityModel,
+		ratio:    3 + math.Ln2,
+		claim:    worstCaseCost,
+		citation: "Charikar and Guha 2004, 5",
+		run:      linearised(servingNearest(charikarGuha(softCapacityScale))),
+	},
+	{
+		name:     "dual-fitting",
+		model:    "uncapacitated",
+		supports: uncapacitatedModel,
+		ratio:    1.861,
+		claim:    worstCaseCost,
+		citation: "Mahdian et al. 2001, in Bumb 2002, 2.2.2",
+		run:      servingNearest(dualFitting),
+	},
+	{
+		name:     "jms",
+		model:    "uncapacitated",
+		supports: uncapacitatedModel,
+		ratio:    1.61,
+		claim:    worstCaseCost,
+		citation: "Jain, Mahdian and Saberi 2002, in Mahdian's slides",
+		run:      servingNearest(jms),
+	},
+	{
+		name:     "jms",
+		model:    "soft capacities",
+		supports: softCapacityModel,
+		ratio:    2,
+		claim:    worstCaseCost,
+		citation: "Mahdian, Ye and Zhang, in Mahdian's slides",
+		run:      linearised(servingNearest(jms)),
+	},
+	{
+		name:     "myz",
+		model:    "uncapacitated",
+		supports: uncapacitatedModel,
+		ratio:    1.52,
+		claim:    worstCaseCost,
+		citation: "Mahdian, Ye and Zhang 2002, in Mahdian's slides",
+		run:      servingNearest(myz),
+	},
+	{
+		name:     "lp-rounding",
+		model:    "uncapacitated",
+		supports: uncapacitatedModel,
+		ratio:    1 + 2/math.E,
+		claim:    expectedCost,
+		citation: "Chudak and Shmoys 1998, in Bumb 2002, 2.2.1",
+		run:      servingNearest(chudakShmoys),
+	},
+	{
+		name:     "lp-rounding",
+		model:    "redundancy",
+		supports: uncapacitatedModel | feature.Redundancy | feature.UnequalRedundancy,
+		ratio:    4,
+		claim:    worstCaseCost,
+		citation: "Bumb 2002, 3.2.1",
+		run:      servingNearest(redundantRounding),
+	},
+	{
+		name:     "lp-rounding",
+		model:    "levels",
+		supports: multilevelModel,
+		ratio:    3,
+		claim:    expectedCost,
+		citation: "Aardal, Chudak and Shmoys 1999, in Bumb 2002, 4.2.1",
+		run:      multilevelRounding,
+	},
+	{
+		name:     "better-of-two",
+		model:    "uncapacitated",
+		supports: uncapacitatedModel,
+		ratio:    1.728,
+		claim:    expectedCost,
+		citation: "Charikar and Guha 2004, 4.3",
+		run:      servingNearest(betterOfTwo),
+	},
+	{
+		name:     "soft-local",
+		model:    "soft capacities",
+		supports: softCapacityModel &^ feature.SingleSource,
+		ratio:    4,
+		claim:    worstCaseCost,
+		citation: "Arya et al. 2001, in Pandit 2004, 4.2",
+		run:      softLocal,
+	},
+	{
+		name:     "pivot",
+		model:    "universal: capacities, copies, sizes",
+		supports: universalModel,
+		ratio:    7,
+		claim:    worstCaseCost,
+		citation: "Pandit 2004, 6",
+		run:      pivot,
+	},
+	{
+		name:     "open-close",
+		model:    "universal: capacities, copies, sizes",
+		supports: universalModel,
+		ratio:    5,
+		claim:    worstCaseCost,
+		citation: "Bansal, Garg and Gupta",
+		run:      openClose,
+	},
+	{
+		name:     "redundant-primal-dual",
+		model:    "equal redundancy",
+		supports: uncapacitatedModel | feature.Redundancy,
+		ratio:    1.853,
+		claim:    worstCaseCost,
+		citation: "Bumb 2002, 3.2.2",
+		run:      servingNearest(redundantPrimalDual),
+	},
+	{
+		name:     "multilevel-primal-dual",
+		model:    "levels",
+		supports: multilevelModel,
+		ratio:    6,
+		claim:    worstCaseCost,
+		citation: "Bumb and Kern 2001, in Bumb 2002, 4.2.2",
+		run:      multilevelPrimalDual,
+	},
+	{
+		name:     "multilevel-primal-dual",
+		model:    "levels with penalties",
+		supports: multilevelModel | feature.Penalty,
+		ratio:    6,
+		claim:    worstCaseCost,
+		citation: "Bumb 2002, 4.3.2",
+		run:      multilevelPrimalDual,
+	},
+	{
+		name:     "multilevel-primal-dual",
+		model:    "levels with soft capacities",
+		supports: softCapacityModel | multilevelModel | feature.Penalty,
+		ratio:    12,
+		claim:    worstCaseCost,
+		citation: "Bumb 2002, 4.3.1",
+		run:      halfLinearised(multilevelPrimalDual),
+	},
+	{
+		name:     "profit-greedy",
+		model:    "profit",
+		supports: profitModel,
+		ratio:    0.632,
+		claim:    shiftedProfit,
+		citation: "Cornuejols, Fisher and Nemhauser 1977, in Bumb 2002, 5.1.2",
+		run:      profitGreedy,
+	},
+	{
+		name:     "profit-rounding",
+		model:    "profit",
+		supports: profitModel,
+		ratio:    0.828,
+		claim:    shiftedProfit,
+		citation: "Ageev and Sviridenko 1999, in Bumb 2002, 5.1.2",
+		run:      profitRounding(oneLevelWeight),
+	},
+	{
+		name:     "profit-rounding",
+		model:    "profit on two levels",
+		supports: profitModel | feature.Levels,
+		ratio:    0.47,
+		claim:    shiftedProfit,
+		citation: "Bumb 2002, 5.2.2",
+		run:      profitRounding(twoLevelWeight),
+	},
 }
 
 func multiSwapVariant(name string, p int) variant {
-	return variant{name, fmt.Sprintf("k-median, %d at a time", p), median, feature.MaxOpen, 3 + 2/float64(p), always,
-		"Arya et al. 2001, in Pandit 2004, 3.3.2", opening(multiSwap(p))}
+	return variant{
+		name:     name,
+		model:    fmt.Sprintf("k-median, %d at a time", p),
+		supports: kMedianModel,
+		needs:    feature.MaxOpen,
+		ratio:    3 + 2/float64(p),
+		claim:    worstCaseCost,
+		citation: "Arya et al. 2001, in Pandit 2004, 3.3.2",
+		run:      servingNearest(multiSwap(p)),
+	}
 }
 
 // variantsNamed returns the variants that go by a name. multi-swap:P swaps P sites at a time.
 func variantsNamed(name string) []variant {
-	if text, ok := strings.CutPrefix(name, multiSwapName+":"); ok {
-		if p, err := strconv.Atoi(text); err == nil && p >= 1 && p <= mostSwapped {
+	if text, found := strings.CutPrefix(name, multiSwapName+":"); found {
+		if p, err := strconv.Atoi(text); err == nil && p >= 1 && p <= largestSwapSize {
 			return []variant{multiSwapVariant(name, p)}
 		}
 	}
@@ -104,7 +319,7 @@ func Exists(name string) bool { return len(variantsNamed(name)) > 0 }
 func List() []Algorithm {
 	list := make([]Algorithm, len(catalog))
 	for k, v := range catalog {
-		list[k] = Algorithm{v.name, v.model, v.guarantee(), v.citation}
+		list[k] = Algorithm{Name: v.name, Model: v.model, Guarantee: v.guarantee(), Citation: v.citation}
 	}
 	return list
 }

@@ -5,24 +5,26 @@ import (
 	"slices"
 )
 
-// charikarGuhaLocal is the local search of Charikar and Guha 2004, 2 and 3, for the
-// uncapacitated problem.
+// localSearchScale is the factor on fixed costs that makes the search's guarantees for fixed cost
+// and service cost equal.
+const localSearchScale = math.Sqrt2
+
+// charikarGuhaLocal is the local search of Charikar and Guha 2004, 2 and 3, for the uncapacitated
+// problem.
 //
-// It starts from the best run of cheapest sites. A move takes a site, open or not, moves to
-// it every client that gains, and closes every other site whose remaining clients can
-// follow for less than its fixed cost. Sites are tried in random order until none gains.
-// The search sees fixed costs scaled by sqrt 2, and the plan is the best at true costs
-// that it passed. On metric costs that is within 1 + sqrt 2 of the optimum. A move takes
-// O(m + n).
+// It starts from the sites of least fixed cost. A move takes a site, open or not, moves to it
+// every client that gains, and closes every other site whose remaining clients can follow for
+// less than its fixed cost. The search sees scaled fixed costs, and the plan is the best at true
+// costs that it passed, which is within 1 + sqrt 2 of the optimum. The paper stops after a set
+// number of steps; this tries the sites in random order until none gains. A move takes O(m + n).
 func charikarGuhaLocal(in *instance) ([]bool, error) {
-	s := &gainSearch{instance: in.scaled(by(math.Sqrt2)), closing: make([]float64, len(in.fixed))}
-	s.start()
+	s := newGainSearch(in.scaled(localSearchScale))
 	best, least := slices.Clone(s.open), s.costAt(in.fixed)
 	for improved := true; improved; {
 		improved = false
-		threshold := noise * s.costAt(s.fixed)
+		threshold := minImprovement * s.costAt(s.in.fixed)
 		for _, i := range in.random.Perm(len(in.cost)) {
-			if in.stopped() || s.gain(i) <= threshold {
+			if in.stopped() || s.evaluate(i) <= threshold {
 				continue
 			}
 			s.apply(i)
@@ -37,77 +39,85 @@ func charikarGuhaLocal(in *instance) ([]bool, error) {
 
 // gainSearch is a plan in which a client need not be at its nearest open site.
 type gainSearch struct {
-	*instance
+	in     *instance
 	open   []bool
 	server []int
-	// closing is what each open site's closing adds to the gain last computed.
-	closing []float64
+	// closingGain is what closing each site adds to the gain of the move last evaluated. It is
+	// positive only for the sites that the move closes.
+	closingGain []float64
 }
 
-// start opens the cheapest sites, as many as gives the least cost.
-func (s *gainSearch) start() {
-	order := ascending(len(s.fixed), func(i int) float64 { return s.fixed[i] })
-	paying := filled(len(s.weight), math.Inf(1))
-	count, least, fixed := 1, math.Inf(1), 0.0
-	for k, i := range order {
-		s.lower(paying, i)
-		fixed += s.fixed[i]
-		cost := fixed
-		for j, c := range paying {
-			cost += s.weight[j] * c
-		}
-		if cost < least {
-			count, least = k+1, cost
-		}
-	}
-	s.open = s.setOf(order[:count])
-	for _, sites := range s.nearest(s.open) {
+func newGainSearch(in *instance) *gainSearch {
+	s := &gainSearch{in: in, open: bestCheapestSites(in), closingGain: make([]float64, in.sites())}
+	for _, sites := range in.nearest(s.open) {
 		s.server = append(s.server, sites[0])
 	}
+	return s
 }
 
+// bestCheapestSites opens sites in order of fixed cost, as many as gives the least total cost.
+func bestCheapestSites(in *instance) []bool {
+	order := ascending(in.fixed)
+	current := filled(in.clients(), math.Inf(1))
+	bestCount, least := 1, math.Inf(1)
+	var fixed float64
+	for k, i := range order {
+		in.reassignTo(i, current)
+		fixed += in.fixed[i]
+		if cost := in.plusService(fixed, current); cost < least {
+			bestCount, least = k+1, cost
+		}
+	}
+	return in.setOf(order[:bestCount])
+}
+
+// costAt returns the plan's cost under the given fixed costs.
 func (s *gainSearch) costAt(fixed []float64) float64 {
 	var cost float64
 	for _, i := range members(s.open) {
 		cost += fixed[i]
 	}
 	for j, i := range s.server {
-		cost += s.weight[j] * s.cost[i][j]
+		cost += s.in.quantity[j] * s.in.cost[i][j]
 	}
 	return cost
 }
 
-// gain returns what the move at a site saves.
-func (s *gainSearch) gain(site int) float64 {
-	var gain float64
+// evaluate returns the paper's gain: what the move at a site saves.
+func (s *gainSearch) evaluate(site int) (gain float64) {
+	in := s.in
 	if !s.open[site] {
-		gain = -s.fixed[site]
+		gain = -in.fixed[site]
 	}
-	copy(s.closing, s.fixed)
+	copy(s.closingGain, in.fixed)
 	for j, i := range s.server {
-		if saved := s.weight[j] * (s.cost[i][j] - s.cost[site][j]); saved > 0 {
+		saved := in.quantity[j] * (in.cost[i][j] - in.cost[site][j])
+		if saved > 0 {
 			gain += saved
 		} else {
-			s.closing[i] += saved
+			s.closingGain[i] += saved
 		}
 	}
 	for i, open := range s.open {
-		if !open || i == site || s.closing[i] < 0 {
-			s.closing[i] = 0
+		if !open || i == site || s.closingGain[i] < 0 {
+			s.closingGain[i] = 0
 		}
-		gain += s.closing[i]
+		gain += s.closingGain[i]
 	}
 	return gain
 }
 
-// apply makes the move whose gain was last computed.
+// apply makes the move at a site, which must be the one last evaluated.
 func (s *gainSearch) apply(site int) {
 	for j, i := range s.server {
-		if s.closing[i] > 0 || s.cost[site][j] < s.cost[i][j] {
+		if s.closingGain[i] > 0 || s.in.cost[site][j] < s.in.cost[i][j] {
 			s.server[j] = site
 		}
 	}
-	for i := range s.open {
-		s.open[i] = i == site || (s.open[i] && s.closing[i] == 0)
+	for i, gain := range s.closingGain {
+		if gain > 0 {
+			s.open[i] = false
+		}
 	}
+	s.open[site] = true
 }

@@ -39,8 +39,3 @@ func choose(name string, p *model.Problem) (*variant, error) {
 func (v *variant) misfits(used feature.Set) int {
 	return used.Without(v.supports).Count() + v.needs.Without(used).Count()
 }
-
-// refusal completes a sentence that begins with the name of an algorithm.
-func refusal(algorithm, predicate string) error {
-	return &model.UnsupportedError{Reason: algorithm + " " + predicate}
-}

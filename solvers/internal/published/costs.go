@@ -30,7 +30,7 @@ func (in *instance) matrix(part func(distance.Pair) float64) ([][]float64, error
 	facilities := in.facilityOf[:len(in.levels[0])]
 	rows := make([][]float64, len(facilities))
 	for i := range rows {
-		rows[i] = make([]float64, len(in.demandOf))
+		rows[i] = make([]float64, in.clients())
 	}
 	pairs := make([]distance.Pair, len(facilities))
 	for j, demand := range in.demandOf {
@@ -52,7 +52,7 @@ func (in *instance) matrix(part func(distance.Pair) float64) ([][]float64, error
 }
 
 func (in *instance) priceSupply(transport func(distance.Pair) float64) error {
-	in.supply = make([][]link, len(in.fixed))
+	in.supply = make([][]supplyArc, in.sites())
 	for level := 1; level < len(in.levels); level++ {
 		for _, i := range in.levels[level-1] {
 			for _, supplier := range in.levels[level] {
@@ -62,7 +62,7 @@ func (in *instance) priceSupply(transport func(distance.Pair) float64) error {
 						"needs a row in supply_lanes for every pair, and none joins supplier %q to facility %q",
 						in.facility(supplier).ID, in.facility(i).ID)
 				}
-				in.supply[i] = append(in.supply[i], link{site: supplier, cost: cost})
+				in.supply[i] = append(in.supply[i], supplyArc{supplier: supplier, cost: cost})
 			}
 		}
 	}

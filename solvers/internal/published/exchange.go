@@ -7,160 +7,229 @@ import (
 	"siteplan/solvers/internal/flow"
 )
 
-// move is the shape of a move of the universal searches. Load may pass along the lanes, each
-// with a hub at one end, at the distance between their ends. The drawing site, unless it is
-// none, may grow by taking clients at their true savings. The amounts are left to choose.
+const (
+	// bigMFactor times the dearest arc is more than any cycle of an exchange can gain, since a
+	// cycle has six arcs at most.
+	bigMFactor = 8
+	// flowRounding is the share of the total quantity that may be rounding error in a sum of flows.
+	flowRounding = 1e-13
+)
+
+// move is a move of a universalSearch, with its amounts left to choose.
 type move struct {
-	hubs    []int
-	lanes   []lane
-	drawing int
+	// arcs are where load may be rerouted, at the distance between their ends.
+	arcs []rerouteArc
+	// pivots are the sites of which every arc has one at an end.
+	pivots []int
+	// addSite may also grow as in the move add, by taking clients at their true savings. It may be
+	// none.
+	addSite int
 }
 
-// lane leads from one site to another.
-type lane struct{ from, to int }
+// rerouteArc leads from one site to another.
+type rerouteArc struct{ from, to int }
 
-// exchange finds the amounts that give a move its best estimate: the change in the sites'
-// costs, plus the lanes' costs, less the savings.
+// exchange finds the amounts that give a move its least estimated cost. With z_a the load rerouted
+// along arc a, d_a its length, w what the add site takes and S(w) the savings from that, it is
 //
-// The papers do this with knapsack tables over whole units of demand, which for the double
-// pivot take time in the fourth power of the total. This finds the same optimum for any
-// quantities, by branch and bound over the pieces of the curves. With each curve replaced
-// by a convex envelope, the rest is a minimum-cost flow.
+//	minimise   sum_i (G_i(x_i) - G_i(load_i)) + sum_a d_a z_a - S(w)
+//	subject to x_i = load_i + z(into i) - z(out of i), plus w for the add site
+//	           z, w >= 0.
+//
+// The papers do this with knapsack tables over integral units of demand (Pandit 2004, 6.3), which
+// for the double pivot take time in the fourth power of the total. This finds the same optimum
+// for any quantities, by branch and bound over the pieces of the curves. With each curve replaced
+// by a convex envelope, a node is a minimum-cost flow. The number of nodes is exponential at worst.
 type exchange struct {
-	*universal
-	move
-	parties []party
-	node    []int32 // by site: its index in parties plus one, or flow.Root if it takes no part
-	steps   []step
+	search *universalSearch
+	move   move
+	net    *flow.Network
 
-	best  []float64
-	least float64
+	sites []relaxedSite
+	// nodeOf gives a site's index in sites plus one, or flow.Root if its load cannot change.
+	nodeOf []int32
+	// savings are the steps of S.
+	savings []savingStep
+
+	bestLoads    []float64
+	bestEstimate float64
 }
 
-// bestExchange returns the capacities after the best move of a shape and its estimate, or
-// nil if none gains.
-func (u *universal) bestExchange(shape move) (capacity []float64, estimate float64) {
-	e := &exchange{universal: u, move: shape, node: make([]int32, len(u.fixed)), least: -leastGain * u.objective}
-	load := u.assignment.load
-	lo, hi := slices.Clone(load), slices.Clone(load)
-	for _, l := range shape.lanes {
-		lo[l.from], hi[l.to] = 0, u.total
+// bestExchange returns the loads after a move at its best amounts, and its estimated cost. The
+// loads are nil if no amounts gain.
+func bestExchange(u *universalSearch, m move) (loads []float64, estimate float64) {
+	e := &exchange{
+		search:       u,
+		move:         m,
+		net:          &u.exchangeNet,
+		nodeOf:       make([]int32, u.in.sites()),
+		bestEstimate: -minEstimatedGain * u.objective,
 	}
-	if shape.drawing != none {
-		e.steps, hi[shape.drawing] = u.draw(shape.drawing), u.total
+	if m.addSite != none {
+		e.savings = u.savingsOf(m.addSite)
 	}
-	for i := range load {
-		if lo[i] >= hi[i] {
-			continue
+	for i, allowed := range e.loadRanges() {
+		if allowed.least < allowed.most {
+			site := newRelaxedSite(i, u.curves[i], u.assignment.load[i], allowed, e.leastRerouting(i))
+			e.sites = append(e.sites, site)
+			e.nodeOf[i] = int32(len(e.sites))
 		}
-		var toll float64
-		if i != shape.drawing {
-			toll = math.Inf(1)
-			for _, hub := range shape.hubs {
-				toll = min(toll, u.apart[hub][i])
-			}
-		}
-		e.parties = append(e.parties, newParty(i, u.curves[i], lo[i], load[i], hi[i], toll))
-		e.node[i] = int32(len(e.parties))
 	}
 	e.branch()
-	return e.best, e.least
+	return e.bestLoads, e.bestEstimate
 }
 
+func (e *exchange) loadRanges() []loadRange {
+	u := e.search
+	ranges := make([]loadRange, u.in.sites())
+	for i, load := range u.assignment.load {
+		ranges[i] = loadRange{least: load, most: load}
+	}
+	for _, arc := range e.move.arcs {
+		ranges[arc.from].least = 0
+		ranges[arc.to].most = u.totalQuantity
+	}
+	if e.move.addSite != none {
+		ranges[e.move.addSite].most = u.totalQuantity
+	}
+	return ranges
+}
+
+// leastRerouting returns the least that a unit of change in a site's load costs on the arcs.
+func (e *exchange) leastRerouting(site int) float64 {
+	if site == e.move.addSite {
+		return 0
+	}
+	least := math.Inf(1)
+	for _, pivot := range e.move.pivots {
+		least = min(least, e.search.siteDistance[pivot][site])
+	}
+	return least
+}
+
+// siteAt returns the site of a node other than the root.
+func (e *exchange) siteAt(node int32) *relaxedSite { return &e.sites[node-1] }
+
+// branch solves a node, and splits the pieces of the site whose envelope is furthest below its curve.
 func (e *exchange) branch() {
-	e.relax()
-	load, traffic, estimate := e.outcome()
-	if load == nil || e.stopped() {
+	u := e.search
+	e.solveRelaxation()
+	relaxed, feasible := e.readRelaxation()
+	if !feasible || u.in.stopped() {
 		return
 	}
-	var split *party
-	var gaps, widest float64
-	for k := range e.parties {
-		p := &e.parties[k]
-		exact := e.siteCost(p.site, load[p.site])
-		gap := exact + p.rebate*traffic[p.site] - p.envelope.at(load[p.site])
-		estimate, gaps = estimate+exact-e.siteCost(p.site, p.load), gaps+gap
-		if len(p.pieces) > 1 && gap > widest {
-			split, widest = p, gap
+	estimate := relaxed.cost
+	var branchSite *relaxedSite
+	var totalGap, widestGap float64
+	for k := range e.sites {
+		s := &e.sites[k]
+		load := relaxed.loads[s.site]
+		exact := u.siteCost(s.site, load)
+		estimate = estimate + exact - u.siteCost(s.site, s.load)
+		gap := exact + s.arcDiscount*relaxed.rerouted[s.site] - s.envelope.at(load)
+		totalGap += gap
+		if len(s.pieces) > 1 && gap > widestGap {
+			branchSite, widestGap = s, gap
 		}
 	}
-	if estimate < e.least {
-		e.best, e.least = load, estimate
+	if estimate < e.bestEstimate {
+		e.bestLoads, e.bestEstimate = relaxed.loads, estimate
 	}
-	if split == nil {
+	if branchSite == nil {
 		return
 	}
-	whole := *split
-	at := max(1, slices.IndexFunc(whole.pieces, func(p piece) bool { return p.hi >= load[whole.site] }))
-	for _, half := range []curve{whole.pieces[at:], whole.pieces[:at]} {
-		if estimate-gaps < e.least-noise*e.objective {
-			split.confine(half)
+
+	bound := estimate - totalGap
+	parent := *branchSite
+	holdsLoad := func(p piece) bool { return p.maxLoad >= relaxed.loads[parent.site] }
+	split := max(1, slices.IndexFunc(parent.pieces, holdsLoad))
+	for _, pieces := range []curve{parent.pieces[split:], parent.pieces[:split]} {
+		if bound < e.bestEstimate-minImprovement*u.objective {
+			branchSite.restrictTo(pieces)
 			e.branch()
 		}
 	}
-	*split = whole
+	*branchSite = parent
 }
 
-// relax solves the flow. Its first arcs are the lanes and then the steps.
-func (e *exchange) relax() {
-	net := &e.net
-	net.Reset(1 + len(e.parties))
-	for _, l := range e.lanes {
-		if from, to := e.node[l.from], e.node[l.to]; from != flow.Root && to != flow.Root {
-			net.AddArc(from, to, math.Inf(1), e.apart[l.from][l.to]-e.parties[from-1].rebate-e.parties[to-1].rebate)
+// solveRelaxation solves the flow in which each site supplies its present load, and sends its new
+// load to the root along its envelope. The arcs into the root come after all others.
+func (e *exchange) solveRelaxation() {
+	net := e.net
+	net.Reset(1 + len(e.sites))
+	for _, arc := range e.move.arcs {
+		from, to := e.nodeOf[arc.from], e.nodeOf[arc.to]
+		if from != flow.Root && to != flow.Root {
+			cost := e.search.siteDistance[arc.from][arc.to] - e.siteAt(from).arcDiscount - e.siteAt(to).arcDiscount
+			net.AddArc(from, to, math.Inf(1), cost)
 		}
 	}
-	for _, s := range e.steps {
-		net.AddArc(flow.Root, e.node[e.drawing], s.quantity, -s.saves)
+	for _, step := range e.savings {
+		net.AddArc(flow.Root, e.nodeOf[e.move.addSite], step.quantity, -step.unitSaving)
 	}
-	for _, p := range e.parties {
-		for k := 1; k < len(p.envelope); k++ {
-			a, b := p.envelope[k-1], p.envelope[k]
-			net.AddArc(e.node[p.site], flow.Root, b.load-a.load, slope(a, b))
+	for _, s := range e.sites {
+		for k := 1; k < len(s.envelope); k++ {
+			a, b := s.envelope[k-1], s.envelope[k]
+			net.AddArc(e.nodeOf[s.site], flow.Root, b.load-a.load, slope(a, b))
 		}
 	}
-	// A load outside its envelope costs more per unit than any cycle, of six arcs at most, gains.
-	outside := math.SmallestNonzeroFloat32
+	// Each unit of load above or below an envelope costs a big M.
+	bigM := leastBigM
 	for arc := range net.Arcs() {
-		outside = max(outside, 8*math.Abs(net.Cost(arc)))
+		bigM = max(bigM, bigMFactor*math.Abs(net.Cost(arc)))
 	}
-	for _, p := range e.parties {
-		net.AddToTree(net.AddArc(e.node[p.site], flow.Root, math.Inf(1), outside), p.load)
-		if least := p.envelope[0].load; least > 0 {
-			net.AddArc(e.node[p.site], flow.Root, least, -outside)
+	for _, s := range e.sites {
+		artificial := net.AddArc(e.nodeOf[s.site], flow.Root, math.Inf(1), bigM)
+		net.AddToTree(artificial, s.load)
+		if least := s.envelope.minLoad(); least > 0 {
+			net.AddArc(e.nodeOf[s.site], flow.Root, least, -bigM)
 		}
 	}
-	net.Solve(e.stopped)
+	net.Solve(e.search.in.stopped)
 }
 
-// outcome reads the flow: each site's load and what its lanes carry, and the lanes' true
-// costs less the savings. The loads are nil if none fit the pieces.
-func (e *exchange) outcome() (load, traffic []float64, cost float64) {
-	load, traffic = slices.Clone(e.assignment.load), make([]float64, len(e.node))
+// relaxedMove is the solution of a node.
+type relaxedMove struct {
+	// loads is x, and rerouted is what the arcs into and out of each site carry.
+	loads, rerouted []float64
+	// cost is the true cost of rerouting, less the savings.
+	cost float64
+}
+
+// readRelaxation reads the flow. It reports false if no loads fit the pieces.
+func (e *exchange) readRelaxation() (relaxed relaxedMove, feasible bool) {
+	u := e.search
+	relaxed = relaxedMove{loads: slices.Clone(u.assignment.load), rerouted: make([]float64, u.in.sites())}
 	for arc := range e.net.Arcs() {
 		from, to := e.net.Ends(arc)
 		if to == flow.Root {
 			break
 		}
-		quantity, taker := e.net.Flow[arc], e.parties[to-1].site
-		if load[taker] += quantity; from == flow.Root {
-			cost += quantity * e.net.Cost(arc)
+		quantity := e.net.Flow[arc]
+		receiver := e.siteAt(to).site
+		relaxed.loads[receiver] += quantity
+		if from == flow.Root {
+			relaxed.cost += quantity * e.net.Cost(arc)
 			continue
 		}
-		giver := e.parties[from-1].site
-		load[giver], cost = load[giver]-quantity, cost+quantity*e.apart[giver][taker]
-		traffic[giver], traffic[taker] = traffic[giver]+quantity, traffic[taker]+quantity
+		sender := e.siteAt(from).site
+		relaxed.loads[sender] -= quantity
+		relaxed.cost += quantity * u.siteDistance[sender][receiver]
+		relaxed.rerouted[sender] += quantity
+		relaxed.rerouted[receiver] += quantity
 	}
-	// dust is the rounding error in a sum of flows.
-	dust := 1e-13 * e.total
-	for _, p := range e.parties {
-		fitted := min(max(load[p.site], p.envelope[0].load), p.pieces.capacity())
-		if math.Abs(fitted-load[p.site]) > dust+loadSlack*fitted {
-			return nil, nil, 0
+
+	rounding := flowRounding * u.totalQuantity
+	for _, s := range e.sites {
+		load := relaxed.loads[s.site]
+		fitted := min(max(load, s.envelope.minLoad()), s.pieces.capacity())
+		if math.Abs(fitted-load) > rounding+loadTolerance*fitted {
+			return relaxedMove{}, false
 		}
-		if load[p.site] = fitted; fitted < dust {
-			load[p.site] = 0
+		if fitted < rounding {
+			fitted = 0
 		}
+		relaxed.loads[s.site] = fitted
 	}
-	return load, traffic, cost
+	return relaxed, true
 }

@@ -2,7 +2,8 @@ package published
 
 import (
 	"cmp"
-	"math"
+	"context"
+	"math/rand/v2"
 	"slices"
 
 	"siteplan/solvers/internal/distance"
@@ -15,97 +16,133 @@ const mostPairs = 10_000_000
 // none stands for an absent site or client.
 const none = -1
 
-// instance is a problem as the papers have it: sites, clients and a cost for every
-// pair. Sites are the facilities that may open, level 1 first. Clients are the
-// demands that need service.
+// instance is a problem as the papers have it: sites, clients and a cost for every pair. Sites
+// are the facilities that may open, level 1 first. Clients are the demands that need service.
 type instance struct {
-	job
+	// These are what the run was given.
+	ctx       context.Context
+	algorithm string
+	problem   *model.Problem
+	random    *rand.Rand
+	lp        LPSolver
 
+	// These are by site, except for levels, which lists the sites of each level.
 	facilityOf []int32
-	levels     [][]int // the sites of each level
 	fixed      []float64
+	levels     [][]int
 
+	// These are by client.
 	demandOf   []int32
-	weight     []float64
+	quantity   []float64
 	redundancy []int
 
-	cost   [][]float64 // per unit, by site of level 1, then client
-	supply [][]link    // by site: every site on the level above
+	// cost is c_ij. It has a row for each site of level 1.
+	cost [][]float64
+	// supply holds each site's arcs from all the sites on the level above, in order.
+	supply [][]supplyArc
 
+	// prices is the source of those costs.
 	prices distance.Costs
 	// proportional says that every transport cost is cost_per_distance times the distance.
 	proportional bool
 }
 
-// link is a supplier and its cost per unit.
-type link struct {
-	site int
-	cost float64
+// supplyArc is a supplier and its cost per unit.
+type supplyArc struct {
+	supplier int
+	cost     float64
 }
 
-func (in *instance) facility(i int) *model.Facility { return &in.problem.Facilities[in.facilityOf[i]] }
-func (in *instance) demand(j int) *model.Demand     { return &in.problem.Demands[in.demandOf[j]] }
-
-// mostOpen is the most sites of level 1 that a plan may open.
-func (in *instance) mostOpen() int { return min(in.problem.MaxOpen, len(in.cost)) }
-
-// newInstance prices transport alone. charged adds handling.
-func newInstance(j job) (*instance, error) {
-	in, p := &instance{job: j}, j.problem
-	for k := range p.Demands {
-		if d := &p.Demands[k]; d.Quantity > 0 {
-			in.demandOf, in.weight = append(in.demandOf, int32(k)), append(in.weight, d.Quantity)
-			in.redundancy = append(in.redundancy, max(1, int(d.Redundancy)))
-		}
+// newInstance returns an instance whose costs are those of transport alone. withHandling adds
+// the rest.
+func newInstance(ctx context.Context, algorithm string, p *model.Problem, seed uint64, lp LPSolver) (*instance, error) {
+	in := &instance{
+		ctx:       ctx,
+		algorithm: algorithm,
+		problem:   p,
+		random:    rand.New(rand.NewPCG(seed, 0)),
+		lp:        lp,
+		prices:    distance.NewTariff(p, distance.NoHandling).Costs(),
 	}
+	in.listClients()
 	in.listSites()
-	pairs := len(in.fixed) * len(in.weight)
-	for l := 1; l < len(in.levels); l++ {
-		pairs += len(in.levels[l-1]) * len(in.levels[l])
+	pairs := in.sites() * in.clients()
+	for level := 1; level < len(in.levels); level++ {
+		pairs += len(in.levels[level-1]) * len(in.levels[level])
 	}
 	if pairs > mostPairs {
 		return nil, in.refuse("holds a cost for every pair, at most %d, and this instance has %d", mostPairs, pairs)
 	}
-	in.prices = distance.NewTariff(p, distance.NoHandling).Costs()
 	return in, in.price()
 }
 
+func (in *instance) listClients() {
+	for k, d := range in.problem.Demands {
+		if d.Quantity > 0 {
+			in.demandOf = append(in.demandOf, int32(k))
+			in.quantity = append(in.quantity, d.Quantity)
+			in.redundancy = append(in.redundancy, max(1, int(d.Redundancy)))
+		}
+	}
+}
+
 func (in *instance) listSites() {
-	for k, f := range in.problem.Facilities {
+	facilities := in.problem.Facilities
+	for k, f := range facilities {
 		if f.Status != model.Excluded && (f.Capacity > 0 || len(f.Sizes) > 0) {
 			in.facilityOf = append(in.facilityOf, int32(k))
 		}
 	}
 	slices.SortStableFunc(in.facilityOf, func(a, b int32) int {
-		return cmp.Compare(in.problem.Facilities[a].Level, in.problem.Facilities[b].Level)
+		return cmp.Compare(facilities[a].Level, facilities[b].Level)
 	})
 	// More levels than sites leave one empty, which is all that matters about them.
 	in.levels = make([][]int, min(model.Levels(in.problem), len(in.facilityOf)+1))
 	for i := range in.facilityOf {
-		l := min(in.facility(i).Level, len(in.levels)) - 1
-		in.levels[l], in.fixed = append(in.levels[l], i), append(in.fixed, in.facility(i).FixedCost)
+		level := min(in.facility(i).Level, len(in.levels)) - 1
+		in.levels[level] = append(in.levels[level], i)
+		in.fixed = append(in.fixed, in.facility(i).FixedCost)
 	}
 }
 
-// link returns the link into a site from a supplier, or nil if that is not on the level above.
-func (in *instance) link(site, supplier int) *link {
-	links := in.supply[site]
-	if len(links) == 0 || supplier < links[0].site || supplier > links[len(links)-1].site {
-		return nil
-	}
-	return &links[supplier-links[0].site]
+func (in *instance) stopped() bool { return in.ctx.Err() != nil }
+
+// sites is m, which counts all levels, and clients is n.
+func (in *instance) sites() int   { return len(in.fixed) }
+func (in *instance) clients() int { return len(in.quantity) }
+
+func (in *instance) facility(site int) *model.Facility {
+	return &in.problem.Facilities[in.facilityOf[site]]
 }
 
-func filled[T int | float64](n int, value T) []T { return slices.Repeat([]T{value}, n) }
-
-// ascending returns 0 to n-1 in order of a key, with ties in their own order.
-func ascending(n int, key func(int) float64) []int {
-	order := make([]int, n)
-	for k := range order {
-		order[k] = k
-	}
-	slices.SortFunc(order, func(a, b int) int { return cmp.Or(cmp.Compare(key(a), key(b)), a-b) })
-	return order
+func (in *instance) demand(client int) *model.Demand {
+	return &in.problem.Demands[in.demandOf[client]]
 }
 
-func finite(x float64) bool { return !math.IsInf(x, 0) }
+// mostOpen is the most sites of level 1 that a plan may open.
+func (in *instance) mostOpen() int { return min(in.problem.MaxOpen, len(in.cost)) }
+
+func (in *instance) totalQuantity() float64 { return sum(in.quantity) }
+
+// onTop reports whether a site is on the top level, where goods start.
+func (in *instance) onTop(site int) bool { return len(in.supply[site]) == 0 }
+
+// supplyCost returns the cost per unit into a site from a supplier on the level above.
+func (in *instance) supplyCost(site, supplier int) float64 {
+	arcs := in.supply[site]
+	return arcs[supplier-arcs[0].supplier].cost
+}
+
+// setOf returns some sites as a set.
+func (in *instance) setOf(sites []int) []bool {
+	set := make([]bool, in.sites())
+	for _, i := range sites {
+		set[i] = true
+	}
+	return set
+}
+
+// randomSites returns a set of some number of the sites of level 1.
+func (in *instance) randomSites(count int) []bool {
+	return in.setOf(in.random.Perm(len(in.cost))[:count])
+}

@@ -5,59 +5,66 @@ import (
 	"slices"
 )
 
-// multiSwap is the local search of Arya et al. 2001, as in Pandit 2004, 3.3.2, for the
-// k-median problem: at most k sites and no fixed costs.
+// multiSwap is the local search of Arya et al. 2001, as in Pandit 2004, 3.3.2, for the k-median
+// problem.
 //
-// From k random sites, it swaps up to p open sites for as many closed ones while that
-// lowers the cost, trying smaller swaps first. On metric costs a local optimum is within
-// 3 + 2/p of the optimum. A pass over all moves takes O(k^p m^p n) at worst.
-func multiSwap(p int) func(*instance) ([]bool, error) {
-	return func(in *instance) ([]bool, error) { return multiSwapFrom(in, in.randomSites(in.mostOpen()), p), nil }
+// It swaps up to p open sites for as many closed ones while that lowers the cost. A local optimum
+// is within 3 + 2/p of the optimum. This starts from k random sites, and tries smaller swaps
+// first. A pass over all moves takes O(k^p m^p n) at worst.
+func multiSwap(p int) siteChooser {
+	return func(in *instance) ([]bool, error) {
+		return multiSwapFrom(in, in.randomSites(in.mostOpen()), p), nil
+	}
 }
 
+// multiSwapFrom improves some open sites in place, and returns them.
 func multiSwapFrom(in *instance, open []bool, p int) []bool {
-	for size := 1; size <= p && !in.stopped(); size++ {
-		if size == 1 {
-			newSwapSearch(in, open).descend()
-			continue
-		}
-		s := groupSwap{instance: in, open: open, size: size, target: in.total(open) * (1 - noise)}
-		for i, isOpen := range open {
-			if !isOpen {
-				s.closed = append(s.closed, i)
-			}
-		}
-		if s.takeOut(members(open), size) {
-			size = 0
+	for improved := true; improved && !in.stopped(); {
+		newSwapSearch(in, open, swapMoves{}).descend()
+		improved = false
+		for count := 2; count <= p && !improved && !in.stopped(); count++ {
+			improved = swapSeveral(in, open, count)
 		}
 	}
 	return open
 }
 
-// groupSwap looks for a swap of some size that brings the cost under a target. It leaves
+// swapSeveral makes the first swap of some number of sites that lowers the cost, if there is one.
+func swapSeveral(in *instance, open []bool, count int) bool {
+	s := swapEnumeration{in: in, open: open, count: count, target: in.totalCost(open) * (1 - minImprovement)}
+	for i, isOpen := range open {
+		if !isOpen {
+			s.closed = append(s.closed, i)
+		}
+	}
+	return s.tryClosing(members(open), count)
+}
+
+// swapEnumeration looks for a swap of count sites that brings the cost under a target. It leaves
 // open changed only if it finds one.
-type groupSwap struct {
-	*instance
+type swapEnumeration struct {
+	in     *instance
 	open   []bool
 	closed []int
-	size   int
+	count  int
 	target float64
 }
 
-// takeOut tries each way to close some more of the candidates.
-func (s *groupSwap) takeOut(candidates []int, more int) bool {
+// tryClosing tries each way to close some more of the candidates.
+func (s *swapEnumeration) tryClosing(candidates []int, more int) bool {
 	if more == 0 {
-		paying := filled(len(s.weight), math.Inf(1))
+		current := filled(s.in.clients(), math.Inf(1))
 		for _, i := range members(s.open) {
-			s.lower(paying, i)
+			s.in.reassignTo(i, current)
 		}
-		return s.bringIn(s.closed, s.size, paying)
+		return s.tryOpening(s.closed, s.count, current)
 	}
 	for k, i := range candidates {
-		if s.stopped() {
+		if s.in.stopped() {
 			break
 		}
-		if s.open[i] = false; s.takeOut(candidates[k+1:], more-1) {
+		s.open[i] = false
+		if s.tryClosing(candidates[k+1:], more-1) {
 			return true
 		}
 		s.open[i] = true
@@ -65,46 +72,36 @@ func (s *groupSwap) takeOut(candidates []int, more int) bool {
 	return false
 }
 
-// bringIn tries each way to open some more of the candidates. Sites together save no more
-// than the sum of what each saves alone, which rules out most ways unseen.
-func (s *groupSwap) bringIn(candidates []int, more int, paying []float64) bool {
-	var cost float64
-	for j, c := range paying {
-		cost += s.weight[j] * c
-	}
+// tryOpening tries each way to open some more of the candidates. The saving is submodular: sites
+// together save no more than the sum of what each saves alone. That rules out most ways unseen.
+func (s *swapEnumeration) tryOpening(candidates []int, more int, current []float64) bool {
+	cost := s.in.plusService(0, current)
 	if more == 0 {
 		return cost < s.target
 	}
-	saves := make([]float64, len(s.open))
-	for _, i := range candidates {
-		saves[i] = s.saving(i, paying)
+	changes := make([]float64, len(candidates))
+	for k, i := range candidates {
+		changes[k] = -s.in.saving(i, current)
 	}
-	order := ascending(len(candidates), func(k int) float64 { return -saves[candidates[k]] })
-	for k := range order {
-		order[k] = candidates[order[k]]
+	bestFirst := ascending(changes)
+	sites := make([]int, len(candidates))
+	for rank, k := range bestFirst {
+		sites[rank] = candidates[k]
 	}
-	for k := 0; k+more <= len(order) && !s.stopped(); k++ {
-		var most float64
-		for _, i := range order[k : k+more] {
-			most += saves[i]
+	for rank := 0; rank+more <= len(sites) && !s.in.stopped(); rank++ {
+		var bestChange float64
+		for _, k := range bestFirst[rank : rank+more] {
+			bestChange += changes[k]
 		}
-		if finite(cost) && cost-most >= s.target {
+		if finite(cost) && cost+bestChange >= s.target {
 			break
 		}
-		next := slices.Clone(paying)
-		if s.lower(next, order[k]); s.bringIn(order[k+1:], more-1, next) {
-			s.open[order[k]] = true
+		next := slices.Clone(current)
+		s.in.reassignTo(sites[rank], next)
+		if s.tryOpening(sites[rank+1:], more-1, next) {
+			s.open[sites[rank]] = true
 			return true
 		}
 	}
 	return false
-}
-
-// lower brings what clients pay down to a site's costs, where those are less.
-func (in *instance) lower(paying []float64, site int) {
-	for j, c := range in.cost[site] {
-		if c < paying[j] {
-			paying[j] = c
-		}
-	}
 }

@@ -1,11 +1,12 @@
 package published
 
-// myzScale turns the guarantee (1.11, 1.78) of jms, for fixed cost and transport, into
+// myzScale turns the guarantee (1.11, 1.78) of jms, for fixed cost and service cost, into
 // 1.11 + ln 1.504 = 1 + 0.78/1.504 = 1.52 for both.
 const myzScale = 1.504
 
 // myz is the algorithm of Mahdian, Ye and Zhang 2002, as in Mahdian's slides, for the
-// uncapacitated problem: jms with fixed costs scaled up, so that only very good sites
-// open, then greedy augmentation. On metric costs it is within 1.52 of the optimum.
-// It takes O(m^2 n).
+// uncapacitated problem.
+//
+// It runs jms with the fixed costs scaled up, so that only very good sites open, and then greedy
+// augmentation. The cost is within 1.52 of the optimum. It takes O(m^2 n).
 func myz(in *instance) ([]bool, error) { return scaleAndAugment(in, myzScale, jms) }

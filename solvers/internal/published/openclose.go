@@ -1,32 +1,34 @@
 package published
 
-// openClose is the local search of Bansal, Garg and Gupta for the universal problem, of
-// which hard capacities are a case.
+// openClose is the local search of Bansal, Garg and Gupta for the universal problem, of which
+// hard capacities are a case.
 //
-// Besides add, it has two moves. In open, one site grows by the load that any others give
-// up, and by more clients that gain from it. In close, one site shrinks and sends its load
-// to any others, one of which may take more clients that gain from it. On metric costs a
-// local optimum is within 5 of the optimum. A pass solves O(m^2) exchanges, and a flow for
-// each move.
+// Besides add, it has two moves. In open, one site grows by the load that any others give up, and
+// by more clients that gain from it. In close, one site shrinks and sends its load to any others,
+// one of which may take more clients that gain from it. A local optimum is within 5 of the
+// optimum. The best amounts are found by an exchange, and not by the paper's tables. A pass
+// solves O(m^2) exchanges, and a transportation problem for each move.
 func openClose(in *instance) (*plan, error) {
-	u, err := newUniversal(in)
+	u, err := newUniversalSearch(in)
 	if err != nil {
 		return nil, err
 	}
-	open := func(site int) bool { return u.try(u.openAt(site)) }
-	shut := func(site int) (improved bool) {
-		for drawing := range u.fixed {
-			if drawing != site && u.assignment.load[site] > 0 {
-				improved = u.try(u.closeAt(site, drawing)) || improved
+	openSite := func(site int) bool { return u.try(openMove(u, site)) }
+	closeSite := func(site int) (improved bool) {
+		for addSite := range in.sites() {
+			if addSite != site && u.assignment.load[site] > 0 && u.try(closeMove(u, site, addSite)) {
+				improved = true
 			}
 		}
 		return improved
 	}
-	return u.descend(u.add, open, shut), nil
+	return u.descend(u.add, openSite, closeSite), nil
 }
 
-func (u *universal) openAt(site int) move { return move{[]int{site}, u.gathering(site), site} }
+func openMove(u *universalSearch, site int) move {
+	return move{arcs: u.arcsInto(site), pivots: []int{site}, addSite: site}
+}
 
-func (u *universal) closeAt(site, drawing int) move {
-	return move{[]int{site}, u.scattering(site), drawing}
+func closeMove(u *universalSearch, site, addSite int) move {
+	return move{arcs: u.arcsOutOf(site), pivots: []int{site}, addSite: addSite}
 }

@@ -1,6 +1,7 @@
 package published
 
 import (
+	"cmp"
 	"math"
 	"math/bits"
 	"slices"
@@ -11,80 +12,88 @@ import (
 
 // This file finds optima by brute force, and audits solutions, with none of the package's code.
 
-func length(lanes []model.Lane, from, to int, a, b model.Point) float64 {
-	if k := slices.IndexFunc(lanes, func(l model.Lane) bool { return int(l.From) == from && int(l.To) == to }); k >= 0 {
-		return lanes[k].Distance
+// mostListedCopies is more copies than any test problem can fill.
+const mostListedCopies = 20
+
+func laneOrStraight(lanes []model.Lane, from, to int, a, b model.Point) float64 {
+	for _, lane := range lanes {
+		if int(lane.From) == from && int(lane.To) == to {
+			return lane.Distance
+		}
 	}
 	return math.Hypot(a.X-b.X, a.Y-b.Y)
 }
 
-func lastLeg(p *model.Problem, i, j int) float64 {
-	return length(p.Lanes, i, j, p.Facilities[i].At, p.Demands[j].At)
+func demandDistance(p *model.Problem, site, demand int) float64 {
+	return laneOrStraight(p.Lanes, site, demand, p.Facilities[site].At, p.Demands[demand].At)
 }
 
-func supplyLeg(p *model.Problem, supplier, i int) float64 {
-	return length(p.SupplyLanes, supplier, i, p.Facilities[supplier].At, p.Facilities[i].At)
+func supplyDistance(p *model.Problem, supplier, site int) float64 {
+	return laneOrStraight(p.SupplyLanes, supplier, site, p.Facilities[supplier].At, p.Facilities[site].At)
 }
 
-// way is a path to a demand: its sites as a set, and its transport and handling per unit.
-type way struct {
-	sites               uint
+// topLevel needs the facilities to be in order of level.
+func topLevel(p *model.Problem) int { return p.Facilities[len(p.Facilities)-1].Level }
+
+// plainPath is a path to a demand: its sites as a set of bits, and its costs per unit.
+type plainPath struct {
+	sites               int
 	transport, handling float64
 }
 
-// ways lists the paths to a demand. Facilities must be in order of level.
-func ways(p *model.Problem, j int) []way {
-	var all []way
-	var climb func(i int, w way)
-	climb = func(i int, w way) {
-		w.sites, w.handling = w.sites|1<<i, w.handling+p.Facilities[i].UnitCost
-		if p.Facilities[i].Level == p.Facilities[len(p.Facilities)-1].Level {
-			all = append(all, w)
+func (p plainPath) cost() float64 { return p.transport + p.handling }
+
+// pathsTo lists the paths to a demand, cheapest first.
+func pathsTo(p *model.Problem, demand int) []plainPath {
+	var paths []plainPath
+	var extend func(site int, below plainPath)
+	extend = func(site int, below plainPath) {
+		f := &p.Facilities[site]
+		below.sites |= 1 << site
+		below.handling += f.UnitCost
+		if f.Level == topLevel(p) {
+			paths = append(paths, below)
 		}
 		for k, supplier := range p.Facilities {
-			if supplier.Level == p.Facilities[i].Level+1 {
-				climb(k, way{w.sites, w.transport + supplyLeg(p, k, i), w.handling})
+			if supplier.Level == f.Level+1 {
+				longer := below
+				longer.transport += supplyDistance(p, k, site)
+				extend(k, longer)
 			}
 		}
 	}
 	for i, f := range p.Facilities {
-		if f.Level == 1 && lastLeg(p, i, j) <= p.Demands[j].MaxDistance {
-			climb(i, way{transport: lastLeg(p, i, j)})
+		if distance := demandDistance(p, i, demand); f.Level == 1 && distance <= p.Demands[demand].MaxDistance {
+			extend(i, plainPath{transport: distance})
 		}
 	}
-	slices.SortFunc(all, func(a, b way) int { return int(math.Copysign(1, a.transport+a.handling-b.transport-b.handling)) })
-	return all
+	slices.SortFunc(paths, func(a, b plainPath) int { return cmp.Compare(a.cost(), b.cost()) })
+	return paths
 }
 
 // optimum returns the best objective.
 func optimum(p *model.Problem) float64 {
 	if slices.ContainsFunc(p.Facilities, func(f model.Facility) bool { return f.Capacity < inf }) {
-		return optimumByUnits(p)
+		return capacitatedOptimum(p)
 	}
-	choices := make([][]way, len(p.Demands))
-	for j := range choices {
-		choices[j] = ways(p, j)
+	paths := make([][]plainPath, len(p.Demands))
+	for j := range paths {
+		paths[j] = pathsTo(p, j)
 	}
 	least := inf
-	for open := range uint(1) << len(p.Facilities) {
-		if bits.OnesCount(open) > p.MaxOpen {
+	for open := range 1 << len(p.Facilities) {
+		if bits.OnesCount(uint(open)) > p.MaxOpen {
 			continue
 		}
 		var cost float64
 		for i, f := range p.Facilities {
-			cost += f.FixedCost * float64(open>>i&1)
+			if inSet(open, i) {
+				cost += f.FixedCost
+			}
 		}
 		for j, d := range p.Demands {
-			unit, need := -earned(p, j), d.Redundancy
-			for _, w := range choices[j] {
-				if w.sites&^open == 0 && need > 0 {
-					unit, need = unit+w.transport+w.handling, need-1
-				}
-			}
-			if need > 0 {
-				unit = inf
-			}
-			cost += d.Quantity * min(unit, d.Penalty)
+			served := cheapestOpenPaths(paths[j], open, d.Redundancy) - revenuePerUnit(p, j)
+			cost += d.Quantity * min(served, d.Penalty)
 		}
 		least = min(least, cost)
 	}
@@ -94,9 +103,23 @@ func optimum(p *model.Problem) float64 {
 	return least
 }
 
-func earned(p *model.Problem, j int) float64 {
+// cheapestOpenPaths returns the cost of the first few open paths, or +Inf if there are too few.
+func cheapestOpenPaths(paths []plainPath, open int, needed int32) (cost float64) {
+	for _, p := range paths {
+		if p.sites&^open == 0 && needed > 0 {
+			cost += p.cost()
+			needed--
+		}
+	}
+	if needed > 0 {
+		return inf
+	}
+	return cost
+}
+
+func revenuePerUnit(p *model.Problem, demand int) float64 {
 	if p.Objective == model.Profit {
-		return p.Demands[j].Price
+		return p.Demands[demand].Price
 	}
 	return 0
 }
@@ -104,25 +127,16 @@ func earned(p *model.Problem, j int) float64 {
 // loads counts the grains at each site.
 type loads [6]int
 
-// optimumByUnits places one grain after another, and keeps the least cost of all loads.
-func optimumByUnits(p *model.Problem) float64 {
+// capacitatedOptimum places one grain after another, and keeps the least cost of every vector of loads.
+func capacitatedOptimum(p *model.Problem) float64 {
 	costs := map[loads]float64{{}: 0}
 	for j, d := range p.Demands {
-		choices := append(ways(p, j), way{transport: d.Penalty})
-		for range int(math.Round(d.Quantity / grain)) {
-			next := map[loads]float64{}
-			for before, cost := range costs {
-				for _, w := range choices {
-					after := before
-					for i := range after {
-						after[i] += int(w.sites >> i & 1)
-					}
-					if old, seen := next[after]; w.transport < inf && (!seen || cost+grain*w.transport < old) {
-						next[after] = cost + grain*w.transport
-					}
-				}
-			}
-			costs = next
+		choices := pathsTo(p, j)
+		if d.Penalty < inf {
+			choices = append(choices, plainPath{transport: d.Penalty})
+		}
+		for range grainsIn(d.Quantity) {
+			costs = placeGrain(costs, choices)
 		}
 	}
 	least := inf
@@ -135,23 +149,46 @@ func optimumByUnits(p *model.Problem) float64 {
 	return least
 }
 
-// forms lists a facility's sizes, or a size for each number of copies.
-func forms(f *model.Facility) []model.Size {
+func placeGrain(costs map[loads]float64, choices []plainPath) map[loads]float64 {
+	next := map[loads]float64{}
+	for before, costBefore := range costs {
+		for _, choice := range choices {
+			after := before
+			for i := range after {
+				if inSet(choice.sites, i) {
+					after[i]++
+				}
+			}
+			cost := costBefore + grain*choice.transport
+			if known, seen := next[after]; !seen || cost < known {
+				next[after] = cost
+			}
+		}
+	}
+	return next
+}
+
+// sizesOf lists a facility's sizes, or a size for each number of copies.
+func sizesOf(f *model.Facility) []model.Size {
 	if len(f.Sizes) > 0 {
 		return f.Sizes
 	}
-	var all []model.Size
-	for copies := 1.0; copies <= float64(min(20, f.MaxCopies)); copies++ {
-		all = append(all, model.Size{Capacity: copies * f.Capacity, FixedCost: copies * f.FixedCost, UnitCost: f.UnitCost})
+	var sizes []model.Size
+	for copies := 1.0; copies <= float64(min(mostListedCopies, f.MaxCopies)); copies++ {
+		sizes = append(sizes, model.Size{
+			Capacity:  copies * f.Capacity,
+			FixedCost: copies * f.FixedCost,
+			UnitCost:  f.UnitCost,
+		})
 	}
-	return all
+	return sizes
 }
 
-func sizeAt(s model.Size, load float64) float64 {
-	if load < s.MinLoad-1e-9 || load > s.Capacity+1e-9 {
+func sizeCost(size model.Size, load float64) float64 {
+	if load < size.MinLoad-tolerance || load > size.Capacity+tolerance {
 		return inf
 	}
-	return s.FixedCost + load*s.UnitCost
+	return size.FixedCost + load*size.UnitCost
 }
 
 func curveAt(f *model.Facility, load float64) float64 {
@@ -159,24 +196,24 @@ func curveAt(f *model.Facility, load float64) float64 {
 		return 0
 	}
 	least := inf
-	for _, s := range forms(f) {
-		least = min(least, sizeAt(s, load))
+	for _, size := range sizesOf(f) {
+		least = min(least, sizeCost(size, load))
 	}
 	return least
 }
 
 // worstProfit is what a profit is shifted by: every site paid for, and each demand's worst choice.
-func worstProfit(p *model.Problem) float64 {
-	var profit float64
+func worstProfit(p *model.Problem) (profit float64) {
 	for _, f := range p.Facilities {
 		profit -= f.FixedCost
 	}
 	for j, d := range p.Demands {
-		if all := ways(p, j); d.Penalty == inf {
-			profit += d.Quantity * (d.Price - all[len(all)-1].transport - all[len(all)-1].handling)
-		} else {
+		if d.Penalty < inf {
 			profit -= d.Quantity * d.Penalty
+			continue
 		}
+		paths := pathsTo(p, j)
+		profit += d.Quantity * (d.Price - paths[len(paths)-1].cost())
 	}
 	return profit
 }
@@ -184,19 +221,22 @@ func worstProfit(p *model.Problem) float64 {
 // audit fails unless a solution keeps the rules and is worth what it says.
 func audit(t *testing.T, p *model.Problem, s *model.Solution) {
 	t.Helper()
-	m := len(p.Facilities)
-	sent, received, served := make([]float64, m), make([]float64, m), make([]float64, len(p.Demands))
+	sent := make([]float64, len(p.Facilities))
+	received := make([]float64, len(p.Facilities))
+	served := make([]float64, len(p.Demands))
 	var cost float64
 	for k, f := range s.Flows {
 		if k > 0 && f.Demand == s.Flows[k-1].Demand && f.Facility == s.Flows[k-1].Facility {
 			t.Fatalf("flow %v is repeated", f)
 		}
-		sent[f.Facility], served[f.Demand] = sent[f.Facility]+f.Quantity, served[f.Demand]+f.Quantity
-		cost += f.Quantity * (lastLeg(p, int(f.Facility), int(f.Demand)) - earned(p, int(f.Demand)))
+		sent[f.Facility] += f.Quantity
+		served[f.Demand] += f.Quantity
+		cost += f.Quantity * (demandDistance(p, int(f.Facility), int(f.Demand)) - revenuePerUnit(p, int(f.Demand)))
 	}
-	for _, x := range s.Transfers {
-		sent[x.Supplier], received[x.Facility] = sent[x.Supplier]+x.Quantity, received[x.Facility]+x.Quantity
-		cost += x.Quantity * supplyLeg(p, int(x.Supplier), int(x.Facility))
+	for _, transfer := range s.Transfers {
+		sent[transfer.Supplier] += transfer.Quantity
+		received[transfer.Facility] += transfer.Quantity
+		cost += transfer.Quantity * supplyDistance(p, int(transfer.Supplier), int(transfer.Facility))
 	}
 	for j, d := range p.Demands {
 		if served[j] == 0 {
@@ -205,13 +245,15 @@ func audit(t *testing.T, p *model.Problem, s *model.Solution) {
 			t.Fatalf("demand %d gets %v of %v", j, served[j], d.Quantity)
 		}
 	}
+	open := make([]bool, len(p.Facilities))
+	for _, opening := range s.Open {
+		open[opening.Facility] = true
+		size := sizesOf(&p.Facilities[opening.Facility])[max(opening.Size, opening.Copies-1)]
+		cost += sizeCost(size, sent[opening.Facility])
+	}
 	for i, f := range p.Facilities {
-		k := slices.IndexFunc(s.Open, func(o model.Opening) bool { return int(o.Facility) == i })
-		if (k < 0 && sent[i] > 0) || (f.Level < p.Facilities[m-1].Level && !near(sent[i], received[i])) {
+		if (!open[i] && sent[i] > 0) || (f.Level < topLevel(p) && !near(sent[i], received[i])) {
 			t.Fatalf("site %d sends %v and receives %v in %+v", i, sent[i], received[i], s)
-		}
-		if k >= 0 {
-			cost += sizeAt(forms(&f)[max(s.Open[k].Size, s.Open[k].Copies-1)], sent[i])
 		}
 	}
 	if p.Objective == model.Profit {

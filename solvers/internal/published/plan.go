@@ -1,24 +1,18 @@
 package published
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
-// noise is the share of a plan's cost that a move must save, so that rounding error
+// minImprovement is the share of a plan's cost that a move must save, so that rounding error
 // cannot keep a search going.
-const noise = 1e-10
+const minImprovement = 1e-10
 
 // plan is what an algorithm returns.
 type plan struct {
 	open   []bool
-	routes []route // what they leave of a client is unserved
-	// doubt says why the guarantee does not apply to this run, if the algorithm knows.
-	doubt string
+	routes []route // a client without one is unserved
+	// whyNoGuarantee says why the guarantee does not apply to this run, if the algorithm knows.
+	whyNoGuarantee string
 }
-
-// path is one site from each level, upward.
-type path []int
 
 // route is a quantity that reaches a client along a path.
 type route struct {
@@ -27,11 +21,10 @@ type route struct {
 	quantity float64
 }
 
-// opening makes an algorithm of one that only picks sites. Each client is served from
-// the cheapest of them, as many as its redundancy asks.
-func opening(pick func(*instance) ([]bool, error)) func(*instance) (*plan, error) {
+// servingNearest makes a method of one that only chooses sites.
+func servingNearest(chooseSites siteChooser) method {
 	return func(in *instance) (*plan, error) {
-		open, err := pick(in)
+		open, err := chooseSites(in)
 		if err != nil {
 			return nil, err
 		}
@@ -39,92 +32,41 @@ func opening(pick func(*instance) ([]bool, error)) func(*instance) (*plan, error
 	}
 }
 
+// serveNearest serves each client from the cheapest open sites, as many as its redundancy asks.
 func (in *instance) serveNearest(open []bool) *plan {
 	p := &plan{open: open}
 	for j, sites := range in.nearest(open) {
 		for k := range sites {
-			p.routes = append(p.routes, route{j, sites[k : k+1], in.weight[j]})
+			p.routes = append(p.routes, route{client: j, path: sites[k : k+1], quantity: in.quantity[j]})
 		}
 	}
 	return p
 }
 
-// nearest returns each client's cheapest open sites, in order and up to its redundancy.
-func (in *instance) nearest(open []bool) [][]int {
-	lists := make([][]int, len(in.weight))
-	for _, i := range members(open) {
-		in.offer(lists, i)
-	}
-	return lists
-}
-
-// offer puts a newly opened site into the lists of the clients that prefer it.
-func (in *instance) offer(lists [][]int, site int) {
-	for j, list := range lists {
-		at := len(list)
-		for at > 0 && in.cost[site][j] < in.cost[list[at-1]][j] {
-			at--
-		}
-		if r := in.redundancy[j]; at < r {
-			lists[j] = slices.Insert(list[:min(len(list), r-1)], at, site)
-		}
-	}
-}
-
-// total returns the cost of some sites and of service from the nearest of them.
-func (in *instance) total(open []bool) float64 {
-	var sum float64
-	for _, i := range members(open) {
-		sum += in.fixed[i]
-	}
-	for j, sites := range in.nearest(open) {
-		for _, i := range sites {
-			sum += in.weight[j] * in.cost[i][j]
-		}
-	}
-	return sum
-}
-
-// upstream returns the cost per unit of a path, short of the client.
-func (in *instance) upstream(p path) float64 {
-	var cost float64
-	for l := 1; l < len(p); l++ {
-		cost += in.link(p[l-1], p[l]).cost
-	}
-	return cost
-}
-
-// serveAlong opens some paths, and serves each client along the cheapest of them if
-// that costs no more per unit than its limit.
-func (in *instance) serveAlong(paths []path, limit func(client int) float64) *plan {
-	p := &plan{open: make([]bool, len(in.fixed))}
-	best, least := make([]path, len(in.weight)), filled(len(in.weight), math.Inf(1))
-	for _, way := range paths {
-		for _, i := range way {
+// serveAlong opens some paths, and serves each client along the cheapest of them if it accepts
+// that cost per unit.
+func (in *instance) serveAlong(paths []path, accepts func(client int, cost float64) bool) *plan {
+	p := &plan{open: make([]bool, in.sites())}
+	best := make([]path, in.clients())
+	least := filled(in.clients(), math.Inf(1))
+	for _, candidate := range paths {
+		for _, i := range candidate {
 			p.open[i] = true
 		}
-		upstream := in.upstream(way)
-		for j, c := range in.cost[way[0]] {
+		upstream := in.upstreamCost(candidate)
+		for j, c := range in.cost[candidate[0]] {
 			if c+upstream < least[j] {
-				best[j], least[j] = way, c+upstream
+				best[j], least[j] = candidate, c+upstream
 			}
 		}
 	}
-	for j, way := range best {
-		if way != nil && least[j] <= limit(j) {
-			p.routes = append(p.routes, route{j, way, in.weight[j]})
+	for j := range best {
+		if best[j] != nil && accepts(j, least[j]) {
+			p.routes = append(p.routes, route{client: j, path: best[j], quantity: in.quantity[j]})
 		}
 	}
 	return p
 }
 
-// members lists a set.
-func members(set []bool) []int {
-	var list []int
-	for i, in := range set {
-		if in {
-			list = append(list, i)
-		}
-	}
-	return list
-}
+// atAnyCost is the test for serveAlong under which every client is served.
+func atAnyCost(int, float64) bool { return true }

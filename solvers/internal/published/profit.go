@@ -1,61 +1,67 @@
 package published
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
-// This file holds what the algorithms for profit share. With every price counted as
-// earned, the most profit is the least cost, where a client that goes without costs its
-// price and its penalty. So they work on costs like the others.
+// This file holds what the algorithms for profit share. Their problem is
 //
-// Profit may be negative, so their guarantees are for the shifted profit: the profit above
-// that of paying for every site and giving each client its worst choice (Bumb 2002, 5.1.2).
+//	maximise   sum q_j (price_j - c_jp) x_jp - sum q_j penalty_j (1 - sum_p x_jp) - sum f_i y_i
+//
+// over the paths p of open sites, with no capacities. With every price counted as earned, the
+// most profit is the least cost, where an unserved client costs its price and its penalty. So
+// they work on costs like the others.
+//
+// Profit may be negative, so their guarantees are for the shifted profit: the profit above that
+// of paying for every site and giving each client its worst choice (Bumb 2002, 5.1.2).
 
-// forgone returns the cost per unit of leaving a client unserved, or +Inf.
-func (in *instance) forgone(client int) float64 {
+// unservedCost returns the cost per unit of leaving a client unserved, or +Inf.
+func (in *instance) unservedCost(client int) float64 {
 	d := in.demand(client)
 	return d.Price + d.Penalty
 }
 
-// worstChoices returns each client's cost per unit of going without, or if it must be
-// served, that of the dearest of some paths.
+// worstChoices returns each client's cost per unit of going unserved or, if it must be served,
+// that of the dearest of some paths.
 func (in *instance) worstChoices(paths []path) []float64 {
-	worst := make([]float64, len(in.weight))
+	worst := make([]float64, in.clients())
 	for _, p := range paths {
-		upstream := in.upstream(p)
+		upstream := in.upstreamCost(p)
 		for j, c := range in.cost[p[0]] {
 			worst[j] = max(worst[j], c+upstream)
 		}
 	}
 	for j := range worst {
-		if forgone := in.forgone(j); finite(forgone) {
-			worst[j] = forgone
+		if cost := in.unservedCost(j); finite(cost) {
+			worst[j] = cost
 		}
 	}
 	return worst
 }
 
-// mustServe reports whether some client has no penalty.
-func (in *instance) mustServe() bool {
-	return slices.ContainsFunc(in.demandOf, func(k int32) bool { return !finite(in.problem.Demands[k].Penalty) })
+// mustServeSome reports whether some client may not go unserved.
+func (in *instance) mustServeSome() bool {
+	for j := range in.clients() {
+		if !finite(in.demand(j).Penalty) {
+			return true
+		}
+	}
+	return false
 }
 
 // serveProfitably opens some sites on one or two levels, and gives each client its best choice.
 func (in *instance) serveProfitably(open []bool) *plan {
 	var paths []path
 	for _, i := range members(open[:len(in.cost)]) {
-		way, least := path{i}, math.Inf(1)
-		for _, l := range in.supply[i] {
-			if open[l.site] && l.cost < least {
-				way, least = path{i, l.site}, l.cost
+		cheapest, least := path{i}, math.Inf(1)
+		for _, arc := range in.supply[i] {
+			if open[arc.supplier] && arc.cost < least {
+				cheapest, least = path{i, arc.supplier}, arc.cost
 			}
 		}
-		if len(way) == len(in.levels) {
-			paths = append(paths, way)
+		if len(cheapest) == len(in.levels) {
+			paths = append(paths, cheapest)
 		}
 	}
-	p := in.serveAlong(paths, in.forgone)
+	p := in.serveAlong(paths, func(client int, cost float64) bool { return cost <= in.unservedCost(client) })
 	p.open = open
 	return p
 }

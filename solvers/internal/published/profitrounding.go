@@ -6,155 +6,101 @@ import (
 	"slices"
 )
 
-// The weight t that profitRounding gives the relaxation, which is also its guarantee.
+// These are the weight t that profitRounding gives the relaxation, which is also its guarantee.
 const (
-	oneLevelTrust = 2 * (math.Sqrt2 - 1)
-	twoLevelTrust = 0.47
+	oneLevelWeight = 2 * (math.Sqrt2 - 1)
+	twoLevelWeight = 0.47
 )
 
-// profitRounding is the rounding of Ageev and Sviridenko 1999 and, on two levels, of Bumb
-// 2002, 5.1.2 and 5.2.2. It maximises revenue less cost, with no capacities.
+// profitRounding is the rounding of Ageev and Sviridenko 1999 and, on two levels, of Bumb, as in
+// Bumb 2002, 5.1.2 and 5.2.2, for the profit problem.
 //
 // Opening each site independently with probability 1 - t + t y_i gives an expected shifted
-// profit of at least t times the optimum. It is derandomised: the sites are decided one by
-// one, each the way that leaves the higher expectation. That takes O(m^2 n) after the LP.
-func profitRounding(trust float64) func(*instance) (*plan, error) {
+// profit of at least t times the optimum. The method of conditional expectations derandomises
+// that: the sites are decided one by one, each the way that leaves the higher expectation. On
+// two levels this uses the relaxation of Bumb's 4.1.1, which is tighter than that of 5.2.1. It
+// takes O(m^2 n) after the relaxation is solved.
+func profitRounding(weight float64) method {
 	return func(in *instance) (*plan, error) {
 		r, err := relax(in)
 		if err != nil {
 			return nil, err
 		}
-		l := newLottery(r, trust)
-		for i := range l.chance {
+		random := newRandomPlan(r, weight)
+		for i := range in.sites() {
 			if in.stopped() {
 				return nil, in.outOfTime()
 			}
-			l.chance[i] = 0
-			closed := l.expectation()
-			if l.chance[i] = 1; l.expectation() <= closed {
-				l.chance[i] = 0
-			}
+			random.decide(i)
 		}
-		return in.serveProfitably(l.outcome()), nil
+		return in.serveProfitably(random.outcome()), nil
 	}
 }
 
-// lottery is a chance of opening for each site.
-type lottery struct {
-	*instance
-	chance []float64
-	wishes []wishList
-	// standby is the cheapest site of each level, which opens if no other there does. It is
+// randomPlan opens each site independently, with some probability.
+type randomPlan struct {
+	in          *instance
+	probability []float64
+	preferences []preferenceList
+	// fallback is the cheapest site of each level, which opens if no other there does. It is
 	// empty if no client must be served.
-	standby []int
+	fallback []int
 }
 
-// wishList is a client's best paths, in order. Whether the first s of them hold an open one
-// is easy to tell while they all pass through one hub. So on two levels the list ends with
-// the first path that does not, and the guarantee needs no more (Bumb 2002, 5.2.2.1).
-type wishList struct {
-	hub    int   // none on one level
-	spokes []int // the other site of each path through the hub
-	stray  path  // the last path, if it misses the hub
-	// gains holds what each path earns over the client's worst choice.
-	gains []float64
+func newRandomPlan(r *relaxation, weight float64) *randomPlan {
+	in := r.in
+	p := &randomPlan{in: in, preferences: preferenceLists(in)}
+	for _, y := range r.opening {
+		p.probability = append(p.probability, 1-weight+weight*y)
+	}
+	if in.mustServeSome() {
+		byFixedCost := func(a, b int) int { return cmp.Compare(in.fixed[a], in.fixed[b]) }
+		for _, sites := range in.levels {
+			p.fallback = append(p.fallback, slices.MinFunc(sites, byFixedCost))
+		}
+	}
+	return p
 }
 
-func newLottery(r *relaxation, trust float64) *lottery {
-	l := &lottery{instance: r.instance}
-	for _, y := range r.opened {
-		l.chance = append(l.chance, 1-trust+trust*y)
+// decide sets a site's probability to 0 or 1, whichever leaves the higher expectation.
+func (p *randomPlan) decide(site int) {
+	p.probability[site] = 0
+	ifClosed := p.expectedProfit()
+	p.probability[site] = 1
+	ifOpen := p.expectedProfit()
+	if ifOpen <= ifClosed {
+		p.probability[site] = 0
 	}
-	paths := r.allPaths()
-	costs := make([]float64, len(paths))
-	for j, worst := range r.worstChoices(paths) {
-		for k, p := range paths {
-			costs[k] = r.cost[p[0]][j] + r.upstream(p)
-		}
-		var best []path
-		var gains []float64
-		for _, k := range ascending(len(paths), func(k int) float64 { return costs[k] }) {
-			best, gains = append(best, paths[k]), append(gains, r.weight[j]*max(0, worst-costs[k]))
-		}
-		l.wishes = append(l.wishes, newWishList(best, gains))
-	}
-	if r.mustServe() {
-		for _, sites := range r.levels {
-			l.standby = append(l.standby, slices.MinFunc(sites, func(a, b int) int { return cmp.Compare(r.fixed[a], r.fixed[b]) }))
-		}
-	}
-	return l
 }
 
-func newWishList(best []path, gains []float64) wishList {
-	w, spokeLevel := wishList{hub: none, gains: gains}, 0
-	if len(best[0]) == 2 {
-		if len(best) > 1 && best[1][0] == best[0][0] {
-			spokeLevel = 1
-		}
-		w.hub = best[0][1-spokeLevel]
+// expectedProfit returns the expected profit less a constant, or on two levels a lower bound on it.
+func (p *randomPlan) expectedProfit() float64 {
+	var profit float64
+	for j := range p.preferences {
+		profit += p.preferences[j].expectedGain(p.probability)
 	}
-	for k, p := range best {
-		if w.hub != none && p[1-spokeLevel] != w.hub {
-			w.stray, w.gains = path{p[spokeLevel], p[1-spokeLevel]}, slices.Clone(gains[:k+1])
-			break
-		}
-		w.spokes = append(w.spokes, p[spokeLevel])
+	for i, probability := range p.probability {
+		profit -= probability * p.in.fixed[i]
 	}
-	return w
+	for level, fallback := range p.fallback {
+		allClosed := 1.0
+		for _, i := range p.in.levels[level] {
+			allClosed *= 1 - p.probability[i]
+		}
+		profit -= allClosed * p.in.fixed[fallback]
+	}
+	return profit
 }
 
-// expectation returns the expected gain from the first open path of the list.
-func (w *wishList) expectation(chance []float64) float64 {
-	hub := 1.0
-	if w.hub != none {
-		hub = chance[w.hub]
+// outcome returns the open sites, once all are decided.
+func (p *randomPlan) outcome() []bool {
+	open := make([]bool, len(p.probability))
+	for i, probability := range p.probability {
+		open[i] = probability == 1
 	}
-	// shut is the chance that all spokes so far are closed.
-	sum, shut := 0.0, 1.0
-	for k, i := range w.spokes {
-		sum += hub * shut * chance[i] * w.gains[k]
-		if shut *= 1 - chance[i]; shut == 0 {
-			break
-		}
-	}
-	if w.stray == nil {
-		return sum
-	}
-	if slices.Contains(w.spokes, w.stray[0]) {
-		shut = 0 // the stray path is open only if that spoke is
-	}
-	return sum + (1-hub*(1-shut))*chance[w.stray[0]]*chance[w.stray[1]]*w.gains[len(w.spokes)]
-}
-
-// expectation returns the expected profit, short of a constant, or on two levels a lower bound.
-func (l *lottery) expectation() float64 {
-	var sum float64
-	for j := range l.wishes {
-		sum += l.wishes[j].expectation(l.chance)
-	}
-	for i, chance := range l.chance {
-		sum -= chance * l.fixed[i]
-	}
-	for level, standby := range l.standby {
-		empty := 1.0
-		for _, i := range l.levels[level] {
-			empty *= 1 - l.chance[i]
-		}
-		sum -= empty * l.fixed[standby]
-	}
-	return sum
-}
-
-// outcome returns the open sites, once every chance is 0 or 1.
-func (l *lottery) outcome() []bool {
-	open := make([]bool, len(l.chance))
-	for i, chance := range l.chance {
-		open[i] = chance == 1
-	}
-	for level, standby := range l.standby {
-		if !slices.ContainsFunc(l.levels[level], func(i int) bool { return open[i] }) {
-			open[standby] = true
+	for level, fallback := range p.fallback {
+		if !slices.ContainsFunc(p.in.levels[level], func(i int) bool { return open[i] }) {
+			open[fallback] = true
 		}
 	}
 	return open

@@ -7,26 +7,16 @@ import (
 	"strings"
 	"testing"
 
+	"siteplan/solvers/internal/distance"
 	"siteplan/solvers/internal/model"
 	"siteplan/solvers/internal/model/feature"
 )
 
-// failsWith expects an error that matches a target, or for nil a refusal, and has some parts.
-func failsWith(t *testing.T, err, target error, parts ...string) {
-	t.Helper()
-	if _, refused := errors.AsType[*model.UnsupportedError](err); refused != (target == nil) || (target != nil && !errors.Is(err, target)) {
-		t.Fatalf("the error for %q is %#v", parts, err)
-	}
-	for _, part := range parts {
-		if !strings.Contains(err.Error(), part) {
-			t.Errorf("%q lacks %q", err, part)
-		}
-	}
-}
+type edit func(*model.Problem)
 
 func TestNoAlgorithmTakesTheseRules(t *testing.T) {
 	t.Parallel()
-	for rule, set := range map[string]func(*model.Problem){
+	for rule, add := range map[string]edit{
 		"budget":                        func(p *model.Problem) { p.Budget = 1e9 },
 		"site_change_cost":              func(p *model.Problem) { p.SiteChangeCost = 1 },
 		"reassign_cost":                 func(p *model.Problem) { p.ReassignCost = 1 },
@@ -39,106 +29,177 @@ func TestNoAlgorithmTakesTheseRules(t *testing.T) {
 	} {
 		for _, v := range catalog {
 			p := triangle()
-			set(p)
+			add(p)
 			_, _, err := Solve(t.Context(), v.name, p, 1, nil)
-			failsWith(t, err, nil, v.name+" cannot plan with", rule)
+			wantRefusal(t, err, v.name+" cannot plan with", rule)
+		}
+	}
+}
+
+func TestAVariantWithCapacitiesAcceptsBindingOnes(t *testing.T) {
+	t.Parallel()
+	for _, v := range catalog {
+		if v.supports.Has(feature.HardCapacity|feature.SoftCapacity) != v.supports.Has(feature.BindingCapacity) {
+			t.Errorf("%s, %s: its support for capacities and for binding ones differs", v.name, v.model)
 		}
 	}
 }
 
 func TestAMisfitIsRefusedByName(t *testing.T) {
 	t.Parallel()
-	capacity := func(copies int) func(*model.Problem) {
+	smallCopies := func(copies int) edit {
 		return func(p *model.Problem) {
 			for i := range p.Facilities {
-				p.Facilities[i].Capacity, p.Facilities[i].MaxCopies = 0.4, copies
+				p.Facilities[i].Capacity = 0.4
+				p.Facilities[i].MaxCopies = copies
 			}
 		}
 	}
-	sized := func(sizes ...model.Size) func(*model.Problem) {
+	sizes := func(sizes ...model.Size) edit {
 		return func(p *model.Problem) { p.Facilities[1].Sizes = sizes }
 	}
-	for _, c := range []struct {
-		name string
-		set  func(*model.Problem)
-		want string
+	replacedBy := func(other *model.Problem) edit {
+		return func(p *model.Problem) { *p = *other }
+	}
+	for _, test := range []struct {
+		algorithm string
+		edit      edit
+		want      string
 	}{
-		{"jms", capacity(1), "capacity with max_copies 1"},
-		{"jms", capacity(2), "over max_copies 2"},
-		{"myz", capacity(9), "capacity with max_copies above 1"},
-		{"jms", func(p *model.Problem) { p.Demands[1].Penalty = 3 }, `penalty (demand "d1")`},
-		{"jms", func(p *model.Problem) { p.Lanes = p.Lanes[1:] }, `none joins facility "f0" to demand "d0"`},
-		{"jms", func(p *model.Problem) { *p = *blank(5000, 2001) }, "this instance has 10005000"},
-		{"lp-rounding", func(p *model.Problem) { *p = *blank(200, 100, 100) }, "this instance needs 2000000"},
-		{"lp-rounding", func(p *model.Problem) { p.Facilities[2].Level = 2 }, "supply_lanes"},
-		{"multi-swap", func(p *model.Problem) { p.MaxOpen = 2 }, "fixed_cost"},
-		{"restricted-swap", func(p *model.Problem) { *p = *blank(2, 2) }, "needs max_open, max_distance"},
-		{"redundant-primal-dual", func(p *model.Problem) { p.Demands[1].Redundancy = 2 }, "redundancy that varies"},
-		{"profit-greedy", func(*model.Problem) {}, `objective "cost"`},
-		{"soft-local", func(p *model.Problem) { p.SingleSource = true }, "single_source"},
-		{"pivot", sized(model.Size{Capacity: 1}, model.Size{MinLoad: 2, Capacity: 3}), "gap at min_load 2"},
-		{"open-close", sized(model.Size{Capacity: 2, FixedCost: 5}, model.Size{MinLoad: 2, Capacity: 3}), `facility_sizes of "f1" fall`},
+		{algorithm: "jms", edit: smallCopies(1), want: "capacity with max_copies 1"},
+		{algorithm: "jms", edit: smallCopies(2), want: "over max_copies 2"},
+		{algorithm: "myz", edit: smallCopies(9), want: "capacity with max_copies above 1"},
+		{algorithm: "jms", edit: func(p *model.Problem) { p.Demands[1].Penalty = 3 }, want: `penalty (demand "d1")`},
+		{
+			algorithm: "jms",
+			edit:      func(p *model.Problem) { p.Lanes = p.Lanes[1:] },
+			want:      `none joins facility "f0" to demand "d0"`,
+		},
+		{algorithm: "jms", edit: replacedBy(blank(5000, 2001)), want: "this instance has 10005000"},
+		{algorithm: "lp-rounding", edit: replacedBy(blank(200, 100, 100)), want: "this instance needs 2000000"},
+		{algorithm: "lp-rounding", edit: func(p *model.Problem) { p.Facilities[2].Level = 2 }, want: "supply_lanes"},
+		{algorithm: "multi-swap", edit: func(p *model.Problem) { p.MaxOpen = 2 }, want: "fixed_cost"},
+		{algorithm: "restricted-swap", edit: replacedBy(blank(2, 2)), want: "needs max_open, max_distance"},
+		{
+			algorithm: "redundant-primal-dual",
+			edit:      func(p *model.Problem) { p.Demands[1].Redundancy = 2 },
+			want:      "redundancy that varies",
+		},
+		{algorithm: "profit-greedy", edit: func(*model.Problem) {}, want: `objective "cost"`},
+		{algorithm: "soft-local", edit: func(p *model.Problem) { p.SingleSource = true }, want: "single_source"},
+		{
+			algorithm: "pivot",
+			edit:      sizes(model.Size{Capacity: 1}, model.Size{MinLoad: 2, Capacity: 3}),
+			want:      "gap at min_load 2",
+		},
+		{
+			algorithm: "open-close",
+			edit:      sizes(model.Size{Capacity: 2, FixedCost: 5}, model.Size{MinLoad: 2, Capacity: 3}),
+			want:      `facility_sizes of "f1" fall`,
+		},
 	} {
 		p := triangle()
-		c.set(p)
-		_, _, err := Solve(t.Context(), c.name, p, 1, nil)
-		failsWith(t, err, nil, c.name, c.want)
+		test.edit(p)
+		_, _, err := Solve(t.Context(), test.algorithm, p, 1, nil)
+		wantRefusal(t, err, test.algorithm, test.want)
 	}
 }
 
 func TestAGuaranteeIsClaimedOnlyOnMetricCosts(t *testing.T) {
 	t.Parallel()
-	for _, c := range []struct {
-		sites []int
-		long  float64
-		want  string
+	for _, test := range []struct {
+		sitesByLevel []int
+		longest      float64
+		want         string
 	}{
-		{[]int{2}, 3, "guarantees cost <= 6"}, {[]int{2}, 3.01, "not metric"},
-		{[]int{2, 2}, 3, "guarantees cost <= 6"}, {[]int{2, 2}, 3.01, "not metric"},
+		{sitesByLevel: []int{2}, longest: 3, want: "guarantees cost <= 6"},
+		{sitesByLevel: []int{2}, longest: 3.01, want: "not metric"},
+		{sitesByLevel: []int{2, 2}, longest: 3, want: "guarantees cost <= 6"},
+		{sitesByLevel: []int{2, 2}, longest: 3.01, want: "not metric"},
 	} {
-		// All lanes are 1 long, but for one on the top level.
-		p := blank(2, c.sites...)
+		// All lanes are 1 long, except for one from the top level.
+		p := blank(2, test.sitesByLevel...)
 		one := func(int, int) float64 { return 1 }
-		if listLanes(p, one, one); len(c.sites) == 1 {
-			p.Lanes[0].Distance = c.long
+		listLanes(p, one, one)
+		if len(test.sitesByLevel) == 1 {
+			p.Lanes[0].Distance = test.longest
 		} else {
-			p.SupplyLanes[0].Distance = c.long
+			p.SupplyLanes[0].Distance = test.longest
 		}
-		if _, note, err := Solve(t.Context(), "multilevel-primal-dual", p, 1, nil); !strings.Contains(note, c.want) {
-			t.Errorf("%v: %q, %v", c, note, err)
+		_, note, err := Solve(t.Context(), "multilevel-primal-dual", p, 1, nil)
+		if !strings.Contains(note, test.want) {
+			t.Errorf("%v: %q, %v", test, note, err)
 		}
 	}
 }
 
-// fuse is a context that ends once it has been asked some number of times.
-type fuse struct {
-	context.Context
-	left *int
+// dearFirstSite multiplies the transport costs of site 0.
+type dearFirstSite struct {
+	distance.Costs
+	factor float64
 }
 
-func (f fuse) Err() error {
-	if *f.left--; *f.left < 0 {
+func (c dearFirstSite) Pairs(sites []int32, demand int32, into []distance.Pair) {
+	c.Costs.Pairs(sites, demand, into)
+	into[0].Transport *= c.factor
+}
+
+func TestCostsOutOfProportionToDistanceAreTestedForAMetric(t *testing.T) {
+	t.Parallel()
+	p := blank(2, 2)
+	p.Facilities[1].At.X = 1
+	p.Demands[1].At.X = 2
+	for factor, want := range map[float64]string{1: "", 10: notMetric} {
+		in := instanceOf(t, p)
+		in.prices = dearFirstSite{Costs: in.prices, factor: factor}
+		if err := in.price(); err != nil {
+			t.Fatal(err)
+		}
+		if got := in.whyNotMetric(); got != want {
+			t.Errorf("factor %v: got %q, want %q", factor, got, want)
+		}
+	}
+}
+
+// countdown is a context that ends once it has been asked some number of times.
+type countdown struct {
+	context.Context
+	left int
+}
+
+func (c *countdown) Err() error {
+	c.left--
+	if c.ended() {
 		return context.DeadlineExceeded
 	}
 	return nil
 }
 
+func (c *countdown) ended() bool { return c.left < 0 }
+
 func TestARunStoppedAtAnyPointHasAValidPlanOrNone(t *testing.T) {
 	t.Parallel()
+	stoppableSimplex := func(ctx context.Context, program []byte) (map[string]float64, error) {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		return simplex(ctx, program)
+	}
 	for _, v := range catalog {
 		p := randomFor(&v, rand.New(rand.NewPCG(2, 2)))
-		for asked, left := 0, -1; left < 0; asked += 1 + asked/8 {
-			left = asked
-			s, note, err := Solve(fuse{t.Context(), &left}, v.name, p, 1, func(ctx context.Context, program []byte) (map[string]float64, error) {
-				if err := ctx.Err(); err != nil {
-					return nil, err
-				}
-				return simplex(ctx, program)
-			})
+		for allowed := 0; ; allowed += 1 + allowed/8 {
+			ctx := &countdown{Context: t.Context(), left: allowed}
+			s, note, err := Solve(ctx, v.name, p, 1, stoppableSimplex)
 			if err != nil {
-				failsWith(t, err, model.ErrNoPlan, v.name)
-			} else if audit(t, p, s); left < 0 && !strings.Contains(note, "no guarantee") {
-				t.Errorf("stopped after %d: %s", asked, note)
+				wantNoPlan(t, err, v.name)
+			} else {
+				audit(t, p, s)
+			}
+			if !ctx.ended() {
+				break
+			}
+			if err == nil && !strings.Contains(note, "no guarantee") {
+				t.Errorf("stopped after %d: %s", allowed, note)
 			}
 		}
 	}
@@ -152,7 +213,8 @@ func TestOddCostsStillGiveAPlan(t *testing.T) {
 			random := rand.New(rand.NewPCG(seed, 10))
 			p := randomFor(&v, random)
 			odd := func(int, int) float64 {
-				return []float64{0, 0, 1, 40 * random.Float64()}[random.IntN(4)] * float64(seed%4)
+				choices := []float64{0, 0, 1, 40 * random.Float64()}
+				return choices[random.IntN(len(choices))] * float64(seed%4)
 			}
 			p.Lanes, p.SupplyLanes = nil, nil
 			listLanes(p, odd, odd)
@@ -173,11 +235,15 @@ func TestNothingToServeOrNothingToServeItFrom(t *testing.T) {
 			p.Facilities[i].Status = model.Excluded
 		}
 		_, _, err := Solve(t.Context(), v.name, p, 1, nil)
-		failsWith(t, err, model.ErrNoPlan, "no facility to open")
-		for j := 0; j < len(p.Demands) && !v.needs.Has(feature.MaxDistance); j++ {
+		wantNoPlan(t, err, "no facility to open")
+
+		if v.needs.Has(feature.MaxDistance) {
+			continue // without a demand there is no max_distance, so it refuses
+		}
+		for j := range p.Demands {
 			p.Demands[j].Quantity = 0
 		}
-		if s, _, err := Solve(t.Context(), v.name, p, 1, nil); !v.needs.Has(feature.MaxDistance) && (err != nil || s.Objective != 0) {
+		if s, _, err := Solve(t.Context(), v.name, p, 1, nil); err != nil || s.Objective != 0 {
 			t.Error(v.name, s, err)
 		}
 	}

@@ -8,45 +8,49 @@ import (
 	"siteplan/solvers/internal/model"
 )
 
-// mostRegionClients bounds the table of distances between clients.
-const mostRegionClients = 3000
+// mostPartitionClients keeps the table of distances between clients within about 70 MB.
+const mostPartitionClients = 3000
 
-// restrictedSwap is the algorithm of Pandit 2004, 7, for the k-median problem in which
-// no client may be further than B from its site.
+// restrictedSwap is the algorithm of Pandit 2004, 7, for the k-median problem in which no client
+// may be further than B from its site.
 //
-// It divides the clients into regions, and runs the single-swap search among the plans
-// that keep a site in the core of each. On metric costs, with the sites at the clients'
-// own places, a local optimum costs at most 13 times the optimum and serves every client
-// within 28 B. Beyond B that is no plan, so the run only reports it. The regions take
-// O(n^3) at worst, and a pass over all swaps O(mn).
+// It divides the clients into regions, and runs the single-swap search among the plans that keep
+// a site in the core of each. With the sites at the clients' own places, a local optimum costs at
+// most 13 times the optimum and serves every client within 28 B. A result beyond B is no plan
+// here, so the run only reports it. The regions take O(n^3) at worst, and a pass over all swaps
+// O(mn).
 func restrictedSwap(in *instance) (*plan, error) {
-	if n := len(in.weight); n > mostRegionClients {
-		return nil, in.refuse("holds the distances between at most %d demands, and this instance has %d", mostRegionClients, n)
+	if in.clients() > mostPartitionClients {
+		return nil, in.refuse("holds the distances between at most %d demands, and this instance has %d",
+			mostPartitionClients, in.clients())
 	}
-	distance, err := in.matrix(lengthOf)
+	distances, err := in.matrix(func(pair distance.Pair) float64 { return pair.Distance })
 	if err != nil {
 		return nil, err
 	}
 	limit := in.demand(0).MaxDistance
-	reach := geo.MetricOf(in.problem.Distance).Reach(limit)
-	open, err := restrictedSearch(in, distance, reach)
+	reach := geo.MetricOf(in.problem.Distance).Reach(limit) // the limit, widened by rounding error
+	open, err := restrictedSearch(in, distances, reach)
 	if err != nil {
 		return nil, err
 	}
-	p, longest := in.serveNearest(open), 0.0
+	p := in.serveNearest(open)
+	var longest float64
 	for _, r := range p.routes {
-		longest = max(longest, distance[r.path[0]][r.client])
+		longest = max(longest, distances[r.path[0]][r.client])
 	}
 	if longest > reach {
-		return nil, in.noPlan("ended with cost %s and longest distance %s, beyond max_distance %s, so no plan was stored",
-			model.Number(in.total(open)), model.Number(longest), model.Number(limit))
+		return nil, in.noPlan(
+			"ended with cost %s and longest distance %s, beyond max_distance %s, so no plan was stored",
+			model.Number(in.totalCost(open)), model.Number(longest), model.Number(limit))
 	}
-	p.doubt = in.doubtPlaces(distance)
+	p.whyNoGuarantee = whyNotPanditsModel(in, distances)
 	return p, nil
 }
 
-func restrictedSearch(in *instance, distance [][]float64, reach float64) ([]bool, error) {
-	cores, err := regionCores(in, distance, reach)
+// restrictedSearch starts from a random site in each core, and random others up to k.
+func restrictedSearch(in *instance, distances [][]float64, reach float64) ([]bool, error) {
+	cores, err := regionCores(in, distances, reach)
 	if err != nil {
 		return nil, err
 	}
@@ -63,39 +67,44 @@ func restrictedSearch(in *instance, distance [][]float64, reach float64) ([]bool
 		}
 	}
 	if len(start) > in.mostOpen() {
-		return nil, in.noPlan("found %d regions that each need a facility, over max_open %d", len(start), in.problem.MaxOpen)
+		return nil, in.noPlan("found %d regions that each need a facility, over max_open %d",
+			len(start), in.problem.MaxOpen)
 	}
 	for _, i := range in.random.Perm(len(in.cost)) {
 		if len(start) < in.mostOpen() && !slices.Contains(start, i) {
 			start = append(start, i)
 		}
 	}
-	s := newSwapSearch(in, in.setOf(start))
-	s.maySwap = func(out, in int) bool {
-		return coreOf[out] == none || coreOf[out] == coreOf[in] ||
-			slices.ContainsFunc(s.sites, func(i int) bool { return i != out && coreOf[i] == coreOf[out] })
+
+	keepsEveryCoreOpen := func(openSites []int, closing, opening int) bool {
+		core := coreOf[closing]
+		if core == none || core == coreOf[opening] {
+			return true
+		}
+		return slices.ContainsFunc(openSites, func(i int) bool { return i != closing && coreOf[i] == core })
 	}
-	return s.descend(), nil
+	return newSwapSearch(in, in.setOf(start), swapMoves{allows: keepsEveryCoreOpen}).descend(), nil
 }
 
-// doubtPlaces returns which of the paper's assumptions about places fails, or "".
-func (in *instance) doubtPlaces(distance [][]float64) string {
-	const apart = "the facilities and the demands are not at the same places"
-	hasSite := make([]bool, len(in.weight))
-	for i, row := range distance {
+// whyNotPanditsModel returns which of the paper's assumptions about places and costs fails, or "".
+func whyNotPanditsModel(in *instance, distances [][]float64) string {
+	const differentPlaces = "the facilities and the demands are not at the same places"
+	hasSite := make([]bool, in.clients())
+	for i, row := range distances {
 		if !slices.Contains(row, 0) {
-			return apart
+			return differentPlaces
 		}
 		for j, d := range row {
-			if hasSite[j] = hasSite[j] || d == 0; in.cost[i][j] != d*in.problem.CostPerDistance {
+			if in.cost[i][j] != d*in.problem.CostPerDistance {
 				return "the costs are not in proportion to the distances"
+			}
+			if d == 0 {
+				hasSite[j] = true
 			}
 		}
 	}
 	if slices.Contains(hasSite, false) {
-		return apart
+		return differentPlaces
 	}
 	return ""
 }
-
-func lengthOf(pair distance.Pair) float64 { return pair.Distance }

@@ -5,84 +5,115 @@ import (
 	"slices"
 )
 
-// step is some more capacity at a site, and the transport that each unit of it saves.
-type step struct{ quantity, saves float64 }
+// savingStep is some more capacity at a site, and the service cost that each unit of it saves.
+type savingStep struct{ quantity, unitSaving float64 }
 
-// savings returns what more capacity at a site would save an assignment, up to some
-// quantity, in steps that save ever less. That prices the move add(site, d) for every d at
-// once. It takes successive shortest paths among the sites in use, along which each hands
-// one client on to the next.
-func (in *instance) savings(a *assignment, site int, most float64) []step {
-	c := newChains(in, a, site)
-	var steps []step
+// capacitySavings returns what more capacity at a site would save an assignment, up to some
+// quantity, in steps that save ever less. That prices the move add(site, d) for every d at once.
+//
+// It takes successive shortest paths in the residual graph of the sites in use, along which each
+// site passes one client on to the next. With k such sites, a path takes O(k^3 + kn) at worst.
+func capacitySavings(in *instance, a *assignment, site int, most float64) []savingStep {
+	g := newResidualGraph(in, a, site)
+	var steps []savingStep
 	for most > 0 && !in.stopped() {
-		chain, saves := c.best()
-		if chain == nil {
+		nodes, unitSaving := g.shortestPath()
+		if nodes == nil {
 			break
 		}
-		quantity := c.shift(chain, most)
-		steps, most = append(steps, step{quantity, saves}), most-quantity
+		quantity := g.augment(nodes, most)
+		steps = append(steps, savingStep{quantity: quantity, unitSaving: unitSaving})
+		most -= quantity
 	}
 	return steps
 }
 
-// chains is a copy of an assignment. Its nodes are the site that grows, which is node 0,
-// and the others in use.
-type chains struct {
-	*instance
-	sites   []int
-	parcels [][]parcel
-	// handover is the cheapest way to move a unit from one node to another.
-	handover [][]handover
-	// slack is the least change in cost per unit that is not rounding error.
-	slack float64
+// growingNode is the node of the site that gets more capacity.
+const growingNode = 0
+
+// residualGraph is a copy of an assignment. Its nodes are the site that grows and the others in use.
+type residualGraph struct {
+	in        *instance
+	siteOf    []int
+	shipments [][]shipment
+	// arcs holds the cheapest way to move a unit from each node to each other.
+	arcs [][]residualArc
+	// tolerance is the least change in cost per unit that is not rounding error.
+	tolerance float64
 }
 
-type handover struct {
-	parcel int
-	cost   float64
+// residualArc is the index of the shipment to take a unit from, and the change in its cost.
+type residualArc struct {
+	shipment int
+	cost     float64
 }
 
-func newChains(in *instance, a *assignment, site int) *chains {
-	c := &chains{instance: in, sites: []int{site}, parcels: [][]parcel{nil}, slack: noise * slices.Max(in.cost[site])}
-	for i, parcels := range a.parcels {
-		if i != site && len(parcels) > 0 {
-			c.sites, c.parcels = append(c.sites, i), append(c.parcels, slices.Clone(parcels))
+func newResidualGraph(in *instance, a *assignment, site int) *residualGraph {
+	g := &residualGraph{
+		in:        in,
+		siteOf:    []int{growingNode: site},
+		shipments: [][]shipment{growingNode: nil},
+		tolerance: minImprovement * slices.Max(in.cost[site]),
+	}
+	for i, shipments := range a.shipments {
+		if i != site && len(shipments) > 0 {
+			g.siteOf = append(g.siteOf, i)
+			g.shipments = append(g.shipments, slices.Clone(shipments))
 		}
 	}
-	c.handover = make([][]handover, len(c.sites))
-	for node := 1; node < len(c.sites); node++ {
-		c.handover[node] = make([]handover, len(c.sites))
-		c.price(node)
+	g.arcs = make([][]residualArc, len(g.siteOf))
+	for node := growingNode + 1; node < len(g.siteOf); node++ {
+		g.arcs[node] = make([]residualArc, len(g.siteOf))
+		g.priceArcsFrom(node)
 	}
-	return c
+	return g
 }
 
-func (c *chains) price(node int) {
-	own := c.cost[c.sites[node]]
-	for to, i := range c.sites {
-		best := handover{none, math.Inf(1)}
-		for k, x := range c.parcels[node] {
-			if cost := c.cost[i][x.client] - own[x.client]; cost < best.cost {
-				best = handover{k, cost}
+func (g *residualGraph) priceArcsFrom(node int) {
+	own := g.in.cost[g.siteOf[node]]
+	for to, i := range g.siteOf {
+		best := residualArc{shipment: none, cost: math.Inf(1)}
+		for k, s := range g.shipments[node] {
+			if cost := g.in.cost[i][s.client] - own[s.client]; cost < best.cost {
+				best = residualArc{shipment: k, cost: cost}
 			}
 		}
-		c.handover[node][to] = best
+		g.arcs[node][to] = best
 	}
 }
 
-// best returns the nodes of the chain to node 0 that saves most, or nil if none saves.
-func (c *chains) best() (chain []int, saves float64) {
-	n := len(c.sites)
-	cost, next := filled(n, math.Inf(1)), make([]int, n)
-	cost[0] = 0
-	for round, changed := 0, []int{0}; len(changed) > 0 && round < n; round++ {
+// shortestPath returns the nodes of the path to the growing node that saves most, or nil if none
+// saves.
+func (g *residualGraph) shortestPath() (nodes []int, unitSaving float64) {
+	cost, next := g.bellmanFord()
+	first := slices.Index(cost, slices.Min(cost))
+	if cost[first] >= -g.tolerance {
+		return nil, 0
+	}
+	for node := first; node != growingNode; node = next[node] {
+		nodes = append(nodes, node)
+		if len(nodes) > len(g.siteOf) {
+			return nil, 0 // rounding has made a cycle
+		}
+	}
+	return append(nodes, growingNode), -cost[first]
+}
+
+// bellmanFord returns the cost of each node's shortest path to the growing node, and the next
+// node on it.
+func (g *residualGraph) bellmanFord() (cost []float64, next []int) {
+	n := len(g.siteOf)
+	cost = filled(n, math.Inf(1))
+	cost[growingNode] = 0
+	next = make([]int, n)
+	changed := []int{growingNode}
+	for round := 0; round < n && len(changed) > 0; round++ {
 		targets := changed
 		changed = nil
-		for from := 1; from < n; from++ {
+		for from := growingNode + 1; from < n; from++ {
 			before := cost[from]
 			for _, to := range targets {
-				if via := c.handover[from][to].cost + cost[to]; via < cost[from]-c.slack {
+				if via := g.arcs[from][to].cost + cost[to]; via < cost[from]-g.tolerance {
 					cost[from], next[from] = via, to
 				}
 			}
@@ -91,37 +122,36 @@ func (c *chains) best() (chain []int, saves float64) {
 			}
 		}
 	}
-	first := slices.Index(cost, slices.Min(cost))
-	if cost[first] >= -c.slack {
-		return nil, 0
-	}
-	for node := first; node != 0; node = next[node] {
-		if chain = append(chain, node); len(chain) > n {
-			return nil, 0 // rounding has made a cycle
-		}
-	}
-	return append(chain, 0), -cost[first]
+	return cost, next
 }
 
-// shift moves as much along a chain as it can, up to some quantity, and returns how much.
-func (c *chains) shift(chain []int, quantity float64) float64 {
-	moved := make([]*parcel, len(chain)-1)
-	for k := range moved {
-		moved[k] = &c.parcels[chain[k]][c.handover[chain[k]][chain[k+1]].parcel]
+// augment moves as much along a path as it can, up to some quantity, and returns how much.
+func (g *residualGraph) augment(nodes []int, quantity float64) float64 {
+	senders := nodes[:len(nodes)-1]
+	moved := make([]*shipment, len(senders))
+	for k, from := range senders {
+		moved[k] = &g.shipments[from][g.arcs[from][nodes[k+1]].shipment]
 		quantity = min(quantity, moved[k].quantity)
 	}
-	for k, x := range slices.Backward(moved) {
-		x.quantity -= quantity
-		to := chain[k+1]
-		if at := slices.IndexFunc(c.parcels[to], func(y parcel) bool { return y.client == x.client }); at >= 0 {
-			c.parcels[to][at].quantity += quantity
-		} else {
-			c.parcels[to] = append(c.parcels[to], parcel{x.client, quantity})
-		}
+	// Going backward, each pointer is used before an append can move the shipment that it points to.
+	for k, s := range slices.Backward(moved) {
+		s.quantity -= quantity
+		g.addShipment(nodes[k+1], shipment{client: s.client, quantity: quantity})
 	}
-	for _, node := range chain[:len(moved)] {
-		c.parcels[node] = slices.DeleteFunc(c.parcels[node], func(x parcel) bool { return x.quantity <= loadSlack*c.weight[x.client] })
-		c.price(node)
+	exhausted := func(s shipment) bool { return s.quantity <= loadTolerance*g.in.quantity[s.client] }
+	for _, node := range senders {
+		g.shipments[node] = slices.DeleteFunc(g.shipments[node], exhausted)
+		g.priceArcsFrom(node)
 	}
 	return quantity
+}
+
+func (g *residualGraph) addShipment(node int, added shipment) {
+	for k, s := range g.shipments[node] {
+		if s.client == added.client {
+			g.shipments[node][k].quantity += added.quantity
+			return
+		}
+	}
+	g.shipments[node] = append(g.shipments[node], added)
 }

@@ -9,94 +9,101 @@ import (
 	"siteplan/solvers/internal/model"
 )
 
-// loadSlack is the share by which a sum of flows may pass a capacity through rounding.
-const loadSlack = 1e-10
-
-// build returns the cheapest form in which a facility carries a load, and its fixed
-// and handling cost. It does not look at max_copies. If no size fits, the cost is +Inf.
-func build(f *model.Facility, load float64) (model.Opening, float64) {
-	form := model.Opening{Copies: 1, Size: model.None}
-	if len(f.Sizes) == 0 {
-		copies := copiesFor(load, f.Capacity)
-		form.Copies = int32(min(copies, math.MaxInt32))
-		return form, copies*f.FixedCost + load*f.UnitCost
-	}
-	least := math.Inf(1)
-	for k, size := range f.Sizes {
-		fits := load >= size.MinLoad*(1-loadSlack) && load <= size.Capacity*(1+loadSlack)
-		if cost := size.FixedCost + load*size.UnitCost; fits && cost < least {
-			form.Size, least = int32(k), cost
-		}
-	}
-	return form, least
-}
-
-// copiesFor returns the copies that an open site needs for a load.
-func copiesFor(load, capacity float64) float64 {
-	return max(1, math.Ceil(load/capacity*(1-loadSlack)))
-}
-
-// solution states a plan in the problem's terms and at its true costs. The instance
-// must be as newInstance made it.
+// solution states a plan in the problem's terms and at its true costs. The instance must be as
+// newInstance made it.
 func (in *instance) solution(p *plan) (*model.Solution, error) {
-	s := &model.Solution{Algorithm: in.name}
-	load, served := make([]float64, len(in.fixed)), make([]float64, len(in.weight))
-	transfers := map[[2]int32]float64{}
 	var cost, revenue float64
+	load := make([]float64, in.sites())
+	served := make([]bool, in.clients())
 	for _, r := range p.routes {
-		s.Flows = append(s.Flows, model.Flow{Demand: in.demandOf[r.client], Facility: in.facilityOf[r.path[0]], Quantity: r.quantity})
-		cost += r.quantity * (in.cost[r.path[0]][r.client] + in.upstream(r.path))
-		served[r.client] += r.quantity
-		for l, i := range r.path {
-			if load[i] += r.quantity; l > 0 {
-				transfers[[2]int32{in.facilityOf[r.path[l-1]], in.facilityOf[i]}] += r.quantity
-			}
+		cost += r.quantity * in.pathCost(r.client, r.path)
+		served[r.client] = true
+		for _, i := range r.path {
+			load[i] += r.quantity
 		}
 	}
-	for j, quantity := range served {
-		if d := in.demand(j); quantity == 0 {
-			cost += d.Quantity * d.Penalty
-		} else {
+	for j := range served {
+		d := in.demand(j)
+		if served[j] {
 			revenue += d.Quantity * d.Price
+		} else {
+			cost += d.Quantity * d.Penalty
 		}
+	}
+
+	s := &model.Solution{
+		Flows:     in.flowsOf(p),
+		Transfers: in.transfersOf(p),
+		Bound:     in.trivialBound(),
+		Algorithm: in.algorithm,
 	}
 	for _, i := range members(p.open) {
 		f := in.facility(i)
 		if load[i] == 0 && (finite(f.Capacity) || len(f.Sizes) > 0) {
 			continue // it needs no copy
 		}
-		form, price := build(f, load[i])
-		if len(f.Sizes) == 0 && int(form.Copies) > f.MaxCopies {
-			return nil, in.refuse("takes copies to be unlimited, and its plan needs %d of facility %q, over max_copies %d", form.Copies, f.ID, f.MaxCopies)
+		opening, siteCost := cheapestSize(f, load[i])
+		if len(f.Sizes) == 0 && int(opening.Copies) > f.MaxCopies {
+			return nil, in.refuse(
+				"takes copies to be unlimited, and its plan needs %d of facility %q, over max_copies %d",
+				opening.Copies, f.ID, f.MaxCopies)
 		}
-		form.Facility = in.facilityOf[i]
-		s.Open, cost = append(s.Open, form), cost+price
+		opening.Facility = in.facilityOf[i]
+		s.Open = append(s.Open, opening)
+		cost += siteCost
 	}
 	slices.SortFunc(s.Open, func(a, b model.Opening) int { return cmp.Compare(a.Facility, b.Facility) })
-	slices.SortFunc(s.Flows, func(a, b model.Flow) int {
-		return cmp.Or(cmp.Compare(a.Demand, b.Demand), cmp.Compare(a.Facility, b.Facility))
-	})
-	for _, ends := range slices.SortedFunc(maps.Keys(transfers), func(a, b [2]int32) int { return slices.Compare(a[:], b[:]) }) {
-		s.Transfers = append(s.Transfers, model.Transfer{Facility: ends[0], Supplier: ends[1], Quantity: transfers[ends]})
-	}
-	if s.Objective, s.Bound = cost, in.plainBound(); in.problem.Objective == model.Profit {
+
+	s.Objective = cost
+	if in.problem.Objective == model.Profit {
 		s.Objective = revenue - cost
 	}
 	return s, nil
 }
 
-// plainBound is the objective if sites were free and each client took its cheapest
-// lane or its penalty. No algorithm takes a site that costs less than nothing.
-func (in *instance) plainBound() float64 {
-	least := filled(len(in.weight), math.Inf(1))
-	for _, row := range in.cost {
-		for j, c := range row {
-			least[j] = min(least[j], c)
+func (in *instance) flowsOf(p *plan) (flows []model.Flow) {
+	for _, r := range p.routes {
+		flows = append(flows, model.Flow{
+			Demand:   in.demandOf[r.client],
+			Facility: in.facilityOf[r.path[0]],
+			Quantity: r.quantity,
+		})
+	}
+	slices.SortFunc(flows, func(a, b model.Flow) int {
+		return cmp.Or(cmp.Compare(a.Demand, b.Demand), cmp.Compare(a.Facility, b.Facility))
+	})
+	return flows
+}
+
+func (in *instance) transfersOf(p *plan) []model.Transfer {
+	type ends struct{ facility, supplier int32 }
+	transfers := map[ends]model.Transfer{}
+	for _, r := range p.routes {
+		for level := 1; level < len(r.path); level++ {
+			arc := ends{facility: in.facilityOf[r.path[level-1]], supplier: in.facilityOf[r.path[level]]}
+			transfers[arc] = model.Transfer{
+				Facility: arc.facility,
+				Supplier: arc.supplier,
+				Quantity: transfers[arc].Quantity + r.quantity,
+			}
 		}
+	}
+	return slices.SortedFunc(maps.Values(transfers), func(a, b model.Transfer) int {
+		return cmp.Or(cmp.Compare(a.Facility, b.Facility), cmp.Compare(a.Supplier, b.Supplier))
+	})
+}
+
+// trivialBound is the objective if sites were free and each client took its cheapest site or
+// its penalty. No algorithm takes a site that costs less than nothing.
+func (in *instance) trivialBound() float64 {
+	least := filled(in.clients(), math.Inf(1))
+	for i := range in.cost {
+		in.reassignTo(i, least)
 	}
 	var bound float64
 	for j, c := range least {
-		if d := in.demand(j); in.problem.Objective == model.Profit {
+		d := in.demand(j)
+		if in.problem.Objective == model.Profit {
 			bound += d.Quantity * max(d.Price-c, -d.Penalty)
 		} else {
 			bound += d.Quantity * min(c, d.Penalty)

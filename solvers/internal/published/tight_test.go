@@ -8,50 +8,53 @@ import (
 	"siteplan/solvers/internal/model"
 )
 
-// graph gives a problem the lanes of the shortest paths over some edges.
+// graph gives a problem the lanes of the shortest paths over some edges. Its nodes are the sites
+// and then the demands.
 type graph struct {
-	*model.Problem
-	apart [][]float64
+	problem  *model.Problem
+	distance [][]float64
 }
 
 // unconnected stands for an infinite distance.
 const unconnected = 1e6
 
 func newGraph(p *model.Problem) *graph {
-	g := &graph{Problem: p}
-	for range len(p.Facilities) + len(p.Demands) {
-		g.apart = append(g.apart, filled(len(p.Facilities)+len(p.Demands), unconnected))
+	g := &graph{problem: p}
+	nodes := len(p.Facilities) + len(p.Demands)
+	for range nodes {
+		g.distance = append(g.distance, filled(nodes, unconnected))
 	}
 	return g
 }
 
-func (g *graph) joinSites(a, b int, length float64) { g.apart[a][b], g.apart[b][a] = length, length }
+func (g *graph) demandNode(demand int) int { return len(g.problem.Facilities) + demand }
+
+func (g *graph) joinNodes(a, b int, length float64) {
+	g.distance[a][b] = length
+	g.distance[b][a] = length
+}
+
 func (g *graph) join(site, demand int, length float64) {
-	g.joinSites(site, len(g.Facilities)+demand, length)
+	g.joinNodes(site, g.demandNode(demand), length)
 }
 
 func (g *graph) instance(t *testing.T) *instance {
 	t.Helper()
-	for via := range g.apart {
-		for _, row := range g.apart {
+	for via := range g.distance {
+		for _, row := range g.distance {
 			for b := range row {
-				row[b] = min(row[b], row[via]+g.apart[via][b])
+				row[b] = min(row[b], row[via]+g.distance[via][b])
 			}
 		}
 	}
-	listLanes(g.Problem, func(i, j int) float64 { return g.apart[i][len(g.Facilities)+j] }, func(k, i int) float64 { return g.apart[k][i] })
-	in := instanceOf(t, g.Problem)
-	if doubt := in.doubtMetric(); doubt != "" {
-		t.Fatal(doubt)
+	toDemand := func(site, demand int) float64 { return g.distance[site][g.demandNode(demand)] }
+	toSite := func(supplier, site int) float64 { return g.distance[supplier][site] }
+	listLanes(g.problem, toDemand, toSite)
+	in := instanceOf(t, g.problem)
+	if why := in.whyNotMetric(); why != "" {
+		t.Fatal(why)
 	}
 	return in
-}
-
-func span(from, to int) (sites []int) {
-	for i := from; i < to; i++ {
-		sites = append(sites, i)
-	}
-	return sites
 }
 
 // Pandit 2004, 3.3.4. The graph is rebuilt from the costs and the three cases that the text
@@ -63,7 +66,7 @@ func TestTwoSwapsCanStopAtFourTimesTheOptimum(t *testing.T) {
 	for _, k := range []int{8, 32} {
 		r := (k - 2) / 3
 		g := newGraph(blank(3*r+2*(k-r), 2*k))
-		g.MaxOpen = k
+		g.problem.MaxOpen = k
 		for j := range 3 * r {
 			g.join(j/3, j, 2)
 			g.join(k+j, j, 0)
@@ -73,12 +76,13 @@ func TestTwoSwapsCanStopAtFourTimesTheOptimum(t *testing.T) {
 			g.join(2*k-2+j%2, 3*r+j, 0.5)
 		}
 		in := g.instance(t)
-		local, best := multiSwapFrom(in, in.setOf(span(0, k)), 2), in.total(in.setOf(span(k, 2*k)))
-		if !slices.Equal(members(local), span(0, k)) || in.total(local) != float64(8*k-10)/3 || best != float64(2*k+2)/3 {
-			t.Errorf("k = %d: the search ends at %v, for %v against %v", k, members(local), in.total(local), best)
+		local := multiSwapFrom(in, in.setOf(span(0, k)), 2)
+		cost, best := in.totalCost(local), in.totalCost(in.setOf(span(k, 2*k)))
+		if !slices.Equal(members(local), span(0, k)) || cost != float64(8*k-10)/3 || best != float64(2*k+2)/3 {
+			t.Errorf("k = %d: the search ends at %v, for %v against %v", k, members(local), cost, best)
 		}
-		t.Logf("k = %d: %v against %v", k, in.total(local), best)
-		if k == 8 && (optimum(g.Problem) != best || in.total(multiSwapFrom(in, local, 3)) != best) {
+		t.Logf("k = %d: %v against %v", k, cost, best)
+		if k == 8 && (optimum(g.problem) != best || in.totalCost(multiSwapFrom(in, local, 3)) != best) {
 			t.Error("O is not the optimum, or swaps of three do not reach it")
 		}
 	}
@@ -89,15 +93,15 @@ func TestAddDropSwapCanStopAtThreeTimesTheOptimum(t *testing.T) {
 	t.Parallel()
 	const k = 50
 	g := newGraph(blank(k+1, k+2))
-	g.Facilities[0].FixedCost = 2 * k
+	g.problem.Facilities[0].FixedCost = 2 * k
 	for j := range k + 1 {
 		g.join(0, j, 1)
 		g.join(1+j, j, 1)
 	}
 	in := g.instance(t)
-	s := newSwapSearch(in, in.setOf([]int{0}))
-	s.resizes = true
-	if local, best := in.total(s.descend()), in.total(in.setOf(span(1, k+2))); local != 3*k+1 || best != k+1 {
+	local := in.totalCost(newSwapSearch(in, in.setOf([]int{0}), swapMoves{addAndDrop: true}).descend())
+	best := in.totalCost(in.setOf(span(1, k+2)))
+	if local != 3*k+1 || best != k+1 {
 		t.Errorf("the search ends at %v against %v", local, best)
 	}
 }
@@ -109,22 +113,22 @@ func TestTheDualOfJainVaziraniCanBeAThirdOfTheOptimum(t *testing.T) {
 	for _, r := range []float64{3, 12} {
 		leaves := int(r * r)
 		g := newGraph(blank(1+leaves, 1+leaves))
-		g.Demands[0].Quantity, g.Facilities[0].FixedCost = 2*r, 2
+		g.problem.Demands[0].Quantity = 2 * r
+		g.problem.Facilities[0].FixedCost = 2
 		g.join(0, 0, 1)
 		for i := 1; i <= leaves; i++ {
-			g.Facilities[i].FixedCost = 2 + 2/r
+			g.problem.Facilities[i].FixedCost = 2 + 2/r
 			g.join(i, 0, 1)
 			g.join(i, i, 1)
 		}
-		in, dual := g.instance(t), 0.0
-		for j, v := range must(jainVaziraniDual(in)).value {
-			dual += in.weight[j] * v
-		}
-		best := in.total(in.setOf([]int{1}))
-		if !near(dual, r*r+4*r+2) || !near(best, 3*r*r+2*r+2/r) || (r == 3 && !near(best, optimum(g.Problem))) {
+		in := g.instance(t)
+		dual := dualObjective(must(jainVaziraniDual(in)))
+		best := in.totalCost(in.setOf([]int{1}))
+		if !near(dual, r*r+4*r+2) || !near(best, 3*r*r+2*r+2/r) || (r == 3 && !near(best, optimum(g.problem))) {
 			t.Errorf("r = %v: the dual is %v against %v", r, dual, best)
 		}
-		t.Logf("r = %v: the dual is %v against %v, and the plan costs %v", r, dual, best, in.total(must(jainVazirani(in))))
+		cost := in.totalCost(must(jainVazirani(in)))
+		t.Logf("r = %v: the dual is %v against %v, and the plan costs %v", r, dual, best, cost)
 	}
 }
 
@@ -138,7 +142,7 @@ func TestTheTightExampleForLevelsIsNotTight(t *testing.T) {
 	const n, e = 100, 1.0 / (1 << 14)
 	g := newGraph(blank(n+2, 4, 3))
 	for i, cost := range []float64{e, e, n * e, n, e, (n - 1) * e, (n + 1) * e} {
-		g.Facilities[i].FixedCost = cost
+		g.problem.Facilities[i].FixedCost = cost
 	}
 	g.join(0, 0, e)
 	g.join(1, 1, e)
@@ -149,18 +153,20 @@ func TestTheTightExampleForLevelsIsNotTight(t *testing.T) {
 		g.join(3, j, 2*e)
 	}
 	g.join(3, n+1, e)
-	g.joinSites(0, 4, 1)
-	g.joinSites(1, 4, 1+e)
-	g.joinSites(2, 5, 2*e)
-	g.joinSites(3, 6, e)
+	g.joinNodes(0, 4, 1)
+	g.joinNodes(1, 4, 1+e)
+	g.joinNodes(2, 5, 2*e)
+	g.joinNodes(3, 6, e)
 	in := g.instance(t)
-	cost, best := must(in.solution(must(multilevelPrimalDual(in)))).Objective, optimum(g.Problem)
-	described := in.serveAlong([]path{{0, 4}, {3, 6}}, func(int) float64 { return inf })
+	cost := must(in.solution(must(multilevelPrimalDual(in)))).Objective
+	best := optimum(g.problem)
+	described := in.serveAlong([]path{{0, 4}, {3, 6}}, atAnyCost)
 	for j := 1; j <= n; j++ {
 		described.routes[j].path = path{0, 4}
 	}
 	clustered := must(in.solution(described)).Objective
-	if t.Logf("%v against %v, and %v as described", cost, best, clustered); cost > 1.02*best || math.Round(clustered) != 6*n-1 {
-		t.Fail()
+	t.Logf("%v against %v, and %v as described", cost, best, clustered)
+	if cost > 1.02*best || math.Round(clustered) != 6*n-1 {
+		t.Error("the plan is not near the optimum, or the described one does not cost 6n - 1")
 	}
 }

@@ -9,136 +9,158 @@ import (
 const (
 	// mostUniversalSites bounds the sites, over all pairs of which a pass must go.
 	mostUniversalSites = 500
-	// leastGain is the share of the cost that a move must save. Loads are real numbers, so
-	// without it ever smaller moves could follow each other. It is the papers' epsilon.
-	leastGain = 1e-8
+	// minEstimatedGain is the share of the cost that a move must be estimated to save. Loads are
+	// real numbers, so without it ever smaller moves could follow each other. It is the papers'
+	// epsilon.
+	minEstimatedGain = 1e-8
 )
 
-// universal is the local search that pivot and openClose share. It minimises
-// sum G_i(load_i) + sum c_ij x_ij, where each G_i never falls and may end at a capacity.
-// A site's capacity is always its load.
-type universal struct {
-	*instance
-	net    flow.Network
+// universalSearch is the local search that pivot and openClose share. The universal problem is
+//
+//	minimise   sum G_i(sum_j x_ij) + sum c_ij x_ij
+//	subject to sum_i x_ij = q_j  for each client
+//	           x_ij >= 0,
+//
+// where each G_i never falls and may end at a capacity. The capacity that the papers allocate to
+// a site is here always its load. They start from any plan, and this starts from the cheapest
+// assignment with every site at its largest.
+type universalSearch struct {
+	in     *instance
 	curves []curve
-	apart  [][]float64 // what moving a unit between two sites costs at most
-	total  float64
+	// siteDistance is what it costs at most to reroute a unit from one site to another.
+	siteDistance  [][]float64
+	totalQuantity float64
 
 	assignment *assignment
 	objective  float64
-	draws      map[int][]step // the savings of the sites that have been asked for
+	// savings caches savingsOf for the present assignment.
+	savings map[int][]savingStep
+
+	// These keep their memory from one move to the next.
+	transportation transportation
+	exchangeNet    flow.Network
 }
 
-// newUniversal starts from the cheapest assignment with every site at its largest.
-func newUniversal(in *instance) (*universal, error) {
-	if m := len(in.fixed); m > mostUniversalSites {
-		return nil, in.refuse("tries every pair of at most %d facilities, and this instance has %d", mostUniversalSites, m)
+func newUniversalSearch(in *instance) (*universalSearch, error) {
+	if in.sites() > mostUniversalSites {
+		return nil, in.refuse("tries every pair of at most %d facilities, and this instance has %d",
+			mostUniversalSites, in.sites())
 	}
-	u := &universal{instance: in, total: in.totalWeight()}
+	u := &universalSearch{in: in, totalQuantity: in.totalQuantity(), transportation: transportation{in: in}}
 	var capacity []float64
-	for i := range in.fixed {
-		c, err := in.curveOf(i, u.total)
+	for i := range in.sites() {
+		c, err := curveOf(in, i, u.totalQuantity)
 		if err != nil {
 			return nil, err
 		}
-		u.curves, capacity = append(u.curves, c), append(capacity, c.capacity())
+		u.curves = append(u.curves, c)
+		capacity = append(capacity, c.capacity())
 	}
-	first, err := in.firstAssignment(&u.net, capacity)
+	first, err := u.transportation.solveFirst(capacity)
 	if err != nil {
 		return nil, err
 	}
 	u.adopt(first)
-	if u.apart = in.siteDistances(); u.apart == nil {
+	u.siteDistance = in.siteDistances()
+	if u.siteDistance == nil {
 		return nil, in.outOfTime()
 	}
 	return u, nil
 }
 
 // siteCost is G.
-func (u *universal) siteCost(site int, load float64) float64 {
+func (u *universalSearch) siteCost(site int, load float64) float64 {
 	if load == 0 {
 		return 0
 	}
-	_, cost := build(u.facility(site), load)
+	_, cost := cheapestSize(u.in.facility(site), load)
 	return cost
 }
 
-func (u *universal) costOf(a *assignment) float64 {
-	cost := a.transport
+func (u *universalSearch) costOf(a *assignment) float64 {
+	cost := a.serviceCost
 	for i, load := range a.load {
 		cost += u.siteCost(i, load)
 	}
 	return cost
 }
 
-func (u *universal) adopt(a *assignment) {
-	u.assignment, u.objective, u.draws = a, u.costOf(a), map[int][]step{}
+func (u *universalSearch) adopt(a *assignment) {
+	u.assignment = a
+	u.objective = u.costOf(a)
+	u.savings = map[int][]savingStep{}
 }
 
-// draw returns what a site would save by taking more clients.
-func (u *universal) draw(site int) []step {
-	steps, known := u.draws[site]
+// savingsOf returns what a site would save by taking more clients.
+func (u *universalSearch) savingsOf(site int) []savingStep {
+	steps, known := u.savings[site]
 	if !known {
-		steps = u.savings(u.assignment, site, u.curves[site].capacity()-u.assignment.load[site])
-		u.draws[site] = steps
+		room := u.curves[site].capacity() - u.assignment.load[site]
+		steps = capacitySavings(u.in, u.assignment, site, room)
+		u.savings[site] = steps
 	}
 	return steps
 }
 
-// try makes the best move of one shape, if its estimate is a gain. The estimate is safe
-// only on metric costs, so the move is kept only if the true cost falls.
-func (u *universal) try(shape move) bool {
-	if u.stopped() {
+// try makes a move at its best amounts, if its estimate is a gain. The estimate is safe only on
+// metric costs, so the move is kept only if the true cost falls.
+func (u *universalSearch) try(m move) bool {
+	if u.in.stopped() {
 		return false
 	}
-	capacity, _ := u.bestExchange(shape)
+	capacity, _ := bestExchange(u, m)
 	if capacity == nil {
 		return false
 	}
-	a := u.assign(&u.net, capacity)
-	if a == nil || u.costOf(a) >= u.objective-noise*math.Abs(u.objective) {
+	a := u.transportation.solve(capacity)
+	if a == nil || u.costOf(a) >= u.objective-minImprovement*math.Abs(u.objective) {
 		return false
 	}
 	u.adopt(a)
 	return true
 }
 
-// add raises one site's capacity by the best amount, and assigns the clients afresh.
-func (u *universal) add(site int) bool { return u.try(move{drawing: site}) }
+// operator tries the moves of one kind at a site, and reports whether it made any.
+type operator func(site int) (improved bool)
 
-// descend makes passes over all sites with each kind of move in turn, and goes back to the
-// first after a pass that gains. It ends at a local optimum or when time runs out.
-func (u *universal) descend(kinds ...func(site int) bool) *plan {
-	for k := 0; k < len(kinds); k++ {
+// add is the operator that raises a site's capacity by the best amount.
+func (u *universalSearch) add(site int) bool { return u.try(move{addSite: site}) }
+
+// descend makes a pass over all sites with each operator in turn, and goes back to the first
+// after a pass that gains. It ends at a local optimum or when time runs out.
+func (u *universalSearch) descend(operators ...operator) *plan {
+	for k := 0; k < len(operators); {
 		improved := false
-		for i := 0; i < len(u.fixed) && !u.stopped(); i++ {
-			improved = kinds[k](i) || improved
+		for i := 0; i < u.in.sites() && !u.in.stopped(); i++ {
+			if operators[k](i) {
+				improved = true
+			}
 		}
 		if improved {
-			k = -1
+			k = 0
+		} else {
+			k++
 		}
 	}
 	return u.assignment.plan()
 }
 
-// gathering returns the lanes into a site from every other with a load.
-func (u *universal) gathering(site int) []lane {
-	var lanes []lane
+// arcsInto returns the arcs into a site from every other that has a load.
+func (u *universalSearch) arcsInto(site int) (arcs []rerouteArc) {
 	for i, load := range u.assignment.load {
 		if i != site && load > 0 {
-			lanes = append(lanes, lane{i, site})
+			arcs = append(arcs, rerouteArc{from: i, to: site})
 		}
 	}
-	return lanes
+	return arcs
 }
 
-// scattering returns the lanes from a site to every other.
-func (u *universal) scattering(site int) []lane {
-	var lanes []lane
-	for i := range u.fixed {
+// arcsOutOf returns the arcs from a site to every other.
+func (u *universalSearch) arcsOutOf(site int) (arcs []rerouteArc) {
+	for i := range u.in.sites() {
 		if i != site {
-			lanes = append(lanes, lane{site, i})
+			arcs = append(arcs, rerouteArc{from: site, to: i})
 		}
 	}
-	return lanes
+	return arcs
 }
