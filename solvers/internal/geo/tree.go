@@ -30,7 +30,7 @@ type Node struct {
 // Leaf reports whether the node has no children.
 func (n *Node) Leaf() bool { return n.Hi-n.Lo <= leafSize }
 
-// SameRates reports whether two nodes charge the same at the least.
+// SameRates reports whether two nodes have the same least charge.
 func (n *Node) SameRates(other *Node) bool { return n.Charge == other.Charge }
 
 // Chord2 returns the squared distance from p to the nearest point of the box.
@@ -57,59 +57,70 @@ type Tree struct {
 func NewTree(items []Item) Tree {
 	t := Tree{Items: items}
 	if len(items) > 0 {
-		t.split(0, int32(len(items)))
+		t.build(0, int32(len(items)))
 	}
 	return t
 }
 
-func (t *Tree) split(lo, hi int32) {
+// build appends the subtree of Items[lo:hi], which it splits at the median of the widest axis.
+func (t *Tree) build(lo, hi int32) {
 	items := t.Items[lo:hi]
 	node := Node{min: items[0].At, max: items[0].At, Charge: items[0].Charge, Lo: lo, Hi: hi}
 	for k := range items {
-		node.Charge = min(node.Charge, items[k].Charge)
-		for axis, x := range items[k].At {
-			node.min[axis], node.max[axis] = min(node.min[axis], x), max(node.max[axis], x)
-		}
+		node.include(&items[k])
 	}
 	at := len(t.Nodes)
 	t.Nodes = append(t.Nodes, node)
 	if !node.Leaf() {
-		widest := 0
-		for axis := range node.min {
-			if node.max[axis]-node.min[axis] > node.max[widest]-node.min[widest] {
-				widest = axis
-			}
-		}
+		widest := node.widestAxis()
 		slices.SortFunc(items, func(a, b Item) int { return cmp.Compare(a.At[widest], b.At[widest]) })
-		t.split(lo, (lo+hi)/2)
-		t.split((lo+hi)/2, hi)
+		middle := (lo + hi) / 2
+		t.build(lo, middle)
+		t.build(middle, hi)
 	}
 	t.Nodes[at].Skip = int32(len(t.Nodes))
 }
 
-// Nearest returns the ID of the item nearest to p and its squared chord. The
-// tree must not be empty.
-func (t *Tree) Nearest(p *Vector) (id int32, chord2 float64) {
-	chord2 = math.Inf(1)
-	var visit func(at int32)
-	visit = func(at int32) {
-		node := &t.Nodes[at]
-		if node.Leaf() {
-			for k := node.Lo; k < node.Hi; k++ {
-				if d := Chord2(p, &t.Items[k].At); d < chord2 {
-					id, chord2 = t.Items[k].ID, d
-				}
-			}
-			return
-		}
-		for _, child := range t.Children(at, p) {
-			if child.Chord2 < chord2 {
-				visit(child.Node)
-			}
+func (n *Node) include(item *Item) {
+	n.Charge = min(n.Charge, item.Charge)
+	for axis, x := range item.At {
+		n.min[axis] = min(n.min[axis], x)
+		n.max[axis] = max(n.max[axis], x)
+	}
+}
+
+func (n *Node) widestAxis() (widest int) {
+	for axis := range n.min {
+		if n.max[axis]-n.min[axis] > n.max[widest]-n.min[widest] {
+			widest = axis
 		}
 	}
-	visit(0)
-	return id, chord2
+	return widest
+}
+
+// Nearest returns the ID of the item nearest to p and its squared chord. The tree must not be
+// empty. With items that are spread out, it takes O(log n).
+func (t *Tree) Nearest(p *Vector) (id int32, chord2 float64) {
+	return t.nearestUnder(0, p, 0, math.Inf(1))
+}
+
+// nearestUnder returns the nearest item under a node, or the given one if none is nearer.
+func (t *Tree) nearestUnder(at int32, p *Vector, id int32, least float64) (int32, float64) {
+	node := &t.Nodes[at]
+	if node.Leaf() {
+		for k := node.Lo; k < node.Hi; k++ {
+			if chord2 := Chord2(p, &t.Items[k].At); chord2 < least {
+				id, least = t.Items[k].ID, chord2
+			}
+		}
+		return id, least
+	}
+	for _, child := range t.Children(at, p) {
+		if child.Chord2 < least {
+			id, least = t.nearestUnder(child.Node, p, id, least)
+		}
+	}
+	return id, least
 }
 
 // Child is a node and its squared distance from a point.
@@ -121,7 +132,8 @@ type Child struct {
 // Children returns the two children of an inner node, the one nearer to p first.
 func (t *Tree) Children(at int32, p *Vector) [2]Child {
 	left, right := at+1, t.Nodes[at+1].Skip
-	a, b := Child{left, t.Nodes[left].Chord2(p)}, Child{right, t.Nodes[right].Chord2(p)}
+	a := Child{Node: left, Chord2: t.Nodes[left].Chord2(p)}
+	b := Child{Node: right, Chord2: t.Nodes[right].Chord2(p)}
 	if b.Chord2 < a.Chord2 {
 		return [2]Child{b, a}
 	}
