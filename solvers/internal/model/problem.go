@@ -84,7 +84,7 @@ type Facility struct {
 	Sizes     []Size
 }
 
-// Size is one of the forms in which a facility can be built.
+// Size is one way to build a facility: a range of load, with a fixed and a unit cost.
 type Size struct {
 	Name      string
 	MinLoad   float64
@@ -113,12 +113,12 @@ type Lane struct {
 	UnitCost float64
 }
 
-// Current is an earlier plan in terms of today's rows.
+// Current is an earlier plan in terms of this problem's facilities and demands.
 type Current struct {
 	Open []int32 // its open facilities that still exist, ascending
 	// Gone names its open facilities that no longer exist. Each counts as closed.
 	Gone []string
-	// Flows are its flows between rows that still exist, in order of demand.
+	// Flows are its flows between facilities and demands that still exist, in order of demand.
 	Flows []Flow
 	// Known marks the demands it served or left unserved. The others are new.
 	Known []bool

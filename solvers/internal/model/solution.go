@@ -29,7 +29,8 @@ type Progress struct {
 // Warm asks a solve to start from Problem.Current. Its fields are hints: stale
 // or missing ones cost time, never correctness.
 type Warm struct {
-	// Multipliers holds each demand's Lagrangian price per unit, NaN if unknown.
+	// Multipliers holds the multiplier of each demand's assignment constraint, for each unit
+	// of its quantity. It is NaN if unknown.
 	Multipliers []float32
 	// Index is what an earlier solve in this process built. The solve that gets
 	// it takes it over, so pass it only once.
@@ -67,7 +68,7 @@ type Solution struct {
 	Warm Warm
 }
 
-// Opening is an open facility and the form it is built in.
+// Opening is an open facility and the size that it is built in.
 type Opening struct {
 	Facility int32
 	Copies   int32
@@ -99,15 +100,21 @@ type UnsupportedError struct{ Reason string }
 
 func (e *UnsupportedError) Error() string { return e.Reason }
 
+const (
+	// mostNames is the number of ids that a message lists, so that it stays a line or two long.
+	mostNames = 8
+	// messageDigits is enough for any amount that a user types, and hides the rounding error of sums.
+	messageDigits = 10
+)
+
 // Names lists the first few of n ids for a message.
 func Names(n int, id func(k int) string) string {
-	const most = 8
 	var quoted []string
-	for k := range min(n, most) {
+	for k := range min(n, mostNames) {
 		quoted = append(quoted, strconv.Quote(id(k)))
 	}
-	if n > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(quoted, ", "), n-most)
+	if n > mostNames {
+		return fmt.Sprintf("%s and %d more", strings.Join(quoted, ", "), n-mostNames)
 	}
 	return strings.Join(quoted, ", ")
 }
@@ -124,6 +131,6 @@ func DemandNames(p *Problem, which []int32) string {
 
 // Number formats an amount for a message, to at most ten digits.
 func Number(x float64) string {
-	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', 10, 64), 64)
+	rounded, _ := strconv.ParseFloat(strconv.FormatFloat(x, 'g', messageDigits, 64), 64)
 	return strconv.FormatFloat(rounded, 'f', -1, 64)
 }
