@@ -64,13 +64,26 @@ func (r *relaxation) reoptimise(contributions []float64, seed uint64) lagrange.C
 	instance.Scatter(r.point.Openings, in.SiteOrigin, ascent.Point.Openings)
 	r.point.RowMultipliers = ascent.Point.RowMultipliers
 
-	untimed := r.runner.Untimed()
-	before, _ := lagrange.Contributions(untimed, part, start.Multipliers)
-	after, _ := lagrange.Contributions(untimed, part, instance.Gather(r.point.Multipliers, clients))
+	before := r.contributionsOf(part, clients, start.Multipliers)
+	after := r.contributionsOf(part, clients, instance.Gather(r.point.Multipliers, clients))
 	for i := range contributions {
 		contributions[i] += after[i] - before[i]
 	}
 	return r.certifyFrom(contributions)
+}
+
+// contributionsOf returns what the clients of a part of the full instance contribute to every usable
+// site. Their lists show that only if they hold all sites. It works past the deadline.
+func (r *relaxation) contributionsOf(part *instance.Instance, clients []int32, multipliers []float64) []float64 {
+	runner, form := r.runner.Untimed(), r.lists.form
+	if r.lists.holdAllSites() {
+		contributions, _ := lagrange.Contributions(runner, part, multipliers)
+		return contributions
+	}
+	usable := form.net.Costs.Index(form.usable)
+	targets := instance.Gather(form.clients.targets, clients)
+	contributions, _ := lagrange.SearchContributions(runner, usable, targets, part.Weights, multipliers)
+	return contributions
 }
 
 // clientsToReoptimise returns the clients that are new or have another weight, and the sample.
