@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"slices"
 	"testing"
 
 	"siteplan/solvers"
@@ -12,72 +11,97 @@ import (
 	"siteplan/solvers/internal/model/feature"
 )
 
-// costOf prices a set of sites from scratch, with no limits on counts.
-func costOf(p *solvers.Problem, costs [][]float64, open []bool, flipped ...int32) (total float64) {
-	open = slices.Clone(open)
+// explainedPlan prices the changes to an uncapacitated plan from scratch, with no limits on counts.
+type explainedPlan struct {
+	problem  *solvers.Problem
+	solution *solvers.Solution
+	costs    [][]float64
+}
+
+// costWith returns the plan's cost with some sites flipped between open and closed.
+func (e explainedPlan) costWith(flipped ...int32) float64 {
+	open := make([]bool, len(e.problem.Facilities))
+	for _, opening := range e.solution.Open {
+		open[opening.Facility] = true
+	}
 	for _, i := range flipped {
 		open[i] = !open[i]
 	}
-	for i, f := range p.Facilities {
-		if open[i] {
-			total += f.FixedCost
-		}
-	}
-	for j := range p.Demands {
-		total += serviceCost(p, costs, open, j)
+	total := fixedCostOf(e.problem, open)
+	for j := range e.problem.Demands {
+		total += serviceCost(e.problem, e.costs, open, j)
 	}
 	return total
 }
 
+func (e explainedPlan) addedCost(flipped ...int32) float64 {
+	return e.costWith(flipped...) - e.costWith()
+}
+
+// bestSwap returns the least that it adds to open a closed site in place of another.
+func (e explainedPlan) bestSwap(site int32) float64 {
+	best := inf
+	for _, opening := range e.solution.Open {
+		if e.problem.Facilities[opening.Facility].Status != solvers.Required {
+			best = min(best, e.addedCost(site, opening.Facility))
+		}
+	}
+	return best
+}
+
+// nextBestExtra returns how much more a unit of a flow would cost from the next open site.
+func (e explainedPlan) nextBestExtra(flow solvers.Flow) float64 {
+	unitCost := func(i int32) float64 { return e.costs[flow.Demand][i] + e.problem.Facilities[i].UnitCost }
+	next := inf
+	for _, opening := range e.solution.Open {
+		if opening.Facility != flow.Facility {
+			next = min(next, unitCost(opening.Facility))
+		}
+	}
+	return next - unitCost(flow.Facility)
+}
+
 func TestExplanationsAgainstPricingEachChange(t *testing.T) {
 	t.Parallel()
+	// A figure is a difference of sums over 32-bit arcs, so it is less exact than a cost.
+	const tolerance = 1e-5
+	const problems = 1500
 	explained := 0
-	for seed := range uint64(1500) {
-		p := newDice(seed).problem(2+int(seed%7), 1+int(seed%13))
+	for seed := range uint64(problems) {
+		p := newGenerator(seed).problem(2+int(seed%7), 1+int(seed%13))
 		s, err := solvers.Solve(t.Context(), p, nil, solvers.Options{Threads: 1})
 		if err != nil {
 			continue
 		}
 		x, err := solvers.Explain(t.Context(), p, s)
 		if err != nil || x.Estimate {
-			t.Fatalf("seed %d: error %v, estimate %v", seed, err, x.Estimate)
+			t.Fatalf("seed %d: got %+v and the error %v, want exact figures", seed, x, err)
 		}
 		explained++
-		costs, open := laneCosts(p), make([]bool, len(p.Facilities))
-		for _, o := range s.Open {
-			open[o.Facility] = true
-		}
-		now := costOf(p, costs, open)
-		agree := func(what string, i int32, got, want float64) {
-			if got != want && (math.IsInf(want, 1) || math.Abs(got-want) > 1e-5*max(1, now, math.Abs(want))) {
-				t.Errorf("seed %d, %s %d: got %v, want %v", seed, what, i, got, want)
+
+		plan := explainedPlan{problem: p, solution: s, costs: pairCosts(p)}
+		agree := func(what string, index int32, got, want float64) {
+			allowed := tolerance * max(1, plan.costWith(), math.Abs(want))
+			if got != want && (math.IsInf(want, 1) || math.Abs(got-want) > allowed) {
+				t.Errorf("seed %d, %s %d: got %v, want %v", seed, what, index, got, want)
 			}
 		}
 		for _, site := range x.Sites {
-			agree("flipping", site.Facility, site.Flip, costOf(p, costs, open, site.Facility)-now)
+			agree("flipping", site.Facility, site.Flip, plan.addedCost(site.Facility))
 			best := inf
-			for _, o := range s.Open {
-				if !site.Open && p.Facilities[o.Facility].Status != solvers.Required {
-					best = min(best, costOf(p, costs, open, site.Facility, o.Facility)-now)
-				}
+			if !site.Open {
+				best = plan.bestSwap(site.Facility)
 			}
 			agree("swapping in", site.Facility, site.Swap, best)
 			if best < inf {
-				agree("the partner of", site.Facility, costOf(p, costs, open, site.Facility, site.Partner)-now, best)
+				agree("the partner of", site.Facility, plan.addedCost(site.Facility, site.Partner), best)
 			}
 		}
 		for k, next := range x.NextBest {
-			flow, other := s.Flows[k], inf
-			unit := func(i int32) float64 { return costs[flow.Demand][i] + p.Facilities[i].UnitCost }
-			for _, o := range s.Open {
-				if o.Facility != flow.Facility {
-					other = min(other, unit(o.Facility))
-				}
-			}
-			agree("the next best for", next.Demand, next.Extra, other-unit(flow.Facility))
+			agree("the next best for", next.Demand, next.Extra, plan.nextBestExtra(s.Flows[k]))
 		}
 	}
-	if explained < 500 {
+	if explained < problems/3 {
 		t.Errorf("only %d problems had a plan", explained)
 	}
 }

@@ -43,7 +43,10 @@ func changeLimit(changes int) rule {
 	return func(p *solvers.Problem, _ *rand.Rand) { p.MaxSiteChanges = changes }
 }
 
-func changeCosts(p *solvers.Problem, _ *rand.Rand) { p.SiteChangeCost, p.ReassignCost = 300, 4 }
+func changeCosts(p *solvers.Problem, _ *rand.Rand) {
+	p.SiteChangeCost = 300
+	p.ReassignCost = 4
+}
 
 func singleSource(p *solvers.Problem, _ *rand.Rand) { p.SingleSource = true }
 
@@ -103,14 +106,18 @@ func threeCopies(p *solvers.Problem, _ *rand.Rand) {
 func plants(count int) rule {
 	return func(p *solvers.Problem, _ *rand.Rand) {
 		for i := range count {
-			p.Facilities[i].Level, p.Facilities[i].Capacity = 2, totalQuantity(p)/2
+			p.Facilities[i].Level = 2
+			p.Facilities[i].Capacity = totalQuantity(p) / 2
 		}
 	}
 }
 
 func profit(p *solvers.Problem, rng *rand.Rand) {
 	p.Objective = solvers.Profit
-	everyDemand(func(d *solvers.Demand) { d.Price, d.Penalty = 100+100*rng.Float64(), 0 })(p, rng)
+	for j := range p.Demands {
+		p.Demands[j].Price = 100 + 100*rng.Float64()
+		p.Demands[j].Penalty = 0
+	}
 }
 
 var (
@@ -132,20 +139,38 @@ var pinnedCases = []pinnedCase{
 	{name: "profit", sites: 80, demands: 400, fixedCost: 4000, rules: []rule{profit}},
 
 	{name: "split", sites: 40, demands: 200, fixedCost: 6000, targetGap: 0.001, rules: []rule{capacities(3)}},
-	{name: "single", sites: 20, demands: 100, fixedCost: 6000, targetGap: 0.002, rules: []rule{capacities(3), singleSource}},
-	{name: "sizes", sites: 25, demands: 150, fixedCost: 6000, targetGap: 0.003, rules: []rule{capacities(3), threeSizes}},
-	{name: "copies", sites: 25, demands: 150, fixedCost: 4000, targetGap: 0.003, rules: []rule{capacities(1), threeCopies}},
+	{
+		name: "single", sites: 20, demands: 100, fixedCost: 6000, targetGap: 0.002,
+		rules: []rule{capacities(3), singleSource},
+	},
+	{
+		name: "sizes", sites: 25, demands: 150, fixedCost: 6000, targetGap: 0.003,
+		rules: []rule{capacities(3), threeSizes},
+	},
+	{
+		name: "copies", sites: 25, demands: 150, fixedCost: 4000, targetGap: 0.003,
+		rules: []rule{capacities(1), threeCopies},
+	},
 	{name: "min-load", sites: 30, demands: 200, fixedCost: 1000, targetGap: 0.005, rules: []rule{minimumLoads(0.1)}},
-	{name: "plants", sites: 30, demands: 150, fixedCost: 6000, targetGap: 0.001, rules: []rule{capacities(4), plants(5)}},
+	{
+		name: "plants", sites: 30, demands: 150, fixedCost: 6000, targetGap: 0.001,
+		rules: []rule{capacities(4), plants(5)},
+	},
 	{name: "redundant", sites: 30, demands: 150, fixedCost: 6000, rules: []rule{redundancy}},
 	{name: "all-or-none", sites: 20, demands: 60, fixedCost: 3000, rules: []rule{redundancy, penalties}},
 	{name: "full-count", sites: 30, demands: 150, rules: []rule{capacities(4), openCount(9, 9)}},
-	{name: "full-budget", sites: 30, demands: 150, fixedCost: 1000, targetGap: 0.003, rules: []rule{capacities(5), budget(8000)}},
+	{
+		name: "full-budget", sites: 30, demands: 150, fixedCost: 1000, targetGap: 0.003,
+		rules: []rule{capacities(5), budget(8000)},
+	},
 	{name: "full-changes", sites: 30, demands: 150, fixedCost: 3000, rules: []rule{capacities(5), changeLimit(2)}},
 	{name: "full-profit", sites: 30, demands: 200, fixedCost: 3000, rules: []rule{capacities(2), profit}},
 	{name: "regions", sites: 120, demands: 600, fixedCost: 9000, targetGap: 0.0025, rules: []rule{capacities(2.5)}},
 	{name: "sparse", sites: 200, demands: 8000, fixedCost: 90000, targetGap: 0.01, rules: []rule{capacities(6)}},
-	{name: "sparse-single", sites: 200, demands: 8000, fixedCost: 90000, targetGap: 0.02, rules: []rule{capacities(6), singleSource}},
+	{
+		name: "sparse-single", sites: 200, demands: 8000, fixedCost: 90000, targetGap: 0.02,
+		rules: []rule{capacities(6), singleSource},
+	},
 }
 
 // results plans the case, raises the demand in one corner, and plans again warm.
@@ -165,9 +190,10 @@ func (c pinnedCase) results(t *testing.T) string {
 		}
 		fmt.Fprintf(&lines, "%s %s: objective %.10g, bound %.10g, %d open, %s\n",
 			c.name, start, s.Objective, s.Bound, len(s.Open), s.Stop)
-		p, warm = after(p, s), &s.Warm
+		p = after(p, s)
+		warm = &s.Warm
 		for j := range p.Demands {
-			if d := &p.Demands[j]; d.At.X < 250 && d.At.Y < 250 {
+			if d := &p.Demands[j]; d.At.X < squareSide/4 && d.At.Y < squareSide/4 {
 				d.Quantity *= 2
 			}
 		}
@@ -203,6 +229,6 @@ func TestPinnedResults(t *testing.T) {
 		t.Fatal(err)
 	}
 	if diff := cmp.Diff(strings.Split(string(want), "\n"), strings.Split(got, "\n")); diff != "" {
-		t.Errorf("results differ from %s (-recorded +now):\n%s", pinnedFile, diff)
+		t.Errorf("results differ from %s (-recorded +got):\n%s", pinnedFile, diff)
 	}
 }
