@@ -101,7 +101,7 @@ type regionPricer struct {
 
 func (p regionPricer) Pairs(sites []int32, demand int32, into []distance.Pair) {
 	parentSites := p.boundary.Sites
-	if len(sites) != len(parentSites) || !slices.IsSorted(sites) {
+	if len(sites) != len(parentSites) || !isIdentity(sites) {
 		parentSites = make([]int32, len(sites))
 		for k, i := range sites {
 			parentSites[k] = p.boundary.Sites[i]
@@ -112,6 +112,16 @@ func (p regionPricer) Pairs(sites []int32, demand int32, into []distance.Pair) {
 		// Minimum loads above can make supply pay, but an arc's cost may not be negative.
 		into[k].Cost = max(0, into[k].Cost+p.boundary.SupplyPrices[i])
 	}
+}
+
+// isIdentity reports whether a list is 0, 1, 2 and so on.
+func isIdentity(sites []int32) bool {
+	for k, site := range sites {
+		if int(site) != k {
+			return false
+		}
+	}
+	return true
 }
 
 func (regionPricer) Supply(_, _ int32) distance.Pair { return distance.Absent() }
