@@ -4,7 +4,7 @@ import (
 	"flag"
 	"fmt"
 	"math/rand/v2"
-	"os"
+	"os" //nolint:depguard // the test reads and writes its own record
 	"runtime"
 	"strings"
 	"testing"
