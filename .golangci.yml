@@ -69,7 +69,7 @@ linters:
   exclusions:
     rules:
       - linters: [lll]
-        path: ^(solvers/|planner/mip_test\.go$|cmd/siteplan-bench/generate\.go$)
+        path: ^(solvers/|cmd/siteplan-bench/generate\.go$)
 
 formatters:
   enable: [gofmt, goimports]

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"flag"
 	"fmt"
+	"maps"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -30,85 +31,213 @@ var (
 // dice writes random instances as SQL.
 type dice struct{ *rand.Rand }
 
-// maybe returns a number from low to high once in n draws, and otherwise absent.
-func (d dice) maybe(n int, low, high float64, absent string) string {
-	if d.IntN(n) > 0 {
-		return absent
-	}
+// never is the odds of what does not happen. Odds of n mean once in n draws.
+const never = math.MaxInt32
+
+// The tiers of rules. Each has those of the tiers before it.
+const (
+	uncapacitatedTier = iota
+	loadTier
+	fullTier
+	tiers
+)
+
+func (d dice) oneIn(odds int) bool { return d.IntN(odds) == 0 }
+
+func (d dice) between(low, high float64) string {
 	return fmt.Sprintf("%.2f", low+(high-low)*d.Float64())
 }
 
-func (d dice) count(n, low, high int, absent string) string {
-	if d.IntN(n) > 0 {
+// maybe returns a number from low to high at some odds, and otherwise absent.
+func (d dice) maybe(odds int, low, high float64, absent string) string {
+	if !d.oneIn(odds) {
+		return absent
+	}
+	return d.between(low, high)
+}
+
+// count is maybe for an integer.
+func (d dice) count(odds, low, high int, absent string) string {
+	if !d.oneIn(odds) {
 		return absent
 	}
 	return strconv.Itoa(low + d.IntN(high-low+1))
 }
 
-// rarely returns 1 for a rule that an instance uses everywhere, some for one it uses
-// here and there, and otherwise a number so large that it never does.
-func (d dice) rarely(some int) int { return []int{1, some, math.MaxInt32, math.MaxInt32}[d.IntN(4)] }
+// rarely returns the odds of a rule in each row of one instance. A quarter of the instances use
+// it everywhere, a quarter at the given odds, and the others not at all.
+func (d dice) rarely(odds int) int { return []int{1, odds, never, never}[d.IntN(4)] }
 
-// instance returns an instance with a random mix of rules. Tier 0 has those of the
-// uncapacitated engine, 1 adds limits on load, and 2 the rest.
-func (d dice) instance(sites, demands, tier int) string {
-	from := func(least, n int) int { return map[bool]int{true: n, false: math.MaxInt32}[tier >= least] }
-	kind := []string{"km", "miles", "euclidean", "euclidean_floor", "lanes"}[d.IntN(5)]
-	objective := []string{"profit", "profit", "worst_distance", "cost"}[min(3, d.IntN(from(2, 8)))]
-	place := func() string {
-		return fmt.Sprintf("%.3f, %.3f, %.1f, %.1f", 50+d.Float64()/3, 8+d.Float64()/2, 40*d.Float64(), 40*d.Float64())
-	}
-	var statements []string
-	add := func(format string, args ...any) { statements = append(statements, fmt.Sprintf(format, args...)) }
-	add(`INSERT INTO instances (name, objective, distance, cost_per_distance, min_open, max_open, budget, max_distance, single_source, target_gap)
-		VALUES ('a', '%s', '%s', %s, %s, %s, %s, %s, %s, 0)`, objective, kind, d.maybe(2, 0, 2, "1"), d.count(5, 1, 5, "NULL"), d.count(3, 3, 9, "NULL"),
-		d.maybe(5, 300, 1200, "NULL"), d.maybe(3, 18, 40, "NULL"), d.count(from(1, 3), 1, 1, "0"))
-	handling, limited, minimums, copies, sized := d.rarely(2), from(1, 1+d.IntN(4)/3), from(1, d.rarely(3)), from(1, d.rarely(3)), from(1, d.rarely(3))
-	level := slices.Repeat([]int{1}, sites)
-	if d.IntN(from(2, 2)) == 0 {
-		copy(level, [][]int{{2, 2, 2, 2}, {3, 3, 2, 2, 2}}[d.IntN(2)])
-	}
-	if tier == 2 && (objective == "worst_distance" || d.IntN(3) == 0) {
-		limited = math.MaxInt32
-	}
-	for i, l := range level {
-		status, scale := []string{"required", "excluded", "candidate"}[min(2, d.IntN(25))], float64(l*l*demands)/45
-		add(`INSERT INTO facilities (instance, id, lat, lon, x, y, fixed_cost, unit_cost, status, capacity, min_load, max_copies, level)
-			VALUES ('a', 'f%d', %s, %s, %s, '%s', %s, %s, %s, %d)`, i, place(), d.maybe(1, 30, 200, ""), d.maybe(handling, 0, 4, "0"), status,
-			d.maybe(limited, 25*scale, 90*scale, "NULL"), d.maybe(minimums, 5, 35*scale, "0"), d.count(copies, 2, 4, "1"), l)
-		for size := 1.0; size <= 3 && d.IntN(sized) == 0; size++ {
-			add("INSERT INTO facility_sizes VALUES ('a', 'f%d', %v, %s, %s, %s, %s)", i, size, d.maybe(3, 0, 20*size*scale, "0"),
-				d.maybe(1, 20*size*scale, 40*size*scale, ""), d.maybe(1, 50*size-70, 90*size, ""), d.maybe(2, 0, 5, "0"))
-		}
-		for k := range level {
-			if level[k] == l+1 && (kind == "lanes" || d.IntN(4) == 0) && d.IntN(6) > 0 {
-				add("INSERT INTO supply_lanes VALUES ('a', 'f%d', 'f%d', %s, %s)", k, i, d.maybe(1, 1, 20, ""), d.maybe(2, 0, 10, "NULL"))
-			}
-		}
-	}
-	penalties, overrides, redundant := d.rarely(3), d.rarely(6), from(2, d.rarely(3)+1)
-	if objective == "worst_distance" {
-		penalties = math.MaxInt32
-	}
-	for j := range demands {
-		add("INSERT INTO demands (instance, id, lat, lon, x, y, quantity, penalty, price, redundancy, pinned_to) VALUES ('a', 'd%d', %s, %s, %s, %s, %s, 'f' || %s)",
-			j, place(), d.count(20, 0, 0, d.maybe(1, 0.5, 9, "")), d.maybe(penalties, 0, 40, "NULL"), d.maybe(1, 0, 60, ""),
-			d.count(redundant, 2, 3, "1"), d.count(90, 5, sites-1, "NULL"))
-		for i := range sites {
-			if d.IntN(overrides) == 0 || (kind == "lanes" && d.IntN(4) > 0) {
-				add("INSERT INTO lanes VALUES ('a', 'f%d', 'd%d', %s, %s)", i, j, d.maybe(1, 1, 40, ""), d.maybe(2, 0, 40, "NULL"))
-			}
-		}
-	}
-	return "BEGIN;" + strings.Join(statements, ";\n") + "; COMMIT"
+// row maps columns to their values in SQL.
+type row map[string]any
+
+// placed gives a row both kinds of coordinates.
+func (d dice) placed(r row) row {
+	r["lat"] = fmt.Sprintf("%.3f", 50+d.Float64()/3)
+	r["lon"] = fmt.Sprintf("%.3f", 8+d.Float64()/2)
+	r["x"] = fmt.Sprintf("%.1f", 40*d.Float64())
+	r["y"] = fmt.Sprintf("%.1f", 40*d.Float64())
+	return r
 }
 
+func quote(text string) string { return "'" + text + "'" }
+
+func siteID(i int) string { return quote(fmt.Sprint("f", i)) }
+
+func demandID(j int) string { return quote(fmt.Sprint("d", j)) }
+
+// draft is a random instance in the making.
+type draft struct {
+	dice
+	sites, demands, tier int
+	distance, objective  string
+	statements           []string
+}
+
+// instance returns the SQL for an instance with a random mix of the rules of a tier.
+func (d dice) instance(sites, demands, tier int) string {
+	in := &draft{dice: d, sites: sites, demands: demands, tier: tier}
+	in.addSettings()
+	in.addFacilities()
+	in.addDemands()
+	return "BEGIN;" + strings.Join(in.statements, ";\n") + "; COMMIT"
+}
+
+// from returns the odds of a rule that belongs to a tier.
+func (d *draft) from(tier, odds int) int {
+	if d.tier < tier {
+		return never
+	}
+	return odds
+}
+
+func (d *draft) insert(table string, r row) {
+	if table != "instances" {
+		r["instance"] = quote("a")
+	}
+	columns := slices.Sorted(maps.Keys(r))
+	var values []string
+	for _, column := range columns {
+		values = append(values, fmt.Sprint(r[column]))
+	}
+	d.statements = append(d.statements,
+		fmt.Sprintf("INSERT INTO %s (%s) VALUES (%s)", table, strings.Join(columns, ", "), strings.Join(values, ", ")))
+}
+
+func (d *draft) addSettings() {
+	d.distance = []string{"km", "miles", "euclidean", "euclidean_floor", "lanes"}[d.IntN(5)]
+	d.objective = []string{"profit", "profit", "worst_distance", "cost"}[min(3, d.IntN(d.from(fullTier, 8)))]
+	d.insert("instances", row{
+		"name":              quote("a"),
+		"objective":         quote(d.objective),
+		"distance":          quote(d.distance),
+		"cost_per_distance": d.maybe(2, 0, 2, "1"),
+		"min_open":          d.count(5, 1, 5, "NULL"),
+		"max_open":          d.count(3, 3, 9, "NULL"),
+		"budget":            d.maybe(5, 300, 1200, "NULL"),
+		"max_distance":      d.maybe(3, 18, 40, "NULL"),
+		"single_source":     d.count(d.from(loadTier, 3), 1, 1, "0"),
+		"target_gap":        0,
+	})
+}
+
+func (d *draft) addFacilities() {
+	handling := d.rarely(2)
+	limited := d.from(loadTier, 1+d.IntN(4)/3)
+	minimums := d.from(loadTier, d.rarely(3))
+	copies := d.from(loadTier, d.rarely(3))
+	sized := d.from(loadTier, d.rarely(3))
+	levels := slices.Repeat([]int{1}, d.sites)
+	if d.oneIn(d.from(fullTier, 2)) {
+		copy(levels, [][]int{{2, 2, 2, 2}, {3, 3, 2, 2, 2}}[d.IntN(2)])
+	}
+	if d.tier == fullTier && (d.objective == "worst_distance" || d.oneIn(3)) {
+		limited = never
+	}
+	for i, level := range levels {
+		scale := float64(level*level*d.demands) / 45 // Higher levels have fewer sites, which must be larger.
+		d.insert("facilities", d.placed(row{
+			"id":         siteID(i),
+			"status":     quote([]string{"required", "excluded", "candidate"}[min(2, d.IntN(25))]),
+			"fixed_cost": d.between(30, 200),
+			"unit_cost":  d.maybe(handling, 0, 4, "0"),
+			"capacity":   d.maybe(limited, 25*scale, 90*scale, "NULL"),
+			"min_load":   d.maybe(minimums, 5, 35*scale, "0"),
+			"max_copies": d.count(copies, 2, 4, "1"),
+			"level":      level,
+		}))
+		d.addSizes(i, sized, scale)
+		d.addSupplyLanes(i, levels)
+	}
+}
+
+func (d *draft) addSizes(site, odds int, scale float64) {
+	for size := 1.0; size <= 3 && d.oneIn(odds); size++ {
+		d.insert("facility_sizes", row{
+			"facility":   siteID(site),
+			"size":       size,
+			"min_load":   d.maybe(3, 0, 20*size*scale, "0"),
+			"capacity":   d.between(20*size*scale, 40*size*scale),
+			"fixed_cost": d.between(50*size-70, 90*size),
+			"unit_cost":  d.maybe(2, 0, 5, "0"),
+		})
+	}
+}
+
+func (d *draft) addSupplyLanes(site int, levels []int) {
+	for supplier, level := range levels {
+		if level == levels[site]+1 && (d.distance == "lanes" || d.oneIn(4)) && !d.oneIn(6) {
+			d.insert("supply_lanes", row{
+				"supplier":  siteID(supplier),
+				"facility":  siteID(site),
+				"distance":  d.between(1, 20),
+				"unit_cost": d.maybe(2, 0, 10, "NULL"),
+			})
+		}
+	}
+}
+
+func (d *draft) addDemands() {
+	penalties := d.rarely(3)
+	overrides := d.rarely(6)
+	redundant := d.from(fullTier, d.rarely(3)+1)
+	if d.objective == "worst_distance" {
+		penalties = never
+	}
+	for j := range d.demands {
+		d.insert("demands", d.placed(row{
+			"id":         demandID(j),
+			"quantity":   d.count(20, 0, 0, d.between(0.5, 9)),
+			"penalty":    d.maybe(penalties, 0, 40, "NULL"),
+			"price":      d.between(0, 60),
+			"redundancy": d.count(redundant, 2, 3, "1"),
+			"pinned_to":  "'f' || " + d.count(90, 5, d.sites-1, "NULL"),
+		}))
+		for i := range d.sites {
+			if d.oneIn(overrides) || (d.distance == "lanes" && !d.oneIn(4)) {
+				d.insert("lanes", row{
+					"facility":  siteID(i),
+					"demand":    demandID(j),
+					"distance":  d.between(1, 40),
+					"unit_cost": d.maybe(2, 0, 40, "NULL"),
+				})
+			}
+		}
+	}
+}
+
+// drift returns the SQL that switches on some change rules, and changes some rows.
 func (d dice) drift() string {
-	return fmt.Sprintf(`UPDATE instances SET site_change_cost = %s, reassign_cost = %s, max_site_changes = %s;
-		UPDATE demands SET quantity = quantity * %s WHERE id LIKE '%%%d'; DELETE FROM demands WHERE id = 'd%d';
-		UPDATE demands SET id = id || 'new' WHERE id = 'd%d' AND NOT EXISTS (SELECT 1 FROM lanes);
-		DELETE FROM facilities WHERE id = 'f%d' AND level = 1 AND id NOT IN (SELECT coalesce(pinned_to, '') FROM demands)`,
-		d.maybe(2, 0, 60, "0"), d.maybe(2, 0, 5, "0"), d.count(2, 0, 3, "NULL"), d.maybe(1, 0.2, 4, ""), d.IntN(10), d.IntN(40), d.IntN(40), d.IntN(30))
+	return strings.Join([]string{
+		"UPDATE instances SET site_change_cost = " + d.maybe(2, 0, 60, "0"),
+		"UPDATE instances SET reassign_cost = " + d.maybe(2, 0, 5, "0"),
+		"UPDATE instances SET max_site_changes = " + d.count(2, 0, 3, "NULL"),
+		fmt.Sprintf("UPDATE demands SET quantity = quantity * %s WHERE id LIKE '%%%d'", d.between(0.2, 4), d.IntN(10)),
+		"DELETE FROM demands WHERE id = " + demandID(d.IntN(40)),
+		"UPDATE demands SET id = id || 'new' WHERE NOT EXISTS (SELECT 1 FROM lanes) AND id = " + demandID(d.IntN(40)),
+		"DELETE FROM facilities WHERE level = 1 AND id NOT IN (SELECT coalesce(pinned_to, '') FROM demands) " +
+			"AND id = " + siteID(d.IntN(30)),
+	}, ";\n")
 }
 
 var cbcVerdict = regexp.MustCompile(`^(.*) - objective value (\S+)`)
@@ -122,7 +251,8 @@ func (f fixture) cbc() (best float64, finished bool) {
 		f.Fatal(err)
 	}
 	// Its preprocessing has been seen to cut off optima, so that is off.
-	command := exec.CommandContext(f.Context(), "cbc", "model.lp", "ratio", "0", "preprocess", "off", "maxNodes", "300", "solve", "solution", "answer")
+	command := exec.CommandContext(f.Context(), "cbc", "model.lp",
+		"ratio", "0", "preprocess", "off", "maxNodes", "300", "solve", "solution", "answer")
 	command.Dir = f.TempDir()
 	if err := os.WriteFile(filepath.Join(command.Dir, "model.lp"), []byte(model.String()), 0o600); err != nil {
 		f.Fatal(err)
@@ -154,9 +284,10 @@ func TestRandomRulesAgainstCBC(t *testing.T) {
 	for seed := range uint64(*cases) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
-			d, tier := dice{rand.New(rand.NewPCG(seed, 3))}, int(seed%3)
+			d, tier := dice{rand.New(rand.NewPCG(seed, 3))}, int(seed%tiers)
 			f := open(t, d.instance(14, 45, tier))
-			options := schema.RunOptions{Seed: seed, TargetGap: new([]float64{0, 0.003, 0.01}[tier]), TimeLimit: limit}
+			gaps := [tiers]float64{uncapacitatedTier: 0, loadTier: 0.003, fullTier: 0.01}
+			options := schema.RunOptions{Seed: seed, TargetGap: &gaps[tier], TimeLimit: limit}
 			trials := planner.New(f.store) // its plans are checked, but not stored
 			for range 2 {
 				best, finished := f.cbc()
@@ -193,7 +324,11 @@ func (f fixture) compare(result schema.Result, gap, best float64, finished bool)
 	if f.csv("SELECT objective FROM instances") == "profit" {
 		sense = -1
 	}
-	if excess := sense * (p.ObjectiveValue - best); sense*(p.Bound-best) > slack || excess > gap*math.Abs(p.ObjectiveValue)+slack || (finished && excess < -slack) {
+	excess := sense * (p.ObjectiveValue - best)
+	boundIsBeaten := sense*(p.Bound-best) > slack
+	beyondGap := excess > gap*math.Abs(p.ObjectiveValue)+slack
+	beatsOptimum := finished && excess < -slack
+	if boundIsBeaten || beyondGap || beatsOptimum {
 		f.Fatalf("objective %v, bound %v, cbc %v", p.ObjectiveValue, p.Bound, best)
 	}
 }
@@ -202,9 +337,11 @@ func (f fixture) compare(result schema.Result, gap, best float64, finished bool)
 // to those that SQL derives.
 func (f fixture) checkViews() {
 	f.Helper()
-	f.expect(`SELECT abs(total_cost - handling_cost - (SELECT total(fixed_cost) FROM plan_facilities WHERE plan_id = p.id)
+	f.expect(`SELECT abs(total_cost - handling_cost
+		- (SELECT total(fixed_cost) FROM plan_facilities WHERE plan_id = p.id)
 		- (SELECT total(cost) FROM transfers WHERE plan_id = p.id)
-		- (SELECT total(cost) FROM assignments WHERE plan_id = p.id) - (SELECT total(cost) FROM unserved WHERE plan_id = p.id)) < 1e-6 AS ok
+		- (SELECT total(cost) FROM assignments WHERE plan_id = p.id)
+		- (SELECT total(cost) FROM unserved WHERE plan_id = p.id)) < 1e-6 AS ok
 		FROM current_plans p`, "1")
 	plan := must(f.store.CurrentPlan(f.Context(), "a"))
 	if plan.ParentID == nil {
@@ -212,7 +349,8 @@ func (f fixture) checkViews() {
 	}
 	var lists [2]string
 	for k, kind := range []string{"changes", "diff"} {
-		for _, item := range must(f.store.List(f.Context(), schema.Listing{Plan: plan.ID, Kind: kind, Other: *plan.ParentID, Limit: 999})).Items {
+		listing := schema.Listing{Plan: plan.ID, Kind: kind, Other: *plan.ParentID, Limit: 999}
+		for _, item := range must(f.store.List(f.Context(), listing)).Items {
 			var change struct {
 				Change, Facility, Demand string
 				From                     string `json:"from_facility"`
