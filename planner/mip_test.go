@@ -68,6 +68,14 @@ func (d dice) count(odds, low, high int, absent string) string {
 // it everywhere, a quarter at the given odds, and the others not at all.
 func (d dice) rarely(odds int) int { return []int{1, odds, never, never}[d.IntN(4)] }
 
+// factor returns a cost_factor that is not 1 at some odds, and then is sometimes 0.
+func (d dice) factor(odds int) string {
+	if !d.oneIn(odds) {
+		return "1"
+	}
+	return d.count(15, 0, 0, d.between(0.2, 2.5))
+}
+
 // row maps columns to their values in SQL.
 type row map[string]any
 
@@ -132,6 +140,7 @@ func (d *draft) addSettings() {
 		"objective":         quote(d.objective),
 		"distance":          quote(d.distance),
 		"cost_per_distance": d.maybe(2, 0, 2, "1"),
+		"circuity":          d.maybe(3, 0.7, 1.4, "1"),
 		"min_open":          d.count(5, 1, 5, "NULL"),
 		"max_open":          d.count(3, 3, 9, "NULL"),
 		"budget":            d.maybe(5, 300, 1200, "NULL"),
@@ -143,6 +152,7 @@ func (d *draft) addSettings() {
 
 func (d *draft) addFacilities() {
 	handling := d.rarely(2)
+	factors := d.rarely(3)
 	limited := d.from(loadTier, 1+d.IntN(4)/3)
 	minimums := d.from(loadTier, d.rarely(3))
 	copies := d.from(loadTier, d.rarely(3))
@@ -157,14 +167,15 @@ func (d *draft) addFacilities() {
 	for i, level := range levels {
 		scale := float64(level*level*d.demands) / 45 // Higher levels have fewer sites, which must be larger.
 		d.insert("facilities", d.placed(row{
-			"id":         siteID(i),
-			"status":     quote([]string{"required", "excluded", "candidate"}[min(2, d.IntN(25))]),
-			"fixed_cost": d.between(30, 200),
-			"unit_cost":  d.maybe(handling, 0, 4, "0"),
-			"capacity":   d.maybe(limited, 25*scale, 90*scale, "NULL"),
-			"min_load":   d.maybe(minimums, 5, 35*scale, "0"),
-			"max_copies": d.count(copies, 2, 4, "1"),
-			"level":      level,
+			"id":          siteID(i),
+			"status":      quote([]string{"required", "excluded", "candidate"}[min(2, d.IntN(25))]),
+			"fixed_cost":  d.between(30, 200),
+			"unit_cost":   d.maybe(handling, 0, 4, "0"),
+			"capacity":    d.maybe(limited, 25*scale, 90*scale, "NULL"),
+			"min_load":    d.maybe(minimums, 5, 35*scale, "0"),
+			"max_copies":  d.count(copies, 2, 4, "1"),
+			"level":       level,
+			"cost_factor": d.factor(factors),
 		}))
 		d.addSizes(i, sized, scale)
 		d.addSupplyLanes(i, levels)
@@ -199,6 +210,7 @@ func (d *draft) addSupplyLanes(site int, levels []int) {
 
 func (d *draft) addDemands() {
 	penalties := d.rarely(3)
+	factors := d.rarely(3)
 	overrides := d.rarely(6)
 	redundant := d.from(fullTier, d.rarely(3)+1)
 	if d.objective == "worst_distance" {
@@ -206,12 +218,13 @@ func (d *draft) addDemands() {
 	}
 	for j := range d.demands {
 		d.insert("demands", d.placed(row{
-			"id":         demandID(j),
-			"quantity":   d.count(20, 0, 0, d.between(0.5, 9)),
-			"penalty":    d.maybe(penalties, 0, 40, "NULL"),
-			"price":      d.between(0, 60),
-			"redundancy": d.count(redundant, 2, 3, "1"),
-			"pinned_to":  "'f' || " + d.count(90, 5, d.sites-1, "NULL"),
+			"id":          demandID(j),
+			"quantity":    d.count(20, 0, 0, d.between(0.5, 9)),
+			"penalty":     d.maybe(penalties, 0, 40, "NULL"),
+			"price":       d.between(0, 60),
+			"redundancy":  d.count(redundant, 2, 3, "1"),
+			"pinned_to":   "'f' || " + d.count(90, 5, d.sites-1, "NULL"),
+			"cost_factor": d.factor(factors),
 		}))
 		for i := range d.sites {
 			if d.oneIn(overrides) || (d.distance == "lanes" && !d.oneIn(4)) {
@@ -233,6 +246,8 @@ func (d dice) drift() string {
 		"UPDATE instances SET reassign_cost = " + d.maybe(2, 0, 5, "0"),
 		"UPDATE instances SET max_site_changes = " + d.count(2, 0, 3, "NULL"),
 		fmt.Sprintf("UPDATE demands SET quantity = quantity * %s WHERE id LIKE '%%%d'", d.between(0.2, 4), d.IntN(10)),
+		fmt.Sprintf("UPDATE demands SET cost_factor = %s WHERE id = %s", d.factor(2), demandID(d.IntN(40))),
+		fmt.Sprintf("UPDATE facilities SET cost_factor = %s WHERE id = %s", d.factor(2), siteID(d.IntN(30))),
 		"DELETE FROM demands WHERE id = " + demandID(d.IntN(40)),
 		"UPDATE demands SET id = id || 'new' WHERE NOT EXISTS (SELECT 1 FROM lanes) AND id = " + demandID(d.IntN(40)),
 		"DELETE FROM facilities WHERE level = 1 AND id NOT IN (SELECT coalesce(pinned_to, '') FROM demands) " +

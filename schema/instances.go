@@ -26,6 +26,7 @@ type Instance struct {
 	TimeLimit       float64  `db:"time_limit" json:"time_limit"`
 	TargetGap       float64  `db:"target_gap" json:"target_gap"`
 	KeepPlans       *int64   `db:"keep_plans" json:"keep_plans"`
+	Circuity        float64  `db:"circuity" json:"circuity"`
 	Revision        int64    `db:"revision" json:"revision"`
 }
 

@@ -118,6 +118,7 @@ var settings = Table{Name: "instances", Columns: []Column{
 	{Name: "time_limit", Kind: Real, Default: 10.0, min: 1e-9, max: 1e7},
 	{Name: "target_gap", Kind: Real, Default: 0.0001, max: 1},
 	{Name: "keep_plans", Kind: Integer, Default: int64(1000), nullable: true, min: 1, max: math.MaxInt64},
+	{Name: "circuity", Kind: Real, Default: 1.0, min: 1e-9, max: 1e9},
 }}
 
 var tables = []Table{
@@ -129,6 +130,7 @@ var tables = []Table{
 		atLeastOne("max_copies"),
 		choice("status", "candidate", "required", "excluded"),
 		atLeastOne("level"),
+		amount("cost_factor", 1),
 	)},
 	{Name: "facility_sizes", Columns: []Column{
 		key("facility", "facilities"),
@@ -145,6 +147,7 @@ var tables = []Table{
 		atLeastOne("redundancy"),
 		limit("max_distance"),
 		Column{Name: "pinned_to", nullable: true, refers: "facilities"},
+		amount("cost_factor", 1),
 	)},
 	{Name: "lanes", Columns: []Column{
 		key("facility", "facilities"),

@@ -47,6 +47,11 @@ func sometimes[T any](g generator, n int, value, usual T) T {
 	return usual
 }
 
+// factor returns a cost_factor, which is sometimes 0.
+func (g generator) factor() solvers.Factor {
+	return sometimes(g, 10, solvers.ZeroFactor, solvers.FactorOf(g.upTo(3)))
+}
+
 // options returns one or two threads, and mostly a target gap of 0.
 func (g generator) options(seed uint64) solvers.Options {
 	return solvers.Options{Seed: seed, Threads: 1 + g.below(2), TargetGap: sometimes(g, 4, 0.05, 0)}
@@ -61,6 +66,7 @@ func (g generator) problem(sites, demands int) *solvers.Problem {
 	}
 	p := blank(sites, demands, kinds[g.below(len(kinds))])
 	p.CostPerDistance = sometimes(g, 3, g.upTo(3), 1)
+	p.Circuity = sometimes(g, 4, solvers.Factor(0.5+g.upTo(3)/2), 1)
 	p.MaxOpen = sometimes(g, 3, g.below(sites/2+2), p.MaxOpen)
 	p.MinOpen = sometimes(g, 5, g.below(sites/2+2), 0)
 	p.Budget = sometimes(g, 6, g.upTo(120), inf)
@@ -86,11 +92,15 @@ func (g generator) drawFacilities(p *solvers.Problem) {
 	mostFixedCost := sometimes(g, 4, 0, 60.0)
 	mostUnitCost := sometimes(g, 3, 6.0, 0)
 	hasStatuses := g.oneIn(3)
+	hasFactors := g.oneIn(4)
 	for i := range p.Facilities {
 		f := &p.Facilities[i]
 		f.At = g.point(p.Distance)
 		f.FixedCost = g.upTo(mostFixedCost)
 		f.UnitCost = g.upTo(mostUnitCost)
+		if hasFactors {
+			f.CostFactor = g.factor()
+		}
 		if hasStatuses && g.oneIn(4) {
 			f.Status = sometimes(g, 2, solvers.Required, solvers.Excluded)
 		}
@@ -101,11 +111,15 @@ func (g generator) drawDemands(p *solvers.Problem) {
 	usualMaxDistance := sometimes(g, 3, 6+g.upTo(8), inf)
 	hasPenalties := g.oneIn(3)
 	hasPins := g.oneIn(5)
+	hasFactors := g.oneIn(4)
 	for j := range p.Demands {
 		d := &p.Demands[j]
 		d.At = g.point(p.Distance)
 		d.Quantity = g.upTo(5)
 		d.MaxDistance = sometimes(g, 40, 8+g.upTo(10), usualMaxDistance)
+		if hasFactors {
+			d.CostFactor = g.factor()
+		}
 		if hasPenalties && !g.oneIn(4) {
 			d.Penalty = g.upTo(20)
 		}
@@ -181,15 +195,18 @@ func (g generator) drift(p *solvers.Problem) {
 	p.ReassignCost = sometimes(g, 2, g.upTo(4), 0)
 	p.MaxSiteChanges = sometimes(g, 2, g.below(4), solvers.NoLimit)
 	p.Current.Gone = sometimes(g, 10, []string{"gone"}, nil)
+	p.Circuity = sometimes(g, 20, 1.25, p.Circuity)
 	for j := range p.Demands {
 		d := &p.Demands[j]
 		d.Quantity = sometimes(g, 3, g.upTo(12), d.Quantity)
 		d.At = sometimes(g, 15, p.Demands[0].At, d.At)
 		d.Penalty = sometimes(g, 30, g.upTo(20), d.Penalty)
+		d.CostFactor = sometimes(g, 40, g.factor(), d.CostFactor)
 	}
 	for i := range p.Facilities {
 		f := &p.Facilities[i]
 		f.FixedCost = sometimes(g, 5, g.upTo(60), f.FixedCost)
+		f.CostFactor = sometimes(g, 40, g.factor(), f.CostFactor)
 		f.Status = sometimes(g, 30, solvers.Excluded, f.Status)
 		f.Status = sometimes(g, 10, solvers.Candidate, f.Status)
 	}

@@ -62,7 +62,7 @@ func pairCosts(p *solvers.Problem) [][]float64 {
 		for i, f := range p.Facilities {
 			key := pair{site: int32(i), demand: int32(j)}
 			lane, listed := lanes[key]
-			distance := computedDistance(p.Distance, f.At, d.At)
+			distance := computedDistance(p.Distance, f.At, d.At) * p.Circuity.Value()
 			if listed && !math.IsNaN(lane.Distance) {
 				distance = lane.Distance
 			}
@@ -70,6 +70,7 @@ func pairCosts(p *solvers.Problem) [][]float64 {
 			if listed && !math.IsNaN(lane.UnitCost) {
 				cost = lane.UnitCost
 			}
+			cost *= f.CostFactor.Value() * d.CostFactor.Value()
 			if p.Current != nil && p.Current.Known[j] && !inCurrentPlan[key] {
 				cost += p.ReassignCost
 			}

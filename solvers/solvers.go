@@ -7,6 +7,7 @@ package solvers
 import (
 	"context"
 
+	"siteplan/solvers/internal/distance"
 	"siteplan/solvers/internal/engine"
 	"siteplan/solvers/internal/explain"
 	"siteplan/solvers/internal/model"
@@ -28,6 +29,8 @@ type (
 	Lane = model.Lane
 	// Point is longitude and latitude, or x and y.
 	Point = model.Point
+	// Factor multiplies a cost or a distance. Its zero value stands for 1, and ZeroFactor for 0.
+	Factor = model.Factor
 	// Current is the plan in force, against which changes count.
 	Current = model.Current
 	// Objective says what a plan is judged by.
@@ -66,6 +69,12 @@ const (
 	None    = model.None    // an index
 )
 
+// ZeroFactor is the Factor that multiplies by 0.
+const ZeroFactor = model.ZeroFactor
+
+// FactorOf returns the Factor that multiplies by x, which must not be negative.
+func FactorOf(x float64) Factor { return model.FactorOf(x) }
+
 // The objectives, distance kinds and facility statuses.
 const (
 	Cost          = model.Cost
@@ -91,6 +100,9 @@ var ErrNoPlan = model.ErrNoPlan
 // nil. The error is an *InfeasibleError, an *UnsupportedError, ErrNoPlan, or that
 // of ctx.
 func Solve(ctx context.Context, p *Problem, warm *Warm, options Options) (*Solution, error) {
+	if err := distance.CheckRange(p); err != nil {
+		return nil, err
+	}
 	solution, err := engines.Solve(engine.Request{
 		Runner:  par.NewRunner(ctx, options.Threads, options.TimeLimit),
 		Problem: p,
@@ -114,6 +126,9 @@ func Explain(ctx context.Context, p *Problem, s *Solution) (*Explanation, error)
 }
 
 func explainWithSupport(ctx context.Context, support explain.Support, p *Problem, s *Solution) (*Explanation, error) {
+	if err := distance.CheckRange(p); err != nil {
+		return nil, err
+	}
 	const everyCore, noTimeLimit = 0, 0
 	explanation, err := explain.Plan(par.NewRunner(ctx, everyCore, noTimeLimit), support, p, s)
 	if ctx.Err() != nil {

@@ -115,7 +115,7 @@ func (l stoppingLog) Write(line []byte) (int, error) {
 	}
 	select {
 	case l.lines <- string(line):
-	default: // Only the first line is wanted.
+	default: // Only the first lines are wanted.
 	}
 	return len(line), nil
 }
@@ -129,5 +129,80 @@ func TestServeLogsARenaming(t *testing.T) {
 	code := run(ctx, args, nil, io.Discard, log)
 	if first := <-log.lines; code != 0 || !strings.Contains(first, `"level":"WARN","msg":"`+plansRenamed) {
 		t.Errorf("exit %d, and the log begins: %s", code, first)
+	}
+}
+
+// withOwnFactors returns a database of format 1 in which the user has the columns that format 2 adds.
+func withOwnFactors(t *testing.T) string {
+	t.Helper()
+	db := thaw(t, 1)
+	sqlite3(t, db, `
+		ALTER TABLE instances ADD COLUMN circuity REAL;
+		ALTER TABLE facilities ADD COLUMN Cost_Factor REAL;
+		ALTER TABLE demands ADD COLUMN cost_factor TEXT;
+		UPDATE instances SET circuity = 5;
+		UPDATE facilities SET Cost_Factor = 7;
+		UPDATE demands SET cost_factor = 'high';
+		CREATE INDEX own_instances ON instances (circuity);
+		CREATE INDEX own_facilities ON facilities (Cost_Factor);
+		CREATE INDEX own_demands ON demands (cost_factor);
+		CREATE VIEW own_view AS SELECT DISTINCT circuity, f.Cost_Factor AS site, d.cost_factor
+			FROM instances, facilities f, demands d`)
+	return db
+}
+
+var factorsRenamed = []string{
+	"your column instances.circuity is now named circuity_user",
+	"your column facilities.Cost_Factor is now named Cost_Factor_user",
+	"your column demands.cost_factor is now named cost_factor_user",
+}
+
+func TestOwnFactorsAreKeptAndNeverReadAsOurs(t *testing.T) {
+	t.Parallel()
+	db := withOwnFactors(t)
+	var log strings.Builder
+	if code := run(t.Context(), []string{"init", "--db", db}, nil, io.Discard, &log); code != 0 {
+		t.Fatalf("exit %d: %s", code, &log)
+	}
+	for _, want := range factorsRenamed {
+		if !strings.Contains(log.String(), "warning: "+want) {
+			t.Errorf("init does not say %q: %s", want, &log)
+		}
+	}
+	const all = " FROM instances, facilities f, demands d"
+	const indexed = `SELECT group_concat(name) FROM (SELECT c.name FROM sqlite_schema s, pragma_index_info(s.name) c
+		WHERE s.name GLOB 'own_*' ORDER BY s.name)`
+	for _, test := range []struct{ query, want string }{
+		{query: "SELECT DISTINCT circuity_user, f.Cost_Factor_user, d.cost_factor_user" + all, want: "5.0|7.0|high"},
+		{query: "SELECT DISTINCT circuity, f.cost_factor, d.cost_factor" + all, want: "1.0|1.0|1.0"},
+		{query: "SELECT circuity, site, cost_factor FROM own_view", want: "5.0|7.0|high"},
+		{query: indexed, want: "cost_factor_user,Cost_Factor_user,circuity_user"},
+	} {
+		if got := sqlite3(t, db, test.query); got != test.want {
+			t.Errorf("%s: got %q, want %q", test.query, got, test.want)
+		}
+	}
+	expectFrozenRows(t, db)
+	model := []string{"export", "network", "--format", "lp"}
+	if diff := cmp.Diff(siteplan(t, thaw(t, 1), model...), siteplan(t, db, model...)); diff != "" {
+		t.Errorf("the user's columns changed the model:\n%s", diff)
+	}
+}
+
+func TestServeLogsTheRenamingOfOwnFactors(t *testing.T) {
+	t.Parallel()
+	ctx, stop := context.WithCancel(t.Context())
+	defer stop()
+	log := stoppingLog{lines: make(chan string, 2*len(factorsRenamed)), stop: stop}
+	args := []string{"serve", "--db", withOwnFactors(t), "--addr", "127.0.0.1:0", "--log-json"}
+	code := run(ctx, args, nil, io.Discard, log)
+	var start string
+	for range len(log.lines) {
+		start += <-log.lines
+	}
+	for _, want := range factorsRenamed {
+		if code != 0 || !strings.Contains(start, `"level":"WARN","msg":"`+want) {
+			t.Errorf("exit %d, and the log does not say %q: %s", code, want, start)
+		}
 	}
 }

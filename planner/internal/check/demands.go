@@ -1,6 +1,7 @@
 package check
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -107,6 +108,7 @@ func haul(p *solvers.Problem, d *solvers.Demand, f solvers.Flow, lanes []solvers
 		return Flow{}, errors.New("which is not on level 1")
 	}
 	flow, err := move(p, f.Facility, f.Quantity, lanes, straight)
+	flow.Cost *= multiplier(d.CostFactor)
 	if err == nil && exceeds(flow.Distance, d.MaxDistance+slack) {
 		err = fmt.Errorf("%v away and beyond max_distance", flow.Distance)
 	}
@@ -120,7 +122,7 @@ func move(p *solvers.Problem, from int32, quantity float64, lanes []solvers.Lane
 		distance, unitCost = lanes[at].Distance, lanes[at].UnitCost
 	}
 	if math.IsNaN(distance) {
-		distance = straight
+		distance = straight * multiplier(p.Circuity)
 	}
 	if math.IsNaN(unitCost) {
 		unitCost = distance * p.CostPerDistance
@@ -131,7 +133,15 @@ func move(p *solvers.Problem, from int32, quantity float64, lanes []solvers.Lane
 	if math.IsNaN(distance) {
 		distance = math.Inf(1)
 	}
-	return Flow{Distance: distance, Cost: quantity * unitCost}, nil
+	return Flow{Distance: distance, Cost: quantity * unitCost * multiplier(p.Facilities[from].CostFactor)}, nil
+}
+
+// multiplier returns the number that a factor stands for.
+func multiplier(factor solvers.Factor) float64 {
+	if factor == solvers.ZeroFactor {
+		return 0
+	}
+	return cmp.Or(float64(factor), 1)
 }
 
 // measure returns the distance between two points, or NaN where only lanes count.

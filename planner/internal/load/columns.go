@@ -23,19 +23,21 @@ func settings(instance schema.Instance) *solvers.Problem {
 		SiteChangeCost:  instance.SiteChangeCost,
 		ReassignCost:    instance.ReassignCost,
 		MaxSiteChanges:  countOr(instance.MaxSiteChanges, solvers.NoLimit),
+		Circuity:        solvers.FactorOf(instance.Circuity),
 	}
 }
 
 // facilityColumns lacks the coordinates, which depend on the instance's kind of distance.
 var facilityColumns = columns[solvers.Facility]{
-	"id":         func(f *solvers.Facility, c cell) { f.ID = c.text() },
-	"fixed_cost": func(f *solvers.Facility, c cell) { f.FixedCost = c.number() },
-	"unit_cost":  func(f *solvers.Facility, c cell) { f.UnitCost = c.number() },
-	"capacity":   func(f *solvers.Facility, c cell) { f.Capacity = c.numberOrInf() },
-	"min_load":   func(f *solvers.Facility, c cell) { f.MinLoad = c.number() },
-	"max_copies": func(f *solvers.Facility, c cell) { f.MaxCopies = c.count() },
-	"status":     func(f *solvers.Facility, c cell) { f.Status = solvers.Status(c.text()) },
-	"level":      func(f *solvers.Facility, c cell) { f.Level = c.count() },
+	"id":          func(f *solvers.Facility, c cell) { f.ID = c.text() },
+	"fixed_cost":  func(f *solvers.Facility, c cell) { f.FixedCost = c.number() },
+	"unit_cost":   func(f *solvers.Facility, c cell) { f.UnitCost = c.number() },
+	"capacity":    func(f *solvers.Facility, c cell) { f.Capacity = c.numberOrInf() },
+	"min_load":    func(f *solvers.Facility, c cell) { f.MinLoad = c.number() },
+	"max_copies":  func(f *solvers.Facility, c cell) { f.MaxCopies = c.count() },
+	"status":      func(f *solvers.Facility, c cell) { f.Status = solvers.Status(c.text()) },
+	"level":       func(f *solvers.Facility, c cell) { f.Level = c.count() },
+	"cost_factor": func(f *solvers.Facility, c cell) { f.CostFactor = solvers.FactorOf(c.number()) },
 }
 
 // sizeRow is a size, and the id of its facility.
@@ -68,6 +70,7 @@ var demandColumns = columns[demandRow]{
 	"redundancy":   func(d *demandRow, c cell) { d.Redundancy = int32(c.count()) },
 	"max_distance": func(d *demandRow, c cell) { d.MaxDistance = c.numberOrNaN() },
 	"pinned_to":    func(d *demandRow, c cell) { d.pin = c },
+	"cost_factor":  func(d *demandRow, c cell) { d.CostFactor = solvers.FactorOf(c.number()) },
 }
 
 // laneRow is a lane or a supply lane, and the ids of its ends.

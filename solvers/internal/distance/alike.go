@@ -29,6 +29,7 @@ func (t *Tariff) Compare(a, b int32) int {
 		cmp.Compare(termsA.at.Y, termsB.at.Y),
 		cmp.Compare(termsA.reach, termsB.reach),
 		cmp.Compare(termsA.surcharge, termsB.surcharge),
+		cmp.Compare(termsA.factor, termsB.factor),
 	)
 	if order != 0 {
 		return order

@@ -67,6 +67,8 @@ type Target struct {
 	reach float64
 	// surcharge is added to the cost of every site that is not listed.
 	surcharge float64
+	// factor multiplies the transport cost from those sites.
+	factor float64
 	// listed are the sites with a cost of their own: those with a lane, and under
 	// reassign_cost the current suppliers. A cost of +Inf forbids the pair.
 	listed []Arc

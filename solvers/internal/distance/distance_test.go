@@ -208,7 +208,7 @@ func TestCellsGiveEachSiteItsNearestCentre(t *testing.T) {
 			return
 		}
 		between := func(a, b int32) float64 {
-			return plainShipment(s.problem, nil, a, b, s.problem.Facilities[b].At).Distance
+			return plainShipment(s.problem, nil, a, b, s.problem.Facilities[b].At, 1).Distance
 		}
 		for i := range s.sites() {
 			for other := range s.sites() {

@@ -21,11 +21,19 @@ type generator struct {
 	kind model.Distance
 	// integral makes every number an integer, which brings out ties and pairs exactly at a limit.
 	integral bool
+	// siteFactors and demandFactors say whether those rows get a cost_factor.
+	siteFactors, demandFactors bool
 }
 
 func newGenerator(seed uint64, kind model.Distance) *generator {
 	rng := rand.New(rand.NewPCG(seed, 1))
-	return &generator{rng: rng, kind: kind, integral: rng.IntN(2) == 0}
+	return &generator{
+		rng:           rng,
+		kind:          kind,
+		integral:      rng.IntN(2) == 0,
+		siteFactors:   rng.IntN(2) == 0,
+		demandFactors: rng.IntN(2) == 0,
+	}
 }
 
 func (g *generator) oneIn(n int) bool { return g.rng.IntN(n) == 0 }
@@ -43,6 +51,18 @@ func (g *generator) sometimes(limit int, usual float64) float64 {
 		return g.upTo(limit)
 	}
 	return usual
+}
+
+// factor returns 0, 1 or another. Its fractions also come up where all else is an integer.
+func (g *generator) factor() model.Factor {
+	switch {
+	case g.oneIn(10):
+		return model.ZeroFactor
+	case g.oneIn(30):
+		return 0.1
+	default:
+		return model.FactorOf(g.sometimes(3, 1))
+	}
 }
 
 func (g *generator) point() model.Point {
@@ -77,6 +97,7 @@ func (g *generator) drawSettings(p *model.Problem) {
 	p.Distance = g.kind
 	p.CostPerDistance = g.sometimes(3, 1)
 	p.ReassignCost = g.sometimes(5, 0)
+	p.Circuity = []model.Factor{1, 1, 1, 0.7, 1.1, 2}[g.rng.IntN(6)]
 }
 
 func (g *generator) facility(i int, hasHandling bool) model.Facility {
@@ -84,11 +105,18 @@ func (g *generator) facility(i int, hasHandling bool) model.Facility {
 	if hasHandling {
 		f.UnitCost = g.upTo(6)
 	}
+	if g.siteFactors {
+		f.CostFactor = g.factor()
+	}
 	return f
 }
 
 func (g *generator) demand(j int) model.Demand {
-	return model.Demand{ID: fmt.Sprintf("d%02d", j), At: g.point(), MaxDistance: g.sometimes(14, math.Inf(1))}
+	d := model.Demand{ID: fmt.Sprintf("d%02d", j), At: g.point(), MaxDistance: g.sometimes(14, math.Inf(1))}
+	if g.demandFactors {
+		d.CostFactor = g.factor()
+	}
+	return d
 }
 
 // lanes returns lanes for none of the pairs, for some, or for all.

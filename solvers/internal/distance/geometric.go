@@ -16,14 +16,16 @@ type geometricCosts struct {
 	// radius is the longest chord from the first site to another.
 	radius          float64
 	dearestHandling float64
+	largestFactor   float64
 }
 
 func newGeometricCosts(t *Tariff) *geometricCosts {
 	c := &geometricCosts{tariff: t, metric: t.general.metric, sites: make([]geo.Item, len(t.sites))}
 	for i, site := range t.sites {
-		c.sites[i] = geo.Item{At: c.metric.Embed(site.at), Charge: site.handling, ID: int32(i)}
+		c.sites[i] = geo.Item{At: c.metric.Embed(site.at), Charge: site.handling, Factor: site.factor, ID: int32(i)}
 		c.radius = max(c.radius, math.Sqrt(geo.Chord2(&c.sites[0].At, &c.sites[i].At)))
 		c.dearestHandling = max(c.dearestHandling, site.handling)
+		c.largestFactor = max(c.largestFactor, site.factor)
 	}
 	return c
 }
@@ -49,12 +51,12 @@ func (c *geometricCosts) Pairs(sites []int32, demand int32, into []Pair) {
 
 func (c *geometricCosts) Supply(supplier, site int32) Pair {
 	lane, _ := c.tariff.supplyLane(supplier, site)
-	return c.tariff.ship(lane, c.measure(supplier, &c.sites[site].At))
+	return c.tariff.ship(lane, c.measure(supplier, &c.sites[site].At), toSite)
 }
 
 func (c *geometricCosts) Target(demand int32) Target {
 	terms := c.tariff.demandTerms(demand)
-	target := Target{at: c.metric.Embed(terms.at), reach: terms.reach, surcharge: terms.surcharge}
+	target := Target{at: c.metric.Embed(terms.at), reach: terms.reach, surcharge: terms.surcharge, factor: terms.factor}
 	list := func(lane model.Lane) {
 		pair := c.tariff.serve(lane, c.measure(lane.From, &target.at), &terms)
 		target.listed = append(target.listed, NewArc(lane.From, pair.Cost))
@@ -101,7 +103,8 @@ func (c *geometricCosts) Ceiling(target *Target) float64 {
 	// No site is further than by way of the first one.
 	chord := math.Sqrt(geo.Chord2(&target.at, &c.sites[0].At)) + c.radius
 	farthest := min(target.reach, c.metric.LongestOver(chord))
-	computed := farthest*c.tariff.general.costPerDistance + c.dearestHandling + target.surcharge
+	rate := Rate(c.tariff.general.costPerDistance, c.largestFactor, target.factor)
+	computed := farthest*rate + c.dearestHandling + target.surcharge
 	return max(computed, target.dearestListed()) * ceilingMargin
 }
 
@@ -120,6 +123,6 @@ func (c *geometricCosts) Listed() (pairs int, only bool) { return 0, false }
 
 func (c *geometricCosts) Integral() bool {
 	rate := c.tariff.general.costPerDistance
-	computed := rate == 0 || (c.metric.Integral() && IsInteger(rate))
+	computed := rate == 0 || (c.metric.Integral() && IsInteger(rate) && c.tariff.integralFactors())
 	return computed && c.tariff.integral()
 }

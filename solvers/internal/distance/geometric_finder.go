@@ -11,7 +11,7 @@ import (
 const limitMargin = 1e-15
 
 // geometricIndex is a k-d tree of the member sites. Each node knows the least handling cost
-// in it, so a limit on cost gives it a radius outside which it need not be opened.
+// and the least factor in it, so a limit on cost gives it a radius outside which it need not be opened.
 type geometricIndex struct {
 	members         []bool
 	tree            geo.Tree
@@ -52,8 +52,8 @@ func (f *geometricFinder) isListed(target *Target, site int32) bool {
 }
 
 // cost is the Tariff's formula for a pair without a lane.
-func (f *geometricFinder) cost(target *Target, length, handling float64) float64 {
-	return length*f.index.costPerDistance + handling + target.surcharge
+func (f *geometricFinder) cost(target *Target, length, handling, siteFactor float64) float64 {
+	return length*Rate(f.index.costPerDistance, siteFactor, target.factor) + handling + target.surcharge
 }
 
 // radius2 inverts cost. It returns the squared chord past which no site of a node is both
@@ -64,7 +64,7 @@ func (f *geometricFinder) radius2(target *Target, node *geo.Node, limit float64)
 		return -1
 	}
 	farthest := target.reach
-	if rate := f.index.costPerDistance; rate > 0 {
+	if rate := Rate(f.index.costPerDistance, node.Factor, target.factor); rate > 0 {
 		farthest = min(farthest, allowance/rate)
 	}
 	chord := f.index.metric.Chord(farthest)
@@ -106,7 +106,7 @@ func (f *geometricFinder) Within(target *Target, limit float64) (arcs []Arc, flo
 				if length > target.reach || f.isListed(target, item.ID) {
 					continue
 				}
-				if cost := f.cost(target, length, item.Charge); cost < beyond {
+				if cost := f.cost(target, length, item.Charge, item.Factor); cost < beyond {
 					arcs = append(arcs, NewArc(item.ID, cost))
 					continue
 				}
@@ -130,7 +130,7 @@ func (f *geometricFinder) cheapestFrom(target *Target, chord2 float64) float64 {
 		return math.Inf(1)
 	}
 	root := &f.index.tree.Nodes[0]
-	return NewArc(0, f.cost(target, length, root.Charge)).Cost()
+	return NewArc(0, f.cost(target, length, root.Charge, root.Factor)).Cost()
 }
 
 func (f *geometricFinder) Kth(target *Target, k int) (Arc, bool) {
@@ -149,7 +149,7 @@ func (f *geometricFinder) visit(target *Target, child geo.Child) {
 	limit := math.Inf(1)
 	if last, full := cheapest.last(); full {
 		limit = last.Cost()
-		if limit <= f.cost(target, 0, node.Charge) {
+		if limit <= f.cost(target, 0, node.Charge, node.Factor) {
 			return
 		}
 	}
@@ -171,7 +171,7 @@ func (f *geometricFinder) visit(target *Target, child geo.Child) {
 			continue
 		}
 		if length := f.index.metric.Length(chord2); length <= target.reach {
-			cheapest.offer(NewArc(item.ID, f.cost(target, length, item.Charge)))
+			cheapest.offer(NewArc(item.ID, f.cost(target, length, item.Charge, item.Factor)))
 		}
 	}
 }

@@ -32,7 +32,7 @@ func (c *laneCosts) Supply(supplier, site int32) Pair {
 	if !found {
 		return Absent()
 	}
-	return c.tariff.ship(lane, math.NaN())
+	return c.tariff.ship(lane, math.NaN(), toSite)
 }
 
 func (c *laneCosts) Target(demand int32) Target {

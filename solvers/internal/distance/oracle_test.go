@@ -18,8 +18,10 @@ const tolerance = 1e-9
 var inf = math.Inf(1)
 
 // plainShipment prices transport and handling from a facility to a place, by way of the lane to
-// target if there is one.
-func plainShipment(p *model.Problem, lanes []model.Lane, from, target int32, at model.Point) distance.Pair {
+// target if there is one. factor is the receiver's.
+func plainShipment(
+	p *model.Problem, lanes []model.Lane, from, target int32, at model.Point, factor float64,
+) distance.Pair {
 	k := slices.IndexFunc(lanes, func(lane model.Lane) bool { return lane.From == from && lane.To == target })
 	hasLane := k >= 0
 	if p.Distance == model.LanesOnly && !hasLane {
@@ -29,7 +31,7 @@ func plainShipment(p *model.Problem, lanes []model.Lane, from, target int32, at 
 	if p.Distance != model.LanesOnly {
 		metric := geo.MetricOf(p.Distance)
 		a, b := metric.Embed(p.Facilities[from].At), metric.Embed(at)
-		length = metric.Length(geo.Chord2(&a, &b))
+		length = metric.Length(geo.Chord2(&a, &b)) * p.Circuity.Value()
 	}
 	if hasLane && !math.IsNaN(lanes[k].Distance) {
 		length = lanes[k].Distance
@@ -38,16 +40,17 @@ func plainShipment(p *model.Problem, lanes []model.Lane, from, target int32, at 
 	if hasLane && !math.IsNaN(lanes[k].UnitCost) {
 		transport = lanes[k].UnitCost
 	}
+	transport *= p.Facilities[from].CostFactor.Value() * factor
 	return distance.Pair{Cost: transport + p.Facilities[from].UnitCost, Transport: transport, Distance: length}
 }
 
 func plainSupply(p *model.Problem, supplier, site int32) distance.Pair {
-	return plainShipment(p, p.SupplyLanes, supplier, site, p.Facilities[site].At)
+	return plainShipment(p, p.SupplyLanes, supplier, site, p.Facilities[site].At, 1)
 }
 
 func plainPair(p *model.Problem, site, demand int32) distance.Pair {
 	d := &p.Demands[demand]
-	pair := plainShipment(p, p.Lanes, site, demand, d.At)
+	pair := plainShipment(p, p.Lanes, site, demand, d.At, d.CostFactor.Value())
 	isThisPair := func(f model.Flow) bool { return f.Facility == site && f.Demand == demand }
 	if p.Current != nil && p.Current.Known[demand] && !slices.ContainsFunc(p.Current.Flows, isThisPair) {
 		pair.Cost += p.ReassignCost

@@ -11,10 +11,12 @@ import (
 
 // Tariff holds the rules that turn a pair's distance into its cost per unit:
 //
-//	transport = the lane's unit_cost, or else distance * cost_per_distance
+//	factor    = the sender's cost_factor * the receiving demand's, if it goes to one
+//	transport = factor * the lane's unit_cost, or else distance * (cost_per_distance * factor)
 //	cost      = transport + the site's handling + reassign_cost, if the demand changes site
 //
-// The distance is the lane's, or else is computed. A pair beyond max_distance is forbidden.
+// The distance is the lane's, or else is computed and multiplied by circuity. A pair beyond
+// max_distance is forbidden.
 //
 // Prices depend on the problem only through its lanes, its current flows and the three
 // structs of terms below. Warm starts compare those structs, so a term that is added to one
@@ -31,7 +33,7 @@ type Tariff struct {
 // generalTerms are what the instance's settings add to the price of every pair.
 type generalTerms struct {
 	kind            model.Distance
-	metric          geo.Metric
+	metric          geo.Metric // with circuity
 	costPerDistance float64
 	// free makes every allowed pair cost nothing.
 	free bool
@@ -41,6 +43,7 @@ type generalTerms struct {
 type siteTerms struct {
 	at       model.Point
 	handling float64
+	factor   float64
 }
 
 // demandTerms are what a demand adds to the price of its pairs.
@@ -50,18 +53,23 @@ type demandTerms struct {
 	reach float64
 	// surcharge is charged by every site that does not supply the demand now.
 	surcharge float64
+	factor    float64
 }
+
+// MetricOf returns the metric of a problem's computed distances.
+func MetricOf(p *model.Problem) geo.Metric { return geo.MetricOf(p.Distance).Times(p.Circuity.Value()) }
 
 // NewTariff returns a problem's tariff. handling gives each facility's cost per unit of load.
 func NewTariff(p *model.Problem, handling func(facility int32) float64) *Tariff {
 	t := &Tariff{
-		general:   generalTerms{kind: p.Distance, metric: geo.MetricOf(p.Distance), costPerDistance: p.CostPerDistance},
+		general:   generalTerms{kind: p.Distance, metric: MetricOf(p), costPerDistance: p.CostPerDistance},
 		sites:     make([]siteTerms, len(p.Facilities)),
 		problem:   p,
 		laneStart: model.LaneStarts(p),
 	}
 	for i := range p.Facilities {
-		t.sites[i] = siteTerms{at: p.Facilities[i].At, handling: handling(int32(i))}
+		f := &p.Facilities[i]
+		t.sites[i] = siteTerms{at: f.At, handling: handling(int32(i)), factor: f.CostFactor.Value()}
 	}
 	if p.Current != nil {
 		t.flowStart = model.FlowStarts(len(p.Demands), p.Current.Flows)
@@ -77,6 +85,9 @@ func NewFreeTariff(p *model.Problem) *Tariff {
 	t := NewTariff(p, NoHandling)
 	t.general.free = true
 	t.general.costPerDistance = 0
+	for i := range t.sites {
+		t.sites[i].factor = 1 // so that the sites are indexed by place alone
+	}
 	return t
 }
 
@@ -91,16 +102,30 @@ func (t *Tariff) Costs() Costs {
 func (t *Tariff) demandTerms(demand int32) demandTerms {
 	p := t.problem
 	d := &p.Demands[demand]
-	terms := demandTerms{at: d.At, reach: t.general.metric.Reach(d.MaxDistance)}
-	if p.ReassignCost > 0 && p.Current != nil && p.Current.Known[demand] && !t.general.free {
+	terms := demandTerms{at: d.At, reach: t.general.metric.Reach(d.MaxDistance), factor: 1}
+	if t.general.free {
+		return terms
+	}
+	terms.factor = d.CostFactor.Value()
+	if p.ReassignCost > 0 && p.Current != nil && p.Current.Known[demand] {
 		terms.surcharge = p.ReassignCost
 	}
 	return terms
 }
 
+// Rate returns the cost of moving a unit over one unit of distance. Whatever computes a transport
+// cost multiplies the distance by this, so that all agree to the last bit.
+func Rate(costPerDistance, siteFactor, demandFactor float64) float64 {
+	return costPerDistance * (siteFactor * demandFactor)
+}
+
+// toSite is the demand's factor in a shipment that goes to a site instead.
+const toSite = 1
+
 // ship prices transport and handling along a lane. computed is the distance to use if the
 // lane gives none, and may be NaN.
-func (t *Tariff) ship(lane model.Lane, computed float64) Pair {
+func (t *Tariff) ship(lane model.Lane, computed, demandFactor float64) Pair {
+	site := &t.sites[lane.From]
 	pair := Pair{Transport: lane.UnitCost, Distance: lane.Distance}
 	if math.IsNaN(pair.Distance) {
 		pair.Distance = computed
@@ -109,15 +134,17 @@ func (t *Tariff) ship(lane model.Lane, computed float64) Pair {
 	case t.general.free:
 		pair.Transport = 0
 	case math.IsNaN(pair.Transport):
-		pair.Transport = pair.Distance * t.general.costPerDistance
+		pair.Transport = pair.Distance * Rate(t.general.costPerDistance, site.factor, demandFactor)
+	default:
+		pair.Transport *= site.factor * demandFactor
 	}
-	pair.Cost = pair.Transport + t.sites[lane.From].handling
+	pair.Cost = pair.Transport + site.handling
 	return pair
 }
 
 // serve is ship to a demand, under that demand's terms.
 func (t *Tariff) serve(lane model.Lane, computed float64, terms *demandTerms) Pair {
-	pair := t.ship(lane, computed)
+	pair := t.ship(lane, computed, terms.factor)
 	if terms.surcharge > 0 && !t.Supplies(lane.From, lane.To) {
 		pair.Cost += terms.surcharge
 	}
@@ -127,7 +154,14 @@ func (t *Tariff) serve(lane model.Lane, computed float64, terms *demandTerms) Pa
 	return pair
 }
 
-// integral reports whether every cost is an integer, given that every computed distance is.
+// integralFactors reports whether the factor of every site and every demand is an integer.
+func (t *Tariff) integralFactors() bool {
+	fractionalSite := func(site siteTerms) bool { return !IsInteger(site.factor) }
+	fractionalDemand := func(d model.Demand) bool { return !IsInteger(d.CostFactor.Value()) }
+	return !slices.ContainsFunc(t.sites, fractionalSite) && !slices.ContainsFunc(t.problem.Demands, fractionalDemand)
+}
+
+// integral reports whether every cost is an integer, given that every computed transport cost is.
 func (t *Tariff) integral() bool {
 	p := t.problem
 	if t.general.free {
@@ -135,7 +169,7 @@ func (t *Tariff) integral() bool {
 	}
 	for _, lane := range p.Lanes {
 		// A distance of 1 stands for any that is computed.
-		if !IsInteger(t.ship(lane, 1).Transport) {
+		if !IsInteger(t.ship(lane, 1, p.Demands[lane.To].CostFactor.Value()).Transport) {
 			return false
 		}
 	}

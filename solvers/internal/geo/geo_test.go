@@ -90,8 +90,10 @@ func TestKnownDistances(t *testing.T) {
 // randomItems returns some items, of which about one in five repeats an earlier place.
 func randomItems(rng *rand.Rand, metric geo.Metric, n int) []geo.Item {
 	items := make([]geo.Item, n)
+	factors := [][]float64{{1}, {1, 1.5}, {0, 1e-300, 0.1, 1, 1, 3, 1e18}}[rng.IntN(3)]
 	for k := range items {
 		items[k] = geo.Item{At: metric.Embed(randomPoint(rng)), Charge: rng.Float64(), ID: int32(k)}
+		items[k].Factor = factors[rng.IntN(len(factors))]
 		if rng.IntN(5) == 0 {
 			items[k].At = items[rng.IntN(k+1)].At
 		}
@@ -127,15 +129,19 @@ func TestEveryNodeBoundsItsItemsAndSkipsItsDescendants(t *testing.T) {
 		query := metric.Embed(randomPoint(rng))
 		var inLeaves int32
 		for at, node := range tree.Nodes {
-			leastCharge := math.Inf(1)
+			leastCharge, leastFactor := math.Inf(1), math.Inf(1)
 			for _, item := range tree.Items[node.Lo:node.Hi] {
 				leastCharge = min(leastCharge, item.Charge)
+				leastFactor = min(leastFactor, item.Factor)
 				if node.Chord2(&query) > geo.Chord2(&query, &item.At) {
 					t.Fatalf("seed %d: item %d is nearer than its node %d", seed, item.ID, at)
 				}
 			}
 			if node.Charge != leastCharge {
 				t.Fatalf("seed %d: node %d has the charge %v, want %v", seed, at, node.Charge, leastCharge)
+			}
+			if node.Factor != leastFactor {
+				t.Fatalf("seed %d: node %d has the factor %v, want %v", seed, at, node.Factor, leastFactor)
 			}
 			for later := at + 1; later < len(tree.Nodes); later++ {
 				if descendant := tree.Nodes[later].Hi <= node.Hi; descendant != (later < int(node.Skip)) {
@@ -183,5 +189,21 @@ func TestOrderKeepsNeighboursTogetherDespiteAnOutlier(t *testing.T) {
 	// A step in random order has a mean length of 0.52.
 	if mean := length / float64(len(order)); mean > 0.05 {
 		t.Errorf("the mean step is %v", mean)
+	}
+}
+
+// If every leaf had an item of factor 0, no search could pass over any of them.
+func TestItemsOfVeryDifferentFactorsShareNoLeaf(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 5))
+	items := randomItems(rng, geo.MetricOf(kinds[0]), 1000)
+	for k := range items {
+		items[k].Factor = []float64{0, 0.01, 1, 100}[k%4]
+	}
+	tree := geo.NewTree(items)
+	for at, node := range tree.Nodes {
+		differs := func(item geo.Item) bool { return item.Factor != node.Factor }
+		if node.Leaf() && slices.ContainsFunc(tree.Items[node.Lo:node.Hi], differs) {
+			t.Fatalf("leaf %d mixes factors", at)
+		}
 	}
 }

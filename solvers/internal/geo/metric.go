@@ -34,26 +34,39 @@ func Chord2(a, b *Vector) float64 {
 	return float64(x*x) + float64(y*y) + float64(z*z)
 }
 
-// Metric is one distance kind.
+// Metric is one distance kind, times a scale.
 type Metric struct {
 	radius float64 // 0 on the plane
 	// roundsDown says that every distance is rounded down to an integer.
 	roundsDown bool
+	// scale multiplies every distance, after any rounding down. unscale undoes that, and errs upward.
+	scale, unscale float64
 }
 
 // MetricOf returns the metric of a distance kind.
 func MetricOf(kind model.Distance) Metric {
+	m := Metric{scale: 1, unscale: 1}
 	switch kind {
 	case model.Kilometres:
-		return Metric{radius: earthKilometres}
+		m.radius = earthKilometres
 	case model.Miles:
-		return Metric{radius: earthKilometres / kilometresPerMile}
+		m.radius = earthKilometres / kilometresPerMile
 	default:
-		return Metric{roundsDown: kind == model.EuclideanFloor}
+		m.roundsDown = kind == model.EuclideanFloor
 	}
+	return m
 }
 
-// Embed places a point so that chords are in the metric's own unit.
+// Times returns the metric with every distance multiplied by a positive number. Chords stay as they are.
+func (m Metric) Times(scale float64) Metric {
+	if scale != 1 {
+		m.scale *= scale
+		m.unscale = (1 + distanceRounding) / m.scale
+	}
+	return m
+}
+
+// Embed places a point so that chords are in the unit of the distance kind.
 func (m Metric) Embed(p model.Point) Vector {
 	if m.radius == 0 {
 		return Vector{p.X, p.Y}
@@ -67,12 +80,12 @@ func (m Metric) Embed(p model.Point) Vector {
 func (m Metric) Length(chord2 float64) float64 {
 	chord := math.Sqrt(chord2)
 	if m.radius != 0 {
-		return m.greatCircle(chord)
+		return m.greatCircle(chord) * m.scale
 	}
 	if m.roundsDown {
-		return math.Floor(chord)
+		return math.Floor(chord) * m.scale
 	}
-	return chord
+	return chord * m.scale
 }
 
 // The Taylor series of asin(x)/x has the coefficient asinK for x^K. Up to longestSeries, which is
@@ -100,6 +113,7 @@ func (m Metric) greatCircle(chord float64) float64 {
 
 // Chord returns a chord that no two points within the given distance exceed.
 func (m Metric) Chord(distance float64) float64 {
+	distance *= m.unscale
 	if m.roundsDown {
 		return math.Floor(distance) + 1
 	}
@@ -109,12 +123,12 @@ func (m Metric) Chord(distance float64) float64 {
 // Reach widens a distance limit by the rounding error of a computed distance,
 // so that a pair exactly at the limit is inside it by any formula.
 func (m Metric) Reach(limit float64) float64 {
-	return limit*(1+distanceRounding) + m.radius*embeddingRounding
+	return limit*(1+distanceRounding) + m.radius*embeddingRounding*m.scale
 }
 
 // LongestOver returns a distance that no two points with the given chord exceed. The worst
 // case is half of a great circle.
-func (m Metric) LongestOver(chord float64) float64 { return chord * math.Pi / 2 }
+func (m Metric) LongestOver(chord float64) float64 { return chord * math.Pi / 2 * m.scale }
 
 // Integral reports whether every distance is an integer.
-func (m Metric) Integral() bool { return m.roundsDown }
+func (m Metric) Integral() bool { return m.roundsDown && m.scale == math.Floor(m.scale) }

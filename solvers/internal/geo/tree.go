@@ -10,10 +10,15 @@ import (
 // as two more levels of boxes.
 const leafSize = 12
 
-// Item is a point in a Tree, with a charge for using it.
+// mostFactorRatio is how far the factors in a node may differ before they are split apart. A search
+// judges a node by its least factor, so it looks at most this many times too far.
+const mostFactorRatio = 2
+
+// Item is a point in a Tree, with a charge for using it and a factor on the distance to it.
 type Item struct {
 	At     Vector
 	Charge float64
+	Factor float64
 	ID     int32
 }
 
@@ -21,6 +26,7 @@ type Item struct {
 type Node struct {
 	min, max Vector
 	Charge   float64 // the least charge inside
+	Factor   float64 // the least factor inside
 	Lo, Hi   int32
 	// Skip is the node that follows this one's descendants. Its first child, if
 	// it has any, follows it directly.
@@ -30,8 +36,10 @@ type Node struct {
 // Leaf reports whether the node has no children.
 func (n *Node) Leaf() bool { return n.Hi-n.Lo <= leafSize }
 
-// SameRates reports whether two nodes have the same least charge.
-func (n *Node) SameRates(other *Node) bool { return n.Charge == other.Charge }
+// SameRates reports whether two nodes have the same least charge and the same least factor.
+func (n *Node) SameRates(other *Node) bool {
+	return n.Charge == other.Charge && n.Factor == other.Factor
+}
 
 // Chord2 returns the squared distance from p to the nearest point of the box.
 func (n *Node) Chord2(p *Vector) float64 {
@@ -62,26 +70,52 @@ func NewTree(items []Item) Tree {
 	return t
 }
 
-// build appends the subtree of Items[lo:hi], which it splits at the median of the widest axis.
+// build appends the subtree of Items[lo:hi], which it splits by factor if those differ widely,
+// and otherwise at the median of the widest axis.
 func (t *Tree) build(lo, hi int32) {
 	items := t.Items[lo:hi]
-	node := Node{min: items[0].At, max: items[0].At, Charge: items[0].Charge, Lo: lo, Hi: hi}
+	node := Node{min: items[0].At, max: items[0].At, Charge: items[0].Charge, Factor: items[0].Factor, Lo: lo, Hi: hi}
+	var largestFactor float64
 	for k := range items {
 		node.include(&items[k])
+		largestFactor = max(largestFactor, items[k].Factor)
 	}
 	at := len(t.Nodes)
 	t.Nodes = append(t.Nodes, node)
 	if !node.Leaf() {
-		widest := node.widestAxis()
-		slices.SortFunc(items, func(a, b Item) int { return cmp.Compare(a.At[widest], b.At[widest]) })
-		middle := (lo + hi) / 2
+		var middle int32
+		if largestFactor > mostFactorRatio*node.Factor {
+			middle = lo + splitByFactor(items)
+		} else {
+			middle = lo + splitByAxis(items, node.widestAxis())
+		}
 		t.build(lo, middle)
 		t.build(middle, hi)
 	}
 	t.Nodes[at].Skip = int32(len(t.Nodes))
 }
 
+// splitByAxis orders items along an axis, and returns the number in the first half.
+func splitByAxis(items []Item, axis int) int32 {
+	slices.SortFunc(items, func(a, b Item) int { return cmp.Compare(a.At[axis], b.At[axis]) })
+	return int32(len(items) / 2)
+}
+
+// splitByFactor orders items by their factors, which must differ. It returns the number up to the
+// geometric mean of the extremes, so items of factor 0 are set apart first.
+func splitByFactor(items []Item) int32 {
+	slices.SortFunc(items, func(a, b Item) int { return cmp.Compare(a.Factor, b.Factor) })
+	last := len(items) - 1
+	mean := math.Sqrt(items[0].Factor) * math.Sqrt(items[last].Factor)
+	first := 1
+	for first < last && items[first].Factor <= mean {
+		first++
+	}
+	return int32(first)
+}
+
 func (n *Node) include(item *Item) {
+	n.Factor = min(n.Factor, item.Factor)
 	n.Charge = min(n.Charge, item.Charge)
 	for axis, x := range item.At {
 		n.min[axis] = min(n.min[axis], x)

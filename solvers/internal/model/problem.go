@@ -46,6 +46,37 @@ const (
 // on the plane.
 type Point struct{ X, Y float64 }
 
+// Factor multiplies a cost or a distance. Its zero value stands for 1, so a Factor that is left out
+// changes nothing, and ZeroFactor stands for 0. Any positive Factor stands for itself.
+type Factor float64
+
+// ZeroFactor is the Factor that multiplies by 0.
+const ZeroFactor Factor = -1
+
+// FactorOf returns the Factor that multiplies by x, which must not be negative.
+func FactorOf(x float64) Factor {
+	switch x {
+	case 0:
+		return ZeroFactor
+	case 1:
+		return 0
+	default:
+		return Factor(x)
+	}
+}
+
+// Value returns the number by which the factor multiplies.
+func (f Factor) Value() float64 {
+	switch f {
+	case 0:
+		return 1
+	case ZeroFactor:
+		return 0
+	default:
+		return float64(f)
+	}
+}
+
 // Problem is one instance at one revision. Its numbers are finite, except for
 // absent limits, and its indexes are in range. A solve never changes it.
 type Problem struct {
@@ -68,6 +99,10 @@ type Problem struct {
 	// Current is the plan in force, against which changes count. It is nil
 	// before the first plan.
 	Current *Current
+
+	// Circuity multiplies the distances that are computed from coordinates, after any rounding down.
+	// It must not be ZeroFactor.
+	Circuity Factor
 }
 
 // Facility is a site that may be opened.
@@ -82,6 +117,8 @@ type Facility struct {
 	Status    Status
 	Level     int
 	Sizes     []Size
+	// CostFactor multiplies the transport cost of all that it sends, to demands or to facilities.
+	CostFactor Factor
 }
 
 // Size is one way to build a facility: a range of load, with a fixed and a unit cost.
@@ -103,6 +140,8 @@ type Demand struct {
 	MaxDistance float64 // its own limit, or else the instance's
 	Redundancy  int32
 	PinnedTo    int32 // a facility, or None
+	// CostFactor multiplies the transport cost of what it receives.
+	CostFactor Factor
 }
 
 // Lane gives the distance and the cost per unit of one pair. NaN marks a value

@@ -21,12 +21,15 @@ type Algorithm struct {
 // The features of the models. They are listed one by one, and never through a group such as
 // feature.Rows, so that a new member of a group is refused here.
 const (
-	uncapacitatedModel = feature.CostObjective | feature.FixedCost | feature.SingleSource
-	kMedianModel       = feature.CostObjective | feature.MinOpen | feature.MaxOpen | feature.SingleSource
+	// Every model takes factors, as part of the costs. Whether those are still metric is then tested.
+	factors = feature.Circuity | feature.FacilityCostFactor | feature.DemandCostFactor
+
+	uncapacitatedModel = factors | feature.CostObjective | feature.FixedCost | feature.SingleSource
+	kMedianModel       = factors | feature.CostObjective | feature.MinOpen | feature.MaxOpen | feature.SingleSource
 	softCapacityModel  = uncapacitatedModel | feature.SoftCapacity | feature.BindingCapacity
 	multilevelModel    = uncapacitatedModel | feature.Levels | feature.ManyLevels
-	profitModel        = feature.ProfitObjective | feature.FixedCost | feature.SingleSource | feature.Penalty
-	universalModel     = feature.CostObjective | feature.FixedCost | feature.Sizes |
+	profitModel        = factors | feature.ProfitObjective | feature.FixedCost | feature.SingleSource | feature.Penalty
+	universalModel     = factors | feature.CostObjective | feature.FixedCost | feature.Sizes |
 		feature.HardCapacity | feature.SoftCapacity | feature.BindingCapacity
 )
 

@@ -11,8 +11,9 @@ import (
 // so it refuses an instance that lacks one.
 func (in *instance) price() error {
 	in.proportional = true
+	rate := in.firstRate()
 	transport := func(pair distance.Pair) float64 {
-		if pair.Transport != pair.Distance*in.problem.CostPerDistance {
+		if pair.Transport != pair.Distance*rate {
 			in.proportional = false
 		}
 		return pair.Transport
@@ -23,6 +24,14 @@ func (in *instance) price() error {
 	}
 	in.cost = cost
 	return in.priceSupply(transport)
+}
+
+// firstRate returns the cost per unit of distance from the first site to the first client.
+func (in *instance) firstRate() float64 {
+	if in.sites() == 0 || in.clients() == 0 {
+		return in.problem.CostPerDistance
+	}
+	return distance.Rate(in.problem.CostPerDistance, in.facility(0).CostFactor.Value(), in.demand(0).CostFactor.Value())
 }
 
 // matrix returns some part of the price of each pair, by site of level 1 and then by client.

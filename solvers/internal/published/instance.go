@@ -43,7 +43,7 @@ type instance struct {
 
 	// prices is the source of those costs.
 	prices distance.Costs
-	// proportional says that every transport cost is cost_per_distance times the distance.
+	// proportional says that every transport cost is the same multiple of the distance.
 	proportional bool
 }
 

@@ -15,21 +15,27 @@ import (
 // mostListedCopies is more copies than any test problem can fill.
 const mostListedCopies = 20
 
-func laneOrStraight(lanes []model.Lane, from, to int, a, b model.Point) float64 {
+func laneOrStraight(p *model.Problem, lanes []model.Lane, from, to int, a, b model.Point) float64 {
 	for _, lane := range lanes {
 		if int(lane.From) == from && int(lane.To) == to {
 			return lane.Distance
 		}
 	}
-	return math.Hypot(a.X-b.X, a.Y-b.Y)
+	return math.Hypot(a.X-b.X, a.Y-b.Y) * p.Circuity.Value()
 }
 
 func demandDistance(p *model.Problem, site, demand int) float64 {
-	return laneOrStraight(p.Lanes, site, demand, p.Facilities[site].At, p.Demands[demand].At)
+	return laneOrStraight(p, p.Lanes, site, demand, p.Facilities[site].At, p.Demands[demand].At)
 }
 
-func supplyDistance(p *model.Problem, supplier, site int) float64 {
-	return laneOrStraight(p.SupplyLanes, supplier, site, p.Facilities[supplier].At, p.Facilities[site].At)
+func demandCost(p *model.Problem, site, demand int) float64 {
+	factor := p.Facilities[site].CostFactor.Value() * p.Demands[demand].CostFactor.Value()
+	return demandDistance(p, site, demand) * factor
+}
+
+func supplyCost(p *model.Problem, supplier, site int) float64 {
+	from := &p.Facilities[supplier]
+	return laneOrStraight(p, p.SupplyLanes, supplier, site, from.At, p.Facilities[site].At) * from.CostFactor.Value()
 }
 
 // topLevel needs the facilities to be in order of level.
@@ -57,14 +63,14 @@ func pathsTo(p *model.Problem, demand int) []plainPath {
 		for k, supplier := range p.Facilities {
 			if supplier.Level == f.Level+1 {
 				longer := below
-				longer.transport += supplyDistance(p, k, site)
+				longer.transport += supplyCost(p, k, site)
 				extend(k, longer)
 			}
 		}
 	}
 	for i, f := range p.Facilities {
 		if distance := demandDistance(p, i, demand); f.Level == 1 && distance <= p.Demands[demand].MaxDistance {
-			extend(i, plainPath{transport: distance})
+			extend(i, plainPath{transport: demandCost(p, i, demand)})
 		}
 	}
 	slices.SortFunc(paths, func(a, b plainPath) int { return cmp.Compare(a.cost(), b.cost()) })
@@ -231,12 +237,12 @@ func audit(t *testing.T, p *model.Problem, s *model.Solution) {
 		}
 		sent[f.Facility] += f.Quantity
 		served[f.Demand] += f.Quantity
-		cost += f.Quantity * (demandDistance(p, int(f.Facility), int(f.Demand)) - revenuePerUnit(p, int(f.Demand)))
+		cost += f.Quantity * (demandCost(p, int(f.Facility), int(f.Demand)) - revenuePerUnit(p, int(f.Demand)))
 	}
 	for _, transfer := range s.Transfers {
 		sent[transfer.Supplier] += transfer.Quantity
 		received[transfer.Facility] += transfer.Quantity
-		cost += transfer.Quantity * supplyDistance(p, int(transfer.Supplier), int(transfer.Facility))
+		cost += transfer.Quantity * supplyCost(p, int(transfer.Supplier), int(transfer.Facility))
 	}
 	for j, d := range p.Demands {
 		if served[j] == 0 {

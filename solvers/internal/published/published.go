@@ -22,6 +22,7 @@ import (
 	"fmt"
 	"time"
 
+	"siteplan/solvers/internal/distance"
 	"siteplan/solvers/internal/model"
 	"siteplan/solvers/internal/network"
 	"siteplan/solvers/internal/screen"
@@ -43,6 +44,9 @@ func Solve(
 	began := time.Now()
 	v, err := choose(name, p)
 	if err != nil {
+		return nil, "", err
+	}
+	if err := distance.CheckRange(p); err != nil {
 		return nil, "", err
 	}
 	if err := screen.Rules(network.New(p)); err != nil {

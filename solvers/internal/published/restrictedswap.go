@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"siteplan/solvers/internal/distance"
-	"siteplan/solvers/internal/geo"
 	"siteplan/solvers/internal/model"
 )
 
@@ -29,7 +28,7 @@ func restrictedSwap(in *instance) (*plan, error) {
 		return nil, err
 	}
 	limit := in.demand(0).MaxDistance
-	reach := geo.MetricOf(in.problem.Distance).Reach(limit) // the limit, widened by rounding error
+	reach := distance.MetricOf(in.problem).Reach(limit) // the limit, widened by rounding error
 	open, err := restrictedSearch(in, distances, reach)
 	if err != nil {
 		return nil, err
@@ -89,13 +88,14 @@ func restrictedSearch(in *instance, distances [][]float64, reach float64) ([]boo
 // whyNotPanditsModel returns which of the paper's assumptions about places and costs fails, or "".
 func whyNotPanditsModel(in *instance, distances [][]float64) string {
 	const differentPlaces = "the facilities and the demands are not at the same places"
+	rate := in.firstRate()
 	hasSite := make([]bool, in.clients())
 	for i, row := range distances {
 		if !slices.Contains(row, 0) {
 			return differentPlaces
 		}
 		for j, d := range row {
-			if in.cost[i][j] != d*in.problem.CostPerDistance {
+			if in.cost[i][j] != d*rate {
 				return "the costs are not in proportion to the distances"
 			}
 			if d == 0 {

@@ -12,7 +12,7 @@ import (
 
 // These estimate the memory that an index keeps alive, that of its problem included.
 const (
-	bytesPerDemand = 240
+	bytesPerDemand = 256
 	bytesPerArc    = 8
 	bytesPerLane   = 32
 )

@@ -230,6 +230,7 @@ func (t *Table) Header(column string) string {
 func (t *Table) AsSites() Options {
 	options := t.options
 	options.Columns = map[string]string{"facilities.attrs": ""}
+	options.Columns["facilities.cost_factor"] = "" // The header is the demands', and must not count twice.
 	for _, column := range []string{"id", "name", "lat", "lon", "x", "y"} {
 		options.Columns["facilities."+column] = ""
 		if at, ok := t.place[column]; ok {

@@ -56,7 +56,7 @@ func HeaderScore(options Options) func([]sheet.Cell) int {
 	for _, table := range schema.Tables() {
 		for _, c := range table.Columns {
 			for _, name := range namesOf(table.Name, c.Name) {
-				known[name] = true
+				known[name] = !isLater(c.Name)
 			}
 		}
 	}
@@ -197,7 +197,10 @@ func (t *Table) match() error {
 			for at := range folded {
 				// A feature's geometry outranks a property of the same name.
 				outranked := t.sheet.Geo && at > 1 && isAngle(name)
-				if folded[at] == name && !taken[at] && !outranked {
+				if folded[at] != name || taken[at] || outranked {
+					continue
+				}
+				if !isLater(column) || t.takesLater(column, at) {
 					found = append(found, at)
 				}
 			}
@@ -252,7 +255,7 @@ func (t *Table) checkMatch(folded []string) error {
 	for _, at := range t.extras {
 		for _, c := range t.Columns {
 			_, given := t.place[c.Name]
-			mistyped := !given && resembles(folded[at], fold(c.Name))
+			mistyped := !given && !isLater(c.Name) && resembles(folded[at], fold(c.Name))
 			if t.sheet.Keys != nil && !t.sheet.Geo && (t.options.Upsert || !t.hasAttrs() || mistyped) {
 				_, err := t.Column(t.headers[at])
 				return t.fail("%v", err)

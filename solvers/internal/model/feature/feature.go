@@ -38,6 +38,9 @@ const (
 	UnequalMaxDistance
 	Redundancy
 	UnequalRedundancy
+	Circuity
+	FacilityCostFactor
+	DemandCostFactor
 
 	end
 )
@@ -50,7 +53,7 @@ const (
 	// Rows are the rules that package network turns into constraint rows.
 	Rows = MinOpen | MaxOpen | Budget | MaxSiteChanges
 	// PairCosts are the rules that package distance builds into the cost of a pair.
-	PairCosts = ReassignCost | MaxDistance | UnequalMaxDistance
+	PairCosts = ReassignCost | MaxDistance | UnequalMaxDistance | Circuity | FacilityCostFactor | DemandCostFactor
 	// SiteCosts are the rules that package network builds into a site's cost and fixing.
 	SiteCosts = FixedCost | SiteChangeCost | RequiredSite
 	// Loads are the rules that package network turns into a site's sizes.
@@ -84,6 +87,9 @@ var names = map[Set]string{
 	UnequalMaxDistance:     "a max_distance that varies by demand",
 	Redundancy:             "redundancy",
 	UnequalRedundancy:      "a redundancy that varies by demand",
+	Circuity:               "circuity",
+	FacilityCostFactor:     "facilities.cost_factor",
+	DemandCostFactor:       "demands.cost_factor",
 }
 
 // Has reports whether the set holds any of the given features.

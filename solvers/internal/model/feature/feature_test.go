@@ -50,6 +50,10 @@ var edits = map[Set]func(*model.Problem){
 	Pin:                              func(p *model.Problem) { p.Demands[1].PinnedTo = 0 },
 	MaxDistance | UnequalMaxDistance: func(p *model.Problem) { p.Demands[1].MaxDistance = 1 },
 	Redundancy | UnequalRedundancy:   func(p *model.Problem) { p.Demands[1].Redundancy = 2 },
+
+	Circuity:           func(p *model.Problem) { p.Circuity = 1.2 },
+	FacilityCostFactor: func(p *model.Problem) { p.Facilities[0].CostFactor = 2 },
+	DemandCostFactor:   func(p *model.Problem) { p.Demands[1].CostFactor = model.ZeroFactor },
 }
 
 func TestEveryFeatureIsFoundAndHasAName(t *testing.T) {

@@ -23,6 +23,8 @@ var _ = model.Problem(struct {
 	Lanes       []model.Lane     // always
 	SupplyLanes []model.Lane     // read only under Levels
 	Current     *model.Current   // binds only under SiteChangeCost, ReassignCost and MaxSiteChanges
+
+	Circuity model.Factor // Circuity
 }{})
 
 var _ = model.Facility(struct {
@@ -36,6 +38,8 @@ var _ = model.Facility(struct {
 	Status    model.Status // RequiredSite; exclusion is always honoured
 	Level     int          // Levels, ManyLevels
 	Sizes     []model.Size // Sizes
+
+	CostFactor model.Factor // FacilityCostFactor
 }{})
 
 var _ = model.Size(struct {
@@ -55,6 +59,8 @@ var _ = model.Demand(struct {
 	MaxDistance float64     // MaxDistance, UnequalMaxDistance
 	Redundancy  int32       // Redundancy, UnequalRedundancy
 	PinnedTo    int32       // Pin
+
+	CostFactor model.Factor // DemandCostFactor
 }{})
 
 var _ = model.Lane(struct {

@@ -60,6 +60,7 @@ func ofSettings(p *model.Problem) (used Set) {
 	used |= when(p.SiteChangeCost != 0, SiteChangeCost)
 	used |= when(p.ReassignCost != 0, ReassignCost)
 	used |= when(p.MaxSiteChanges != model.NoLimit, MaxSiteChanges)
+	used |= when(p.Circuity.Value() != 1, Circuity)
 	return used
 }
 
@@ -71,6 +72,7 @@ func ofFacility(f *model.Facility, totalQuantity float64) (used Set) {
 		return used
 	}
 	used |= when(f.Status == model.Required, RequiredSite)
+	used |= when(f.CostFactor.Value() != 1, FacilityCostFactor)
 	if len(f.Sizes) > 0 {
 		return used | Sizes // they replace the facility's own costs and limits
 	}
@@ -89,6 +91,7 @@ func ofDemand(d, first *model.Demand) (used Set) {
 	used |= when(d.MaxDistance != first.MaxDistance, UnequalMaxDistance)
 	used |= when(d.Redundancy > 1, Redundancy)
 	used |= when(d.Redundancy != first.Redundancy, UnequalRedundancy)
+	used |= when(d.CostFactor.Value() != 1, DemandCostFactor)
 	return used
 }
 

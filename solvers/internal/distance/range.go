@@ -1,0 +1,84 @@
+package distance
+
+import (
+	"fmt"
+	"math"
+
+	"siteplan/solvers/internal/geo"
+	"siteplan/solvers/internal/model"
+)
+
+// mostTransport is the most that moving one unit may cost. It is the square of the largest amount, so
+// only factors can pass it, and it leaves room in a float32 for handling and for sums along a path.
+const mostTransport = 1e36
+
+// CheckRange returns a *model.UnsupportedError if a problem's factors could make a pair too dear for an Arc.
+// It multiplies the largest of each term, whether or not they meet in one pair. It takes linear time.
+func CheckRange(p *model.Problem) error {
+	circuity := p.Circuity.Value()
+	if circuity == 0 {
+		return &model.UnsupportedError{Reason: "circuity must be above 0"}
+	}
+	siteFactor, demandFactor := 1.0, 1.0
+	for i := range p.Facilities {
+		if f := &p.Facilities[i]; f.CostFactor.Value() > siteFactor && f.Status != model.Excluded {
+			siteFactor = f.CostFactor.Value()
+		}
+	}
+	for j := range p.Demands {
+		if d := &p.Demands[j]; d.CostFactor.Value() > demandFactor && d.Quantity > 0 {
+			demandFactor = d.CostFactor.Value()
+		}
+	}
+	if max(circuity, siteFactor, demandFactor) == 1 {
+		return nil
+	}
+	dearest := dearestBeforeFactors(p) * siteFactor * demandFactor
+	if dearest <= mostTransport {
+		return nil
+	}
+	return &model.UnsupportedError{Reason: fmt.Sprintf(
+		"with circuity %g and a cost_factor of up to %g in facilities and %g in demands, moving one unit "+
+			"could cost %.3g, and the most that can be planned is %g; lower them, or state costs in a larger unit",
+		circuity, siteFactor, demandFactor, dearest, mostTransport)}
+}
+
+// dearestBeforeFactors returns a transport cost that no pair exceeds if every cost_factor is 1.
+func dearestBeforeFactors(p *model.Problem) (dearest float64) {
+	if p.Distance != model.LanesOnly {
+		dearest = longestComputed(p) * p.CostPerDistance
+	}
+	for _, lanes := range [][]model.Lane{p.Lanes, p.SupplyLanes} {
+		for _, lane := range lanes {
+			cost := lane.UnitCost
+			if math.IsNaN(cost) {
+				cost = lane.Distance * p.CostPerDistance
+			}
+			if cost > dearest { // NaN, for a lane that gives neither value, is not greater
+				dearest = cost
+			}
+		}
+	}
+	return dearest
+}
+
+// longestComputed returns a distance that no two places exceed: that of going by way of the first site.
+func longestComputed(p *model.Problem) float64 {
+	if len(p.Facilities) == 0 {
+		return 0
+	}
+	metric := MetricOf(p)
+	first := metric.Embed(p.Facilities[0].At)
+	var radius2 float64
+	include := func(point model.Point) {
+		at := metric.Embed(point)
+		radius2 = max(radius2, geo.Chord2(&first, &at))
+	}
+	for i := range p.Facilities {
+		include(p.Facilities[i].At)
+	}
+	for j := range p.Demands {
+		include(p.Demands[j].At)
+	}
+	return metric.LongestOver(2 * math.Sqrt(radius2))
+}
