@@ -27,7 +27,7 @@ var formats = map[string]string{
 	"twolevel-tsuflp/": "tsuflp", "twolevel-tscflp/": "tscflp",
 }
 
-// publicSet returns the instances in optima.tsv whose folder is, or else starts with, set.
+// publicSet returns a set of optima-2.tsv, or the instances in optima.tsv whose folder is, or else starts with, set.
 func publicSet(set string, match *regexp.Regexp) ([]problem, error) {
 	folder := os.Getenv("SITEPLAN_BENCHMARKS")
 	if folder == "" {
@@ -36,6 +36,9 @@ func publicSet(set string, match *regexp.Regexp) ([]problem, error) {
 	root, err := os.OpenRoot(folder)
 	if err != nil {
 		return nil, err
+	}
+	if _, converted := converters[set]; converted {
+		return convertedSet(root, set, match)
 	}
 	index, err := root.ReadFile("optima.tsv")
 	if err != nil {
