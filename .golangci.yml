@@ -69,7 +69,7 @@ linters:
   exclusions:
     rules:
       - linters: [lll]
-        path: ^(solvers/|cmd/siteplan-bench/generate\.go$)
+        path: ^solvers/
 
 formatters:
   enable: [gofmt, goimports]

@@ -2,45 +2,12 @@ package main
 
 import (
 	"bytes"
-	"cmp"
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"regexp"
-	"strconv"
-	"strings"
 
 	"siteplan/planner"
 )
-
-// shape is a generated instance: demand and sites clustered in towns of very
-// different sizes, over an area like the United States.
-type shape struct {
-	demands, sites int
-	// options are those after the size, by name.
-	options map[string]float64
-	seed    uint64
-}
-
-var (
-	shapePattern  = regexp.MustCompile(`^([1-9]\d{0,7})x([1-9]\d{0,6})((?:` + optionPattern.String() + `)*)$`)
-	optionPattern = regexp.MustCompile(`\+(outlier|single|uniform|(?:p|capacity|redundancy|plants|fixed)=([\d.]+))`)
-)
-
-func parseShape(text string, seed uint64) (shape, bool) {
-	match := shapePattern.FindStringSubmatch(text)
-	if match == nil {
-		return shape{}, false
-	}
-	s := shape{options: map[string]float64{"fixed": 1}, seed: seed}
-	s.demands, _ = strconv.Atoi(match[1])
-	s.sites, _ = strconv.Atoi(match[2])
-	for _, option := range optionPattern.FindAllStringSubmatch(match[3], -1) {
-		name, _, _ := strings.Cut(option[1], "=")
-		s.options[name], _ = strconv.ParseFloat(cmp.Or(option[2], "1"), 64)
-	}
-	return s, true
-}
 
 type place struct{ lat, lon float64 }
 
@@ -59,7 +26,14 @@ type world struct {
 
 func (s shape) world() *world {
 	w := &world{Rand: rand.New(rand.NewPCG(s.seed, 1))}
-	for range max(5, s.sites/8) {
+	towns := max(5, s.sites/8)
+	if s.has("districts") {
+		towns = max(5, int(s.options["districts"])/2)
+	}
+	if s.has("towns") {
+		towns = max(1, int(s.options["towns"]))
+	}
+	for range towns {
 		w.towns, w.spread = append(w.towns, w.anywhere()), append(w.spread, 0.1+0.5*w.Float64())
 	}
 	return w
@@ -73,7 +47,8 @@ func (w *world) place() place {
 		return w.anywhere()
 	}
 	town := int(math.Pow(w.Float64(), 2) * float64(len(w.towns)))
-	return place{w.towns[town].lat + w.spread[town]*w.NormFloat64(), w.towns[town].lon + w.spread[town]*w.NormFloat64()}
+	centre, spread := w.towns[town], w.spread[town]
+	return place{centre.lat + spread*w.NormFloat64(), centre.lon + spread*w.NormFloat64()}
 }
 
 func (w *world) demand() demand { return demand{w.place(), float64(1 + w.IntN(100))} }
@@ -83,7 +58,7 @@ func (s shape) drawDemands(w *world) []demand {
 	for j := range demands {
 		demands[j] = w.demand()
 	}
-	if s.options["outlier"] > 0 {
+	if s.has("outlier") {
 		demands[0].place = place{-45, 100}
 	}
 	return demands
@@ -112,43 +87,141 @@ func demandFile(demands []demand, only []int) planner.File {
 
 func (s shape) request() (planner.Import, error) {
 	w := s.world()
-	if s.options["uniform"] > 0 {
+	if s.has("uniform") {
 		return s.uniform(w), nil
 	}
 	demands := s.drawDemands(w)
-	total := 0.0
+	load := 0.0
 	for _, d := range demands {
-		total += d.quantity
+		load += d.quantity
 	}
-	sites := bytes.NewBufferString("id,lat,lon,fixed_cost,capacity,level\n")
-	for i := range s.sites {
-		at, fixed, capacity := w.place(), s.fixedCost()*(0.7+0.6*w.Float64()), ""
-		if ratio := s.options["capacity"]; ratio > 0 {
-			capacity = fmt.Sprintf("%.0f", ratio*total/float64(s.sites)*(0.5+w.Float64()))
+	sites := s.drawSites(w, demands, load)
+	files := []planner.File{demandFile(demands, nil), siteFile(append(sites, s.drawPlants(w, load)...))}
+	if s.has("sizes") {
+		files = append(files, sizeFile(sites))
+	}
+	return planner.Import{Set: s.settings(), Files: files}, nil
+}
+
+// site is a generated facility. A capacity of 0 stands for none.
+type site struct {
+	place
+	id                           string
+	fixedCost, capacity, minLoad float64
+	level                        int
+}
+
+// around returns a number within some share of a mean.
+func (w *world) around(mean, share float64) float64 { return mean * (1 - share + 2*share*w.Float64()) }
+
+// Fixed costs and capacities differ from their means by up to these shares.
+const (
+	fixedCostSpread = 0.3
+	capacitySpread  = 0.5
+)
+
+func (s shape) drawSites(w *world, demands []demand, load float64) []site {
+	sites, sharing := make([]site, s.sites), float64(s.sites)
+	if s.has("districts") {
+		sharing = s.options["districts"]
+	}
+	for i := range sites {
+		f := site{place: w.place(), id: fmt.Sprint("f", i), level: 1}
+		f.fixedCost = w.around(s.fixedCost(), fixedCostSpread)
+		f.capacity = s.options["capacity"] * load / sharing
+		if s.has("districts") {
+			f.place = demands[i%len(demands)].place
+		} else if s.has("capacity") {
+			f.capacity = w.around(f.capacity, capacitySpread)
 		}
-		fmt.Fprintf(sites, "f%d,%.5f,%.5f,%.2f,%s,1\n", i, at.lat, at.lon, fixed, capacity)
+		if s.has("minload") {
+			f.minLoad = load / s.options["minload"]
+		}
+		sites[i] = f
 	}
-	// A plant costs as much as ten sites.
-	for k := range int(s.options["plants"]) {
-		at := w.place()
-		fmt.Fprintf(sites, "p%d,%.5f,%.5f,%.2f,,2\n", k, at.lat, at.lon, 10*s.fixedCost()*(0.7+0.6*w.Float64()))
+	return sites
+}
+
+// drawPlants returns the second level. A plant costs as much as ten sites.
+func (s shape) drawPlants(w *world, load float64) []site {
+	plants := make([]site, int(s.options["plants"]))
+	for k := range plants {
+		f := site{place: w.place(), id: fmt.Sprint("p", k), level: 2}
+		f.fixedCost = w.around(10*s.fixedCost(), fixedCostSpread)
+		if s.has("plantcap") {
+			f.capacity = w.around(s.options["plantcap"]*load/float64(len(plants)), capacitySpread)
+		}
+		plants[k] = f
 	}
-	request := planner.Import{Set: map[string]string{}, Files: []planner.File{demandFile(demands, nil), {Table: "facilities", Name: "generated sites", Data: sites}}}
-	for option, setting := range map[string]string{"p": "max_open", "single": "single_source", "redundancy": "redundancy"} {
+	return plants
+}
+
+// capacityCell returns a capacity as CSV.
+func capacityCell(capacity float64) string {
+	if capacity == 0 {
+		return ""
+	}
+	return fmt.Sprintf("%.0f", capacity)
+}
+
+func siteFile(sites []site) planner.File {
+	text := bytes.NewBufferString("id,lat,lon,fixed_cost,capacity,min_load,level\n")
+	for _, f := range sites {
+		fmt.Fprintf(text, "%s,%.5f,%.5f,%.2f,%s,%.0f,%d\n",
+			f.id, f.lat, f.lon, f.fixedCost, capacityCell(f.capacity), f.minLoad, f.level)
+	}
+	return planner.File{Table: "facilities", Name: "generated sites", Data: text}
+}
+
+// sizeFile gives each site three sizes, of which the larger cost less for each unit.
+func sizeFile(sites []site) planner.File {
+	sizes := []struct {
+		name                string
+		capacity, fixedCost float64
+	}{
+		{name: "small", capacity: 0.5, fixedCost: 0.65},
+		{name: "medium", capacity: 1, fixedCost: 1},
+		{name: "large", capacity: 2, fixedCost: 1.6},
+	}
+	text := bytes.NewBufferString("facility,size,capacity,fixed_cost\n")
+	for _, f := range sites {
+		for _, size := range sizes {
+			capacity := capacityCell(size.capacity * f.capacity)
+			fmt.Fprintf(text, "%s,%s,%s,%.2f\n", f.id, size.name, capacity, size.fixedCost*f.fixedCost)
+		}
+	}
+	return planner.File{Table: "facility_sizes", Name: "generated sizes", Data: text}
+}
+
+// settings returns the values that the options set, by column.
+func (s shape) settings() map[string]string {
+	columns := map[string]string{
+		"p":          "max_open",
+		"districts":  "max_open",
+		"single":     "single_source",
+		"redundancy": "redundancy",
+		"price":      "price",
+	}
+	set := map[string]string{}
+	for option, column := range columns {
 		if value, given := s.options[option]; given {
-			request.Set[setting] = fmt.Sprint(value)
+			set[column] = fmt.Sprint(value)
 		}
 	}
-	if s.options["p"] > 0 {
-		request.Set["fixed_cost"] = "0"
+	if s.has("p") || s.has("districts") {
+		set["fixed_cost"] = "0"
 	}
-	return request, nil
+	if s.has("price") {
+		set["objective"], set["penalty"] = "profit", "0"
+	}
+	return set
 }
 
 // uniform returns an instance with no geography: every lane costs from 0 to 10,000, and
 // every site 3,000.
 func (s shape) uniform(w *world) planner.Import {
-	sites, demands, lanes := bytes.NewBufferString("id\n"), bytes.NewBufferString("id\n"), bytes.NewBufferString("facility,demand,unit_cost\n")
+	sites, demands := bytes.NewBufferString("id\n"), bytes.NewBufferString("id\n")
+	lanes := bytes.NewBufferString("facility,demand,unit_cost\n")
 	for j := range s.demands {
 		fmt.Fprintf(demands, "d%d\n", j)
 	}
@@ -158,8 +231,12 @@ func (s shape) uniform(w *world) planner.Import {
 			fmt.Fprintf(lanes, "f%d,d%d,%d\n", i, j, w.IntN(10_001))
 		}
 	}
-	return planner.Import{Set: map[string]string{"fixed_cost": fmt.Sprint(3000 * s.options["fixed"])}, Files: []planner.File{
-		{Table: "facilities", Name: "generated sites", Data: sites}, {Table: "demands", Name: "generated demands", Data: demands},
-		{Table: "lanes", Name: "generated lanes", Data: lanes},
-	}}
+	return planner.Import{
+		Set: map[string]string{"fixed_cost": fmt.Sprint(3000 * s.options["fixed"])},
+		Files: []planner.File{
+			{Table: "facilities", Name: "generated sites", Data: sites},
+			{Table: "demands", Name: "generated demands", Data: demands},
+			{Table: "lanes", Name: "generated lanes", Data: lanes},
+		},
+	}
 }

@@ -28,6 +28,7 @@ import (
 	"siteplan/jobs"
 	"siteplan/planner"
 	"siteplan/schema"
+	"siteplan/solvers"
 )
 
 // instance is the name under which everything is imported.
@@ -38,7 +39,7 @@ type config struct {
 	limit, mipLimit time.Duration
 	gap             float64
 	seed            uint64
-	threads         int
+	seeds, threads  int
 	match           *regexp.Regexp
 	nats            jobs.NATS
 	worker          bool
@@ -49,6 +50,7 @@ func (c *config) register(f *flag.FlagSet) {
 	f.DurationVar(&c.limit, "time-limit", 5*time.Second, "the time limit of each run")
 	f.Float64Var(&c.gap, "gap", 0, "the target gap of each run, and of the MIP solver")
 	f.Uint64Var(&c.seed, "seed", 1, "the seed of the search and of generated instances")
+	f.IntVar(&c.seeds, "seeds", 1, "the number of instances of each SHAPE, from -seed on")
 	f.IntVar(&c.threads, "threads", 0, "the cores to use (default: all)")
 	f.DurationVar(&c.mipLimit, "mip", 0, "also run highs, or else cbc, with this time limit")
 	f.Func("match", "only the instances whose name matches this `regexp`", func(text string) (err error) {
@@ -80,16 +82,7 @@ A SET is one of:
   workers:SHAPE 40 instances on one worker and on two; worker:SHAPE has one instance
   algorithms:SHAPE  the published algorithms against the default solver, model by model
 A SHAPE may end in any of:
-  +outlier        one demand on the far side of the world
-  +uniform        no geography: lanes of uniform random cost
-  +p=N            N open sites, and no fixed costs
-  +fixed=X        fixed costs X times the usual
-  +capacity=X     total capacity X times the demand
-  +single         single source
-  +redundancy=N   every demand from N sites
-  +plants=N       N plants on a second level
-
-`)
+`, shapeUsage(), "\n")
 		flag.PrintDefaults()
 	}
 	flag.Parse()
@@ -138,7 +131,7 @@ func (c config) run(ctx context.Context, sets []string) error {
 		case generated && kind == "algorithms":
 			err = c.compareAlgorithms(ctx, shape)
 		case generated && !staged:
-			err = c.measure(ctx, []problem{{name: set, request: shape.request}})
+			err = c.measure(ctx, shape.problems(set, max(1, c.seeds)))
 		default:
 			var problems []problem
 			if problems, err = publicSet(set, c.match); err == nil {
@@ -209,7 +202,13 @@ func (w *workspace) serve(ctx context.Context) (url string, stop func()) {
 
 // solve plans the instance and returns the stored plan.
 func (w *workspace) solve(ctx context.Context, options schema.RunOptions) (schema.Plan, error) {
-	run, err := w.jobs.Solve(ctx, instance, options, nil)
+	return w.solveWithProgress(ctx, options, nil)
+}
+
+func (w *workspace) solveWithProgress(
+	ctx context.Context, options schema.RunOptions, progress func(solvers.Progress),
+) (schema.Plan, error) {
+	run, err := w.jobs.Solve(ctx, instance, options, progress)
 	if err != nil {
 		return schema.Plan{}, err
 	}

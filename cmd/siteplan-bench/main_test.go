@@ -2,7 +2,9 @@ package main
 
 import (
 	"flag"
+	"strings"
 	"testing"
+	"time"
 )
 
 func TestReleasedFlagsRemain(t *testing.T) {
@@ -22,6 +24,36 @@ func TestReleasedFlagsRemain(t *testing.T) {
 		f := flags.Lookup(released.name)
 		if f == nil || f.DefValue != released.byDefault || f.Value.Set(released.example) != nil {
 			t.Errorf("the released flag %+v is now %+v", released, f)
+		}
+	}
+}
+
+func TestEveryShapeOptionPlans(t *testing.T) {
+	shapes := []string{
+		"60x12+outlier+towns=2+fixed=.5", "8x4+uniform", "60x12+p=3", "60x60+districts=4+capacity=1.2+single",
+		"60x12+capacity=3+sizes+plants=3+plantcap=2", "60x12+minload=3", "60x12+capacity=4+redundancy=2+price=900",
+	}
+	for _, o := range shapeOptions {
+		if !strings.Contains(strings.Join(shapes, ""), "+"+o.name) {
+			t.Errorf("no shape has +%s", o.name)
+		}
+	}
+	for _, text := range shapes {
+		s, ok := parseShape(text, 1)
+		if !ok {
+			t.Fatalf("%s is not a shape", text)
+		}
+		err := withInstance(t.Context(), s.request, func(w *workspace) error {
+			_, err := w.solve(t.Context(), config{limit: time.Minute, gap: 0.2}.options())
+			return err
+		})
+		if err != nil {
+			t.Errorf("%s: %v", text, err)
+		}
+	}
+	for _, text := range []string{"60", "60x12+", "60x12+p", "60x12+single=2", "60x12+other", "60x12+p=1.2.3"} {
+		if _, ok := parseShape(text, 1); ok {
+			t.Errorf("%s is taken as a shape", text)
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -13,13 +14,16 @@ import (
 	"time"
 
 	"siteplan/schema"
+	"siteplan/solvers"
 )
 
 // outcome is what a child process reports.
 type outcome struct {
 	Plan schema.Plan
-	// Whole is the time from the request to the stored plan.
-	Whole time.Duration
+	// First is the time from the request to the search's first plan, and Whole to the stored plan.
+	First, Whole time.Duration
+	// Cores is the mean number of cores that were busy meanwhile.
+	Cores float64
 	// PeakMB is the process's peak resident memory; 0 where the system does not say.
 	PeakMB float64
 }
@@ -32,8 +36,12 @@ func solveAsChild(ctx context.Context, path string, c config) error {
 		return err
 	}
 	began := time.Now()
-	plan, err := w.solve(ctx, c.options())
-	result := outcome{Plan: plan, Whole: time.Since(began), PeakMB: peakMB()}
+	var first time.Duration
+	plan, err := w.solveWithProgress(ctx, c.options(), func(solvers.Progress) {
+		first = cmp.Or(first, time.Since(began))
+	})
+	whole := time.Since(began)
+	result := outcome{Plan: plan, First: cmp.Or(first, whole), Whole: whole, PeakMB: peakMB()}
 	if err = errors.Join(err, w.store.Close()); err != nil {
 		return err
 	}
@@ -50,9 +58,11 @@ func (c config) solveInChild(ctx context.Context, path string) (result outcome, 
 		"-gap", fmt.Sprint(c.gap), "-seed", fmt.Sprint(c.seed), "-threads", fmt.Sprint(c.threads))
 	child.Stderr = os.Stderr
 	text, err := child.Output()
-	if err == nil {
-		err = json.Unmarshal(text, &result)
+	if err != nil {
+		return result, err
 	}
+	err = json.Unmarshal(text, &result)
+	result.Cores = (child.ProcessState.UserTime() + child.ProcessState.SystemTime()).Seconds() / result.Whole.Seconds()
 	return result, err
 }
 
@@ -66,8 +76,8 @@ type totals struct {
 }
 
 func (c config) measure(ctx context.Context, problems []problem) error {
-	fmt.Printf("%-24s %18s %9s %9s %6s %8s %8s %8s",
-		"instance", "cost", "vs known", "gap", "open", "solve s", "whole s", "peak MB")
+	fmt.Printf("%-24s %18s %9s %9s %6s %8s %8s %8s %8s %6s",
+		"instance", "cost", "vs known", "gap", "open", "solve s", "whole s", "peak MB", "first s", "cores")
 	if c.mipLimit > 0 {
 		fmt.Printf(" %18s %9s %8s", mipSolver()+" cost", "s", "ratio")
 	}
@@ -116,9 +126,9 @@ func (t *totals) add(p problem, result outcome) error {
 		excess = plan.ObjectiveValue/p.known - 1
 		against = fmt.Sprintf("%.4f%%", 100*excess)
 	}
-	fmt.Printf("%-24s %18.2f %9s %8.4f%% %6d %8.3f %8.2f %8.0f",
+	fmt.Printf("%-24s %18.2f %9s %8.4f%% %6d %8.3f %8.2f %8.0f %8.2f %6.1f",
 		p.name, plan.ObjectiveValue, against, 100*plan.Gap, plan.OpenCount,
-		plan.SolveSeconds, result.Whole.Seconds(), result.PeakMB)
+		plan.SolveSeconds, result.Whole.Seconds(), result.PeakMB, result.First.Seconds(), result.Cores)
 	if p.known != 0 && plan.Bound > p.known+rounding(p.known) {
 		return fmt.Errorf("the bound %v is above the known cost %v", plan.Bound, p.known)
 	}

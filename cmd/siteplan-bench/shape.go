@@ -1,0 +1,88 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// shape is a generated instance: demand and sites clustered in towns of very
+// different sizes, over an area like the United States.
+type shape struct {
+	demands, sites int
+	// options are those after the size, by name. One without a value is 1.
+	options map[string]float64
+	seed    uint64
+}
+
+// shapeOption is what may follow the size of a shape. value names its number in the usage, if it takes one.
+type shapeOption struct{ name, value, meaning string }
+
+var shapeOptions = []shapeOption{
+	{name: "outlier", meaning: "one demand on the far side of the world"},
+	{name: "uniform", meaning: "no geography: lanes of uniform random cost"},
+	{name: "towns", value: "N", meaning: "N towns, and not one for every eight sites"},
+	{name: "p", value: "N", meaning: "N open sites, and no fixed costs"},
+	{name: "districts", value: "N", meaning: "the same, with the sites at the demands; +capacity is that of N sites"},
+	{name: "fixed", value: "X", meaning: "fixed costs X times the usual"},
+	{name: "capacity", value: "X", meaning: "total capacity X times the demand; sites differ by up to 50%"},
+	{name: "sizes", meaning: "each site in three sizes: half, all or twice its capacity"},
+	{name: "minload", value: "N", meaning: "an open site carries at least the demand over N"},
+	{name: "single", meaning: "single source"},
+	{name: "redundancy", value: "N", meaning: "every demand from N sites"},
+	{name: "plants", value: "N", meaning: "N plants on a second level"},
+	{name: "plantcap", value: "X", meaning: "their total capacity X times the demand"},
+	{name: "price", value: "X", meaning: "most profit, at X for a unit; any demand may go unserved"},
+}
+
+// shapeUsage lists the options, a line to each.
+func shapeUsage() string {
+	var text strings.Builder
+	for _, o := range shapeOptions {
+		fmt.Fprintf(&text, "  %-15s %s\n", strings.TrimSuffix("+"+o.name+"="+o.value, "="), o.meaning)
+	}
+	return text.String()
+}
+
+var (
+	sizePattern   = regexp.MustCompile(`^([1-9]\d{0,7})x([1-9]\d{0,6})$`)
+	optionPattern = regexp.MustCompile(`^([a-z]+)(?:=(\d+\.?\d*|\.\d+))?$`)
+)
+
+func parseShape(text string, seed uint64) (shape, bool) {
+	parts := strings.Split(text, "+")
+	size := sizePattern.FindStringSubmatch(parts[0])
+	if size == nil {
+		return shape{}, false
+	}
+	s := shape{options: map[string]float64{"fixed": 1}, seed: seed}
+	s.demands, _ = strconv.Atoi(size[1])
+	s.sites, _ = strconv.Atoi(size[2])
+	for _, part := range parts[1:] {
+		match := optionPattern.FindStringSubmatch(part)
+		matches := func(o shapeOption) bool { return o.name == match[1] && (o.value == "") == (match[2] == "") }
+		if match == nil || !slices.ContainsFunc(shapeOptions, matches) {
+			return shape{}, false
+		}
+		s.options[match[1]], _ = strconv.ParseFloat(cmp.Or(match[2], "1"), 64)
+	}
+	return s, true
+}
+
+func (s shape) has(option string) bool { return s.options[option] > 0 }
+
+// problems returns the shape with some seeds, from its own on.
+func (s shape) problems(name string, seeds int) (problems []problem) {
+	for range seeds {
+		p := problem{name: name, request: s.request}
+		if seeds > 1 {
+			p.name = fmt.Sprintf("seed %d", s.seed)
+		}
+		problems = append(problems, p)
+		s.seed++
+	}
+	return problems
+}
