@@ -8,7 +8,7 @@ import (
 
 	"siteplan/solvers/internal/model"
 	"siteplan/solvers/internal/ufl/instance"
-	"siteplan/solvers/internal/ufl/unionfind"
+	"siteplan/solvers/internal/unionfind"
 )
 
 const (

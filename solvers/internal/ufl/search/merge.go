@@ -6,7 +6,7 @@ import (
 
 	"siteplan/solvers/internal/model"
 	"siteplan/solvers/internal/ufl/instance"
-	"siteplan/solvers/internal/ufl/unionfind"
+	"siteplan/solvers/internal/unionfind"
 )
 
 // countWindow is how far the dynamic programme lets the number of open sites stray from that of
