@@ -281,3 +281,22 @@ func TestFixedCostTermsFollowTheSize(t *testing.T) {
 		}
 	}
 }
+
+func TestMultipliersAreCarriedByKey(t *testing.T) {
+	earlier := NewSet(0, []Row{{Key: "count"}, {Key: "budget"}, {Key: "cut"}})
+	later := NewSet(0, []Row{{Key: "budget"}, {Key: "changes"}, {Key: "count"}})
+	cases := []struct {
+		multipliers, want []float64
+		complete          bool
+	}{
+		{multipliers: nil, want: []float64{0, 0, 0}, complete: true},
+		{multipliers: []float64{-3, 5, 0}, want: []float64{5, 0, -3}, complete: true},
+		{multipliers: []float64{-3, 0, 7}, want: []float64{0, 0, -3}, complete: false},
+	}
+	for _, c := range cases {
+		got, complete := later.CarryMultipliers(earlier, c.multipliers)
+		if !slices.Equal(got, c.want) || complete != c.complete {
+			t.Errorf("%v became %v, %v; want %v, %v", c.multipliers, got, complete, c.want, c.complete)
+		}
+	}
+}

@@ -83,6 +83,23 @@ func (s *Set) SameRows(other *Set) bool {
 	return slices.EqualFunc(s.rows, other.rows, func(a, b Row) bool { return a.Key == b.Key })
 }
 
+// CarryMultipliers returns a multiplier for each row: that of the row with the same key in an
+// earlier set, or 0. It also reports whether every earlier one that is not 0 has found its row.
+func (s *Set) CarryMultipliers(earlier *Set, multipliers []float64) (carried []float64, complete bool) {
+	byKey := map[string]float64{}
+	for r, multiplier := range multipliers {
+		if multiplier != 0 {
+			byKey[earlier.rows[r].Key] = multiplier
+		}
+	}
+	carried = make([]float64, len(s.rows))
+	for r := range s.rows {
+		carried[r] = byKey[s.rows[r].Key]
+		delete(byKey, s.rows[r].Key)
+	}
+	return carried, len(byKey) == 0
+}
+
 // AtFixedCosts returns the rows for sites that have one size each, with the given fixed
 // costs. Their terms count only openings.
 func (s *Set) AtFixedCosts(fixedCosts []float64) *Set {

@@ -107,16 +107,16 @@ func (x *index) matchClients(net *network.Network) (clients clientSet, unmatched
 	return clients, unmatched
 }
 
-// pointFor returns what a network can use of the index's point. Row multipliers carry over only to
-// the same rows. The openings are in balance with them, and so are of no use if any is lost.
+// pointFor returns what a network can use of the index's point. A row keeps its multiplier, and a new
+// one starts at zero. The openings are in balance with those, and so are of no use if any is lost.
 func (x *index) pointFor(net *network.Network) lagrange.Point {
-	if net.Rows.SameRows(x.net.Rows) {
-		return x.point
-	}
-	if slices.ContainsFunc(x.point.RowMultipliers, func(multiplier float64) bool { return multiplier != 0 }) {
+	rowMultipliers, complete := net.Rows.CarryMultipliers(x.net.Rows, x.point.RowMultipliers)
+	if !complete {
 		return lagrange.Point{}
 	}
-	return lagrange.Point{Openings: x.point.Openings, Scale: x.point.Scale}
+	point := x.point
+	point.RowMultipliers = rowMultipliers
+	return point
 }
 
 // clientMultipliers turns the demands' multipliers from an earlier solve into the clients'. That of
