@@ -71,7 +71,6 @@ func describe(in *load.Input, s *solvers.Solution, audit *check.Audit) *schema.N
 			Cost:     u.Cost,
 		})
 	}
-	plan.WarmState = load.EncodeMultipliers(p, s.Warm.Multipliers)
 	if in.Parent != nil {
 		plan.ParentID, plan.Changes = &in.ParentID, changes(in.Parent, &plan.Contents)
 	}

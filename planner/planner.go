@@ -5,7 +5,6 @@ package planner
 import (
 	"context"
 	"fmt"
-	"math"
 	"strings"
 	"time"
 
@@ -46,7 +45,8 @@ func (p *Planner) Run(ctx context.Context, run schema.Run, solve func(context.Co
 	}
 
 	warm := p.warmStart(in, run.Options.Cold || !isDefault(run.Options.Algorithm))
-	answer := solve(ctx, Task{run.ID, in.Problem, warm, run.Options.Algorithm, limits(in.Instance, run.Options)})
+	target := targetOf(in, run.Options, warm != nil)
+	answer := solve(ctx, Task{run.ID, in.Problem, warm, run.Options.Algorithm, target.options})
 	if answer.State != schema.Succeeded {
 		return ending(answer)
 	}
@@ -58,16 +58,23 @@ func (p *Planner) Run(ctx context.Context, run schema.Run, solve func(context.Co
 	seconds := answer.Seconds + time.Since(began).Seconds()
 
 	p.indexes.put(in.Key, solution.Warm)
+	plan := describe(in, solution, audit)
+	plan.SolveSeconds = seconds
+	if warm != nil {
+		plan.WarmStart = 1
+	}
 	if answer.Message != "" {
 		in.Notes = append(in.Notes, answer.Message)
 	}
+	if target.stoppedAtReference(answer.Reason, plan.Gap) {
+		answer.Reason, in.Notes = reasonParentGap, append(in.Notes, target.note(plan.Gap))
+	}
+	reference := target.nextReference(in.Instance, answer.Reason, plan.Gap)
+	plan.WarmState = load.EncodeWarmState(in.Problem, reference, solution.Warm.Multipliers)
+
 	answer.Message = strings.Join(in.Notes, "; ")
 	result := ending(answer)
-	result.Plan = describe(in, solution, audit)
-	result.Plan.SolveSeconds = seconds
-	if warm != nil {
-		result.Plan.WarmStart = 1
-	}
+	result.Plan = plan
 	addExplanation(ctx, &result, in.Problem, solution)
 	return result
 }
@@ -80,18 +87,4 @@ func (p *Planner) warmStart(in *load.Input, cold bool) *solvers.Warm {
 	}
 	warm.Multipliers = in.Multipliers
 	return &warm
-}
-
-func limits(instance schema.Instance, run schema.RunOptions) solvers.Options {
-	seconds, gap := instance.TimeLimit, instance.TargetGap
-	if run.TimeLimit != nil {
-		seconds = *run.TimeLimit
-	}
-	if run.TargetGap != nil {
-		gap = *run.TargetGap
-	}
-	return solvers.Options{
-		TimeLimit: time.Duration(math.Ceil(seconds * float64(time.Second))), TargetGap: gap,
-		Seed: run.Seed, Threads: run.Threads,
-	}
 }

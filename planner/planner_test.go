@@ -82,12 +82,19 @@ func (f fixture) expect(query, want string) {
 // run plans the instance and stores the result.
 func (f fixture) run(options schema.RunOptions, progress func(solvers.Progress)) schema.Result {
 	f.Helper()
-	claim := must(f.store.Claim(f.Context(), must(f.store.Enqueue(f.Context(), "a", "test", options)).ID))
-	defer func() { _ = claim.Close() }()
-	result := f.Planner.Run(f.Context(), claim.Run, func(ctx context.Context, task planner.Task) planner.Answer {
+	return f.runWith(options, func(ctx context.Context, task planner.Task) planner.Answer {
 		task.Options.Progress = progress
 		return planner.Solve(ctx, task)
 	})
+}
+
+func (f fixture) runWith(
+	options schema.RunOptions, solve func(context.Context, planner.Task) planner.Answer,
+) schema.Result {
+	f.Helper()
+	claim := must(f.store.Claim(f.Context(), must(f.store.Enqueue(f.Context(), "a", "test", options)).ID))
+	defer func() { _ = claim.Close() }()
+	result := f.Planner.Run(f.Context(), claim.Run, solve)
 	if err := claim.Finish(f.Context(), result); err != nil {
 		f.Fatal(err)
 	}

@@ -40,6 +40,10 @@ func (a Analyst) Sweep(
 	if err != nil {
 		return err
 	}
+	if variable == fixedCostScale && options.TargetGap == nil {
+		// Points are compared with each other, so none may stop early as a re-plan of changed rows does.
+		options.TargetGap = &base.TargetGap
+	}
 	// Changes must count against the base's plan at every point, and not against the point before.
 	fromBasePlan := hasChangeRules(base) || slices.Contains(changeRules, variable)
 	for k, value := range values {

@@ -21,6 +21,8 @@ type Input struct {
 	ParentID int64
 	// Multipliers are the parent's, by today's demands, or nil.
 	Multipliers []float32
+	// Reference is the parent's, or zero.
+	Reference Reference
 	// Notes say what was passed over.
 	Notes []string
 }

@@ -2,7 +2,6 @@ package load
 
 import (
 	"context"
-	"encoding/binary"
 	"math"
 
 	"siteplan/schema"
@@ -27,7 +26,8 @@ func (r *reader) parent(ctx context.Context) (err error) {
 			current.Gone = append(current.Gone, site.Facility)
 		}
 	}
-	stored := decodeMultipliers(r.Parent.WarmState)
+	var stored []float32
+	r.Reference, stored = decodeWarmState(r.Parent.WarmState)
 	multipliers := make([]float32, len(demands))
 	for j := range multipliers {
 		multipliers[j] = float32(math.NaN())
@@ -54,33 +54,6 @@ func (r *reader) parent(ctx context.Context) (err error) {
 		r.Multipliers = multipliers
 	}
 	return nil
-}
-
-// multipliersFormat is the first byte of a stored warm state. Then comes a
-// little-endian float32 for each demand of the plan, in order of id. A state in
-// another format is ignored.
-const multipliersFormat = 1
-
-// EncodeMultipliers returns the warm state to store with a plan for a problem.
-func EncodeMultipliers(p *solvers.Problem, multipliers []float32) []byte {
-	state := append(make([]byte, 0, 1+4*len(multipliers)), multipliersFormat)
-	for j, v := range multipliers {
-		if p.Demands[j].Quantity > 0 {
-			state = binary.LittleEndian.AppendUint32(state, math.Float32bits(v))
-		}
-	}
-	return state
-}
-
-func decodeMultipliers(state []byte) []float32 {
-	if len(state) == 0 || state[0] != multipliersFormat {
-		return nil
-	}
-	multipliers := make([]float32, (len(state)-1)/4)
-	for k := range multipliers {
-		multipliers[k] = math.Float32frombits(binary.LittleEndian.Uint32(state[1+4*k:]))
-	}
-	return multipliers
 }
 
 // ServiceCursor visits the demands of a plan, served or not, in order of id.
