@@ -91,6 +91,14 @@ func resized[T float64 | treeNode | potentialOffset](list []T, length int) []T {
 	return slices.Grow(list[:0], length)[:length]
 }
 
+// Reserve makes room for some arcs, so that adding them one by one copies nothing.
+func (n *Network) Reserve(arcs int) {
+	n.from, n.to = slices.Grow(n.from, arcs), slices.Grow(n.to, arcs)
+	n.cost, n.capacity = slices.Grow(n.cost, arcs), slices.Grow(n.capacity, arcs)
+	n.state, n.isCandidate = slices.Grow(n.state, arcs), slices.Grow(n.isCandidate, arcs)
+	n.Flow = slices.Grow(n.Flow, arcs)
+}
+
 // DeclareSources declares that nodes 1 to count have arcs only out of them, and only to
 // other nodes. Call it right after Reset.
 func (n *Network) DeclareSources(count int) { n.sources = int32(count) }

@@ -1,6 +1,9 @@
 package flow
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 const (
 	// potentialRounding is the share of two potentials that may be rounding error.
@@ -10,6 +13,11 @@ const (
 	// longestScan further candidates, unless it has none at all.
 	enoughEligible = 8
 	longestScan    = 32
+
+	// A scan of more than sparseScan candidates shows that most of them are far from eligible. The list is then
+	// halved, at the median reduced cost of about prunedSample.
+	sparseScan   = 256
+	prunedSample = 64
 
 	// pricingWork is the work of pricing a candidate, whose data is scattered in memory.
 	pricingWork = 3
@@ -88,5 +96,35 @@ func (n *Network) enteringArc() int32 {
 	}
 	n.Work += pricingWork * int64(len(n.eligible)+scanned)
 	n.eligible = eligible
+	if scanned > sparseScan && len(n.candidates) > 2*sparseScan {
+		n.pruneCandidates()
+	}
 	return best
+}
+
+// slack returns how far an arc is from being eligible, which is negative if it is. It is +Inf in the tree.
+func (n *Network) slack(arc int32) float64 {
+	if n.state[arc] == inTree {
+		return math.Inf(1)
+	}
+	offset := &n.offsets[n.from[arc]]
+	tail := n.Potential[offset.base] + offset.amount
+	return float64(n.state[arc]) * (n.cost[arc] + n.Potential[n.to[arc]] - tail)
+}
+
+// pruneCandidates drops the candidates that are furthest from eligible. extendCandidates finds any again that
+// become so.
+func (n *Network) pruneCandidates() {
+	sample := make([]float64, prunedSample)
+	for k := range sample {
+		sample[k] = n.slack(n.candidates[k*len(n.candidates)/prunedSample])
+	}
+	slices.Sort(sample)
+	median := sample[prunedSample/2]
+	n.Work += pricingWork * int64(len(n.candidates))
+	n.candidates = slices.DeleteFunc(n.candidates, func(arc int32) bool {
+		slack := n.slack(arc)
+		n.isCandidate[arc] = slack < 0 || slack < median
+		return !n.isCandidate[arc]
+	})
 }

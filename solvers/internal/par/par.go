@@ -48,6 +48,17 @@ func (r Runner) Reserve(d time.Duration) Runner {
 	return r
 }
 
+// ReserveAll is Reserve without that limit, so the result may have stopped already.
+func (r Runner) ReserveAll(d time.Duration) Runner {
+	if r.Timed() {
+		r.deadline = r.deadline.Add(-d)
+	}
+	return r
+}
+
+// Timed reports whether the runner has a deadline.
+func (r Runner) Timed() bool { return !r.deadline.IsZero() }
+
 // Share returns the runner with only a share of the time that is left.
 func (r Runner) Share(share float64) Runner {
 	if !r.deadline.IsZero() {
