@@ -10,7 +10,7 @@ import (
 )
 
 // Large makes small problems take the paths that the engines keep for large ones: sparse
-// neighbour lists, shortlists of sites, and regions. It is safe for concurrent use.
+// neighbour lists, shortlists of sites, regions and aggregates. It is safe for concurrent use.
 type Large struct {
 	mu    sync.Mutex
 	taken map[model.Path]int
@@ -22,6 +22,7 @@ func NewLarge(t testing.TB) *Large {
 	t.Cleanup(func() {
 		paths := []model.Path{
 			model.SparseLists, model.RegionSearch, model.Shortlist, model.RegionBound, model.IteratedLocalSearch,
+			model.Multilevel, model.Covers,
 		}
 		for _, path := range paths {
 			if large.taken[path] == 0 {
@@ -45,6 +46,13 @@ func (l *Large) Options(options solvers.Options) solvers.Options {
 	thresholds.Trace = l.count
 	if options.Seed%4 != 0 {
 		thresholds.DensePairs = 0
+	}
+	if options.Seed%3 != 0 {
+		// Every instance turns to the multilevel method, and half of them start on an aggregate.
+		thresholds.MultilevelOpenSites, thresholds.TrialWork, thresholds.SampledFlowClients = 1, 0, 4
+	}
+	if options.Seed%3 == 1 {
+		thresholds.GroupsPerSite, thresholds.LeastGroups = 0.5, 1+int(options.Seed%2)
 	}
 	if options.Seed%2 == 1 {
 		thresholds.LongestMeanList = 2

@@ -1,12 +1,12 @@
 // Package capacitated is the engine for problems with limits on load, sizes, redundancy or levels.
 //
-// This package is only the driver. Package instance states the problem. Package lagrange bounds it,
-// assign finds the flows of given sizes, search chooses sizes, branch grows the tree, and diagnose
-// says why there is no plan. A solve has three stages:
+// This package is only the driver. Package instance states the problem. Package lagrange bounds it, assign and reflow
+// find the flows of given sizes, search and relocate choose sizes, branch grows the tree, multilevel does the work of
+// a large instance on aggregates of it, and diagnose says why there is no plan. A solve has two stages:
 //
-//  1. start proves a first bound, and repairs the current plan if there is one.
-//  2. ascendAtRoot maximises the bound, and rounds its relaxation into plans on the way.
-//  3. closeGap shares the rest of the time between local search and branch and bound.
+//  1. A first plan and a first bound. A large instance gets them from an aggregate. Any other maximises the bound at
+//     the root, and rounds its relaxation into plans on the way (root.go).
+//  2. closeGap shares the rest of the time between the multilevel method and branch and bound (gap.go, tree.go).
 //
 // Only the stop depends on the clock, so one thread and one seed always give the same plan.
 package capacitated
@@ -16,6 +16,7 @@ import (
 
 	"siteplan/solvers/internal/capacitated/diagnose"
 	"siteplan/solvers/internal/capacitated/instance"
+	"siteplan/solvers/internal/capacitated/multilevel"
 	"siteplan/solvers/internal/engine"
 	"siteplan/solvers/internal/model"
 	"siteplan/solvers/internal/model/feature"
@@ -51,19 +52,26 @@ func (Engine) Solve(request engine.Request) (*model.Solution, error) {
 func solveNetwork(net *network.Network, request engine.Request) (*model.Solution, error) {
 	runner := request.Runner.Reserve(finishPerDemand * time.Duration(len(net.Demands)))
 	earlier := indexOf(request.Warm)
-	in := instance.New(runner, net, request.Goal.Thresholds(), earlier.instance)
+	in := instance.NewUnlisted(runner, net, request.Goal.Thresholds(), earlier.instance)
 	if err := diagnose.Totals(runner, in); err != nil {
 		return nil, err
 	}
 	s := newSolver(runner, in, request.Goal)
-	s.start(s.resume(request.Warm, earlier))
-	if !s.hasPlan() {
-		if err := diagnose.Flows(runner, in); err != nil {
-			return nil, err
+	defer s.close()
+	s.startedOnAggregate = multilevel.Aggregates(in) && s.multilevel().Start(earlier.forMultilevel(request.Warm))
+	if !s.startedOnAggregate {
+		s.start(s.resume(request.Warm, earlier))
+		if !s.hasPlan() {
+			if err := diagnose.Flows(runner, in); err != nil {
+				return nil, err
+			}
 		}
+		s.ascendAtRoot()
 	}
-	s.ascendAtRoot()
 	s.closeGap()
+	if !s.hasPlan() && !s.proven() {
+		s.searcher.FirstPlan(runner.Untimed(), s.ascent.Fractional()) // any plan beats none
+	}
 	switch {
 	case s.hasPlan():
 		return s.solution(), nil

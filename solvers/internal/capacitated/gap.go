@@ -1,106 +1,90 @@
 package capacitated
 
 import (
-	"siteplan/solvers/internal/capacitated/branch"
-	"siteplan/solvers/internal/capacitated/instance"
-	"siteplan/solvers/internal/par"
+	"math"
+
 	"siteplan/solvers/internal/progress"
 )
 
-// closeGap alternates search and branching until the plan is proven, time is up, or the gap has
-// stopped shrinking.
+const (
+	// wideGap is the relative gap that a solve with a time limit does not give up on.
+	wideGap = 0.005
+	// Below narrowGap, what is left is for the tree to close rather than for covers and annealing.
+	narrowGap = 0.003
+
+	// These are the multilevel method's shares of the work, while it is making headway and after.
+	activeMultilevelShare  = 0.7
+	stalledMultilevelShare = 0.2
+	// multilevelStallDivisor is the part of a solve's work before a stall that the method gets to show headway.
+	multilevelStallDivisor = 4
+)
+
+// closeGap shares the time between the multilevel method and branch and bound, until the plan is proven, time is
+// up, or the gap has stopped shrinking.
 func (s *solver) closeGap() {
 	if s.done() {
 		return
 	}
-	threads := s.runner.Threads
-	if !s.in.Dense {
-		threads = 1 // neighbour lists still grow
-	}
-	for k := range threads {
-		s.team = append(s.team, newThread(s.in, s.goal.Seed, uint64(1+k)))
-	}
-	root := s.root.ascent.Fractional()
-	tree := branch.NewTree(s.in, s.root.ascent.Save(), s.bound, s.cutoffAt)
-	gap := func() float64 { return s.cutoff() - s.bound }
-	schedule := progress.NewSchedule(s.work(), gap(), s.in.Thresholds.StallWork)
-
-	for !s.done() && !tree.Done() && (!s.hasPlan() || !schedule.Stalled(s.cost(), s.bound)) {
-		costBefore, treeBoundBefore := s.cost(), tree.Bound()
-		shares := s.divide(schedule.NextSlice())
-		s.searchRegions(shares.regions)
-		s.perturb(root, shares.perturbations)
-		improved := s.cost() < costBefore
-		treeWork := s.branch(tree, shares.tree)
-
-		schedule.Record(s.work(), gap())
-		schedule.Rebalance(progress.Outcome{
-			TreeWork:  treeWork,
-			BoundRise: tree.Bound() - treeBoundBefore,
-			Gap:       gap(),
-			Improved:  improved,
-		})
+	stallWork := s.in.Thresholds.StallWork
+	overall := progress.NewSchedule(s.work(), s.gap(), stallWork)
+	multilevel := progress.NewSchedule(0, s.gap(), stallWork/multilevelStallDivisor)
+	var multilevelWork int64
+	for !s.done() && !s.tree.exhausted() && !s.givesUp(overall) {
+		heuristics, tree := overall.NextSlice()
+		work := float64(heuristics + tree)
+		share := s.multilevelShare(multilevelWork, multilevel.Stalled(s.cost(), s.bound))
+		if share > 0 {
+			before := s.work()
+			s.multilevel().Run(int64(share * work))
+			multilevelWork += s.work() - before
+			multilevel.Record(multilevelWork, s.gap())
+		}
+		if share < 1 && !s.done() {
+			s.branchAndSearch(int64((1 - share) * work))
+		}
+		overall.Record(s.work(), s.gap())
 	}
 }
 
-// slice is the work that each method gets in one turn.
-type slice struct{ regions, perturbations, tree int64 }
+// gap returns what the bound lacks of the cutoff. It has a floor, since a bound may approach a cost of 0 for ever.
+func (s *solver) gap() float64 {
+	const floor = 1e-15
+	return max(s.cutoff()-s.bound, floor*s.in.TrivialUpperBound)
+}
 
-// divide shares out the heuristics' work. A sparse instance that suits regions gives them all of it,
-// and the tree's too once there is a plan.
-func (s *solver) divide(heuristics, tree int64) slice {
+// gapIsBelow reports whether the plan is proven to within some share of its objective.
+func (s *solver) gapIsBelow(share float64) bool {
+	return s.cost()-s.bound < share*math.Abs(s.cost()-s.goal.Revenue)
+}
+
+func (s *solver) givesUp(overall *progress.Schedule) bool {
+	if !s.hasPlan() || (s.runner.Timed() && !s.gapIsBelow(wideGap)) {
+		return false
+	}
+	return overall.Stalled(s.cost(), s.bound)
+}
+
+// multilevelShare returns the multilevel method's share of the next slice, given the work that it has had.
+//
+// An instance that started on an aggregate stays there for a first stretch. If it is sparse, its tree is too slow to
+// close a wide gap in any time limit, so it stays for as long as it has a use for that. Otherwise the method is for
+// many open sites, and a gap that the tree is not on course to close.
+func (s *solver) multilevelShare(work int64, stalled bool) float64 {
+	trialWork := s.in.Thresholds.TrialWork
+	treeIsHopeless := s.runner.Timed() && !s.gapIsBelow(wideGap)
+	isRegion := s.in.Net.Problem == nil
 	switch {
-	case !s.root.searcher.SuitsRegions():
-		return slice{perturbations: heuristics, tree: tree}
-	case s.in.Dense:
-		return slice{regions: heuristics / 2, perturbations: heuristics / 2, tree: tree}
-	case s.hasPlan():
-		return slice{regions: heuristics + tree}
+	case s.startedOnAggregate && work <= trialWork:
+		return 1
+	case s.startedOnAggregate && !s.in.Dense && (!stalled || treeIsHopeless):
+		return 1
+	case isRegion || !s.hasPlan() || s.gapIsBelow(narrowGap) || s.tree.promising(trialWork):
+		return 0
+	case s.in.OpenCount(s.searcher.Incumbent().Sizes) < s.in.Thresholds.MultilevelOpenSites:
+		return 0
+	case stalled:
+		return stalledMultilevelShare
 	default:
-		return slice{regions: heuristics, tree: tree}
-	}
-}
-
-func (s *solver) searchRegions(work int64) {
-	for end := s.work() + work; s.work() < end && !s.done(); {
-		s.improveRegions()
-	}
-}
-
-// perturb runs iterated local search on every thread, for about some work in all.
-func (s *solver) perturb(root *instance.Fractional, work int64) {
-	s.withTeam(func() {
-		par.Each(len(s.team), func(k int) {
-			t := s.team[k]
-			done := func() bool { return s.runner.Stopped() || s.bound >= s.cutoffAt(t.searcher.Cost()) }
-			for end := t.work() + work/int64(len(s.team)); t.work() < end && !done(); {
-				t.searcher.Perturb(s.runner, root, done)
-			}
-		})
-	})
-}
-
-// branch grows the tree for about some work, and returns the work done.
-func (s *solver) branch(tree *branch.Tree, work int64) int64 {
-	workers := make([]*branch.Worker, len(s.team))
-	for k, t := range s.team {
-		workers[k] = t.brancher
-	}
-	start := s.work()
-	for s.work() < start+work && !tree.Done() && !s.done() {
-		s.withTeam(func() { tree.Step(s.runner, workers, s.cost()) })
-		s.raiseBound(tree.Bound())
-	}
-	return s.work() - start
-}
-
-// withTeam gives every thread the best plans before a task, and takes the best of theirs after it.
-func (s *solver) withTeam(task func()) {
-	for _, t := range s.team {
-		t.searcher.Follow(s.root.searcher)
-	}
-	task()
-	for _, t := range s.team {
-		s.root.searcher.Collect(t.searcher)
+		return activeMultilevelShare
 	}
 }

@@ -17,9 +17,9 @@ const (
 )
 
 // searchesByRegionsAlone reports whether flows for the whole instance are too dear to search with.
-func (s *solver) searchesByRegionsAlone() bool { return !s.in.Dense && s.root.searcher.SuitsRegions() }
+func (s *solver) searchesByRegionsAlone() bool { return !s.in.Dense && s.searcher.SuitsRegions() }
 
-func (s *solver) improveRegions() { s.root.searcher.ImproveRegions(s.runner, s.solveRegion) }
+func (s *solver) improveRegions() { s.searcher.ImproveRegions(s.runner, s.solveRegion) }
 
 // solveRegion is a search.RegionSolver. It solves the region as this engine solves any network.
 func (s *solver) solveRegion(runner par.Runner, net *network.Network, start []int32, seed uint64) ([]int32, int64) {
@@ -29,7 +29,7 @@ func (s *solver) solveRegion(runner par.Runner, net *network.Network, start []in
 	region := newSolver(runner, in, s.goal.Subproblem(seed, regionGap))
 	region.workLimit = regionWork
 
-	region.root.searcher.Try(runner, start, make([]float64, len(start)))
+	region.searcher.Try(runner, start, make([]float64, len(start)))
 	before := region.cost()
 	region.start(startingPoint{})
 	region.ascendAtRoot()
@@ -37,5 +37,5 @@ func (s *solver) solveRegion(runner par.Runner, net *network.Network, start []in
 	if !region.hasPlan() || region.cost() >= before-leastRegionSaving*math.Abs(before) {
 		return nil, region.work()
 	}
-	return region.root.searcher.Incumbent().Sizes, region.work()
+	return region.searcher.Incumbent().Sizes, region.work()
 }

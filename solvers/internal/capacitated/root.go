@@ -22,9 +22,13 @@ const (
 
 // start proves a first bound, and tries a first plan. The current one comes first, so that it wins ties.
 func (s *solver) start(from startingPoint) {
-	in, ascent, searcher := s.in, s.root.ascent, s.root.searcher
+	s.in.FillLists(s.runner)
+	s.ascent = lagrange.NewAscent(s.in)
+	in, ascent, searcher := s.in, s.ascent, s.searcher
 	stepSize := warmStepSize
-	if !from.hasMultipliers {
+	if from.multipliers != nil {
+		ascent.Resume(from.multipliers, from.earlier)
+	} else {
 		ascent.Guess(s.runner)
 		stepSize = coldStepSize
 	}
@@ -37,11 +41,8 @@ func (s *solver) start(from startingPoint) {
 		hint = fractional.SitePrices()
 	}
 	// A cold start of a large instance spares itself that flow, unless it must stay near the plan.
-	if in.Net.HasCurrentPlan && (from.warm || in.Dense || in.Net.LimitsChanges) {
+	if in.Net.HasCurrentPlan && !s.startedOnAggregate && (from.warm || in.Dense || in.Net.LimitsChanges) {
 		searcher.RepairCurrent(s.runner, in.Net.CurrentLoads(), fractional, hint)
-	}
-	if !s.hasPlan() && s.runner.Stopped() && in.Dense {
-		searcher.RoundAtOnce(s.runner.Untimed(), fractional, hint) // any plan beats none
 	}
 }
 
@@ -53,7 +54,7 @@ func (s *solver) ascendAtRoot() {
 		return
 	}
 	fine := lagrange.Settings{StepSize: fineStepSize, Binary: s.in.AllSingleSourced && s.in.Dense}
-	s.root.ascent.Start(&s.in.Root, fine)
+	s.ascent.Start(&s.in.Root, fine)
 	// Without a plan, the multipliers may be on their way to a proof that there is none.
 	s.ascend(fineDecay, func() bool { return !s.hasPlan() })
 }
@@ -61,7 +62,7 @@ func (s *solver) ascendAtRoot() {
 // ascend runs one ascent in rounds. Before each, it fits the step scales to the multipliers if those
 // are still far from settled.
 func (s *solver) ascend(decay float64, farFromSettled func() bool) {
-	ascent := s.root.ascent
+	ascent := s.ascent
 	for round := 1; round <= mostRounds && ascent.StepSize() > settledStepSize && !s.done(); round++ {
 		if farFromSettled() {
 			ascent.Rescale()
@@ -70,13 +71,14 @@ func (s *solver) ascend(decay float64, farFromSettled func() bool) {
 		ascent.Run(s.runner, stepsPerRound, decay, s.cutoff())
 		s.raiseBound(ascent.Bound())
 
-		planIsDue := round%roundsPerPlan == 0 || ascent.StepSize() <= settledStepSize
+		firstIsDue := !s.in.Dense && !s.hasPlan()
+		planIsDue := firstIsDue || round%roundsPerPlan == 0 || ascent.StepSize() <= settledStepSize
 		switch {
 		case !planIsDue || s.done():
 		case s.searchesByRegionsAlone():
 			s.improveRegions()
 		default:
-			s.root.searcher.RoundRoot(s.runner, ascent.Fractional(), s.done)
+			s.searcher.RoundRoot(s.runner, ascent.Fractional(), s.done)
 		}
 	}
 }

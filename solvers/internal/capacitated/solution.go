@@ -15,7 +15,7 @@ const algorithmName = "general"
 
 // solution returns the incumbent in the problem's terms.
 func (s *solver) solution() *model.Solution {
-	in, plan := s.in, s.root.searcher.Incumbent()
+	in, plan := s.in, s.searcher.Incumbent()
 	solution := &model.Solution{
 		Flows:     demandFlows(in, plan),
 		Transfers: transfers(in, plan),
@@ -30,15 +30,26 @@ func (s *solver) solution() *model.Solution {
 			solution.Open = append(solution.Open, model.Opening{Facility: i, Copies: size.Copies, Size: size.Origin})
 		}
 	}
-	multipliers := s.root.ascent.Save()
-	solution.Warm = model.Warm{
-		Multipliers: slices.Repeat([]float32{float32(math.NaN())}, len(in.Net.Demands)),
-		Index:       &index{instance: in, multipliers: multipliers, sitePrices: plan.SitePrices},
-	}
-	for j := range in.Clients {
-		solution.Warm.Multipliers[in.Clients[j].Demand] = multipliers.Assignment(j)
-	}
+	solution.Warm = s.warmStart()
 	return solution
+}
+
+// warmStart returns what the next solve can use of this one.
+func (s *solver) warmStart() model.Warm {
+	in := s.in
+	kept := &index{instance: in, sitePrices: s.searcher.Incumbent().SitePrices}
+	warm := model.Warm{Multipliers: slices.Repeat([]float32{float32(math.NaN())}, len(in.Net.Demands)), Index: kept}
+	if s.startedOnAggregate && s.method.Ascent() != nil {
+		kept.screened = s.method.Ascent()
+		kept.screened.Retire()
+	}
+	if s.ascent != nil {
+		kept.multipliers = s.ascent.Save()
+		for j := range in.Clients {
+			warm.Multipliers[in.Clients[j].Demand] = kept.multipliers.Assignment(j)
+		}
+	}
+	return warm
 }
 
 // demandFlows returns the flows to the clients, in order of demand and then of facility.

@@ -5,34 +5,13 @@ import (
 	"math/rand/v2"
 
 	"siteplan/solvers/internal/capacitated/assign"
-	"siteplan/solvers/internal/capacitated/branch"
 	"siteplan/solvers/internal/capacitated/instance"
 	"siteplan/solvers/internal/capacitated/lagrange"
+	"siteplan/solvers/internal/capacitated/multilevel"
 	"siteplan/solvers/internal/capacitated/search"
 	"siteplan/solvers/internal/par"
 	"siteplan/solvers/internal/progress"
 )
-
-// thread is the parts that one goroutine works with.
-type thread struct {
-	ascent   *lagrange.Ascent
-	assigner *assign.Assigner
-	searcher *search.Searcher
-	brancher *branch.Worker
-}
-
-// newThread returns a thread whose random numbers are one stream of a seed.
-func newThread(in *instance.Instance, seed, stream uint64) *thread {
-	rng := rand.New(rand.NewPCG(seed, stream))
-	t := &thread{ascent: lagrange.NewAscent(in), assigner: assign.New(in, rng)}
-	t.searcher = search.New(in, t.assigner, rng)
-	t.brancher = branch.NewWorker(in, t.ascent, t.searcher, t.assigner)
-	return t
-}
-
-func (t *thread) work() int64 {
-	return t.ascent.Work() + t.assigner.Work() + t.searcher.Work() + t.brancher.Work()
-}
 
 // solver is the state of one solve.
 type solver struct {
@@ -40,32 +19,45 @@ type solver struct {
 	runner par.Runner
 	goal   progress.Goal
 
-	// root has the incumbent, and the ascent over all plans.
-	root *thread
-	// team are the threads of closeGap.
-	team []*thread
-	// bound holds for every plan.
-	bound     float64
-	workLimit int64
+	// searcher has the incumbent, and bound holds for every plan.
+	searcher *search.Searcher
+	assigner *assign.Assigner
+	bound    float64
+
+	// These are the methods, each of which is nil until it is needed. ascent is over all plans.
+	ascent *lagrange.Ascent
+	tree   *treeSearch
+	method *multilevel.Method
+
+	startedOnAggregate bool
+	workLimit          int64
 }
 
 func newSolver(runner par.Runner, in *instance.Instance, goal progress.Goal) *solver {
+	rng := rand.New(rand.NewPCG(goal.Seed, 0))
 	s := &solver{
 		in:        in,
 		runner:    runner,
 		goal:      goal,
-		root:      newThread(in, goal.Seed, 0),
+		assigner:  assign.New(in, rng),
 		bound:     math.Inf(-1),
 		workLimit: math.MaxInt64,
 	}
-	s.root.searcher.OnImprovement = s.report
+	s.searcher = search.New(in, s.assigner, rng)
+	s.searcher.OnImprovement = s.report
 	return s
 }
 
-func (s *solver) hasPlan() bool { return s.root.searcher.Incumbent() != nil }
+func (s *solver) close() {
+	if s.method != nil {
+		s.method.Close()
+	}
+}
+
+func (s *solver) hasPlan() bool { return s.searcher.Incumbent() != nil }
 
 // cost returns the cost of the incumbent, or +Inf.
-func (s *solver) cost() float64 { return s.root.searcher.Cost() }
+func (s *solver) cost() float64 { return s.searcher.Cost() }
 
 // cutoffAt returns the bound at which a plan of some cost is within the target gap. For +Inf it returns
 // the bound that proves that there is no plan.
@@ -83,9 +75,12 @@ func (s *solver) proven() bool { return s.bound >= s.cutoff() }
 func (s *solver) done() bool { return s.proven() || s.work() > s.workLimit || s.runner.Stopped() }
 
 func (s *solver) work() int64 {
-	total := s.root.work()
-	for _, t := range s.team {
-		total += t.work()
+	total := s.searcher.Work() + s.assigner.Work() + s.tree.work()
+	if s.ascent != nil {
+		total += s.ascent.Work()
+	}
+	if s.method != nil {
+		total += s.method.Work()
 	}
 	return total
 }

@@ -6,6 +6,7 @@ import (
 
 	"siteplan/solvers/internal/capacitated/instance"
 	"siteplan/solvers/internal/capacitated/lagrange"
+	"siteplan/solvers/internal/capacitated/multilevel"
 	"siteplan/solvers/internal/model"
 )
 
@@ -14,14 +15,20 @@ type index struct {
 	instance    *instance.Instance
 	multipliers lagrange.Multipliers
 	sitePrices  []float64
+	// screened is the multilevel method's best ascent, or nil.
+	screened *lagrange.Ascent
 }
 
 // Bytes implements model.Index.
 func (x *index) Bytes() int64 {
 	const perClient, perArc, perLane = 260, 8, 32
 	in := x.instance
-	return int64(len(in.Clients))*perClient + in.Neighbours.Arcs()*perArc +
-		int64(len(in.Net.Problem.Lanes))*perLane + int64(3*x.multipliers.Bytes()) // with their step scales
+	bytes := int64(len(in.Clients))*perClient + in.Neighbours.Arcs()*perArc + int64(len(in.Net.Problem.Lanes))*perLane
+	bytes += int64(3 * x.multipliers.Bytes()) // with their step scales
+	if x.screened != nil {
+		bytes += x.screened.Bytes()
+	}
+	return bytes
 }
 
 // indexOf returns the index of a warm start, or an empty one.
@@ -34,16 +41,25 @@ func indexOf(warm *model.Warm) *index {
 	return &index{}
 }
 
+// forMultilevel returns what the multilevel method can use of a warm start, or nil for a cold one.
+func (x *index) forMultilevel(warm *model.Warm) *multilevel.Warm {
+	if warm == nil {
+		return nil
+	}
+	return &multilevel.Warm{Ascent: x.screened, SitePrices: x.sitePrices}
+}
+
 // startingPoint is what a solve knows before it starts. The zero value is a cold start.
 type startingPoint struct {
 	warm bool
-	// hasMultipliers says that the root's ascent has been given some.
-	hasMultipliers bool
+	// multipliers holds an assignment multiplier for each client, or is nil. earlier has the last solve's others.
+	multipliers []float64
+	earlier     lagrange.Multipliers
 	// sitePrices are those of the last solve's plan, or nil.
 	sitePrices []float64
 }
 
-// resume gives the root's ascent the multipliers of the last solve, if there are any.
+// resume returns a start from the multipliers of the last solve, if there are any.
 func (s *solver) resume(warm *model.Warm, earlier *index) startingPoint {
 	if warm == nil {
 		return startingPoint{}
@@ -53,17 +69,17 @@ func (s *solver) resume(warm *model.Warm, earlier *index) startingPoint {
 		from.sitePrices = earlier.sitePrices
 	}
 	multipliers := s.storedMultipliers(warm.Multipliers)
-	from.hasMultipliers = slices.ContainsFunc(multipliers, func(v float64) bool { return !math.IsNaN(v) })
-	if !from.hasMultipliers {
+	if !slices.ContainsFunc(multipliers, func(v float64) bool { return !math.IsNaN(v) }) {
 		return from
 	}
+	s.in.FillLists(s.runner)
 	cheapest := s.in.CheapestCosts()
 	for j, v := range multipliers {
 		if math.IsNaN(v) || s.hasMoved(j) {
 			multipliers[j] = max(cheapest[j], s.currentPrice(j, from.sitePrices))
 		}
 	}
-	s.root.ascent.Resume(multipliers, earlier.multipliers)
+	from.multipliers, from.earlier = multipliers, earlier.multipliers
 	return from
 }
 

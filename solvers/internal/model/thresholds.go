@@ -14,6 +14,16 @@ type Thresholds struct {
 	RegionSearchSites int
 	// SearchRegionSize is the least number of open sites in such a region.
 	SearchRegionSize int
+	// GroupsPerSite is the number of clients that its first aggregate has for each site that is likely to open, and
+	// LeastGroups the fewest in all. An instance with many more starts on that aggregate.
+	GroupsPerSite float64
+	LeastGroups   int
+	// MultilevelOpenSites is the number of open sites from which any other instance turns to covers and annealing.
+	MultilevelOpenSites int
+	// TrialWork is the work that the method which starts a solve gets, to show that it can close the gap alone.
+	TrialWork int64
+	// SampledFlowClients is the number of clients from which a flow starts from that of a sample.
+	SampledFlowClients int
 	// AnnealedAssignments is the number of assignments up to which annealing may move all.
 	AnnealedAssignments int
 
@@ -46,6 +56,8 @@ type Path string
 const (
 	SparseLists         Path = "sparse lists"
 	RegionSearch        Path = "search by regions"
+	Multilevel          Path = "multilevel"
+	Covers              Path = "regional covers"
 	Shortlist           Path = "shortlist"
 	RegionBound         Path = "bound by regions"
 	IteratedLocalSearch Path = "iterated local search"
@@ -59,6 +71,11 @@ func DefaultThresholds() Thresholds {
 		RegionSearchSites:   30,
 		SearchRegionSize:    8,
 		AnnealedAssignments: 2000,
+		GroupsPerSite:       10,
+		LeastGroups:         500,
+		MultilevelOpenSites: 12,
+		TrialWork:           100_000_000,
+		SampledFlowClients:  30_000,
 		SampleSites:         16,
 		BoundRegionSize:     24,
 		TreeArcs:            8_000_000,

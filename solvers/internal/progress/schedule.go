@@ -75,7 +75,14 @@ func (s *Schedule) latest() checkpoint { return s.history[len(s.history)-1] }
 
 // NextSlice returns the work of the next slice.
 func (s *Schedule) NextSlice() (heuristics, tree int64) {
-	slice := max(shortestSlice, s.latest().work/sliceDivisor)
+	return s.Divide(max(shortestSlice, s.latest().work/sliceDivisor))
+}
+
+// OnCourse reports whether the tree is likely to finish within a few doublings of its work.
+func (s *Schedule) OnCourse() bool { return s.treeShare == nearTreeShare }
+
+// Divide divides a slice of a given length.
+func (s *Schedule) Divide(slice int64) (heuristics, tree int64) {
 	tree = int64(float64(slice) * s.treeShare)
 	return slice - tree, tree
 }

@@ -79,7 +79,7 @@ func (an *annealer) run(runner par.Runner, trials int) (choices []int32, cost fl
 	firstTemperature := an.firstTemperature()
 	penalty := firstPenalty * firstTemperature / an.meanQuantity()
 	for _, i := range an.openBins {
-		state.bins[i].penalty = penalty
+		state.bins[i].penalty = state.bins[i].price + penalty
 	}
 
 	round := max(shortestRound, min(trials/leastRounds, trialsPerBin*len(an.openBins)+len(state.movable)/2))
@@ -124,11 +124,13 @@ func (an *annealer) adjustPenalties(progress float64) {
 	fewViolated := progress < settlingProgress && len(state.violated) < len(an.openBins)/fewViolatedDivisor
 	for _, i := range an.openBins {
 		b := &state.bins[i]
+		surcharge := b.penalty - b.price
 		if b.violation(b.load) > 0 {
-			b.penalty = min(b.penalty*penaltyGrowth*(1+progress/lateGrowthDivisor), state.in.BigM)
+			surcharge = min(surcharge*penaltyGrowth*(1+progress/lateGrowthDivisor), state.in.BigM)
 		} else if len(state.violated) == 0 || fewViolated {
-			b.penalty *= penaltyDecay
+			surcharge *= penaltyDecay
 		}
+		b.penalty = b.price + surcharge
 	}
 }
 

@@ -8,9 +8,19 @@ package assign
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"siteplan/solvers/internal/capacitated/instance"
 	"siteplan/solvers/internal/par"
+)
+
+// sampleRun is the number of neighbours for which one client of a sample stands.
+const sampleRun = 8
+
+// The work of listing the open sites.
+const (
+	workPerListedArc = 16
+	workPerList      = 200
 )
 
 // Assigner holds the memory that one flow after another reuses. Each goroutine needs its own.
@@ -20,6 +30,11 @@ type Assigner struct {
 	transport transport
 	// annealingWork is that of all annealers so far.
 	annealingWork int64
+	// whole is nil, or else the instance of which in is a view on the sites that viewSizes open.
+	whole     *instance.Instance
+	viewSizes []int32
+	// sample, if set, improves the hint of a request by first solving it for a sample of the clients.
+	sample *Assigner
 }
 
 // New returns an assigner for an instance.
@@ -27,8 +42,27 @@ func New(in *instance.Instance, rng *rand.Rand) *Assigner {
 	return &Assigner{in: in, rng: rng, transport: transport{in: in}}
 }
 
+// NewOnOpenSites returns an assigner that lists the open sites afresh for each set of sizes, and never
+// touches the instance's own neighbour lists. It suits a large instance, and takes no Domain.
+func NewOnOpenSites(in *instance.Instance, rng *rand.Rand) *Assigner {
+	a := New(in, rng)
+	a.whole = in
+	if len(in.Clients) >= in.Thresholds.SampledFlowClients {
+		if sampled := in.Sampled(sampleRun); 2*len(sampled.Clients) < len(in.Clients) {
+			a.sample = NewOnOpenSites(sampled, rng)
+		}
+	}
+	return a
+}
+
 // Work returns the work done so far.
-func (a *Assigner) Work() int64 { return a.transport.work + a.annealingWork }
+func (a *Assigner) Work() int64 {
+	work := a.transport.work + a.annealingWork
+	if a.sample != nil {
+		work += a.sample.Work()
+	}
+	return work
+}
 
 // Request asks for the flows of some sizes.
 type Request struct {
@@ -54,6 +88,14 @@ type Request struct {
 func (a *Assigner) Flows(runner par.Runner, request Request) *instance.Plan {
 	if request.Domain == nil {
 		request.Domain = &a.in.Root
+	}
+	if a.whole != nil && !slices.Equal(request.Sizes, a.viewSizes) {
+		if a.sample != nil {
+			request.Hint = a.sample.Flows(runner, request).SitePrices
+		}
+		a.in = a.whole.OnOpenSites(runner, request.Sizes, request.Hint)
+		a.viewSizes, a.transport.in = request.Sizes, a.in
+		a.transport.work += workPerListedArc*a.in.Neighbours.Arcs() + workPerList*int64(len(a.in.Clients))
 	}
 	return a.transport.solve(runner, request)
 }

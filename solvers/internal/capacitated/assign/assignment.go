@@ -61,8 +61,9 @@ type option struct {
 // bin is an open site.
 type bin struct {
 	minLoad, capacity, load float64
-	// penalty is charged for each unit of violation.
-	penalty float64
+	// penalty is charged for each unit of violation. It is price, the dual price of the bin's limit in the split
+	// flow, which just balances what a violation would save, and a surcharge that makes it a loss.
+	penalty, price float64
 	// members are the movable slots in it.
 	members []int32
 }
@@ -97,6 +98,10 @@ func newAssignment(in *instance.Instance, from *instance.Plan, prefer func(clien
 		a.bins[i].minLoad = size.MinLoad * (1 - network.Tolerance)
 		a.bins[i].capacity = size.Capacity * (1 + network.Tolerance)
 		a.cost += in.Sites[i].Cost(from.Sizes[i], 0)
+		price := from.SitePrices[i] - size.UnitCost - from.ConsumerPrices[in.ConsumerOf(i)]
+		if from.IsOpen(i) && in.IsReal(price) {
+			a.bins[i].price = math.Abs(price)
+		}
 	}
 	flows := instance.GroupFlows(from.Flows, in.Consumers())
 	for j := range in.Clients {

@@ -1,14 +1,20 @@
 package assign
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
+	"siteplan/solvers/internal/distance"
 	"siteplan/solvers/internal/flow"
 	"siteplan/solvers/internal/model"
 )
 
-// spareArcs is the number of arcs that a client starts with beyond those that the hint favours.
+// spareArcs is the number of arcs that a client of several sites starts with beyond those that it needs.
 const spareArcs = 2
+
+// usualArcs is about the number of arcs that a consumer ends with.
+const usualArcs = 3.25
 
 // buildGraph builds the graph with a first spanning tree, in which every client and every site
 // takes what the hint makes cheapest. Sites come level by level, since each passes its load up.
@@ -16,7 +22,8 @@ func (t *transport) buildGraph() {
 	in := t.in
 	t.graph.Reset(int(t.inlet(int32(len(in.Sites)))))
 	t.graph.DeclareSources(len(in.Clients))
-	lowest := t.lowestPrice(func(i int32) float64 { return t.request.Hint[i] })
+	t.graph.Reserve(int(usualArcs * float64(in.Consumers())))
+	lowest := t.setSitePrices(func(i int32) float64 { return t.request.Hint[i] })
 	for j := range in.Clients {
 		t.addClient(j, lowest)
 	}
@@ -45,48 +52,69 @@ func (t *transport) addClient(j int, lowest float64) {
 		t.violationArcs = append(t.violationArcs, unserved)
 	}
 
-	best, bestCost := unserved, unservedCost
-	spare := int(c.Redundancy) - 1 + spareArcs
+	t.added[j] = 0
+	if c.Redundancy > 1 {
+		t.startOnFirstArcs(j, options.Arcs, unserved)
+	} else {
+		t.startOnBestArc(j, options.Arcs, unserved, lowest)
+	}
+	if options.Arcs == nil {
+		t.added[j] = allAdded
+	}
+}
+
+// startOnBestArc adds the two arcs that the hint makes cheapest, and sends the client along the first, unless
+// going unserved is cheaper still.
+func (t *transport) startOnBestArc(j int, list []distance.Arc, unserved int32, lowest float64) {
+	first, second := model.None, model.None
+	firstCost, secondCost := math.Inf(1), math.Inf(1)
 	k := 0
-	for ; k < len(options.Arcs) && spare > 0; k++ {
-		arc := options.Arcs[k]
-		if !t.isOpen(arc.Site()) {
-			continue
+	for ; k < len(list) && list[k].Cost()+lowest < secondCost; k++ {
+		switch cost := list[k].Cost() + t.sitePrices[list[k].Site()]; {
+		case cost < firstCost:
+			second, secondCost = first, firstCost
+			first, firstCost = k, cost
+		case cost < secondCost:
+			second, secondCost = k, cost
 		}
-		if arc.Cost()+lowest >= bestCost {
-			spare--
+	}
+	t.work += int64(k)
+	start, quantity := unserved, t.in.Clients[j].Quantity
+	if first != model.None {
+		if arc := t.addClientArc(j, list[first]); firstCost < t.graph.Cost(unserved) {
+			start = arc
+			t.addStartLoad(arc, quantity)
 		}
-		added := t.addClientArc(j, arc)
-		if cost := arc.Cost() + t.request.Hint[arc.Site()]; cost < bestCost {
-			best, bestCost = added, cost
+	}
+	if second != model.None {
+		t.addClientArc(j, list[second])
+	}
+	t.graph.AddToTree(start, quantity)
+}
+
+// startOnFirstArcs adds the first arcs of a client of several sites, and fills those that the hint makes cheapest.
+func (t *transport) startOnFirstArcs(j int, list []distance.Arc, unserved int32) {
+	c := &t.in.Clients[j]
+	wanted, k := int(c.Redundancy)+spareArcs, 0
+	t.starting = t.starting[:0]
+	for ; k < len(list) && len(t.starting) < wanted; k++ {
+		if t.isOpen(list[k].Site()) {
+			t.starting = append(t.starting, t.addClientArc(j, list[k]))
 		}
 	}
 	t.work += int64(k)
 	t.added[j] = int32(k)
-	if options.Arcs == nil {
-		t.added[j] = allAdded
+	price := func(arc int32) float64 {
+		_, inlet := t.graph.Ends(arc)
+		return t.graph.Cost(arc) + t.sitePrices[t.siteAt(inlet)]
 	}
-
-	if c.Redundancy > 1 {
-		t.startOnFirstArcs(j, unserved)
-		return
-	}
-	t.graph.AddToTree(best, c.Quantity)
-	if best != unserved {
-		t.addStartLoad(best, c.Quantity)
-	}
-}
-
-// startOnFirstArcs fills the first arcs of a client of several sites, which follow its unserved one.
-func (t *transport) startOnFirstArcs(j int, unserved int32) {
-	c := &t.in.Clients[j]
-	missing := c.Redundancy
-	for arc := unserved + 1; arc < t.graph.Arcs() && missing > 0; arc++ {
+	slices.SortFunc(t.starting, func(a, b int32) int { return cmp.Compare(price(a), price(b)) })
+	filled := t.starting[:min(len(t.starting), int(c.Redundancy))]
+	for _, arc := range filled {
 		t.graph.Saturate(arc)
 		t.addStartLoad(arc, c.Quantity)
-		missing--
 	}
-	t.graph.AddToTree(unserved, missing*c.Quantity)
+	t.graph.AddToTree(unserved, (c.Redundancy-float64(len(filled)))*c.Quantity)
 }
 
 func (t *transport) addStartLoad(arc int32, quantity float64) {
@@ -139,20 +167,16 @@ func (t *transport) addSite(i int32) {
 	if size.Capacity > size.MinLoad {
 		addSegment(outlet, size.Capacity-size.MinLoad, size.UnitCost)
 	}
-	t.violationArcs = append(t.violationArcs, addSegment(flow.Root, math.Inf(1), t.deadEndCost()))
+	t.violationArcs = append(t.violationArcs, addSegment(flow.Root, math.Inf(1), t.in.DeadEndCost()))
 	if outlet != flow.Root {
 		t.addSupply(i, min(t.startLoads[i], size.Capacity))
 	}
 }
 
-// deadEndCost is the cost of flow that a site cannot pass on. It is dearer than leaving the client
-// unserved, even after the rewards for minimum loads on every level.
-func (t *transport) deadEndCost() float64 { return t.in.BigM * float64(2+len(t.in.Levels)) }
-
 // addSupply joins a site to its open suppliers, and starts its load on the cheapest.
 func (t *transport) addSupply(i int32, load float64) {
 	outlet := t.outlet(i)
-	best, bestCost := t.graph.AddArc(outlet, flow.Root, math.Inf(1), t.deadEndCost()), math.Inf(1)
+	best, bestCost := t.graph.AddArc(outlet, flow.Root, math.Inf(1), t.in.DeadEndCost()), math.Inf(1)
 	t.violationArcs = append(t.violationArcs, best)
 	supplier := int32(model.None)
 	for _, arc := range t.in.Sites[i].Supply {

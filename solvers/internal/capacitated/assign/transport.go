@@ -7,6 +7,7 @@ import (
 	"siteplan/solvers/internal/capacitated/instance"
 	"siteplan/solvers/internal/distance"
 	"siteplan/solvers/internal/flow"
+	"siteplan/solvers/internal/model"
 	"siteplan/solvers/internal/network"
 	"siteplan/solvers/internal/par"
 )
@@ -34,12 +35,16 @@ type transport struct {
 	graph   flow.Network
 	request Request
 
-	// added holds, for each client, how far along its list arcs have been added.
+	// sitePrices holds the price of each site on level 0, which is +Inf if it is closed.
+	sitePrices []float64
+	// added holds, for each client, the length of the part of its list that needs no pricing. A client
+	// of several sites has all of those arcs in the graph.
 	added []int32
 	// startLoads holds each site's load in the starting flow.
 	startLoads []float64
 	// violationArcs break a rule if they carry flow, and minLoadArcs unless they are full.
 	violationArcs, minLoadArcs []int32
+	starting                   []int32 // scratch space
 
 	work int64
 }
@@ -95,17 +100,6 @@ func (t *transport) solve(runner par.Runner, request Request) *instance.Plan {
 	return t.readPlan(optimal)
 }
 
-// lowestPrice returns the lowest price of an open site on level 0.
-func (t *transport) lowestPrice(price func(site int32) float64) float64 {
-	lowest := math.Inf(1)
-	for _, i := range t.in.Levels[0] {
-		if t.isOpen(i) {
-			lowest = min(lowest, price(i))
-		}
-	}
-	return lowest
-}
-
 // addClientArc adds an arc from a client's list. A client of several sites takes no more than
 // its quantity from each.
 func (t *transport) addClientArc(client int, arc distance.Arc) int32 {
@@ -116,36 +110,66 @@ func (t *transport) addClientArc(client int, arc distance.Arc) int32 {
 	return t.graph.AddArc(t.clientNode(client), t.inlet(arc.Site()), limit, arc.Cost())
 }
 
-// addImprovingArcs adds the listed arcs of negative reduced cost, with those before them in
-// their lists. It reports whether there were any.
+// addImprovingArcs adds listed arcs of negative reduced cost, and reports whether there were any.
 func (t *transport) addImprovingArcs() (found bool) {
 	potential := t.graph.Potential
-	lowest := t.lowestPrice(func(i int32) float64 { return potential[t.inlet(i)] })
+	lowest := t.setSitePrices(func(i int32) float64 { return potential[t.inlet(i)] })
 	for j := range t.in.Clients {
 		list := t.in.Options(t.request.Domain, j).Arcs
 		price := potential[t.clientNode(j)]
-		toBeat := price - pricingTolerance*math.Abs(price)
 		start := int(t.added[j])
-		end, k := start, start
+		best, last, least := model.None, model.None, price
+		k := start
 		for ; k < len(list) && list[k].Cost()+lowest < price; k++ {
-			if i := list[k].Site(); t.isOpen(i) && list[k].Cost()+potential[t.inlet(i)] < toBeat {
-				end = k + 1
+			cost := list[k].Cost() + t.sitePrices[list[k].Site()]
+			if cost < price && cost < price-pricingTolerance*(math.Abs(price)+list[k].Cost()) {
+				last = k
+				if cost < least {
+					best, least = k, cost
+				}
 			}
 		}
 		t.work += int64(workPerPricedClient + k - start)
-		for k := start; k < end; k++ {
-			if t.isOpen(list[k].Site()) {
-				t.addClientArc(j, list[k])
-				found = true
+		if best == model.None {
+			continue
+		}
+		found = true
+		if t.in.Clients[j].Redundancy == 1 {
+			// Its arcs are never full, so one of negative reduced cost is not in the graph yet.
+			t.addClientArc(j, list[best])
+			continue
+		}
+		for _, arc := range list[start : last+1] {
+			if t.isOpen(arc.Site()) {
+				t.addClientArc(j, arc)
 			}
 		}
-		t.added[j] = int32(end)
+		t.added[j] = int32(last + 1)
 	}
 	return found
+}
+
+// setSitePrices fills sitePrices, and returns the lowest on level 0.
+func (t *transport) setSitePrices(price func(site int32) float64) (lowest float64) {
+	t.sitePrices = slices.Grow(t.sitePrices[:0], len(t.in.Sites))[:len(t.in.Sites)]
+	lowest = math.Inf(1)
+	for _, i := range t.in.Levels[0] {
+		t.sitePrices[i] = math.Inf(1)
+		if t.isOpen(i) {
+			t.sitePrices[i] = price(i)
+			lowest = min(lowest, t.sitePrices[i])
+		}
+	}
+	return lowest
 }
 
 // growLists lengthens the lists whose clients' prices are past their floors, if the request
 // allows it, and reports whether it did.
 func (t *transport) growLists(runner par.Runner) bool {
-	return t.request.MayGrow && t.in.GrowPast(runner, t.graph.Potential[t.clientNode(0):t.inlet(0)])
+	if !t.request.MayGrow {
+		return false
+	}
+	potential := t.graph.Potential
+	lowest := t.setSitePrices(func(i int32) float64 { return potential[t.inlet(i)] })
+	return t.in.GrowPast(runner, potential[t.clientNode(0):t.inlet(0)], lowest)
 }

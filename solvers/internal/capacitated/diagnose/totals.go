@@ -65,14 +65,10 @@ func minimumLoads(in *instance.Instance) error {
 			sites = append(sites, int32(i))
 		}
 	}
-	total := 0.0
-	for j := range in.Clients {
-		total += in.Clients[j].Load()
-	}
-	if most := slices.Max(byLevel); most > total*(1+network.Tolerance) {
+	if most := slices.Max(byLevel); most > in.TotalLoad*(1+network.Tolerance) {
 		return model.Infeasible(
 			"the facilities that must be open (%s) have a min_load of %s in all, but total demand is only %s",
-			model.FacilityNames(p, sites), model.Number(most), model.Number(total))
+			model.FacilityNames(p, sites), model.Number(most), model.Number(in.TotalLoad))
 	}
 	return nil
 }

@@ -53,11 +53,20 @@ func (in *Instance) addClients() {
 			in.AnySingleSourced = in.AnySingleSourced || c.SingleSourced
 			in.AllSingleSourced = in.AllSingleSourced && c.SingleSourced
 		}
+		in.TotalLoad += c.Load()
 		if c.MustServe() {
 			in.RequiredLoad += c.Load()
 		}
 	}
 	in.AllSingleSourced = in.AllSingleSourced && in.AnySingleSourced
+}
+
+// AllowSplitting relaxes single-sourcing. It must come before any use of the instance.
+func (in *Instance) AllowSplitting() {
+	for j := range in.Clients {
+		in.Clients[j].SingleSourced = false
+	}
+	in.AnySingleSourced, in.AllSingleSourced, in.Integral = false, false, false
 }
 
 func (in *Instance) addDemand(j int32) {

@@ -50,8 +50,8 @@ type Instance struct {
 	// such a site may want a client at a loss.
 	Columns [][]distance.Arc
 
-	// RequiredLoad is the load of the clients that must be served.
-	RequiredLoad                       float64
+	// TotalLoad is the load of all clients, and RequiredLoad of those that must be served.
+	TotalLoad, RequiredLoad            float64
 	AnySingleSourced, AllSingleSourced bool
 	// Integral says that every plan's cost is an integer.
 	Integral bool
@@ -73,6 +73,13 @@ type Instance struct {
 // New prepares a network. It takes over the neighbour lists of an earlier instance, which may
 // be nil, for the demands that have not changed. It works past the runner's deadline.
 func New(runner par.Runner, net *network.Network, thresholds *model.Thresholds, earlier *Instance) *Instance {
+	in := NewUnlisted(runner, net, thresholds, earlier)
+	in.FillLists(runner)
+	return in
+}
+
+// NewUnlisted is New, but leaves new sparse lists empty until FillLists or Grow.
+func NewUnlisted(runner par.Runner, net *network.Network, thresholds *model.Thresholds, earlier *Instance) *Instance {
 	in := &Instance{
 		Net:        net,
 		Sites:      net.Sites,
@@ -96,7 +103,10 @@ func New(runner par.Runner, net *network.Network, thresholds *model.Thresholds, 
 	if earlier != nil {
 		in.inheritLists(earlier)
 	}
-	in.fillLists(runner)
+	in.prepareTargets(runner)
+	if in.Dense {
+		in.FillLists(runner)
+	}
 	in.setCostScales()
 	in.Integral = in.costsAreIntegral()
 	return in

@@ -44,8 +44,8 @@ func (in *Instance) inheritLists(earlier *Instance) {
 	}
 }
 
-// fillLists gives a first list to every client that has none.
-func (in *Instance) fillLists(runner par.Runner) {
+// prepareTargets gives a target to every client that has no list, and pinned clients their lists.
+func (in *Instance) prepareTargets(runner par.Runner) {
 	table := in.Neighbours
 	runner.Untimed().For(len(in.Clients), targetChunk, func(_, lo, hi int) {
 		for j := lo; j < hi; j++ {
@@ -54,12 +54,12 @@ func (in *Instance) fillLists(runner par.Runner) {
 			}
 		}
 	})
-	for j, c := range in.Clients {
-		if c.Pin != model.None {
-			only := distance.NewArc(c.Pin, in.Net.Costs.Pair(c.Pin, c.Demand).Cost)
-			table.Set(j, []distance.Arc{only}, math.Inf(1))
-		}
-	}
+	in.listPins()
+}
+
+// FillLists gives a first list to every client that has none.
+func (in *Instance) FillLists(runner par.Runner) {
+	table := in.Neighbours
 	in.Grow(runner, func(thread, j int) float64 {
 		switch {
 		case in.Dense:
@@ -72,12 +72,27 @@ func (in *Instance) fillLists(runner par.Runner) {
 	})
 }
 
+// listPins gives each pinned client the list of its one site.
+func (in *Instance) listPins() {
+	for j := range in.Clients {
+		if c := &in.Clients[j]; c.Pin != model.None {
+			only := distance.NewArc(c.Pin, in.Net.Costs.Pair(c.Pin, c.Demand).Cost)
+			in.Neighbours.Set(j, []distance.Arc{only}, math.Inf(1))
+		}
+	}
+}
+
 // Grow lengthens lists as distance.Table.Grow does, and reports whether any grew. It works past
 // the deadline, since a flow needs its lists.
 func (in *Instance) Grow(runner par.Runner, limit func(thread, client int) float64) bool {
+	return in.GrowInTime(runner.Untimed(), limit)
+}
+
+// GrowInTime is Grow, but leaves the rest of the lists as they are when the runner stops.
+func (in *Instance) GrowInTime(runner par.Runner, limit func(thread, client int) float64) bool {
 	table := in.Neighbours
 	var grew atomic.Bool
-	table.Grow(runner.Untimed(), func(thread, j int) float64 {
+	table.Grow(runner, func(thread, j int) float64 {
 		upTo := limit(thread, j)
 		if upTo >= table.Floors[j] {
 			grew.Store(true)
@@ -92,14 +107,14 @@ func (in *Instance) Grow(runner par.Runner, limit func(thread, client int) float
 }
 
 // GrowPast lengthens by half each list whose floor its client's price has reached, and reports
-// whether there was one. A site off such a list might be worth using.
-func (in *Instance) GrowPast(runner par.Runner, prices []float64) bool {
+// whether there was one. A site off such a list might be worth using, if it asked lowestSitePrice.
+func (in *Instance) GrowPast(runner par.Runner, prices []float64, lowestSitePrice float64) bool {
 	if in.Dense {
 		return false
 	}
 	return in.Grow(runner, func(thread, j int) float64 {
 		c := &in.Clients[j]
-		cheapestUnlisted := in.Neighbours.Floors[j] + in.LeastSupplyCost
+		cheapestUnlisted := in.Neighbours.Floors[j] + lowestSitePrice
 		if prices[j] < cheapestUnlisted || cheapestUnlisted >= c.Penalty*c.Redundancy {
 			return distance.Skip
 		}

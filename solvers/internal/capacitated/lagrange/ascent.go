@@ -8,8 +8,8 @@ import (
 )
 
 const (
-	// deflection is the weight of a new subgradient in the direction of a step.
-	deflection = 0.08
+	// coldDeflection is the weight of a new subgradient in the direction of a step, after a guess.
+	coldDeflection = 0.08
 	// averaging is the least weight of a new selection in the average one.
 	averaging = 0.05
 
@@ -37,6 +37,7 @@ type Ascent struct {
 	// bestSites and reducedCostBound are the relaxation's solution at best.
 	bestSites        []siteSolution
 	reducedCostBound float64
+	countMultiplier  float64
 	// meanOpening and meanSize are the average selection.
 	meanOpening, meanSize []float64
 
@@ -45,6 +46,8 @@ type Ascent struct {
 	// scales says how far each multiplier moves for a unit of subgradient and of step size.
 	scales   []float64
 	stepSize float64
+	// deflection is the weight of a new subgradient in the direction.
+	deflection float64
 	// steps counts the steps since Start, and streak the last of them that all raised the bound.
 	steps, streak int
 }
@@ -55,6 +58,7 @@ func NewAscent(in *instance.Instance) *Ascent {
 	r := newRelaxation(in)
 	return &Ascent{
 		relaxation:  r,
+		deflection:  coldDeflection,
 		best:        make([]float64, r.layout.length),
 		bestSites:   make([]siteSolution, len(in.Sites)),
 		meanOpening: make([]float64, len(in.Sites)),
@@ -62,6 +66,14 @@ func NewAscent(in *instance.Instance) *Ascent {
 		current:     make([]float64, r.layout.length),
 		direction:   make([]float64, r.layout.length),
 	}
+}
+
+// NewScreenedAscent returns an ascent for the root of an instance whose sites have many items each. Its steps
+// are several times faster, and it can take partitions. Its knapsacks are never binary.
+func NewScreenedAscent(in *instance.Instance) *Ascent {
+	a := NewAscent(in)
+	a.relaxation.startScreening()
+	return a
 }
 
 // Settings are those of one ascent.
@@ -75,7 +87,7 @@ type Settings struct {
 // Start begins an ascent within a domain from the best multipliers, and bounds it at those.
 func (a *Ascent) Start(d *instance.Domain, settings Settings) {
 	r := a.relaxation
-	r.binary = settings.Binary
+	r.binary = settings.Binary && r.screens == nil
 	r.enter(d)
 	a.lowerToCeilings(a.best)
 	copy(a.current, a.best)
@@ -87,8 +99,13 @@ func (a *Ascent) Start(d *instance.Domain, settings Settings) {
 }
 
 func (a *Ascent) lowerToCeilings(multipliers []float64) {
+	if a.relaxation.covers != nil {
+		return // a ceiling then limits a sum of multipliers, and the bound charges for passing it
+	}
 	for j, ceiling := range a.relaxation.ceilings {
-		multipliers[j] = min(multipliers[j], ceiling)
+		if multipliers[j] > ceiling {
+			multipliers[j] = ceiling
+		}
 	}
 }
 
@@ -96,7 +113,14 @@ func (a *Ascent) lowerToCeilings(multipliers []float64) {
 // goroutine may use the instance meanwhile.
 func (a *Ascent) GrowLists(runner par.Runner) {
 	r := a.relaxation
-	r.in.GrowPast(runner, a.current)
+	switch {
+	case r.in.Dense:
+		return
+	case r.screens != nil && a.scales != nil:
+		a.growScreened(runner)
+	default:
+		r.in.GrowPast(runner, a.current, r.in.LeastSupplyCost)
+	}
 	if r.domain != nil {
 		r.enter(r.domain)
 	}
@@ -132,21 +156,15 @@ func (a *Ascent) Run(runner par.Runner, steps int, decay, cutoff float64) {
 func (a *Ascent) step() {
 	r := a.relaxation
 	for k, subgradient := range r.subgradient {
-		direction := a.direction[k] + deflection*(subgradient-a.direction[k])
+		direction := a.direction[k] + a.deflection*(subgradient-a.direction[k])
 		a.direction[k] = direction
 		// Looking one step ahead, as in Nesterov's method, damps the swings of the deflection.
-		a.current[k] += a.stepSize * a.scales[k] * (direction + (subgradient-direction)*deflection)
+		a.current[k] += a.stepSize * a.scales[k] * (direction + (subgradient-direction)*a.deflection)
 	}
-	for j, ceiling := range r.ceilings {
-		if a.current[j] > ceiling {
-			a.current[j] = ceiling
-		}
-	}
-	pathsAndLinks := a.current[len(r.ceilings):r.layout.rowStart]
-	for k, multiplier := range pathsAndLinks {
-		if multiplier < 0 {
-			pathsAndLinks[k] = 0
-		}
+	a.lowerToCeilings(a.current)
+	raiseToZero(a.current[len(r.ceilings):r.layout.rowStart])
+	for k := range r.covers.count() {
+		raiseToZero(a.current[r.covers.layers[k].imports:r.covers.layers[k].copies])
 	}
 	rows := r.layout.rows(a.current)
 	for k := range rows {
@@ -156,9 +174,18 @@ func (a *Ascent) step() {
 	r.work += int64(workPerMultiplier * len(a.current))
 }
 
+func raiseToZero(multipliers []float64) {
+	for k, multiplier := range multipliers {
+		if multiplier < 0 {
+			multipliers[k] = 0
+		}
+	}
+}
+
 func (a *Ascent) recordBest(bound float64) {
 	a.bound = bound
 	a.reducedCostBound = a.relaxation.reducedCostBound
+	a.countMultiplier = a.relaxation.countMultiplier
 	copy(a.best, a.current)
 	copy(a.bestSites, a.relaxation.sites)
 }
@@ -197,6 +224,37 @@ func (a *Ascent) Fractional() *instance.Fractional {
 		}
 	}
 	return &instance.Fractional{Sites: sites, ReducedCostBound: a.reducedCostBound}
+}
+
+// LastSelection returns the size numbers of the sites that the last step selected more than half.
+func (a *Ascent) LastSelection() []int32 {
+	sizes := make([]int32, len(a.relaxation.sites))
+	for i, site := range a.relaxation.sites {
+		if site.selected > 0.5 {
+			sizes[i] = site.size
+		}
+	}
+	return sizes
+}
+
+// Retire lets go of the memory that Inherit does not need. The ascent can take no more steps.
+func (a *Ascent) Retire() {
+	if a.scales == nil {
+		a.Rescale()
+	}
+	r := a.relaxation
+	a.current, a.direction = nil, nil
+	r.items, r.parts, r.subgradient, r.lists, r.ceilings = nil, nil, nil, nil, nil
+}
+
+// Bytes estimates the memory of a retired ascent.
+func (a *Ascent) Bytes() int64 {
+	const perMultiplier, perCell = 16, 256
+	bytes := perMultiplier * len(a.best)
+	if c := a.relaxation.covers; c != nil {
+		bytes += len(c.abroad) + perCell*c.cells.Count
+	}
+	return int64(bytes)
 }
 
 // Save returns a copy of the best multipliers.

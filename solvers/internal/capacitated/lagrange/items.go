@@ -67,13 +67,7 @@ func (r *relaxation) offerDirectly(client int, multiplier float64) {
 func (r *relaxation) offer(client int, multipliers []float64) {
 	in, c := r.in, &r.in.Clients[client]
 	paths := r.layout.paths(multipliers, client)
-	r.priceUpperPaths(paths)
-	for k, profit := range paths {
-		if profit > 0 {
-			i := r.layout.uppers[k]
-			r.items[i] = append(r.items[i], knapsack.Item{Profit: profit, Weight: c.Load(), ID: int32(client)})
-		}
-	}
+	r.offerToUppers(client, paths)
 	hasLinks, hasLevels := r.layout.hasLinks(client), len(in.Levels) > 1
 	offered := 0
 	for _, arc := range r.lists[client] {
@@ -97,7 +91,20 @@ func (r *relaxation) offer(client int, multipliers []float64) {
 		}
 		r.items[i] = append(r.items[i], knapsack.Item{Profit: profit, Weight: c.Quantity, ID: int32(client)})
 	}
-	r.work += int64(workPerItem*offered + workPerPathMultiplier*len(paths))
+	r.work += int64(workPerItem * offered)
+}
+
+// offerToUppers adds a client to the knapsacks of the upper sites, and prices its paths through them.
+func (r *relaxation) offerToUppers(client int, paths []float64) {
+	r.priceUpperPaths(paths)
+	load := r.in.Clients[client].Load()
+	for k, profit := range paths {
+		if profit > 0 {
+			i := r.layout.uppers[k]
+			r.items[i] = append(r.items[i], knapsack.Item{Profit: profit, Weight: load, ID: int32(client)})
+		}
+	}
+	r.work += int64(workPerPathMultiplier * len(paths))
 }
 
 func (r *relaxation) linkCharge(multipliers []float64, client int, site int32) float64 {

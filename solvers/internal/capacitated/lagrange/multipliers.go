@@ -21,8 +21,9 @@ type layout struct {
 	// linkStart gives the place of each client's linking multipliers, or model.None. It is nil
 	// if no client has any.
 	linkStart []int32
-	rowStart  int
-	length    int
+	// The row multipliers are from rowStart to rowEnd. Those of any covers follow, up to length.
+	rowStart, rowEnd int
+	length           int
 }
 
 func newLayout(in *instance.Instance) layout {
@@ -47,7 +48,8 @@ func newLayout(in *instance.Instance) layout {
 		l.linkStart[j] = int32(l.rowStart)
 		l.rowStart += linkedArcs
 	}
-	l.length = l.rowStart + len(in.Net.Rows.Rows())
+	l.rowEnd = l.rowStart + len(in.Net.Rows.Rows())
+	l.length = l.rowEnd
 	return l
 }
 
@@ -73,6 +75,14 @@ func (l *layout) links(vector []float64, client int) []float64 {
 	return vector[start : start+min(linkedArcs, len(l.in.Neighbours.Lists[client]))]
 }
 
+// allLinks is links, with the places that the client's list is still too short for.
+func (l *layout) allLinks(vector []float64, client int) []float64 {
+	if !l.hasLinks(client) {
+		return nil
+	}
+	return vector[l.linkStart[client] : l.linkStart[client]+linkedArcs]
+}
+
 // link returns the place of the linking multiplier of a pair, or nil if it has none.
 func (l *layout) link(vector []float64, client int, site int32) *float64 {
 	links := l.links(vector, client)
@@ -85,7 +95,7 @@ func (l *layout) link(vector []float64, client int, site int32) *float64 {
 }
 
 // rows returns the row multipliers, one for each of the network's constraint rows.
-func (l *layout) rows(vector []float64) []float64 { return vector[l.rowStart:] }
+func (l *layout) rows(vector []float64) []float64 { return vector[l.rowStart:l.rowEnd] }
 
 // Multipliers is a copy of the multipliers of a bound, with the step scales that go with them.
 // It is kept in single precision, since every open node of a tree holds one.

@@ -54,6 +54,16 @@ type relaxation struct {
 	// count is the row on the number of open sites, which is kept rather than priced.
 	count constraint.Cardinality
 
+	// screens is nil unless items are screened, and covers unless there are partitions too.
+	screens []screen
+	entries []entry
+	covers  *covers
+	// threads is the most that a screened evaluation may use, and parts holds their memory.
+	threads int
+	parts   []part
+	// meanMargin is how far a mean client's multiplier is above its cheapest cost.
+	meanMargin float64
+
 	domain *instance.Domain
 	// binary asks for binary knapsacks, which are slower and give a higher bound.
 	binary bool
@@ -66,6 +76,8 @@ type relaxation struct {
 	// These are the result of the last evaluate.
 	sites            []siteSolution
 	reducedCostBound float64
+	// countMultiplier is the multiplier that the selection implies for the count row.
+	countMultiplier float64
 	// subgradient is per unit of each client's quantity.
 	subgradient []float64
 
@@ -135,7 +147,7 @@ func (r *relaxation) withoutClosedSites(list []distance.Arc) []distance.Arc {
 
 // rowRange returns the range of a row's multiplier.
 func (r *relaxation) rowRange(row int) (least, most float64) {
-	if row == r.count.Row {
+	if row == r.count.Row && r.covers == nil {
 		return 0, 0
 	}
 	return r.in.Net.Rows.Rows()[row].MultiplierRange()
@@ -144,7 +156,8 @@ func (r *relaxation) rowRange(row int) (least, most float64) {
 // evaluate returns L, which is +Inf if the domain has no plan. If it is finite, it also sets
 // the subgradient.
 func (r *relaxation) evaluate(multipliers []float64) float64 {
-	bound := r.in.Net.Constant + r.fillKnapsacks(multipliers)
+	r.covers.setPremiums(multipliers)
+	bound := r.in.Net.Constant + r.solveSites(multipliers)
 	magnitude := math.Abs(bound)
 	rowMultipliers := r.layout.rows(multipliers)
 	for k, row := range r.in.Net.Rows.Rows() {
@@ -153,11 +166,15 @@ func (r *relaxation) evaluate(multipliers []float64) float64 {
 	}
 	magnitude += math.Abs(bound)
 
-	for i := range r.sites {
-		r.sites[i] = r.solveSite(int32(i), rowMultipliers, continuous)
-	}
-	r.reducedCostBound = bound
+	r.reducedCostBound, r.countMultiplier = bound, 0
 	for level := range r.in.Levels {
+		if level == 0 && r.covers != nil {
+			value, size := r.selectByCovers(multipliers)
+			bound += value
+			magnitude += size
+			r.reducedCostBound = math.Inf(-1) // covers give no reduced costs
+			continue
+		}
 		chosen := r.selectSites(level, rowMultipliers)
 		bound += chosen.value
 		r.reducedCostBound += chosen.reducedCostValue
@@ -169,6 +186,18 @@ func (r *relaxation) evaluate(multipliers []float64) float64 {
 	r.setSubgradient(multipliers)
 	r.reducedCostBound -= roundoff * magnitude
 	return bound - roundoff*magnitude
+}
+
+// solveSites solves the subproblem of every site, and returns the clients' own terms in L.
+func (r *relaxation) solveSites(multipliers []float64) (paid float64) {
+	if r.screens != nil {
+		return r.solveScreenedSites(multipliers)
+	}
+	paid = r.fillKnapsacks(multipliers)
+	for i := range r.sites {
+		r.sites[i] = r.solveSite(int32(i), r.layout.rows(multipliers), continuous)
+	}
+	return paid
 }
 
 // payment returns a client's own term in L for each unit of its quantity, and whether that is
@@ -189,7 +218,10 @@ func (r *relaxation) payment(multipliers []float64, client int) (amount float64,
 // setSubgradient measures how far the selected sites and their knapsacks break the relaxed
 // constraints.
 func (r *relaxation) setSubgradient(multipliers []float64) {
-	clear(r.subgradient)
+	clear(r.subgradient[:r.layout.rowEnd])
+	if r.covers != nil {
+		r.covers.setCopySubgradients(r.subgradient, r.in.Levels[0])
+	}
 	for j := range r.in.Clients {
 		if _, served := r.payment(multipliers, j); served {
 			r.subgradient[j] = r.in.Clients[j].Redundancy
@@ -197,6 +229,10 @@ func (r *relaxation) setSubgradient(multipliers []float64) {
 			for k := range links {
 				links[k] = -1
 			}
+		}
+		if r.covers != nil && multipliers[j]+r.covers.premium(j) > r.ceilings[j] {
+			r.subgradient[j] = 0
+			r.covers.addImport(r.subgradient, j, model.None, r.in.Clients[j].Load())
 		}
 	}
 	r.activity.Reset(nil)
@@ -228,6 +264,9 @@ func (r *relaxation) subtractFlows(i int32, multipliers []float64) {
 			r.layout.paths(r.subgradient, j)[r.layout.upperPlace[i]] -= flow * r.in.Clients[j].Redundancy
 		default:
 			r.subgradient[j] -= flow
+			if r.covers != nil {
+				r.covers.addImport(r.subgradient, j, i, flow*r.in.Clients[j].Quantity)
+			}
 			if r.layout.hasLinks(j) {
 				if link := r.layout.link(r.subgradient, j, i); link != nil {
 					*link += flow

@@ -16,6 +16,8 @@ const (
 	// leastMargin keeps the total margin above zero, as a share of a site's part in the trivial
 	// upper bound.
 	leastMargin = 1e-9
+	// copyScale is how far a copy multiplier moves, against a mean site's earnings.
+	copyScale = 1.5
 )
 
 // Rescale sets the step scales from the best multipliers. A client's scale follows its margin:
@@ -33,14 +35,22 @@ func (a *Ascent) Rescale() {
 	sites := float64(1 + len(in.Sites))
 	totalMargin = max(totalMargin, leastMargin*in.TrivialUpperBound/sites)
 
+	a.relaxation.meanMargin = totalMargin / max(totalQuantity, math.SmallestNonzeroFloat32)
+
 	a.scales = make([]float64, layout.length) // not in place, since saved multipliers share them
 	for j, margin := range margins {
 		a.scales[j] = margin + meanMarginWeight*totalMargin/totalQuantity
 		fill(layout.paths(a.scales, j), a.scales[j]*secondaryScale)
 		fill(layout.links(a.scales, j), a.scales[j]*secondaryScale)
 	}
-	// For each site too many, a row's price for a site moves in proportion to a site's mean margin.
-	rowScales := layout.rows(a.scales)
+	a.scaleRows(totalMargin)
+}
+
+// scaleRows makes a row's price for a site move, for each site too many, in proportion to a site's mean margin.
+func (a *Ascent) scaleRows(totalMargin float64) {
+	in := a.relaxation.in
+	sites := float64(1 + len(in.Sites))
+	rowScales := a.relaxation.layout.rows(a.scales)
 	for k, row := range in.Net.Rows.Rows() {
 		if coefficient := meanCoefficient(in.Net, row); coefficient > 0 {
 			rowScales[k] = totalMargin / sites / coefficient / coefficient

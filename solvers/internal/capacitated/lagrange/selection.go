@@ -181,6 +181,7 @@ func (r *relaxation) selectByCount() selection {
 	if taken != profitable {
 		countMultiplier = -(free[max(0, taken-1)].Profit + free[min(taken, len(free)-1)].Profit) / 2
 	}
+	r.countMultiplier = countMultiplier
 	for k, item := range free {
 		site := &r.sites[item.ID]
 		site.reducedCost += countMultiplier

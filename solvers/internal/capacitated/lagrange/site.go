@@ -28,6 +28,8 @@ type siteSolution struct {
 	value   float64
 	size    int32
 	packing knapsack.Packing
+	// critical is the least profit of an item that any of its sizes takes at the margin.
+	critical float64
 	// final says that a binary knapsack would not raise the value.
 	final bool
 
@@ -43,7 +45,8 @@ func (r *relaxation) solveSite(i int32, rowMultipliers []float64, kind knapsackK
 	price := r.in.Net.Rows.Price(i, rowMultipliers)
 	fixedCostFactor := 1 + price.FixedCost
 	first, last := max(1, r.domain.Lo[i]), r.domain.Hi[i]
-	if module, modular := site.Sizes.Module(); modular && first < last {
+	listed := r.covers.listsSizes(r.in, i)
+	if module, modular := site.Sizes.Module(); modular && first < last && !listed {
 		// With continuous knapsacks the value is convex in the number of copies, so the best is
 		// next to the load of the items that pay for their share of a copy.
 		enough := last
@@ -54,12 +57,17 @@ func (r *relaxation) solveSite(i int32, rowMultipliers []float64, kind knapsackK
 		kind = continuous
 	}
 
-	best := siteSolution{value: math.Inf(1)}
+	best := siteSolution{value: math.Inf(1), critical: math.Inf(1)}
 	for number := first; number <= last; number++ {
 		size := site.Sizes.At(number)
 		packing := r.pack(items, size, kind)
-		if value := fixedCostFactor*size.FixedCost - packing.Gain; value < best.value {
+		value := fixedCostFactor*size.FixedCost - packing.Gain
+		if value < best.value {
 			best.value, best.size, best.packing = value, number, packing
+		}
+		best.critical = min(best.critical, packing.CriticalProfit+size.UnitCost)
+		if listed {
+			r.covers.values[r.covers.firstOption[i]+number] = value + site.ChangeCost + price.Opening
 		}
 	}
 	if best.size != last && best.size != network.Closed {

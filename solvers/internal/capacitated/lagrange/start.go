@@ -75,7 +75,7 @@ func (a *Ascent) boundAtMargins(runner par.Runner, cheapest []float64, m margins
 			paths[r.layout.upperPlace[arc.Site()]] = max(0, m.upper-extra)
 		}
 	}
-	for in.GrowPast(runner, a.current) {
+	for in.GrowPast(runner, a.current, in.LeastSupplyCost) {
 		if runner.Stopped() {
 			break
 		}

@@ -86,6 +86,7 @@ func (s *Searcher) repair(d *instance.Domain, w wish) ([]int32, bool) {
 	in := s.in
 	for _, level := range in.Levels {
 		s.coverLoad(d, level, w)
+		s.fitMinLoads(d, level, w)
 	}
 	fixings := make([]constraint.Fixing, len(in.Sites))
 	fixedCosts := make([]float64, len(in.Sites))
@@ -143,6 +144,30 @@ func (s *Searcher) coverLoad(d *instance.Domain, level []int32, w wish) {
 		if missing > 0 {
 			missing = missing - capacity(i, d.Hi[i]) + capacity(i, w.sizes[i])
 			w.sizes[i] = d.Hi[i]
+		}
+	}
+}
+
+// fitMinLoads takes sites out of a wish, worst score first, until there is enough load for their minimums.
+func (s *Searcher) fitMinLoads(d *instance.Domain, level []int32, w wish) {
+	excess := -s.in.TotalLoad * (1 + network.Tolerance)
+	var optional []int32
+	for _, i := range level {
+		if minLoad := s.in.Size(i, w.sizes[i]).MinLoad; minLoad > 0 && (d.Lo[i] != network.Closed || w.scores[i] > 0) {
+			excess += minLoad
+			if d.Lo[i] == network.Closed {
+				optional = append(optional, i)
+			}
+		}
+	}
+	if excess <= 0 {
+		return
+	}
+	slices.SortFunc(optional, func(a, b int32) int { return cmp.Compare(w.scores[a], w.scores[b]) })
+	for _, i := range optional {
+		if excess > 0 {
+			excess -= s.in.Size(i, w.sizes[i]).MinLoad
+			w.scores[i] = -tieBreak
 		}
 	}
 }

@@ -89,8 +89,15 @@ func (s *Searcher) Collect(other *Searcher) {
 	if other.bestSplit != nil {
 		s.keepIfBestSplit(other.bestSplit)
 	}
-	if instance.Cheaper(other.Cost(), s.Cost()) {
-		s.setIncumbent(other.incumbent)
+	if other.incumbent != nil {
+		s.Adopt(other.incumbent)
+	}
+}
+
+// Adopt makes a feasible plan the incumbent, if it is better.
+func (s *Searcher) Adopt(plan *instance.Plan) {
+	if instance.Cheaper(plan.Cost, s.Cost()) {
+		s.setIncumbent(plan)
 	}
 }
 
@@ -126,13 +133,13 @@ func (s *Searcher) wasTried(sizes []int32) bool {
 	return tried
 }
 
-// flows returns the plan for some sizes. A sparse instance has only one searcher, so the flow may
-// lengthen neighbour lists, unless no length would do.
+// flows returns the plan for some sizes. Sparse neighbour lists have only one searcher, so the flow
+// may lengthen them, unless no length would do.
 func (s *Searcher) flows(runner par.Runner, sizes []int32, hint []float64) *instance.Plan {
 	plan := s.assigner.Flows(runner, assign.Request{
 		Sizes:           sizes,
 		Hint:            hint,
-		MayGrow:         !s.in.Dense && s.in.Covers(sizes),
+		MayGrow:         s.in.Covers(sizes),
 		SettleAllOrNone: true,
 	})
 	s.tried[keyOf(sizes)] = s.in.PenalisedCost(plan)

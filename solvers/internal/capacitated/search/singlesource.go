@@ -28,14 +28,10 @@ const (
 // singleSource anneals a split plan, for longer and longer while it stays near the incumbent.
 // prefer may be nil; see assign.Annealing.
 func (s *Searcher) singleSource(runner par.Runner, split *instance.Plan, prefer func(int, int32) bool) {
-	if !s.in.Dense && prefer == nil {
-		s.singleSourceWithHeadroom(runner, split)
-		return
-	}
 	for trials := firstTrials; trials <= mostTrials && !runner.Stopped(); trials *= trialsGrowth {
 		cost := s.anneal(runner, assign.Annealing{From: split, Prefer: prefer, TrialsPerClient: trials})
 		failed := math.IsInf(cost, 1)
-		if failed && s.incumbent == nil && prefer == nil {
+		if failed && (s.incumbent == nil || !s.in.Dense) && prefer == nil {
 			s.singleSourceWithHeadroom(runner, split)
 		}
 		// The split plan's cost is a bound on what these sizes can reach.
@@ -65,7 +61,7 @@ func (s *Searcher) singleSourceWithHeadroom(runner par.Runner, split *instance.P
 		roomy := s.assigner.Flows(runner, assign.Request{
 			Sizes:    split.Sizes,
 			Hint:     split.SitePrices,
-			MayGrow:  !in.Dense && spare > headroom*open,
+			MayGrow:  spare > headroom*open,
 			Headroom: headroom,
 		})
 		if roomy.Violation > 0 {

@@ -28,11 +28,25 @@ const (
 	reducedCostWeight = 0.5
 )
 
-// RoundAtOnce considers the plain rounding of a relaxation, without any descent.
-func (s *Searcher) RoundAtOnce(runner par.Runner, fractional *instance.Fractional, hint []float64) {
-	if sizes, ok := s.repair(&s.in.Root, s.roundAverage(fractional, 0)); ok {
-		s.Try(runner, sizes, hint)
+// FirstPlan looks for any plan: the plain rounding of a relaxation, and if that fails, the least work that mends it.
+func (s *Searcher) FirstPlan(runner par.Runner, fractional *instance.Fractional) {
+	sizes, ok := s.repair(&s.in.Root, s.roundAverage(fractional, 0))
+	if !ok {
+		sizes, ok = s.repair(&s.in.Root, s.roundSelection(fractional))
 	}
+	if !ok {
+		return
+	}
+	plan := s.Try(runner, sizes, fractional.SitePrices())
+	if plan.Violation > 0 {
+		plan = s.descend(runner, plan, descent{failures: rootFailures, done: s.hasNoViolation(runner)})
+	}
+	s.MakeRoom(runner, plan, fractional)
+}
+
+// hasNoViolation returns a test of whether any plan without violation has been seen, or time is up.
+func (s *Searcher) hasNoViolation(runner par.Runner) func() bool {
+	return func() bool { return s.bestSplit != nil || runner.Stopped() }
 }
 
 // RoundRoot rounds the relaxation of all plans, and improves the better rounding until done.
@@ -54,13 +68,18 @@ func (s *Searcher) RoundRoot(runner par.Runner, fractional *instance.Fractional,
 	if !s.suitsRegions(best) {
 		best = s.descend(runner, best, descent{failures: rootFailures, done: done})
 	}
-	// Single-sourced clients may not fit where the split flow did. Spare capacity makes it easier.
-	for extra := 0; s.incumbent == nil && best.SplitsClient && extra < mostExtraSites && !done(); extra++ {
-		sizes, ok := s.withExtraSite(best, fractional)
+	s.MakeRoom(runner, best, fractional)
+}
+
+// MakeRoom adds sites to a split plan until there is an incumbent. Single-sourced clients may not fit where the split
+// flow did, and spare capacity makes it easier.
+func (s *Searcher) MakeRoom(runner par.Runner, plan *instance.Plan, fractional *instance.Fractional) {
+	for extra := 0; s.incumbent == nil && plan.SplitsClient && extra < mostExtraSites && !runner.Stopped(); extra++ {
+		sizes, ok := s.withExtraSite(plan, fractional)
 		if !ok {
 			return
 		}
-		best = s.Try(runner, sizes, s.pricesAfter(best, sizes))
+		plan = s.Try(runner, sizes, s.pricesAfter(plan, sizes))
 	}
 }
 
@@ -96,9 +115,21 @@ func (s *Searcher) RoundNode(runner par.Runner, d *instance.Domain, fractional *
 	}
 }
 
-// RepairCurrent considers the current plan, repaired. Its sites get the sizes that suit their last
-// loads, which are given, and single-sourced clients keep their sites as far as they still fit.
+// RepairCurrent considers the current plan, given its sites' loads, and descends from it until it has no violation.
 func (s *Searcher) RepairCurrent(runner par.Runner, loads []float64, fractional *instance.Fractional, hint []float64) {
+	sizes, ok := s.CurrentSizes(loads, fractional)
+	if !ok {
+		return
+	}
+	if plan := s.TryAsCurrent(runner, sizes, hint); plan.Violation > 0 {
+		hasPlan := func() bool { return s.incumbent != nil || runner.Stopped() }
+		s.descend(runner, plan, descent{failures: rootFailures, done: hasPlan})
+	}
+}
+
+// CurrentSizes returns the current plan's sites in the sizes that suit their last loads, repaired to meet the rows
+// and the required load. It reports false if it could not repair them.
+func (s *Searcher) CurrentSizes(loads []float64, fractional *instance.Fractional) ([]int32, bool) {
 	in, w := s.in, s.newWish()
 	for i := range in.Sites {
 		site := &in.Sites[i]
@@ -113,10 +144,12 @@ func (s *Searcher) RepairCurrent(runner par.Runner, loads []float64, fractional 
 			w.scores[i] -= reducedCostWeight * reduced / (1 + math.Abs(reduced))
 		}
 	}
-	sizes, ok := s.repair(&in.Root, w)
-	if !ok {
-		return
-	}
+	return s.repair(&in.Root, w)
+}
+
+// TryAsCurrent is Try, but single-sourced clients keep their sites of the current plan as far as they still fit.
+func (s *Searcher) TryAsCurrent(runner par.Runner, sizes []int32, hint []float64) *instance.Plan {
+	in := s.in
 	plan := s.flows(runner, sizes, hint)
 	if plan.SplitsClient && plan.Violation == 0 {
 		supplies := func(j int, site int32) bool { return in.Net.Supplies(site, in.Clients[j].Demand) }
@@ -125,8 +158,5 @@ func (s *Searcher) RepairCurrent(runner par.Runner, loads []float64, fractional 
 	if s.incumbent == nil {
 		s.consider(runner, plan)
 	}
-	if plan.Violation > 0 {
-		hasPlan := func() bool { return s.incumbent != nil || runner.Stopped() }
-		s.descend(runner, plan, descent{failures: rootFailures, done: hasPlan})
-	}
+	return plan
 }

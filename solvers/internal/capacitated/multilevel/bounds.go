@@ -1,0 +1,226 @@
+package multilevel
+
+import (
+	"math"
+	"slices"
+	"sync/atomic"
+
+	"siteplan/solvers/internal/capacitated/instance"
+	"siteplan/solvers/internal/capacitated/lagrange"
+	"siteplan/solvers/internal/model"
+	"siteplan/solvers/internal/par"
+)
+
+const (
+	// The bound's first guide has boundGroups times the groups of the plan's, and at least leastBoundGroups times
+	// the fewest. Each later one has guideGrowth times as many again.
+	boundGroups      = 3
+	leastBoundGroups = 6
+	guideGrowth      = 3
+)
+
+// The stages of the ascents.
+var (
+	// relaxStage solves the linear relaxation from a guess.
+	relaxStage = stage{steps: 250, first: 0.12, last: 0.002, rescales: true}
+	// coverStage follows each new pair of partitions, with twice the steps each time.
+	coverStage = stage{steps: 350, first: 0.05, last: 0.002}
+	// liftedStage starts from a guide's multipliers, and has from its steps up to mostLiftedSteps.
+	liftedStage = stage{steps: 20, first: 0.02, last: 0.001}
+	// inheritedStage starts from the multipliers of the last solve.
+	inheritedStage = stage{steps: 40, first: 0.002, last: 0.0005}
+)
+
+const (
+	mostLiftedSteps = 400
+	// A guide that is an aggregate gets cyclesPerGuide cover stages. Each adds partitionsPerCycle.
+	cyclesPerGuide     = 2
+	partitionsPerCycle = 2
+	// stepsPerHint is the number of steps between two hints, which are given in the last half of a cover stage.
+	stepsPerHint = 5
+)
+
+// partitionShapes go from towns to whole provinces. No one scale suits every part of a map.
+var partitionShapes = []lagrange.PartitionShape{
+	{LeastTie: 0.3, PriceWeight: 1},
+	{LeastTie: 0.08, PriceWeight: 1},
+	{LeastTie: 0.03, PriceWeight: 0},
+	{LeastTie: 0.6, PriceWeight: 0},
+	{LeastTie: 0.15, PriceWeight: 0.5},
+	{LeastTie: 0.01, PriceWeight: 1},
+}
+
+// boundLane raises the bound.
+type boundLane struct {
+	runner  par.Runner
+	threads int
+	in      *instance.Instance
+	record  Record
+	// hints receives sizes that a relaxation selected.
+	hints *atomic.Pointer[[]int32]
+
+	// ascent is the latest on the real instance, and best the one that gave the highest bound, bestBound.
+	ascent, best *lagrange.Ascent
+	bestBound    float64
+	inherited    bool
+	// first is the guide of the first plan, until its multipliers have been lifted.
+	first *guide
+	// guide is the one in use, and pastWork that of the ascents that are no longer.
+	guide    *guide
+	pastWork int64
+	// coversHelp is false once they have been seen not to.
+	coversHelp bool
+	pause      pause
+}
+
+func (l *boundLane) work() int64 {
+	work := l.pastWork
+	if l.ascent != nil {
+		work += l.ascent.Work()
+	}
+	if l.guide != nil {
+		work += l.guide.ascent.Work()
+	}
+	return work
+}
+
+// ownRunner returns the runner with the threads that the lane has just now.
+func (l *boundLane) ownRunner() par.Runner {
+	runner := l.runner
+	if l.threads > 0 {
+		runner.Threads = l.threads
+	}
+	return runner
+}
+
+func (l *boundLane) newAscent() {
+	if l.ascent != nil {
+		l.pastWork += l.ascent.Work()
+	}
+	l.ascent = lagrange.NewScreenedAscent(l.in)
+}
+
+func (l *boundLane) publish() {
+	bound := l.ascent.Bound()
+	if l.best == nil || bound > l.bestBound {
+		l.best, l.bestBound = l.ascent, bound
+	}
+	l.record.RaiseBound(bound)
+}
+
+// start proves the bound of no multipliers at all, which costs next to nothing. The lane lifts those of the guide
+// as its first step.
+func (l *boundLane) start(first *guide) {
+	l.first = first
+	if l.ascent == nil {
+		l.newAscent()
+		l.ascent.Start(&l.in.Root, lagrange.Settings{})
+		l.record.RaiseBound(l.ascent.Bound())
+	}
+}
+
+// inherit proves the bound of the last solve's multipliers.
+func (l *boundLane) inherit(earlier *lagrange.Ascent) {
+	l.newAscent()
+	l.ascent.Inherit(earlier)
+	l.inherited = true
+	ascend(l.ownRunner, l.in, l.ascent, stage{first: 1, last: 1}, func() bool { return true })
+	l.publish()
+}
+
+func (l *boundLane) proceed() bool { return l.pause(l.work()) }
+
+func (l *boundLane) publishAndProceed() bool {
+	l.publish()
+	return l.proceed()
+}
+
+func (l *boundLane) run(p pause) {
+	l.pause = p
+	l.coversHelp = mayGainByCovers(l.in)
+	switch {
+	case l.inherited:
+		if !ascend(l.ownRunner, l.in, l.ascent, inheritedStage, l.publishAndProceed) {
+			return
+		}
+	case l.first != nil && l.first.isAggregate():
+		if !l.lift(l.first, 0) {
+			return
+		}
+	}
+	l.first = nil
+	groups := max(boundGroups*groupsFor(l.in), leastBoundGroups*l.in.Thresholds.LeastGroups)
+	for ; shrinks(l.in, groups); groups *= guideGrowth {
+		if !l.ascendOnAggregate(groups) {
+			return
+		}
+	}
+	l.newAscent()
+	l.cycle(l.in, l.ascent, math.MaxInt, l.publishAndProceed, func(int) bool { return true })
+}
+
+// mayGainByCovers reports whether some site can fill up. An all-or-none client rules covers out.
+func mayGainByCovers(in *instance.Instance) bool {
+	limited := func(i int32) bool { return in.Root.Hi[i] > 0 && in.Size(i, 1).Capacity < in.TotalLoad }
+	allOrNone := func(c instance.Client) bool { return c.AllOrNone() }
+	return slices.ContainsFunc(in.Levels[0], limited) && !slices.ContainsFunc(in.Clients, allOrNone)
+}
+
+func (l *boundLane) ascendOnAggregate(groups int) bool {
+	if l.guide != nil {
+		l.pastWork += l.guide.ascent.Work()
+	}
+	g := newAggregate(l.ownRunner(), l.in, groups)
+	l.guide = g
+	// The real instance gets about as much work as the guide has just had.
+	return l.cycle(g.in, g.ascent, cyclesPerGuide, l.proceed, func(steps int) bool {
+		return l.lift(g, steps*len(g.in.Clients)/len(l.in.Clients)+liftedStage.steps)
+	})
+}
+
+// lift ascends on the real instance for some steps, from the multipliers of a guide.
+func (l *boundLane) lift(g *guide, steps int) bool {
+	l.newAscent()
+	if !l.ascent.Lift(l.ownRunner(), g.ascent, g.cells) {
+		return false
+	}
+	lifted := liftedStage
+	lifted.steps = min(steps, mostLiftedSteps)
+	return ascend(l.ownRunner, l.in, l.ascent, lifted, l.publishAndProceed)
+}
+
+// cycle solves the linear relaxation of an instance, and then runs some cover stages. After each it calls finish
+// with the steps of that stage. It reports false as soon as proceed or finish does.
+func (l *boundLane) cycle(
+	in *instance.Instance, a *lagrange.Ascent, cycles int, proceed func() bool, finish func(steps int) bool,
+) bool {
+	a.Guess(l.ownRunner())
+	if !ascend(l.ownRunner, in, a, relaxStage, proceed) {
+		return false
+	}
+	relaxed, plainBound := a.Fractional(), a.Bound()
+	shapes, next := partitionShapes, coverStage
+	for range cycles {
+		for added := 0; l.coversHelp && added < partitionsPerCycle && len(shapes) > 0; added++ {
+			in.Thresholds.Took(model.Covers)
+			a.AddPartition(lagrange.EachAlone(in), a.Partition(relaxed, shapes[0]))
+			shapes = shapes[1:]
+		}
+		step := 0
+		hintAndProceed := func() bool {
+			if step++; step > next.steps/2 && step%stepsPerHint == 0 {
+				l.hints.Store(new(a.LastSelection()))
+			}
+			return proceed()
+		}
+		if !ascend(l.ownRunner, in, a, next, hintAndProceed) {
+			return false
+		}
+		if !finish(next.steps) {
+			return false
+		}
+		l.coversHelp = l.coversHelp && a.Bound() > plainBound
+		next.steps *= 2
+	}
+	return true
+}

@@ -1,0 +1,125 @@
+// Package multilevel solves large capacitated instances, and those whose linear relaxation is weak.
+//
+// Nearly all the work is done on guides: aggregates of the instance with some tens of clients for each open
+// site. What is found there is carried over, and only what is then computed on the instance itself counts.
+//
+//   - The plan lane anneals sizes on a guide (package relocate), and now and then finds their real flows.
+//   - The bound lane maximises the Lagrangian bound with regional covers on a guide, lifts its multipliers to
+//     the real clients, and goes on from there. Its selections are hints for the plan lane.
+//
+// Both move to finer guides as they settle, so more time keeps buying a better plan and a tighter bound.
+package multilevel
+
+import (
+	"sync/atomic"
+
+	"siteplan/solvers/internal/capacitated/instance"
+	"siteplan/solvers/internal/capacitated/lagrange"
+	"siteplan/solvers/internal/model"
+	"siteplan/solvers/internal/par"
+)
+
+// restingSlices is the number of slices that a plan lane which has settled sits out, for each that it runs.
+const restingSlices = 3
+
+// Record holds the best plan and bound of a solve. Several goroutines call it at once.
+type Record interface {
+	// Incumbent returns the best plan, or nil.
+	Incumbent() *instance.Plan
+	// Keep takes a feasible plan, if it is better.
+	Keep(*instance.Plan)
+	// RaiseBound takes a bound on every plan, if it is higher.
+	RaiseBound(float64)
+	// Finished reports whether the incumbent is proven, or time is up.
+	Finished() bool
+}
+
+// Method is the state of the two lanes. Nothing else may use the instance during one of its calls.
+type Method struct {
+	runner par.Runner
+	in     *instance.Instance
+	record Record
+	seed   uint64
+
+	plans  *planLane
+	bounds *boundLane
+	lanes  []*lane
+	slices int
+}
+
+// New returns the method for an instance of a network from network.New. It must be closed.
+func New(runner par.Runner, in *instance.Instance, record Record, seed uint64) *Method {
+	hints := new(atomic.Pointer[[]int32])
+	return &Method{
+		runner: runner,
+		in:     in,
+		record: record,
+		seed:   seed,
+		plans:  newPlanLane(runner, in, record, hints, seed),
+		bounds: &boundLane{runner: runner, in: in, record: record, hints: hints},
+	}
+}
+
+// Warm is what a warm start knows. Its fields may be nil.
+type Warm struct {
+	// Ascent is the last solve's, on the instance that this one's Origins refer to.
+	Ascent *lagrange.Ascent
+	// SitePrices are those of its plan.
+	SitePrices []float64
+}
+
+// Start gives the record a first plan and a first bound, and reports whether it found the plan. It works past the
+// deadline for that, in about linear time. warm is nil for a cold start.
+func (m *Method) Start(warm *Warm) bool {
+	keepsCurrent := m.in.Net.HasCurrentPlan && (warm != nil || m.in.Net.LimitsChanges)
+	if keepsCurrent && warm != nil && warm.Ascent != nil && m.in.Origins != nil {
+		m.bounds.inherit(warm.Ascent)
+		m.plans.repairCurrent(m.bounds.ascent.Fractional(), warm.SitePrices)
+		return m.record.Incumbent() != nil || m.startOnGuide(false)
+	}
+	return m.startOnGuide(keepsCurrent)
+}
+
+func (m *Method) startOnGuide(keepsCurrent bool) bool {
+	g := m.plans.openGuide(groupsFor(m.in))
+	if keepsCurrent {
+		m.plans.repairCurrentOnGuide()
+	}
+	if m.record.Incumbent() == nil {
+		m.plans.roundGuide()
+	}
+	if m.record.Incumbent() == nil {
+		return false
+	}
+	m.bounds.start(g)
+	return true
+}
+
+// Run runs the lanes for about some work. The record must have a plan.
+func (m *Method) Run(work int64) {
+	if m.lanes == nil {
+		m.in.Thresholds.Took(model.Multilevel)
+		m.lanes = []*lane{newLane(m.bounds.run), newLane(m.plans.run)}
+	}
+	m.slices++
+	threads, lanes := m.runner.Threads, m.lanes
+	m.plans.threads = max(1, threads/2)
+	m.bounds.threads = max(1, threads-m.plans.threads)
+	if lanes[1].ended || (m.plans.settled && m.slices%(restingSlices+1) != 0) {
+		lanes, m.bounds.threads = lanes[:1], threads
+	}
+	runLanes(lanes, threads, work, m.record.Finished)
+}
+
+// Work returns the work done so far.
+func (m *Method) Work() int64 { return m.plans.work() + m.bounds.work() }
+
+// Ascent returns the ascent of the best bound on the instance, for a later warm start, or nil.
+func (m *Method) Ascent() *lagrange.Ascent { return m.bounds.best }
+
+// Close ends the lanes.
+func (m *Method) Close() {
+	for _, l := range m.lanes {
+		l.stop()
+	}
+}

@@ -1,0 +1,225 @@
+package multilevel
+
+import (
+	"math"
+	"math/rand/v2"
+	"sync/atomic"
+	"time"
+
+	"siteplan/solvers/internal/capacitated/assign"
+	"siteplan/solvers/internal/capacitated/instance"
+	"siteplan/solvers/internal/capacitated/relocate"
+	"siteplan/solvers/internal/capacitated/search"
+	"siteplan/solvers/internal/par"
+)
+
+// roundingStage solves a guide's relaxation well enough to round it and to choose a core. Its first
+// leastRoundingSteps are taken even with no time left.
+var roundingStage = stage{steps: 150, first: 0.12, last: 0.004, rescales: true}
+
+const (
+	leastRoundingSteps = 40
+	// planStream sets the lane's random numbers apart from those of the engine's threads.
+	planStream = 1 << 32
+
+	// Between two refinements the lane does refinementInterval times the work of one, and it keeps refinementReserve
+	// times the time of one for the last. One is due only for a saving of leastRefined, as a share of the cost.
+	refinementInterval = 3
+	refinementReserve  = 1.5
+	leastRefined       = 1e-6
+
+	// The lane has settled after fruitlessPerSite neighbourhoods for each open site without a saving, and no fewer
+	// than leastFruitless or than it took to find the last. It then moves to a guide of finerGuide times the groups.
+	fruitlessPerSite = 2
+	leastFruitless   = 60
+	finerGuide       = 3
+)
+
+// planLane improves the plan.
+type planLane struct {
+	runner  par.Runner
+	threads int
+	in      *instance.Instance
+	record  Record
+	hints   *atomic.Pointer[[]int32]
+	rng     *rand.Rand
+
+	// fine finds plans for the instance, and coarse for the guide.
+	fine, coarse solver
+	guide        *guide
+	relaxed      *instance.Fractional
+	team         *relocate.Team
+	pastWork     int64
+
+	// refinedCost is the team's cost at the last refinement, which ended at refinedAt in work. It took
+	// refinementWork and refinementTime.
+	refinedCost               float64
+	refinedAt, refinementWork int64
+	refinementTime            time.Duration
+	// settled says that the lane is on its last guide, and has long found nothing.
+	settled bool
+}
+
+// solver is a searcher with its assigner.
+type solver struct {
+	assigner *assign.Assigner
+	searcher *search.Searcher
+}
+
+func (s solver) work() int64 {
+	if s.searcher == nil {
+		return 0
+	}
+	return s.assigner.Work() + s.searcher.Work()
+}
+
+func newPlanLane(
+	runner par.Runner, in *instance.Instance, record Record, hints *atomic.Pointer[[]int32], seed uint64,
+) *planLane {
+	l := &planLane{runner: runner, in: in, record: record, hints: hints, rng: rand.New(rand.NewPCG(seed, planStream))}
+	l.fine.assigner = assign.NewOnOpenSites(in, l.rng)
+	l.fine.searcher = search.New(in, l.fine.assigner, l.rng)
+	l.fine.searcher.OnImprovement = func() { record.Keep(l.fine.searcher.Incumbent()) }
+	return l
+}
+
+func (l *planLane) work() int64 { return l.pastWork + l.fine.work() + l.coarse.work() + l.team.Work() }
+
+func (l *planLane) ownRunner() par.Runner {
+	runner := l.runner
+	if l.threads > 0 {
+		runner.Threads = l.threads
+	}
+	return runner
+}
+
+// openGuide moves to a guide of about some groups, and solves its relaxation. The guide is never the real instance,
+// whose neighbour lists the bound lane may be growing.
+func (l *planLane) openGuide(groups int) *guide {
+	runner := l.ownRunner()
+	l.pastWork += l.coarse.work() + l.team.Work()
+	l.team = nil
+	if shrinks(l.in, groups) {
+		l.guide = newAggregate(runner, l.in, groups)
+	} else {
+		l.guide = newGuide(instance.New(runner, l.in.Net, l.in.Thresholds, nil))
+	}
+	g := l.guide
+	l.coarse.assigner = assign.New(g.in, l.rng)
+	l.coarse.searcher = search.New(g.in, l.coarse.assigner, l.rng)
+
+	g.ascent.Guess(runner.Untimed())
+	steps := 0
+	ascend(runner.Untimed, g.in, g.ascent, roundingStage, func() bool {
+		steps++
+		return steps <= leastRoundingSteps || !runner.Stopped()
+	})
+	l.relaxed = g.ascent.Fractional()
+	l.pastWork += g.ascent.Work()
+	return g
+}
+
+// roundGuide makes a first plan from the guide's relaxation.
+func (l *planLane) roundGuide() {
+	runner := l.ownRunner().Untimed()
+	l.coarse.searcher.FirstPlan(runner, l.relaxed)
+	rounded := l.coarse.searcher.Incumbent()
+	if rounded == nil {
+		return
+	}
+	l.timed(func() {
+		plan := l.fine.searcher.Try(runner, rounded.Sizes, rounded.SitePrices)
+		l.fine.searcher.MakeRoom(runner, plan, l.relaxed)
+	})
+}
+
+// repairCurrentOnGuide repairs the current plan with prices that the guide gives it.
+func (l *planLane) repairCurrentOnGuide() {
+	runner := l.ownRunner().Untimed()
+	l.coarse.searcher.RepairCurrent(runner, l.in.Net.CurrentLoads(), l.relaxed, l.relaxed.SitePrices())
+	if repaired := l.coarse.searcher.Incumbent(); repaired != nil {
+		l.timed(func() { l.fine.searcher.TryAsCurrent(runner, repaired.Sizes, repaired.SitePrices) })
+	}
+}
+
+// repairCurrent tries the current plan, without a guide.
+func (l *planLane) repairCurrent(relaxed *instance.Fractional, prices []float64) {
+	if sizes, ok := l.fine.searcher.CurrentSizes(l.in.Net.CurrentLoads(), relaxed); ok && l.in.Covers(sizes) {
+		l.timed(func() { l.fine.searcher.TryAsCurrent(l.ownRunner().Untimed(), sizes, prices) })
+	}
+}
+
+// timed notes what finding a real plan takes.
+func (l *planLane) timed(refine func()) {
+	began, before := time.Now(), l.fine.work()
+	refine()
+	l.refinementTime, l.refinementWork = time.Since(began), l.fine.work()-before
+	l.refinedAt = l.work()
+}
+
+func (l *planLane) run(pause pause) {
+	groups := groupsFor(l.in)
+	if l.guide == nil {
+		l.openGuide(groups)
+	}
+	if !l.anneal(pause, !l.guide.isAggregate()) {
+		return
+	}
+	l.openGuide(finerGuide * groups)
+	l.anneal(pause, true)
+}
+
+// anneal improves the incumbent's sizes on the guide. Unless that is the last, it ends when it has settled, and
+// reports true.
+func (l *planLane) anneal(pause pause, last bool) bool {
+	followed := l.record.Incumbent()
+	start := l.coarse.searcher.Try(l.ownRunner(), followed.Sizes, followed.SitePrices)
+	if start.Violation > 0 {
+		start = l.coarse.searcher.Incumbent()
+	}
+	if start == nil || !start.Optimal {
+		return !last && pause(l.work())
+	}
+	l.team = relocate.NewTeam(l.ownRunner(), l.guide.in, l.relaxed, start, l.rng)
+	l.refinedCost = l.team.Cost()
+	patience := max(leastFruitless, fruitlessPerSite*l.in.OpenCount(start.Sizes))
+	for round, lastSaving := 1, 0; pause(l.work()); round++ {
+		runner := l.ownRunner()
+		if l.hasUnrefinedSaving() {
+			// The last refinement must begin while there is still time for it.
+			runner = runner.ReserveAll(time.Duration(refinementReserve * float64(l.refinementTime)))
+			if runner.Stopped() || l.work() > l.refinedAt+refinementInterval*l.refinementWork {
+				l.refine()
+				runner = l.ownRunner()
+			}
+		}
+		if incumbent := l.record.Incumbent(); incumbent != followed && incumbent != l.fine.searcher.Incumbent() {
+			followed = incumbent
+			l.team.Consider(incumbent.Sizes)
+		}
+		var hint []int32
+		if latest := l.hints.Load(); latest != nil {
+			hint = *latest
+		}
+		if l.team.Improve(runner, hint) {
+			lastSaving = round
+		}
+		settled := round-lastSaving > max(patience, lastSaving) && !l.hasUnrefinedSaving()
+		if settled && !last {
+			return true
+		}
+		l.settled = settled
+	}
+	return false
+}
+
+func (l *planLane) hasUnrefinedSaving() bool {
+	return l.team.Cost() < l.refinedCost-leastRefined*math.Abs(l.refinedCost)
+}
+
+// refine finds the real flows of the team's sizes.
+func (l *planLane) refine() {
+	l.refinedCost = l.team.Cost()
+	l.fine.searcher.Adopt(l.record.Incumbent())
+	l.timed(func() { l.fine.searcher.Try(l.ownRunner(), l.team.Sizes(), l.team.SitePrices()) })
+}
