@@ -45,7 +45,8 @@ func (r *Remote) Close() { r.broker.Close() }
 // Solve implements Solver.
 func (r *Remote) Solve(ctx context.Context, run schema.Run, task planner.Task, waiting func(string)) planner.Answer {
 	if task.Warm != nil {
-		task.Warm = &solvers.Warm{Multipliers: task.Warm.Multipliers} // an index cannot travel
+		// An index cannot travel.
+		task.Warm = &solvers.Warm{Multipliers: task.Warm.Multipliers, State: task.Warm.State}
 	}
 	// The same after a restart, and different for another database's run of that id.
 	name := fmt.Sprintf("%d-%.8x", run.ID, sha256.Sum256([]byte(run.Instance+run.QueuedAt)))

@@ -70,7 +70,7 @@ func (p *Planner) Run(ctx context.Context, run schema.Run, solve func(context.Co
 		answer.Reason, in.Notes = reasonParentGap, append(in.Notes, target.note(plan.Gap))
 	}
 	reference := target.nextReference(in.Instance, answer.Reason, plan.Gap)
-	plan.WarmState = load.EncodeWarmState(in.Problem, reference, solution.Warm.Multipliers)
+	plan.WarmState = load.EncodeWarmState(in.Problem, reference, solution.Warm)
 
 	answer.Message = strings.Join(in.Notes, "; ")
 	result := ending(answer)
@@ -85,6 +85,6 @@ func (p *Planner) warmStart(in *load.Input, cold bool) *solvers.Warm {
 	if cold || in.Parent == nil {
 		return nil
 	}
-	warm.Multipliers = in.Multipliers
+	warm.Multipliers, warm.State = in.Multipliers, load.EngineState(in.Parent.WarmState)
 	return &warm
 }

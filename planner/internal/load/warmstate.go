@@ -11,7 +11,7 @@ import (
 const (
 	// bareFormat is followed by a little-endian float32 multiplier for each demand of the plan, in order of id.
 	bareFormat = 1
-	// referenceFormat has a Reference before those.
+	// referenceFormat has a header before those, and then the solver's own state.
 	referenceFormat = 2
 )
 
@@ -25,11 +25,19 @@ type Reference struct {
 	Revision int64
 }
 
+type header struct {
+	Reference Reference
+	// EngineBytes is the length of solvers.Warm.State.
+	EngineBytes uint64
+}
+
 // EncodeWarmState returns the warm state to store with a plan for a problem.
-func EncodeWarmState(p *solvers.Problem, reference Reference, multipliers []float32) []byte {
-	state := append(make([]byte, 0, 1+binary.Size(reference)+4*len(multipliers)), referenceFormat)
-	state, _ = binary.Append(state, binary.LittleEndian, reference) // It fails only on a type of no fixed size.
-	for j, v := range multipliers {
+func EncodeWarmState(p *solvers.Problem, reference Reference, warm solvers.Warm) []byte {
+	h := header{Reference: reference, EngineBytes: uint64(len(warm.State))}
+	state := append(make([]byte, 0, 1+binary.Size(h)+len(warm.State)+4*len(warm.Multipliers)), referenceFormat)
+	state, _ = binary.Append(state, binary.LittleEndian, h) // It fails only on a type of no fixed size.
+	state = append(state, warm.State...)
+	for j, v := range warm.Multipliers {
 		if p.Demands[j].Quantity > 0 {
 			state = binary.LittleEndian.AppendUint32(state, math.Float32bits(v))
 		}
@@ -37,18 +45,29 @@ func EncodeWarmState(p *solvers.Problem, reference Reference, multipliers []floa
 	return state
 }
 
-func decodeWarmState(state []byte) (reference Reference, multipliers []float32) {
-	if len(state) == 0 || (state[0] != bareFormat && state[0] != referenceFormat) {
-		return Reference{}, nil
-	}
-	rest := state[1:]
-	if state[0] == referenceFormat {
-		n, err := binary.Decode(rest, binary.LittleEndian, &reference)
-		if err != nil {
-			return Reference{}, nil
+// splitWarmState returns the parts of a stored warm state, or zero values.
+func splitWarmState(state []byte) (reference Reference, engine, multipliers []byte) {
+	switch {
+	case len(state) > 0 && state[0] == bareFormat:
+		return Reference{}, nil, state[1:]
+	case len(state) > 0 && state[0] == referenceFormat:
+		var h header
+		n, err := binary.Decode(state[1:], binary.LittleEndian, &h)
+		if rest := state[1+n:]; err == nil && h.EngineBytes <= uint64(len(rest)) {
+			return h.Reference, rest[:h.EngineBytes], rest[h.EngineBytes:]
 		}
-		rest = rest[n:]
 	}
+	return Reference{}, nil, nil
+}
+
+// EngineState returns the solvers.Warm.State in a stored warm state.
+func EngineState(state []byte) []byte {
+	_, engine, _ := splitWarmState(state)
+	return engine
+}
+
+func decodeWarmState(state []byte) (reference Reference, multipliers []float32) {
+	reference, _, rest := splitWarmState(state)
 	multipliers = make([]float32, len(rest)/4)
 	for k := range multipliers {
 		multipliers[k] = math.Float32frombits(binary.LittleEndian.Uint32(rest[4*k:]))

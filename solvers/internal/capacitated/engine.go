@@ -16,7 +16,6 @@ import (
 
 	"siteplan/solvers/internal/capacitated/diagnose"
 	"siteplan/solvers/internal/capacitated/instance"
-	"siteplan/solvers/internal/capacitated/multilevel"
 	"siteplan/solvers/internal/engine"
 	"siteplan/solvers/internal/model"
 	"siteplan/solvers/internal/model/feature"
@@ -58,8 +57,8 @@ func solveNetwork(net *network.Network, request engine.Request) (*model.Solution
 	}
 	s := newSolver(runner, in, request.Goal)
 	defer s.close()
-	s.startedOnAggregate = multilevel.Aggregates(in) && s.multilevel().Start(earlier.forMultilevel(request.Warm))
-	if !s.startedOnAggregate {
+	s.startedMultilevel = s.startMultilevel(request.Warm)
+	if !s.startedMultilevel {
 		s.start(s.resume(request.Warm, earlier))
 		if !s.hasPlan() {
 			if err := diagnose.Flows(runner, in); err != nil {

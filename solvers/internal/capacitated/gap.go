@@ -74,9 +74,9 @@ func (s *solver) multilevelShare(work int64, stalled bool) float64 {
 	treeIsHopeless := s.runner.Timed() && !s.gapIsBelow(wideGap)
 	isRegion := s.in.Net.Problem == nil
 	switch {
-	case s.startedOnAggregate && work <= trialWork:
+	case s.startedMultilevel && work <= trialWork:
 		return 1
-	case s.startedOnAggregate && !s.in.Dense && (!stalled || treeIsHopeless):
+	case s.startedMultilevel && !s.in.Dense && (!stalled || treeIsHopeless):
 		return 1
 	case isRegion || !s.hasPlan() || s.gapIsBelow(narrowGap) || s.tree.promising(trialWork):
 		return 0

@@ -41,7 +41,7 @@ func (s *solver) start(from startingPoint) {
 		hint = fractional.SitePrices()
 	}
 	// A cold start of a large instance spares itself that flow, unless it must stay near the plan.
-	if in.Net.HasCurrentPlan && !s.startedOnAggregate && (from.warm || in.Dense || in.Net.LimitsChanges) {
+	if in.Net.HasCurrentPlan && !s.startedMultilevel && (from.warm || in.Dense || in.Net.LimitsChanges) {
 		searcher.RepairCurrent(s.runner, in.Net.CurrentLoads(), fractional, hint)
 	}
 }

@@ -39,9 +39,8 @@ func (s *solver) warmStart() model.Warm {
 	in := s.in
 	kept := &index{instance: in, sitePrices: s.searcher.Incumbent().SitePrices}
 	warm := model.Warm{Multipliers: slices.Repeat([]float32{float32(math.NaN())}, len(in.Net.Demands)), Index: kept}
-	if s.startedOnAggregate && s.method.Ascent() != nil {
-		kept.screened = s.method.Ascent()
-		kept.screened.Retire()
+	if s.method != nil && (s.ascent == nil || s.method.Bound() > s.ascent.Bound()) {
+		warm.State = s.method.State()
 	}
 	if s.ascent != nil {
 		kept.multipliers = s.ascent.Save()

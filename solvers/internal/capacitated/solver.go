@@ -29,8 +29,9 @@ type solver struct {
 	tree   *treeSearch
 	method *multilevel.Method
 
-	startedOnAggregate bool
-	workLimit          int64
+	// startedMultilevel says that the first plan came from the multilevel method.
+	startedMultilevel bool
+	workLimit         int64
 }
 
 func newSolver(runner par.Runner, in *instance.Instance, goal progress.Goal) *solver {

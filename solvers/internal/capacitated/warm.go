@@ -15,8 +15,6 @@ type index struct {
 	instance    *instance.Instance
 	multipliers lagrange.Multipliers
 	sitePrices  []float64
-	// screened is the multilevel method's best ascent, or nil.
-	screened *lagrange.Ascent
 }
 
 // Bytes implements model.Index.
@@ -25,9 +23,6 @@ func (x *index) Bytes() int64 {
 	in := x.instance
 	bytes := int64(len(in.Clients))*perClient + in.Neighbours.Arcs()*perArc + int64(len(in.Net.Problem.Lanes))*perLane
 	bytes += int64(3 * x.multipliers.Bytes()) // with their step scales
-	if x.screened != nil {
-		bytes += x.screened.Bytes()
-	}
 	return bytes
 }
 
@@ -41,12 +36,16 @@ func indexOf(warm *model.Warm) *index {
 	return &index{}
 }
 
-// forMultilevel returns what the multilevel method can use of a warm start, or nil for a cold one.
-func (x *index) forMultilevel(warm *model.Warm) *multilevel.Warm {
-	if warm == nil {
-		return nil
+// startMultilevel gets the first plan and bound from the multilevel method, if the last solve left it a state or the
+// instance is large. It reports whether there is a plan.
+func (s *solver) startMultilevel(warm *model.Warm) bool {
+	net := s.in.Net
+	if warm != nil && net.HasCurrentPlan {
+		if stored := multilevel.ReadState(s.in, warm.State); stored != nil {
+			return s.multilevel().Resume(stored)
+		}
 	}
-	return &multilevel.Warm{Ascent: x.screened, SitePrices: x.sitePrices}
+	return multilevel.Aggregates(s.in) && s.multilevel().Start(net.HasCurrentPlan && (warm != nil || net.LimitsChanges))
 }
 
 // startingPoint is what a solve knows before it starts. The zero value is a cold start.

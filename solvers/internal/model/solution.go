@@ -32,6 +32,8 @@ type Warm struct {
 	// Multipliers holds the multiplier of each demand's assignment constraint, for each unit
 	// of its quantity. It is NaN if unknown.
 	Multipliers []float32
+	// State is whatever else an engine can use in another process, in a format of its own.
+	State []byte
 	// Index is what an earlier solve in this process built. The solve that gets
 	// it takes it over, so pass it only once.
 	Index Index

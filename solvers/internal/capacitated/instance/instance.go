@@ -89,6 +89,9 @@ func NewUnlisted(runner par.Runner, net *network.Network, thresholds *model.Thre
 		hasMinLoad: slices.ContainsFunc(net.Sites, func(s network.Site) bool { return s.Sizes.HasMinLoad }),
 	}
 	in.addClients()
+	if in.hasMinLoad {
+		in.Columns = make([][]distance.Arc, len(in.Sites))
+	}
 
 	pairs := len(in.Clients) * len(in.Levels[0])
 	if listed, only := net.Costs.Listed(); only {

@@ -137,9 +137,6 @@ func (in *Instance) removeBannedSites() {
 }
 
 func (in *Instance) listColumns() {
-	if in.Columns == nil {
-		in.Columns = make([][]distance.Arc, len(in.Sites))
-	}
 	for i := range in.Columns {
 		in.Columns[i] = in.Columns[i][:0]
 	}

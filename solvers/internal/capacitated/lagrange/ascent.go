@@ -237,26 +237,6 @@ func (a *Ascent) LastSelection() []int32 {
 	return sizes
 }
 
-// Retire lets go of the memory that Inherit does not need. The ascent can take no more steps.
-func (a *Ascent) Retire() {
-	if a.scales == nil {
-		a.Rescale()
-	}
-	r := a.relaxation
-	a.current, a.direction = nil, nil
-	r.items, r.parts, r.subgradient, r.lists, r.ceilings = nil, nil, nil, nil, nil
-}
-
-// Bytes estimates the memory of a retired ascent.
-func (a *Ascent) Bytes() int64 {
-	const perMultiplier, perCell = 16, 256
-	bytes := perMultiplier * len(a.best)
-	if c := a.relaxation.covers; c != nil {
-		bytes += len(c.abroad) + perCell*c.cells.Count
-	}
-	return int64(bytes)
-}
-
 // Save returns a copy of the best multipliers.
 func (a *Ascent) Save() Multipliers {
 	values := make([]float32, len(a.best))

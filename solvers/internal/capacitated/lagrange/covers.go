@@ -48,6 +48,11 @@ func EachAlone(in *instance.Instance) Cells {
 	return cells
 }
 
+// TakesCovers reports whether covers are valid for an instance. An all-or-none client rules them out.
+func TakesCovers(in *instance.Instance) bool {
+	return !slices.ContainsFunc(in.Clients, func(c instance.Client) bool { return c.AllOrNone() })
+}
+
 // covers is the partitions of a relaxation. Its methods take nil for none.
 type covers struct {
 	cells Cells

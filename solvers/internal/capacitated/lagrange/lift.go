@@ -24,13 +24,11 @@ const (
 // A client gets its cell's multipliers. Its assignment multiplier is then shifted by how much dearer it is to serve
 // than the rest of its cell, under the aggregate's fractional solution.
 func (a *Ascent) Lift(runner par.Runner, coarse *Ascent, cells Cells) bool {
-	r, from := a.relaxation, coarse.relaxation
-	a.takeOver(coarse, cells.Of, cells)
-	for i := range int32(len(r.screens)) {
-		r.screens[i].critical = coarse.bestSites[i].critical
-		r.screens[i].spread = liftedSpread * from.meanMargin
-		r.setThreshold(i)
+	r, from := a.relaxation, coarse.Snapshot()
+	for i := range from.Sites {
+		from.Sites[i].Spread = liftedSpread * from.MeanMargin
 	}
+	a.takeOver(from, cells.Of, cells)
 	a.GrowLists(runner)
 	if runner.Stopped() {
 		return false
@@ -50,68 +48,56 @@ func (a *Ascent) Lift(runner par.Runner, coarse *Ascent, cells Cells) bool {
 	return !runner.Stopped()
 }
 
-// Inherit gives a new screened ascent the multipliers and the partitions of the last solve's, whose instance is the
-// one that this instance's Origins refer to. A new client takes after the one before it in spatial order.
-func (a *Ascent) Inherit(earlier *Ascent) {
-	r, from := a.relaxation, earlier.relaxation
-	models := slices.Clone(r.in.Origins)
-	known := int32(0)
-	for j, origin := range models {
-		if origin >= 0 {
-			known = origin
-		}
-		models[j] = known
-	}
+// Inherit gives a new screened ascent the multipliers and the partitions of an earlier solve. The snapshot must fit the
+// instance. models gives the client in it that each client takes after.
+func (a *Ascent) Inherit(earlier *Snapshot, models []int32) {
 	var cells Cells
-	if from.covers != nil {
-		cells = Cells{Of: make([]int32, len(models)), Count: from.covers.cells.Count}
+	if len(earlier.Layers) > 0 {
+		cells = Cells{Of: make([]int32, len(models)), Count: earlier.Cells.Count}
 		for j, model := range models {
-			cells.Of[j] = from.covers.cells.Of[model]
+			cells.Of[j] = earlier.Cells.Of[model]
 		}
 	}
 	a.takeOver(earlier, models, cells)
-	for i := range int32(len(r.screens)) {
-		r.screens[i].critical = earlier.bestSites[i].critical
-		r.screens[i].spread = max(from.screens[i].spread, liftedSpread*from.meanMargin/2)
-		r.setThreshold(i)
-	}
 }
 
-// takeOver copies the state of an ascent over the same sites. models gives the client there that each client here
-// takes after. What does not fit this instance is left at zero.
-func (a *Ascent) takeOver(other *Ascent, models []int32, cells Cells) {
-	r, from := a.relaxation, other.relaxation
-	a.deflection = nearDeflection
-	r.meanMargin = from.meanMargin
-	copy(a.meanOpening, other.meanOpening)
+// takeOver copies a snapshot over the same sites. What does not suit this instance is left at zero.
+func (a *Ascent) takeOver(from *Snapshot, models []int32, cells Cells) {
+	r := a.relaxation
+	a.deflection, r.meanMargin = nearDeflection, from.MeanMargin
+	for i, site := range from.Sites {
+		a.meanOpening[i] = site.Opening
+		if isFinite(site.Critical) && site.Spread >= 0 {
+			r.screens[i].critical, r.screens[i].spread = site.Critical, site.Spread
+			r.setThreshold(int32(i))
+		}
+	}
 	a.scales = make([]float64, r.layout.length)
-	samePaths := slices.Equal(r.layout.uppers, from.layout.uppers)
+	uppers := len(r.layout.uppers)
 	for j, model := range models {
-		a.best[j], a.scales[j] = other.best[model], other.scales[model]
+		a.best[j], a.scales[j] = float64(from.Assignment[model]), float64(from.Scales[model])
 		fill(r.layout.paths(a.scales, j), a.scales[j]*secondaryScale)
 		fill(r.layout.allLinks(a.scales, j), a.scales[j]*secondaryScale)
-		if samePaths {
-			copy(r.layout.paths(a.best, j), from.layout.paths(other.best, int(model)))
+		if len(from.Paths) == uppers*len(from.Assignment) {
+			widen(r.layout.paths(a.best, j), from.Paths[int(model)*uppers:][:uppers])
 		}
 	}
 	a.scaleRows(r.meanMargin * r.in.TotalLoad)
 
-	if !slices.ContainsFunc(r.in.Clients, func(c instance.Client) bool { return c.AllOrNone() }) {
-		for k := range from.covers.count() {
-			theirs := from.covers.layers[k]
+	if TakesCovers(r.in) {
+		for k, theirs := range from.Layers {
 			a.AddPartition(cells, theirs.Partition)
 			ours := r.covers.layers[k]
-			copy(a.best[ours.imports:ours.copies], other.best[theirs.imports:])
-			if k > 0 && slices.Equal(r.covers.firstOption, from.covers.firstOption) {
-				copy(a.best[ours.copies:], other.best[theirs.copies:theirs.copies+len(r.covers.values)])
+			widen(a.best[ours.imports:], theirs.Imports)
+			if k > 0 && len(theirs.Copies) == len(r.covers.values) {
+				widen(a.best[ours.copies:], theirs.Copies)
 			}
 		}
 	}
-	if r.in.Net.Rows.SameRows(from.in.Net.Rows) {
-		rows := r.layout.rows(a.best)
-		for k, multiplier := range from.layout.rows(other.best) {
+	for k, row := range r.in.Net.Rows.Rows() {
+		if at := slices.Index(from.RowKeys, row.Key); at >= 0 {
 			least, most := r.rowRange(k)
-			rows[k] = min(most, max(least, multiplier))
+			r.layout.rows(a.best)[k] = min(most, max(least, from.Rows[at]))
 		}
 	}
 	copy(a.current, a.best)

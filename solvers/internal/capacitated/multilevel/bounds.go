@@ -120,9 +120,9 @@ func (l *boundLane) start(first *guide) {
 }
 
 // inherit proves the bound of the last solve's multipliers.
-func (l *boundLane) inherit(earlier *lagrange.Ascent) {
+func (l *boundLane) inherit(warm *Warm) {
 	l.newAscent()
-	l.ascent.Inherit(earlier)
+	l.ascent.Inherit(warm.ascent, warm.models)
 	l.inherited = true
 	ascend(l.ownRunner, l.in, l.ascent, stage{first: 1, last: 1}, func() bool { return true })
 	l.publish()
@@ -159,11 +159,10 @@ func (l *boundLane) run(p pause) {
 	l.cycle(l.in, l.ascent, math.MaxInt, l.publishAndProceed, func(int) bool { return true })
 }
 
-// mayGainByCovers reports whether some site can fill up. An all-or-none client rules covers out.
+// mayGainByCovers reports whether some site can fill up, and covers are valid.
 func mayGainByCovers(in *instance.Instance) bool {
 	limited := func(i int32) bool { return in.Root.Hi[i] > 0 && in.Size(i, 1).Capacity < in.TotalLoad }
-	allOrNone := func(c instance.Client) bool { return c.AllOrNone() }
-	return slices.ContainsFunc(in.Levels[0], limited) && !slices.ContainsFunc(in.Clients, allOrNone)
+	return slices.ContainsFunc(in.Levels[0], limited) && lagrange.TakesCovers(in)
 }
 
 func (l *boundLane) ascendOnAggregate(groups int) bool {

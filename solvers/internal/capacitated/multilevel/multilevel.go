@@ -11,10 +11,10 @@
 package multilevel
 
 import (
+	"math"
 	"sync/atomic"
 
 	"siteplan/solvers/internal/capacitated/instance"
-	"siteplan/solvers/internal/capacitated/lagrange"
 	"siteplan/solvers/internal/model"
 	"siteplan/solvers/internal/par"
 )
@@ -60,27 +60,21 @@ func New(runner par.Runner, in *instance.Instance, record Record, seed uint64) *
 	}
 }
 
-// Warm is what a warm start knows. Its fields may be nil.
-type Warm struct {
-	// Ascent is the last solve's, on the instance that this one's Origins refer to.
-	Ascent *lagrange.Ascent
-	// SitePrices are those of its plan.
-	SitePrices []float64
+// Resume is Start from the current plan and a stored state, which takes a small part of the time.
+func (m *Method) Resume(warm *Warm) bool {
+	m.shareThreads()
+	tasks := []func(){
+		func() { m.bounds.inherit(warm) },
+		func() { m.plans.repairCurrent(warm.ascent.Fractional(), warm.sitePrices) },
+	}
+	par.Tasks(m.runner.Threads, len(tasks), func(_, k int) { tasks[k]() })
+	return m.record.Incumbent() != nil || m.Start(true)
 }
 
 // Start gives the record a first plan and a first bound, and reports whether it found the plan. It works past the
-// deadline for that, in about linear time. warm is nil for a cold start.
-func (m *Method) Start(warm *Warm) bool {
-	keepsCurrent := m.in.Net.HasCurrentPlan && (warm != nil || m.in.Net.LimitsChanges)
-	if keepsCurrent && warm != nil && warm.Ascent != nil && m.in.Origins != nil {
-		m.bounds.inherit(warm.Ascent)
-		m.plans.repairCurrent(m.bounds.ascent.Fractional(), warm.SitePrices)
-		return m.record.Incumbent() != nil || m.startOnGuide(false)
-	}
-	return m.startOnGuide(keepsCurrent)
-}
-
-func (m *Method) startOnGuide(keepsCurrent bool) bool {
+// deadline for that, in about linear time. If keepsCurrent, it tries the current plan first.
+func (m *Method) Start(keepsCurrent bool) bool {
+	m.plans.threads = m.runner.Threads
 	g := m.plans.openGuide(groupsFor(m.in))
 	if keepsCurrent {
 		m.plans.repairCurrentOnGuide()
@@ -95,6 +89,12 @@ func (m *Method) startOnGuide(keepsCurrent bool) bool {
 	return true
 }
 
+// shareThreads gives each lane half of the threads, and at least one.
+func (m *Method) shareThreads() {
+	m.plans.threads = max(1, m.runner.Threads/2)
+	m.bounds.threads = max(1, m.runner.Threads-m.plans.threads)
+}
+
 // Run runs the lanes for about some work. The record must have a plan.
 func (m *Method) Run(work int64) {
 	if m.lanes == nil {
@@ -103,8 +103,7 @@ func (m *Method) Run(work int64) {
 	}
 	m.slices++
 	threads, lanes := m.runner.Threads, m.lanes
-	m.plans.threads = max(1, threads/2)
-	m.bounds.threads = max(1, threads-m.plans.threads)
+	m.shareThreads()
 	if lanes[1].ended || (m.plans.settled && m.slices%(restingSlices+1) != 0) {
 		lanes, m.bounds.threads = lanes[:1], threads
 	}
@@ -114,8 +113,13 @@ func (m *Method) Run(work int64) {
 // Work returns the work done so far.
 func (m *Method) Work() int64 { return m.plans.work() + m.bounds.work() }
 
-// Ascent returns the ascent of the best bound on the instance, for a later warm start, or nil.
-func (m *Method) Ascent() *lagrange.Ascent { return m.bounds.best }
+// Bound returns the highest bound that the method has proven from multipliers, or -Inf.
+func (m *Method) Bound() float64 {
+	if m.bounds.best == nil {
+		return math.Inf(-1)
+	}
+	return m.bounds.bestBound
+}
 
 // Close ends the lanes.
 func (m *Method) Close() {
