@@ -73,6 +73,7 @@ func main() {
 A SET is one of:
   a folder of SITEPLAN_BENCHMARKS, such as orlib-pmed, or the start of several, such as ufllib
   p-center      the graphs of orlib-pmed and some TSPLIB points, under worst_distance
+  zip-codes     from 2 to 50 sites among all 33,000 ZIP codes
   SHAPE         a generated instance of demands by sites, such as 100000x2000
   replan:SHAPE  warm re-plans in a running service, after 1% of the demands change
   drift:SHAPE   100 steps of drifting demand, with and without change costs

@@ -37,6 +37,9 @@ func publicSet(set string, match *regexp.Regexp) ([]problem, error) {
 	if err != nil {
 		return nil, err
 	}
+	if set == zipCodesName {
+		return zipCodeSet(root, match), nil
+	}
 	if _, converted := converters[set]; converted {
 		return convertedSet(root, set, match)
 	}
