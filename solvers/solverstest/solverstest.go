@@ -22,7 +22,7 @@ func NewLarge(t testing.TB) *Large {
 	t.Cleanup(func() {
 		paths := []model.Path{
 			model.SparseLists, model.RegionSearch, model.Shortlist, model.RegionBound, model.IteratedLocalSearch,
-			model.Multilevel, model.Covers,
+			model.Multilevel, model.Covers, model.CoarseRoot,
 		}
 		for _, path := range paths {
 			if large.taken[path] == 0 {
@@ -56,6 +56,9 @@ func (l *Large) Options(options solvers.Options) solvers.Options {
 	}
 	if options.Seed%2 == 1 {
 		thresholds.LongestMeanList = 2
+	}
+	if options.Seed%11 < 4 {
+		thresholds.CoarseClients, thresholds.CoarseClientsPerSite = 3, 0
 	}
 	if options.Seed%5 < 2 {
 		thresholds.TabuSwaps = 0

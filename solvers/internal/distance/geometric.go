@@ -80,6 +80,7 @@ func (c *geometricCosts) Target(demand int32) Target {
 func (c *geometricCosts) Index(members []bool) Index {
 	return &geometricIndex{
 		members:         members,
+		sites:           c.sites,
 		tree:            c.tree(members),
 		metric:          c.metric,
 		costPerDistance: c.tariff.general.costPerDistance,

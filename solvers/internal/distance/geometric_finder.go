@@ -14,6 +14,7 @@ const limitMargin = 1e-15
 // and the least factor in it, so a limit on cost gives it a radius outside which it need not be opened.
 type geometricIndex struct {
 	members         []bool
+	sites           []geo.Item // members or not
 	tree            geo.Tree
 	metric          geo.Metric
 	costPerDistance float64

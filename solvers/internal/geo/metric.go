@@ -132,3 +132,28 @@ func (m Metric) LongestOver(chord float64) float64 { return chord * math.Pi / 2 
 
 // Integral reports whether every distance is an integer.
 func (m Metric) Integral() bool { return m.roundsDown && m.scale == math.Floor(m.scale) }
+
+// Series is a metric in a form that needs only sums, products and a square root. With x the chord
+// over ChordUnit, the distance is at least
+//
+//	LengthUnit * x * (1 + Terms[0] x^2 + Terms[1] x^4 + ...),
+//
+// where all that follows LengthUnit is first rounded down if RoundsDown is set. That is exact on the plane. On
+// the sphere it falls short by less than 1e-8 at 4,000 km, and by 2e-4 a quarter of the way round.
+type Series struct {
+	ChordUnit, LengthUnit float64
+	Terms                 [6]float64
+	RoundsDown            bool
+}
+
+// Series returns the metric as a series.
+func (m Metric) Series() Series {
+	if m.radius == 0 {
+		return Series{ChordUnit: 1, LengthUnit: m.scale, RoundsDown: m.roundsDown}
+	}
+	return Series{
+		ChordUnit:  2 * m.radius,
+		LengthUnit: 2 * m.radius * m.scale,
+		Terms:      [...]float64{asin2, asin4, asin6, asin8, asin10, asin12},
+	}
+}

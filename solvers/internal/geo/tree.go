@@ -49,6 +49,14 @@ func (n *Node) Chord2(p *Vector) float64 {
 	return float64(x*x) + float64(y*y) + float64(z*z)
 }
 
+// Ball returns the centre of the box, and the distance from there to a corner.
+func (n *Node) Ball() (centre Vector, radius float64) {
+	for axis := range centre {
+		centre[axis] = (n.min[axis] + n.max[axis]) / 2
+	}
+	return centre, math.Sqrt(Chord2(&n.min, &n.max)) / 2
+}
+
 // outside returns how far x lies outside [lo, hi], without a branch.
 func outside(x, lo, hi float64) float64 {
 	below, above := lo-x, x-hi

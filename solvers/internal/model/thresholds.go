@@ -29,6 +29,9 @@ type Thresholds struct {
 
 	// SampleSites is the number of sites in the uncapacitated engine's first sample.
 	SampleSites int
+	// CoarseClients is the least number of clients in the coarse problem that it solves first, and
+	// CoarseClientsPerSite the least for each open site. It does without unless it has several times more.
+	CoarseClients, CoarseClientsPerSite int
 	// LongestMeanList is the mean length of a neighbour list above which the uncapacitated
 	// engine lists only a shortlist of the sites. At 0 it follows from the number of clients.
 	LongestMeanList float64
@@ -59,6 +62,7 @@ const (
 	Multilevel          Path = "multilevel"
 	Covers              Path = "regional covers"
 	Shortlist           Path = "shortlist"
+	CoarseRoot          Path = "root of a coarse problem"
 	RegionBound         Path = "bound by regions"
 	IteratedLocalSearch Path = "iterated local search"
 )
@@ -81,6 +85,9 @@ func DefaultThresholds() Thresholds {
 		TreeArcs:            8_000_000,
 		TabuSwaps:           60_000,
 		StallWork:           2_500_000_000, // several seconds
+
+		CoarseClients:        2000,
+		CoarseClientsPerSite: 120,
 	}
 }
 

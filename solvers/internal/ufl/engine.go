@@ -4,7 +4,7 @@
 // It states a network as an instance.Instance over sparse neighbour lists, and then works in steps:
 //
 //  1. Local search finds a first plan (start.go), which is made to serve every demand that must
-//     be served (cover.go).
+//     be served (cover.go). With very many clients, it is the plan of a coarse problem (coarse.go).
 //  2. Dual ascent solves the linear relaxation, whose openings are rounded into better plans (root.go).
 //  3. On a large map, branching in each region on its own tightens the bound (regions.go).
 //  4. Reduced costs fix most sites. One branch and bound over the rest shares the remaining time
@@ -83,6 +83,9 @@ type solver struct {
 	best       *incumbent
 	improver   *improver
 	relaxation *relaxation
+
+	// lifted is the working set of a coarse problem if the point was lifted from one, and otherwise nil.
+	lifted []bool
 }
 
 // workCounter adds up the work of all the parts, in the units of package progress.
@@ -94,10 +97,17 @@ func (w *workCounter) add(work int64) { w.total += work }
 func newSolver(
 	runner par.Runner, net *network.Network, warm *model.Warm, goal progress.Goal, sufficientBound float64,
 ) *solver {
-	rng := rand.New(rand.NewPCG(goal.Seed, 0))
-	work := new(workCounter)
 	inherited := inherit(warm, net)
 	form := newFormulation(net, inherited.clients.completed(runner, net))
+	return newSolverOf(runner, form, inherited, goal, sufficientBound)
+}
+
+// newSolverOf is newSolver for a formulation, with the lists and the point that it inherits.
+func newSolverOf(
+	runner par.Runner, form *formulation, inherited *index, goal progress.Goal, sufficientBound float64,
+) *solver {
+	rng := rand.New(rand.NewPCG(goal.Seed, 0))
+	work := new(workCounter)
 	lists := newNeighbourLists(form, inherited.table, runner.Threads, goal.Thresholds(), work)
 	best := &incumbent{runner: runner, goal: goal, lists: lists, sufficientBound: sufficientBound, cost: math.Inf(1)}
 	return &solver{
@@ -123,7 +133,7 @@ func newSolver(
 // optimise improves the plan and the bound until they meet, time is up or the gap stops shrinking.
 func (s *solver) optimise() {
 	s.best.report()
-	working := s.solveRoot()
+	working := s.solveRoot(mostIterations)
 	if s.best.done() || s.relaxation.strongest == nil {
 		return
 	}

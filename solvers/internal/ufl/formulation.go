@@ -3,6 +3,7 @@ package ufl
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"siteplan/solvers/internal/constraint"
 	"siteplan/solvers/internal/distance"
@@ -26,6 +27,8 @@ type formulation struct {
 	// fixings are the network's, and usable marks the sites that they do not close.
 	fixings []constraint.Fixing
 	usable  []bool
+	// usableIndex returns an index of those, which it builds when it is first called.
+	usableIndex func() distance.Index
 
 	clients clientSet
 	// weights are the clients' quantities. One whose demands are gone since an earlier solve has none.
@@ -50,6 +53,7 @@ func newFormulation(net *network.Network, clients clientSet) *formulation {
 			f.fixings[i] = constraint.FixedClosed
 		}
 	}
+	f.usableIndex = sync.OnceValue(func() distance.Index { return net.Costs.Index(f.usable) })
 	f.weighClients()
 	f.trivialUpperBound = f.sumOfAllCosts()
 	for j, must := range f.mustServe {

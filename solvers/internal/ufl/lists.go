@@ -142,6 +142,14 @@ func (l *neighbourLists) deepen(runner par.Runner, plan []bool, least, depth int
 	})
 }
 
+// growAround grows each list up to its multiplier, and to the depth that makes moves from a plan exact.
+func (l *neighbourLists) growAround(runner par.Runner, plan []bool, multipliers []float64) {
+	openFinders := l.form.finders(plan, runner.Threads)
+	l.grow(runner, func(thread, client int) float64 {
+		return max(multipliers[client], distance.KthCost(openFinders[thread], l.form.target(client), moveDepth))
+	})
+}
+
 func hasDepth(list []distance.Arc, plan []bool, depth int) bool {
 	for k := 0; k < len(list) && depth > 0; k++ {
 		if plan[list[k].Site()] {

@@ -10,8 +10,8 @@ import (
 	"siteplan/solvers/internal/ufl/lagrange"
 )
 
-// workPerSearchedArc is the work of finding an arc that is not stored.
-const workPerSearchedArc = 4
+// scannedPairsPerWork is the number of pairs that distance.Savings prices in a unit of work.
+const scannedPairsPerWork = 2
 
 // relaxation is the Lagrangian relaxation of the full instance. Its bounds cover every usable site,
 // whether or not the lists hold it, and it hands them to the incumbent.
@@ -67,18 +67,26 @@ func (r *relaxation) certify() (lagrange.Certificate, bool) {
 }
 
 // contributions returns the contribution to every usable site at the point, or false if time ran out.
+// It is exact for the sites that the lists hold, and may be a little too high for the others, which
+// keeps the bound and the reduced costs valid.
 func (r *relaxation) contributions() ([]float64, bool) {
 	r.keepMultipliersWithinLists()
 	form, multipliers := r.lists.form, r.point.Multipliers
-	if r.lists.holdAllSites() {
-		r.work.add(r.lists.table.Arcs() / 2) // about half of the arcs are below their multipliers
-		return lagrange.Contributions(r.runner, r.lists.full, multipliers)
+	r.work.add(r.lists.table.Arcs() / 2) // about half of the arcs are below their multipliers
+	contributions, finished := lagrange.Contributions(r.runner, r.lists.full, multipliers)
+	if r.lists.holdAllSites() || !finished {
+		return contributions, finished
 	}
 	// A client contributes to about as many sites as there are for each open one.
 	pairs := int64(len(multipliers)) * int64(len(form.usable))
-	r.work.add(workPerSearchedArc * pairs / int64(1+r.best.openSites()))
-	usable := form.net.Costs.Index(form.usable)
-	return lagrange.SearchContributions(r.runner, usable, form.clients.targets, form.weights, multipliers)
+	r.work.add(pairs / int64(1+r.best.openSites()) / scannedPairsPerWork)
+	savings, finished := distance.Savings(r.runner, form.usableIndex(), form.clients.targets, form.weights, multipliers)
+	for i, member := range r.lists.members() {
+		if !member {
+			contributions[i] = savings[i]
+		}
+	}
+	return contributions, finished
 }
 
 // keepMultipliersWithinLists grows each list whose floor its multiplier has reached, and lowers any

@@ -44,7 +44,8 @@ func (r *relaxation) resume() {
 // A change in demand leaves the contributions to nearby sites a little too high or too low. An
 // ascent over the changed clients and a thin sample of the others evens that out, while the rest
 // contribute what they did. It takes time in proportion to the arcs of the clients that move.
-func (r *relaxation) reoptimise(contributions []float64, seed uint64) lagrange.Certificate {
+// It reports false if time ran out.
+func (r *relaxation) reoptimise(contributions []float64, seed uint64) (lagrange.Certificate, bool) {
 	full := r.lists.full
 	clients := r.clientsToReoptimise()
 	part := full.WithClients(
@@ -64,26 +65,16 @@ func (r *relaxation) reoptimise(contributions []float64, seed uint64) lagrange.C
 	instance.Scatter(r.point.Openings, in.SiteOrigin, ascent.Point.Openings)
 	r.point.RowMultipliers = ascent.Point.RowMultipliers
 
-	before := r.contributionsOf(part, clients, start.Multipliers)
-	after := r.contributionsOf(part, clients, instance.Gather(r.point.Multipliers, clients))
+	if !r.lists.holdAllSites() {
+		// The lists do not show what has changed for the other sites.
+		return r.certify()
+	}
+	before, _ := lagrange.Contributions(r.runner.Untimed(), part, start.Multipliers)
+	after, _ := lagrange.Contributions(r.runner.Untimed(), part, instance.Gather(r.point.Multipliers, clients))
 	for i := range contributions {
 		contributions[i] += after[i] - before[i]
 	}
-	return r.certifyFrom(contributions)
-}
-
-// contributionsOf returns what the clients of a part of the full instance contribute to every usable
-// site. Their lists show that only if they hold all sites. It works past the deadline.
-func (r *relaxation) contributionsOf(part *instance.Instance, clients []int32, multipliers []float64) []float64 {
-	runner, form := r.runner.Untimed(), r.lists.form
-	if r.lists.holdAllSites() {
-		contributions, _ := lagrange.Contributions(runner, part, multipliers)
-		return contributions
-	}
-	usable := form.net.Costs.Index(form.usable)
-	targets := instance.Gather(form.clients.targets, clients)
-	contributions, _ := lagrange.SearchContributions(runner, usable, targets, part.Weights, multipliers)
-	return contributions
+	return r.certifyFrom(contributions), true
 }
 
 // clientsToReoptimise returns the clients that are new or have another weight, and the sample.

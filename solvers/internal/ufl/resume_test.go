@@ -12,8 +12,8 @@ import (
 	"siteplan/solvers/internal/ufl/instance/instancetest"
 )
 
-// Reoptimising updates the contributions by differences. Those must reach every site, also the ones
-// that a shortlist leaves out.
+// Reoptimising may update the contributions by differences. Its bound must count every site, also the
+// ones that a shortlist leaves out.
 func TestReoptimisedBoundIsTheBoundAtItsPoint(t *testing.T) {
 	t.Parallel()
 	var overAllSites, overShortlist int
@@ -39,7 +39,7 @@ func TestReoptimisedBoundIsTheBoundAtItsPoint(t *testing.T) {
 		}
 		r.resume()
 		contributions, _ := r.contributions()
-		got := r.reoptimise(contributions, rng.Uint64())
+		got, _ := r.reoptimise(contributions, rng.Uint64())
 		want, _ := r.certify()
 		if math.Abs(got.Bound-want.Bound) > 1e-9*s.best.cost {
 			t.Errorf("the bound is %v, but %v when it is summed afresh", got.Bound, want.Bound)

@@ -49,15 +49,29 @@ const (
 // solveRoot solves the linear relaxation in iterations, much as column generation does. Each iteration
 // ascends over a working set of sites, and then computes the reduced costs of all. That proves a
 // bound, and picks the next working set. Plans are rounded from the openings along the way.
-// It returns the last working set.
-func (s *solver) solveRoot() *workingSet {
-	warm := s.relaxation.point.Multipliers != nil
-	certificate, certified := s.firstBound(warm)
+// It makes at most the given iterations, and returns the last working set.
+func (s *solver) solveRoot(iterations int) *workingSet {
+	var certificate lagrange.Certificate
+	var pace *rootPace
+	lifted, certified := s.lifted != nil, true
+	if lifted {
+		pace = newLiftedPace()
+	} else {
+		warm := s.relaxation.point.Multipliers != nil
+		certificate, certified = s.firstBound(warm)
+		pace = newRootPace(warm, s.farFromBound())
+	}
 	working := newWorkingSet(s.lists)
-	pace := newRootPace(warm, s.farFromBound())
 	in := new(instance.Instance)
-	for iteration := 0; iteration < mostIterations && certified && !s.best.done(); iteration++ {
-		working.update(s.runner, certificate, &s.relaxation.point, s.best.plan)
+	for iteration := 0; iteration < iterations && certified && !s.best.done(); iteration++ {
+		if lifted && iteration == 0 {
+			working.sites = union(s.lifted, s.best.plan)
+		} else {
+			working.update(s.runner, certificate, &s.relaxation.point, s.best.plan)
+		}
+		if s.runner.Stopped() {
+			break // the lists may be unfinished, and would pull the multipliers down
+		}
 		s.lists.restrictInto(in, s.form.fixingsWithin(working.sites))
 		ascent := s.relaxation.ascend(in, sweepsPerIteration, pace.stepSize, s.rng.Uint64())
 		certificate, certified = s.relaxation.certify()
@@ -94,13 +108,13 @@ func (s *solver) firstBound(warm bool) (lagrange.Certificate, bool) {
 	}
 	certificate := r.certifyFrom(contributions)
 	if resumed {
-		certificate = r.reoptimise(contributions, s.rng.Uint64())
+		certificate, finished = r.reoptimise(contributions, s.rng.Uint64())
 	}
 	// A warm plan has not been searched yet. Near the bound, the roundings will do that.
 	if warm && !s.best.done() && s.farFromBound() {
 		s.improver.descend()
 	}
-	return certificate, true
+	return certificate, finished
 }
 
 func (s *solver) farFromBound() bool { return s.best.cost-s.best.bound > farGap*s.best.cost }
@@ -120,6 +134,11 @@ func newRootPace(warm, farFromBound bool) *rootPace {
 		return &rootPace{stepSize: warmStepSize, nextRounding: 0}
 	}
 	return &rootPace{stepSize: coldStepSize, nextRounding: 1, owesRounding: !warm}
+}
+
+// newLiftedPace takes large steps and rounds at once, since a coarse problem has found the shape already.
+func newLiftedPace() *rootPace {
+	return &rootPace{stepSize: warmStepSize, nextRounding: 0, owesRounding: true}
 }
 
 // roundingIsDue lets a cold start round once even if its plan is good enough, unless that is optimal.

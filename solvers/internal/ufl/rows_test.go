@@ -219,6 +219,9 @@ func TestGroupRowsOnThePathsOfLargeProblems(t *testing.T) {
 	n := solveGroupProblems(t, func(rng *rand.Rand) model.Thresholds {
 		thresholds := model.DefaultThresholds()
 		thresholds.SampleSites = 1
+		if rng.IntN(2) == 0 {
+			thresholds.CoarseClients, thresholds.CoarseClientsPerSite = 2+rng.IntN(4), 0
+		}
 		thresholds.BoundRegionSize = 1 + rng.IntN(2)
 		thresholds.StallWork = 4_000_000
 		thresholds.Trace = func(path model.Path) { taken[path] = true }
@@ -233,7 +236,7 @@ func TestGroupRowsOnThePathsOfLargeProblems(t *testing.T) {
 	if n.proven < n.feasible {
 		t.Errorf("not every optimum was proven: %+v", n)
 	}
-	for _, path := range []model.Path{model.Shortlist, model.RegionBound, model.IteratedLocalSearch} {
+	for _, path := range []model.Path{model.CoarseRoot, model.Shortlist, model.RegionBound, model.IteratedLocalSearch} {
 		if !taken[path] {
 			t.Errorf("no solve took the path %q", path)
 		}

@@ -38,7 +38,7 @@ type sampler struct {
 
 func newSampler(lists *neighbourLists, rng *rand.Rand) *sampler {
 	form := lists.form
-	return &sampler{form: form, lists: lists, rng: rng, usable: form.net.Costs.Index(form.usable)}
+	return &sampler{form: form, lists: lists, rng: rng, usable: form.usableIndex()}
 }
 
 // search improves a plan by local search on samples that grow from a first number of sites. Each

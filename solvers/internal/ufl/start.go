@@ -5,7 +5,6 @@ import (
 	"math/rand/v2"
 
 	"siteplan/solvers/internal/constraint"
-	"siteplan/solvers/internal/distance"
 	"siteplan/solvers/internal/model"
 	"siteplan/solvers/internal/screen"
 	"siteplan/solvers/internal/ufl/instance"
@@ -37,26 +36,36 @@ func (s *solver) start(warm *model.Warm) error {
 	case constraint.Repaired:
 	}
 
-	if s.lists.holdAllSites() && instance.Count(plan) >= usualDepth {
+	switch {
+	case s.lists.holdAllSites() && instance.Count(plan) >= usualDepth:
 		s.lists.deepen(s.runner, plan, 0, usualDepth) // only the lists of new clients
-	} else {
-		var sites distance.Index
-		samples := newSampler(s.lists, s.rng)
-		if warm != nil && net.HasCurrentPlan && instance.Count(plan) > 0 {
-			sites = samples.sitesAround(plan)
-		} else {
-			plan, sites = samples.search(s.runner, plan, s.goal.Thresholds().SampleSites)
-		}
-		s.lists.rebuild(s.runner, sites, plan, usualDepth)
+		s.best.replace(plan)
+	case warm != nil && net.HasCurrentPlan && instance.Count(plan) > 0:
+		s.lists.rebuild(s.runner, newSampler(s.lists, s.rng).sitesAround(plan), plan, usualDepth)
+		s.best.replace(plan)
+	default:
+		s.startFromSamples(plan)
 	}
-	s.best.replace(plan)
 
-	if warm != nil && warm.Multipliers != nil {
+	switch {
+	case s.lifted != nil: // the first rounding will search the plan
+	case warm != nil && warm.Multipliers != nil:
 		s.relaxation.point.Multipliers = clientMultipliers(s.form, warm.Multipliers)
-	} else {
+	default:
 		s.improver.descend()
 	}
 	return nil
+}
+
+// startFromSamples improves a plan on samples of the problem, and builds the lists around the result.
+func (s *solver) startFromSamples(plan []bool) {
+	plan, sites := newSampler(s.lists, s.rng).search(s.runner, plan, s.goal.Thresholds().SampleSites)
+	if coarse := s.solveCoarse(plan, sites); coarse != nil {
+		s.startFromCoarse(coarse)
+		return
+	}
+	s.lists.rebuild(s.runner, sites, plan, usualDepth)
+	s.best.replace(plan)
 }
 
 // nearestPlan returns a plan that meets the rows and the fixings, and keeps as many of the wanted

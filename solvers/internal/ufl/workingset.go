@@ -5,7 +5,6 @@ import (
 	"math/bits"
 	"slices"
 
-	"siteplan/solvers/internal/distance"
 	"siteplan/solvers/internal/model"
 	"siteplan/solvers/internal/par"
 	"siteplan/solvers/internal/ufl/lagrange"
@@ -80,10 +79,7 @@ func (w *workingSet) updateShortlist(
 		return
 	}
 	lists.reset(runner, form.net.Costs.Index(slices.Clone(w.sites)))
-	openFinders := form.finders(plan, runner.Threads)
-	lists.grow(runner, func(thread, client int) float64 {
-		return max(point.Multipliers[client], distance.KthCost(openFinders[thread], form.target(client), moveDepth))
-	})
+	lists.growAround(runner, plan, point.Multipliers)
 }
 
 // admitSome adds some of the candidates, which are places in the certificate. Among very many sites,

@@ -1,17 +1,12 @@
 package lagrange
 
 import (
-	"siteplan/solvers/internal/distance"
 	"siteplan/solvers/internal/par"
 	"siteplan/solvers/internal/ufl/instance"
 )
 
-// These are the numbers of clients that a thread takes between looks at the clock. A search of
-// an index takes far longer than a pass over a stored list.
-const (
-	listedChunk   = 8192
-	searchedChunk = 128
-)
+// listedChunk is the number of clients that a thread takes between looks at the clock.
+const listedChunk = 8192
 
 // Contributions returns what the clients contribute to each site at some assignment multipliers,
 // or false if the runner was stopped first. It visits only the arcs below the multipliers.
@@ -25,29 +20,6 @@ func Contributions(runner par.Runner, in *instance.Instance, multipliers []float
 				if arc.Cost() >= multiplier {
 					break
 				}
-				contributions[arc.Site()] += weight * (multiplier - arc.Cost())
-			}
-		}
-	})
-	return sums.total(), finished
-}
-
-// SearchContributions is Contributions for more sites than neighbour lists could hold. It searches
-// an index afresh for each client's target, and stores no arcs.
-func SearchContributions(
-	runner par.Runner, index distance.Index, targets []distance.Target, weights, multipliers []float64,
-) ([]float64, bool) {
-	finders := distance.Finders(index, runner.Threads)
-	sums := newThreadSums(runner.Threads, len(index.Members()))
-	finished := runner.For(len(weights), searchedChunk, func(thread, lo, hi int) {
-		contributions := sums[thread]
-		for j := lo; j < hi; j++ {
-			weight, multiplier := weights[j], multipliers[j]
-			if weight == 0 {
-				continue
-			}
-			arcs, _ := finders[thread].Within(&targets[j], multiplier)
-			for _, arc := range arcs {
 				contributions[arc.Site()] += weight * (multiplier - arc.Cost())
 			}
 		}
