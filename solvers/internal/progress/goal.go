@@ -26,6 +26,8 @@ type Goal struct {
 	// Revenue is what the cost is taken from to give a profit. The gap is relative to that
 	// difference.
 	Revenue float64
+	// Start, unless it is nil, lists the sites of a good plan. An engine may start from them, warm or cold.
+	Start []int32
 }
 
 // Thresholds returns the sizes at which an engine changes method.

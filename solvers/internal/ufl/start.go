@@ -20,12 +20,18 @@ const (
 )
 
 // start finds the first plan and builds the lists around it. A warm start repairs the current
-// plan, and a cold one searches samples of the problem.
+// plan, and a cold one searches samples of the problem. The goal's start, if it has one, replaces both.
 func (s *solver) start(warm *model.Warm) error {
 	net := s.form.net
 	wanted := make([]bool, len(net.Sites))
 	if warm != nil || net.LimitsChanges {
 		wanted = s.form.currentSites()
+	}
+	if s.goal.Start != nil {
+		clear(wanted)
+		for _, site := range s.goal.Start {
+			wanted[site] = true
+		}
 	}
 	plan, verdict := nearestPlan(s.form, wanted, s.rng)
 	switch verdict {
@@ -40,7 +46,7 @@ func (s *solver) start(warm *model.Warm) error {
 	case s.lists.holdAllSites() && instance.Count(plan) >= usualDepth:
 		s.lists.deepen(s.runner, plan, 0, usualDepth) // only the lists of new clients
 		s.best.replace(plan)
-	case warm != nil && net.HasCurrentPlan && instance.Count(plan) > 0:
+	case (s.goal.Start != nil || (warm != nil && net.HasCurrentPlan)) && instance.Count(plan) > 0:
 		s.lists.rebuild(s.runner, newSampler(s.lists, s.rng).sitesAround(plan), plan, usualDepth)
 		s.best.replace(plan)
 	default:
