@@ -3,6 +3,7 @@ package solvers
 import (
 	"siteplan/solvers/internal/capacitated"
 	"siteplan/solvers/internal/centre"
+	"siteplan/solvers/internal/cover"
 	"siteplan/solvers/internal/engine"
 	"siteplan/solvers/internal/profit"
 	"siteplan/solvers/internal/ufl"
@@ -10,7 +11,7 @@ import (
 
 // costEngines minimise cost. The most specialised comes first.
 var costEngines = engine.Dispatcher{
-	ufl.Engine{},
+	cover.Engine{Otherwise: ufl.Engine{}},
 	capacitated.Engine{},
 }
 

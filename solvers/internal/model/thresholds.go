@@ -45,6 +45,10 @@ type Thresholds struct {
 	// instances get iterated local search.
 	TabuSwaps int
 
+	// CoverPairs is the most pairs of a demand and a site in reach for which a set cover is solved as one.
+	// Listing them takes about a second, and comes before any plan.
+	CoverPairs int64
+
 	// StallWork is the work that a solve gets before it may count as stalled.
 	StallWork int64
 
@@ -84,6 +88,7 @@ func DefaultThresholds() Thresholds {
 		BoundRegionSize:     24,
 		TreeArcs:            8_000_000,
 		TabuSwaps:           60_000,
+		CoverPairs:          50_000_000,
 		StallWork:           2_500_000_000, // several seconds
 
 		CoarseClients:        2000,
