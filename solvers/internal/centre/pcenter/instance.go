@@ -1,0 +1,151 @@
+package pcenter
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"siteplan/solvers/internal/constraint"
+	"siteplan/solvers/internal/distance"
+	"siteplan/solvers/internal/model"
+	"siteplan/solvers/internal/network"
+	"siteplan/solvers/internal/par"
+)
+
+// clientChunk is the number of clients that a thread prepares at a time.
+const clientChunk = 1024
+
+// instance is a p-center problem. Nothing changes one once it is made.
+type instance struct {
+	// lengths prices each pair at its distance.
+	lengths distance.Costs
+	// clients are the demands that need a site, in random order, so that any run of them is a sample.
+	clients []client
+
+	// forced lists the sites that must open. A plan chooses p more among the candidates.
+	forced     []int32
+	candidates distance.Index
+	p          int
+
+	// floor is the radius with every site open and every pin kept, which no plan beats.
+	floor float64
+}
+
+// client is a demand that may be served by any site in its reach.
+type client struct {
+	demand int32
+	target distance.Target
+	// toForced is the distance to its nearest forced site, or +Inf.
+	toForced float64
+}
+
+// neighbour is a site and its distance from a client. Where there is none, the distance is +Inf.
+type neighbour struct {
+	site   int32
+	length float64
+}
+
+// newInstance states a network from network.New that has passed screen.Rules. It takes O(n log m) for n demands and m
+// sites with coordinates, and otherwise time in proportion to the lanes.
+func newInstance(runner par.Runner, net *network.Network, rng *rand.Rand) *instance {
+	in := &instance{lengths: lengthsOf(net.Problem)}
+	isCandidate, isForced := net.Servers(), make([]bool, len(net.Sites))
+	candidates := 0
+	for i := range net.Sites {
+		if net.Sites[i].Fixing == constraint.FixedOpen {
+			isCandidate[i], isForced[i] = false, true
+			in.forced = append(in.forced, int32(i))
+		} else if isCandidate[i] {
+			candidates++
+		}
+	}
+	in.p = min(candidates, net.Problem.MaxOpen-len(in.forced))
+	if in.p == 0 {
+		clear(isCandidate)
+	}
+	in.candidates = in.lengths.Index(isCandidate)
+
+	in.clients = make([]client, 0, len(net.Demands))
+	for _, j := range rng.Perm(len(net.Demands)) {
+		switch d := &net.Demands[j]; {
+		case d.Quantity == 0:
+		case d.PinnedTo != model.None:
+			in.floor = max(in.floor, in.lengths.Pair(d.PinnedTo, int32(j)).Distance)
+		default:
+			in.clients = append(in.clients, client{demand: int32(j)})
+		}
+	}
+	in.measureClients(runner, in.lengths.Index(isForced))
+	return in
+}
+
+// lengthsOf returns costs under which a pair costs its distance, if the problem allows it at all.
+func lengthsOf(p *model.Problem) distance.Costs {
+	plain := *p
+	plain.CostPerDistance, plain.Current = 1, nil
+	plain.Facilities, plain.Demands = slices.Clone(p.Facilities), slices.Clone(p.Demands)
+	for i := range plain.Facilities {
+		plain.Facilities[i].CostFactor = model.FactorOf(1)
+	}
+	for j := range plain.Demands {
+		plain.Demands[j].CostFactor = model.FactorOf(1)
+	}
+	if slices.ContainsFunc(p.Lanes, func(lane model.Lane) bool { return !math.IsNaN(lane.UnitCost) }) {
+		plain.Lanes = slices.Clone(p.Lanes)
+		for k := range plain.Lanes {
+			plain.Lanes[k].UnitCost = math.NaN()
+		}
+	}
+	return distance.NewTariff(&plain, distance.NoHandling).Costs()
+}
+
+// measureClients finds each client's nearest forced site, and the floor.
+func (in *instance) measureClients(runner par.Runner, forced distance.Index) {
+	amongCandidates := distance.Finders(in.candidates, runner.Threads)
+	amongForced := distance.Finders(forced, runner.Threads)
+	floors := slices.Repeat([]float64{in.floor}, runner.Threads)
+	runner.Untimed().For(len(in.clients), clientChunk, func(thread, lo, hi int) {
+		floor := floors[thread]
+		for j := lo; j < hi; j++ {
+			c := &in.clients[j]
+			c.target = in.lengths.Target(c.demand)
+			c.toForced = in.nearest(amongForced[thread], c).length
+			if c.toForced > floor && nearby(amongCandidates[thread], c).length > floor {
+				floor = max(floor, min(c.toForced, in.nearest(amongCandidates[thread], c).length))
+			}
+		}
+		floors[thread] = floor
+	})
+	in.floor = slices.Max(floors)
+}
+
+// arcMargin lifts the cost of an arc, which is rounded down, above the distance of its pair.
+const arcMargin = 1 + 1e-6
+
+// nearby returns a client's nearest site among a finder's, as far as arcs can tell. Its length is never too short, and
+// at most arcMargin times too long.
+func nearby(finder distance.Finder, c *client) neighbour {
+	arc, found := finder.Kth(&c.target, 1)
+	if !found {
+		return neighbour{site: model.None, length: math.Inf(1)}
+	}
+	return neighbour{site: arc.Site(), length: arc.Cost() * arcMargin}
+}
+
+// nearest is nearby with an exact result, and takes several times as long.
+func (in *instance) nearest(finder distance.Finder, c *client) neighbour {
+	best := nearby(finder, c)
+	if best.site == model.None {
+		return best
+	}
+	tied, _ := finder.Within(&c.target, best.length)
+	for _, arc := range tied {
+		if length := in.lengths.Pair(arc.Site(), c.demand).Distance; length <= best.length {
+			best = neighbour{site: arc.Site(), length: length}
+		}
+	}
+	return best
+}
+
+// sites returns the number of all sites.
+func (in *instance) sites() int { return len(in.candidates.Members()) }
