@@ -60,7 +60,7 @@ func withPopulations(table []byte) []byte {
 	rng := rand.New(rand.NewPCG(1, 1))
 	header, rows, _ := strings.Cut(string(table), "\n")
 	out := bytes.NewBufferString(strings.TrimSpace(header) + "\tquantity\n")
-	for row := range strings.Lines(rows) {
+	for row := range strings.Lines(strings.TrimSpace(rows)) {
 		population := math.Ceil(medianPopulation * math.Exp(populationSpread*rng.NormFloat64()))
 		fmt.Fprintf(out, "%s\t%.0f\n", strings.TrimSpace(row), population)
 	}
