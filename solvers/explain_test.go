@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"math"
+	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"siteplan/solvers"
@@ -103,6 +105,71 @@ func TestExplanationsAgainstPricingEachChange(t *testing.T) {
 	}
 	if explained < problems/3 {
 		t.Errorf("only %d problems had a plan", explained)
+	}
+}
+
+// With hundreds of closed sites for each open one, most demands are priced in single precision.
+func TestExplanationOfFewSitesAmongMany(t *testing.T) {
+	t.Parallel()
+	const tolerance = 1e-6
+	for seed, kind := range []solvers.Distance{solvers.Euclidean, solvers.Kilometres, solvers.EuclideanFloor} {
+		rng := rand.New(rand.NewPCG(uint64(seed), 2))
+		p := scattered(rng, 400, 900, 2000)
+		p.Distance, p.MaxOpen = kind, 3
+		for i := range p.Facilities {
+			p.Facilities[i].UnitCost = 20 * rng.Float64()
+			p.Facilities[i].At = solvers.Point{X: p.Facilities[i].At.X / 12, Y: p.Facilities[i].At.Y / 16}
+		}
+		for j := range p.Demands {
+			d := &p.Demands[j]
+			d.At = solvers.Point{X: d.At.X / 12, Y: d.At.Y / 16}
+			if j%10 == 0 {
+				d.Penalty, d.MaxDistance = 5000, 3000*rng.Float64()
+			}
+			if j%7 == 0 {
+				p.Lanes = append(p.Lanes, solvers.Lane{From: rng.Int32N(400), To: int32(j), Distance: 9, UnitCost: 40})
+			}
+		}
+		s := mustSolve(t, p, nil, solvers.Options{TargetGap: 0.05})
+		x, err := solvers.Explain(t.Context(), p, s)
+		if err != nil {
+			t.Fatal(err)
+		}
+		plan := explainedPlan{problem: p, solution: s, costs: pairCosts(p)}
+		allowed := tolerance * plan.costWith()
+		for k := 0; k < len(x.Sites); k += 9 {
+			site := x.Sites[k]
+			if want := plan.addedCost(site.Facility); math.Abs(site.Flip-want) > allowed {
+				t.Errorf("%s: flipping %d adds %v, want %v", kind, site.Facility, site.Flip, want)
+			}
+			if want := plan.bestSwap(site.Facility); !site.Open && math.Abs(site.Swap-want) > allowed {
+				t.Errorf("%s: swapping in %d adds %v, want %v", kind, site.Facility, site.Swap, want)
+			}
+		}
+	}
+}
+
+// Each flow is moved on its own, so it cannot matter which of a demand's flows comes first.
+func TestExplanationOfSeveralFlowsDoesNotDependOnTheirOrder(t *testing.T) {
+	t.Parallel()
+	p := scattered(rand.New(rand.NewPCG(1, 3)), 30, 60, 3000)
+	for j := range p.Demands {
+		p.Demands[j].Redundancy = 2
+	}
+	s := mustSolve(t, p, nil, solvers.Options{TargetGap: 0.1})
+	reversed := &solvers.Solution{Open: s.Open, Flows: slices.Clone(s.Flows)}
+	for pair := range slices.Chunk(reversed.Flows, 2) {
+		slices.Reverse(pair)
+	}
+	want, err := solvers.Explain(t.Context(), p, s)
+	got, errReversed := solvers.Explain(t.Context(), p, reversed)
+	if err != nil || errReversed != nil {
+		t.Fatal(err, errReversed)
+	}
+	for k, site := range got.Sites {
+		if !site.Open && math.Abs(site.Swap-want.Sites[k].Swap) > 1e-9*s.Objective {
+			t.Errorf("got %+v, want %+v", site, want.Sites[k])
+		}
 	}
 }
 

@@ -11,21 +11,26 @@ import (
 // pricing it at 30 sites, and a cell that is much larger has many sites out of the target's range.
 const largestCell = 160
 
-// The kernel works in single precision, with a relative error of 6e-8 in each step. These margins
-// make every error count toward a greater saving.
+// margins are shares that cover the kernel's rounding, which is up to 6e-8 in each step.
+type margins struct {
+	// pair shortens lengths and raises limits. Places are rounded relative to the centre of a cell, so
+	// lengths also shrink by this share of its radius.
+	pair float64
+	// sum raises the sum over a batch.
+	sum float64
+}
+
+// safeMargins make every error count toward a greater saving. The steps for one pair come to less than
+// 1e-6, and a batch has at most savingsChunk terms.
+func safeMargins() margins { return margins{pair: 2e-6, sum: 2e-5} }
+
+// No product in the kernel overflows or underflows while its factors lie between 1/widestRange and
+// widestRange, and no coordinate is above farthestPlace. Only the square of a tiny chord can, and
+// leastSlack covers that.
 const (
-	// pairMargin covers the steps for one pair, which come to less than 1e-6. Lengths shrink and limits
-	// grow by this share. Places are rounded relative to the centre of a cell, so lengths also shrink
-	// by this share of its radius.
-	pairMargin = 2e-6
-	// leastSlack covers a chord whose square underflows.
-	leastSlack = 1e-18
-	// sumMargin covers a sum of savingsChunk terms.
-	sumMargin = 2e-5
-	// No product in the kernel overflows or underflows while its factors lie between 1/widestRange and
-	// widestRange, and no coordinate is above farthestPlace.
 	widestRange   = 1e9
 	farthestPlace = 1e12
+	leastSlack    = 1e-18
 )
 
 // shortestTruncated is the least range of a target whose distances the kernel may round down. Its margins
@@ -40,8 +45,9 @@ func inKernelSpace(at *geo.Vector) bool {
 
 // siteCells is a geometric index whose tree is cut into cells, with the sites of each packed for the kernel.
 type siteCells struct {
-	index  *geometricIndex
-	series geo.Series
+	index   *geometricIndex
+	series  geo.Series
+	margins margins
 	// ofNode holds the cell of each node that is one, and otherwise nil.
 	ofNode []*siteCell
 }
@@ -54,7 +60,7 @@ type siteCell struct {
 }
 
 // newSiteCells returns nil if there are no sites, or single precision cannot hold them.
-func newSiteCells(index *geometricIndex) *siteCells {
+func newSiteCells(index *geometricIndex, margins margins) *siteCells {
 	tree := &index.tree
 	if len(tree.Items) == 0 {
 		return nil
@@ -64,7 +70,8 @@ func newSiteCells(index *geometricIndex) *siteCells {
 			return nil
 		}
 	}
-	c := &siteCells{index: index, series: index.metric.Series(), ofNode: make([]*siteCell, len(tree.Nodes))}
+	c := &siteCells{index: index, series: index.metric.Series(), margins: margins}
+	c.ofNode = make([]*siteCell, len(tree.Nodes))
 	for at := int32(0); int(at) < len(tree.Nodes); {
 		node := &tree.Nodes[at]
 		if node.Hi-node.Lo > largestCell {
@@ -93,11 +100,11 @@ func (c *siteCells) pack(node *geo.Node) *siteCell {
 // curve returns the series for a cell of some radius, shortened by the margins.
 func (c *siteCells) curve(radius float64) kernel.Curve {
 	curve := kernel.Curve{
-		Slack:     float32(pairMargin*radius/c.series.ChordUnit + leastSlack),
-		Straight:  c.series.Terms[0] == 0,
+		Slack:     float32(c.margins.pair*radius/c.series.ChordUnit + leastSlack),
+		Straight:  !c.series.Curved(),
 		Truncates: c.series.RoundsDown,
 	}
-	curve.Terms[0] = 1 - pairMargin
+	curve.Terms[0] = float32(1 - c.margins.pair)
 	for k, term := range c.series.Terms {
 		curve.Terms[k+1] = float32(term)
 	}
@@ -140,28 +147,35 @@ func newCellScan(cells *siteCells, sums []float64) *cellScan {
 
 // take adds a target to the batch, or reports false if single precision does not suit it.
 func (s *cellScan) take(target *Target, weight, limit float64) bool {
-	index, lengthUnit := s.cells.index, s.cells.series.LengthUnit
-	rate := Rate(index.costPerDistance, 1, target.factor) * lengthUnit
-	allowance := max(0, limit*(1+pairMargin)-target.surcharge)
+	scanned, fits := s.prepare(target, weight, limit)
+	if fits {
+		s.batch = append(s.batch, scanned)
+		s.correctListed(target, weight, limit)
+	}
+	return fits
+}
+
+func (s *cellScan) prepare(target *Target, weight, limit float64) (scanned scannedTarget, fits bool) {
+	index, series, widened := s.cells.index, &s.cells.series, 1+s.cells.margins.pair
+	rate := Rate(index.costPerDistance, 1, target.factor) * series.LengthUnit
+	allowance := max(0, limit*widened-target.surcharge)
 	if !inKernelRange(rate) || !inKernelRange(allowance) || !inKernelRange(weight) || !inKernelSpace(&target.at) {
-		return false
+		return scanned, false
 	}
-	reach := target.reach / lengthUnit
-	if s.cells.series.RoundsDown && (reach < shortestTruncated || allowance < rate*shortestTruncated) {
-		return false
+	reach := target.reach / series.LengthUnit
+	if series.RoundsDown && (reach < shortestTruncated || allowance < rate*shortestTruncated) {
+		return scanned, false
 	}
-	s.batch = append(s.batch, scannedTarget{
+	return scannedTarget{
 		at:      target.at,
 		radius2: s.finder.radius2(target, &index.tree.Nodes[0], limit),
 		packed: kernel.Target{
-			Reach:  float32(min(math.MaxFloat32, reach*(1+pairMargin))),
+			Reach:  float32(min(math.MaxFloat32, reach*widened)),
 			Rate:   float32(rate),
 			Limit:  float32(allowance),
 			Weight: float32(weight),
 		},
-	})
-	s.correctListed(target, weight, limit)
-	return true
+	}, true
 }
 
 // correctListed adds what a target saves at the sites that it lists, and takes off what it would
@@ -223,7 +237,7 @@ func (s *cellScan) scanCell(cell *siteCell, targets []int32) {
 		savings := kernel.Savings(&cell.groups[g], s.packed, &cell.curve)
 		items := cell.items[g*kernel.Width:]
 		for i := range min(kernel.Width, len(items)) {
-			s.sums[items[i].ID] += float64(savings[i]) * (1 + sumMargin)
+			s.sums[items[i].ID] += float64(savings[i]) * (1 + s.cells.margins.sum)
 		}
 	}
 }

@@ -19,7 +19,7 @@ const savingsChunk = 256
 func Savings(runner par.Runner, index Index, targets []Target, weights, limits []float64) ([]float64, bool) {
 	var cells *siteCells
 	if geometric, ok := index.(*geometricIndex); ok {
-		cells = newSiteCells(geometric)
+		cells = newSiteCells(geometric, safeMargins())
 	}
 	summers := make([]*savingsSummer, runner.Threads)
 	for thread := range summers {

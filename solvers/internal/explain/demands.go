@@ -17,32 +17,36 @@ const demandsPerCheck = 1024
 func sumOverDemands(runner par.Runner, plan *pricedPlan) (*totals, []NextBest) {
 	demands, threads := plan.problem.Demands, runner.Threads
 	open, closed := plan.costs.Index(plan.open), plan.costs.Index(plan.closed)
+	order := plan.demandsBySite()
+	nextBest := slices.Repeat([]NextBest{{Demand: model.None}}, len(demands))
 	pricers := make([]*demandPricer, threads)
 	// Each thread has a fixed range of demands, so that the sums are the same every time.
 	par.Each(threads, func(thread int) {
+		total := newTotals(len(plan.open))
 		pricer := &demandPricer{
-			plan:   plan,
-			open:   open.NewFinder(),
-			closed: closed.NewFinder(),
-			totals: newTotals(len(plan.open)),
+			plan:     plan,
+			open:     open.NewFinder(),
+			closed:   closed.NewFinder(),
+			run:      newSiteRun(plan, closed, total),
+			totals:   total,
+			nextBest: nextBest,
 		}
 		pricers[thread] = pricer
-		first, end := thread*len(demands)/threads, (thread+1)*len(demands)/threads
-		for j := first; j < end; j++ {
-			if j%demandsPerCheck == 0 && runner.Stopped() {
+		for k, j := range order[thread*len(order)/threads : (thread+1)*len(order)/threads] {
+			if k%demandsPerCheck == 0 && runner.Stopped() {
 				return
 			}
 			if demands[j].Quantity > 0 {
-				pricer.price(int32(j))
+				pricer.price(j)
 			}
 		}
+		pricer.run.finish()
 	})
-	total, nextBest := pricers[0].totals, pricers[0].nextBest
+	total := pricers[0].totals
 	for _, pricer := range pricers[1:] {
 		total.add(pricer.totals)
-		nextBest = append(nextBest, pricer.nextBest...)
 	}
-	return total, nextBest
+	return total, slices.DeleteFunc(nextBest, func(n NextBest) bool { return n.Demand == model.None })
 }
 
 // demandPricer is one thread's finders and results.
@@ -52,7 +56,9 @@ type demandPricer struct {
 	// target is the demand being priced. It is kept here so that it needs no allocation.
 	target distance.Target
 
-	totals   *totals
+	run    *siteRun
+	totals *totals
+	// nextBest has a place for every demand, and is shared with the other threads.
 	nextBest []NextBest
 }
 
@@ -68,17 +74,17 @@ func (p *demandPricer) price(demand int32) {
 	if unservedCost < nextCost {
 		alternative, alternativeCost = model.None, unservedCost
 	}
-	// No dearer closed site can add to a gain or avoid a loss.
-	cheaperClosed, _ := p.closed.Within(&p.target, alternativeCost)
 
 	t := p.totals
 	if len(flows) == 0 {
-		for _, arc := range cheaperClosed {
+		for _, arc := range p.closedUpTo(alternativeCost) {
 			t.gain[arc.Site()] += d.Quantity * max(0, unservedCost-arc.Cost())
 		}
 		return
 	}
+	p.run.begin(flows[0].Facility)
 	extra := math.Inf(1)
+	var cheaperClosed []distance.Arc
 	for _, flow := range flows {
 		site := flow.Facility
 		cost := p.plan.costs.Pair(site, demand).Cost
@@ -89,14 +95,26 @@ func (p *demandPricer) price(demand int32) {
 		}
 		t.loss[site] = t.loss[site].plus(lossOfMoving(flow.Quantity, cost, alternativeCost))
 		t.takenOver[replacement{from: site, to: alternative}] += flow.Quantity
+		if p.run.estimate(&p.target, flow, cost, alternativeCost) {
+			continue
+		}
+		if cheaperClosed == nil {
+			cheaperClosed = p.closedUpTo(alternativeCost)
+		}
 		for _, arc := range cheaperClosed {
 			t.gain[arc.Site()] += flow.Quantity * max(0, cost-arc.Cost())
-			swap := replacement{from: site, to: arc.Site()}
 			avoided := lossOfMoving(flow.Quantity, max(cost, arc.Cost()), alternativeCost)
-			t.avoided[swap] = t.avoided[swap].plus(avoided)
+			p.run.avoid(replacement{from: site, to: arc.Site()}, avoided)
 		}
 	}
-	p.nextBest = append(p.nextBest, NextBest{Demand: demand, Facility: nextSite, Extra: extra})
+	p.nextBest[demand] = NextBest{Demand: demand, Facility: nextSite, Extra: extra}
+}
+
+// closedUpTo returns the closed sites that cost the demand no more than its alternative. No dearer one
+// can add to a gain or avoid a loss.
+func (p *demandPricer) closedUpTo(alternativeCost float64) []distance.Arc {
+	arcs, _ := p.closed.Within(&p.target, alternativeCost)
+	return arcs
 }
 
 // cheapestUnused returns the cheapest open site that a demand could use and does not, with its

@@ -12,7 +12,7 @@
 // Without limits on load, redundancy or levels, that is exactly what the change would cost.
 // With them it is an estimate. It looks at total cost, and for profit at revenue too, but not
 // at change costs or at the constraint rows. Each demand takes time in proportion to the number
-// of sites that are cheaper than its alternative.
+// of sites that are cheaper than its alternative. Where those are hundreds, vector instructions price them.
 package explain
 
 import (

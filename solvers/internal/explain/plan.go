@@ -72,6 +72,30 @@ func (p *pricedPlan) flowsOf(demand int32) []model.Flow {
 	return p.flows[p.flowStart[demand]:p.flowStart[demand+1]]
 }
 
+// demandsBySite returns all demands in order of the site of their first flow, by a counting sort.
+// Those without a flow come first.
+func (p *pricedPlan) demandsBySite() []int32 {
+	bucket := func(demand int32) int32 {
+		if flows := p.flowsOf(demand); len(flows) > 0 {
+			return flows[0].Facility + 1
+		}
+		return 0
+	}
+	order := make([]int32, len(p.problem.Demands))
+	next := make([]int32, len(p.open)+2)
+	for j := range int32(len(order)) {
+		next[bucket(j)+1]++
+	}
+	for b := 1; b < len(next); b++ {
+		next[b] += next[b-1]
+	}
+	for j := range int32(len(order)) {
+		order[next[bucket(j)]] = j
+		next[bucket(j)]++
+	}
+	return order
+}
+
 // unservedCost returns what a unit of a demand costs if it is not served, which may be +Inf.
 func (p *pricedPlan) unservedCost(d *model.Demand) float64 {
 	if p.problem.Objective == model.Profit {

@@ -146,6 +146,9 @@ type Series struct {
 	RoundsDown            bool
 }
 
+// Curved reports whether any of the terms is not zero.
+func (s Series) Curved() bool { return s.Terms[0] != 0 }
+
 // Series returns the metric as a series.
 func (m Metric) Series() Series {
 	if m.radius == 0 {
