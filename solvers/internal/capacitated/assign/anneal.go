@@ -66,10 +66,13 @@ type annealer struct {
 	work     int64
 }
 
-// run makes some trials, and returns the best choices with their cost. If no solution was within
-// the limits, it returns the last one with the cost +Inf.
-func (an *annealer) run(runner par.Runner, trials int) (choices []int32, cost float64) {
+// run makes some trials for each movable slot, and returns the best choices with their cost. If no solution was within
+// the limits, the cost is +Inf.
+func (an *annealer) run(runner par.Runner, trialsPerSlot int) (choices []int32, cost float64) {
 	state := an.state
+	state.chooseMovable()
+	defer state.freeAll()
+	trials := trialsPerSlot*len(state.movable) + leastTrials
 	an.best, an.bestCost = make([]int32, len(state.slots)), math.Inf(1)
 	for i := range state.unservedBin() {
 		if state.bins[i].capacity > 0 {
@@ -79,7 +82,7 @@ func (an *annealer) run(runner par.Runner, trials int) (choices []int32, cost fl
 	firstTemperature := an.firstTemperature()
 	penalty := firstPenalty * firstTemperature / an.meanQuantity()
 	for _, i := range an.openBins {
-		state.bins[i].penalty = state.bins[i].price + penalty
+		state.bins[i].penalty = math.Abs(state.bins[i].price) + penalty
 	}
 
 	round := max(shortestRound, min(trials/leastRounds, trialsPerBin*len(an.openBins)+len(state.movable)/2))
@@ -90,9 +93,6 @@ func (an *annealer) run(runner par.Runner, trials int) (choices []int32, cost fl
 		an.work += int64(workPerTrial * round)
 	}
 	an.recordIfBest()
-	if math.IsInf(an.bestCost, 1) {
-		an.copyChoices()
-	}
 	return an.best, an.bestCost
 }
 
@@ -124,13 +124,13 @@ func (an *annealer) adjustPenalties(progress float64) {
 	fewViolated := progress < settlingProgress && len(state.violated) < len(an.openBins)/fewViolatedDivisor
 	for _, i := range an.openBins {
 		b := &state.bins[i]
-		surcharge := b.penalty - b.price
+		surcharge := b.penalty - math.Abs(b.price)
 		if b.violation(b.load) > 0 {
 			surcharge = min(surcharge*penaltyGrowth*(1+progress/lateGrowthDivisor), state.in.BigM)
 		} else if len(state.violated) == 0 || fewViolated {
 			surcharge *= penaltyDecay
 		}
-		b.penalty = b.price + surcharge
+		b.penalty = math.Abs(b.price) + surcharge
 	}
 }
 

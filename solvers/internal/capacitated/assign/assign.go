@@ -2,7 +2,8 @@
 //
 // Where clients may be split that is a minimum-cost flow problem, which Assigner.Flows solves
 // exactly. Single-sourcing makes it a generalised assignment problem, which is NP-hard, so
-// Assigner.Anneal starts from the split flow and gives no guarantee.
+// Assigner.Anneal starts from the split flow and gives no guarantee. It balances the rounded flow (balance.go), which
+// is nearly exact where sites have many clients each, or anneals it (anneal.go).
 package assign
 
 import (
@@ -106,7 +107,8 @@ type Annealing struct {
 	From *instance.Plan
 	// Prefer, if set, marks pairs to start with instead, such as those of the current plan.
 	Prefer func(client int, site int32) bool
-	// TrialsPerClient sets the length of the annealing.
+	// TrialsPerClient sets the length of the annealing. At 0 the start is only balanced, as is any annealing that
+	// never came within the limits.
 	TrialsPerClient int
 	// Cutoff is the cost from which the caller has no use for the plan itself.
 	Cutoff float64
@@ -117,10 +119,19 @@ type Annealing struct {
 func (a *Assigner) Anneal(runner par.Runner, request Annealing) (*instance.Plan, float64) {
 	in, from := a.in, request.From
 	state := newAssignment(in, from, request.Prefer)
-	annealer := annealer{state: state, rng: a.rng}
-	trials := request.TrialsPerClient*len(state.movable) + leastTrials
-	choices, cost := annealer.run(runner, trials)
-	a.annealingWork += int64(workPerSlot*len(state.slots)) + annealer.work
+	a.annealingWork += int64(workPerSlot * len(state.slots))
+	choices, cost := []int32(nil), math.Inf(1)
+	if request.TrialsPerClient > 0 {
+		annealer := annealer{state: state, rng: a.rng}
+		choices, cost = annealer.run(runner, request.TrialsPerClient)
+		a.annealingWork += annealer.work
+	}
+	if math.IsInf(cost, 1) {
+		a.annealingWork += state.balance(request.Prefer != nil)
+		if choices = state.choices(); len(state.violated) == 0 {
+			cost = state.cost
+		}
+	}
 
 	// The annealer holds the flows of upper levels and of split clients fixed. Without any of
 	// those, its cost is the plan's.

@@ -131,3 +131,39 @@ func TestAChainChangesTheCostAsPredicted(t *testing.T) {
 		t.Errorf("chains by length: %v", lengths)
 	}
 }
+
+// Every site of a long chain is full but the last, so whatever rounding leaves over must travel to the far end.
+func TestBalancingCarriesAnExcessAlongFullSites(t *testing.T) {
+	const sites, demands = 12, 1200
+	for seed := range uint64(10) {
+		rng := rand.New(rand.NewPCG(seed, 7))
+		p := oracle.Plain(rng, sites, demands)
+		p.SingleSource = true
+		total := 0.0
+		for j := range p.Demands {
+			d := &p.Demands[j]
+			d.At.X, d.Quantity = 10*sites*rng.Float64(), 1+9*rng.Float64()
+			total += d.Quantity
+		}
+		for i := range p.Facilities {
+			f := &p.Facilities[i]
+			f.At.X, f.Capacity = 10*float64(i), 0.97*total/sites
+			if seed%2 == 1 {
+				f.Capacity, f.MinLoad = math.Inf(1), 1.03*total/sites
+			}
+		}
+		p.Facilities[sites-1].Capacity, p.Facilities[sites-1].MinLoad = total, 0
+		in := oracle.Instance(network.New(p), true)
+		a := New(in, rng)
+		split := a.Flows(oracle.Runner(), Request{Sizes: in.Root.Hi, Hint: make([]float64, sites)})
+		plan, cost := a.Anneal(oracle.Runner(), Annealing{From: split, Cutoff: math.Inf(1)})
+		if !split.SplitsClient || plan == nil || !plan.Feasible() || cost > 1.002*split.Cost {
+			t.Fatalf("seed %d: a split plan of %v became one of %v", seed, split.Cost, cost)
+		}
+		for i, load := range plan.Loads {
+			if f := p.Facilities[i]; load > f.Capacity+1e-6 || load < f.MinLoad-1e-6 {
+				t.Errorf("seed %d: %+v carries %v", seed, f, load)
+			}
+		}
+	}
+}

@@ -61,9 +61,11 @@ type option struct {
 // bin is an open site.
 type bin struct {
 	minLoad, capacity, load float64
-	// penalty is charged for each unit of violation. It is price, the dual price of the bin's limit in the split
-	// flow, which just balances what a violation would save, and a surcharge that makes it a loss.
-	penalty, price float64
+	// price is the dual price of its capacity in the split flow, or minus that of its minimum load.
+	price float64
+	// penalty is charged for each unit of violation. It is the size of price, which just balances what a violation
+	// would save, and a surcharge that makes it a loss.
+	penalty float64
 	// members are the movable slots in it.
 	members []int32
 }
@@ -99,8 +101,8 @@ func newAssignment(in *instance.Instance, from *instance.Plan, prefer func(clien
 		a.bins[i].capacity = size.Capacity * (1 + network.Tolerance)
 		a.cost += in.Sites[i].Cost(from.Sizes[i], 0)
 		price := from.SitePrices[i] - size.UnitCost - from.ConsumerPrices[in.ConsumerOf(i)]
-		if from.IsOpen(i) && in.IsReal(price) {
-			a.bins[i].price = math.Abs(price)
+		if from.IsOpen(i) && in.IsReal(price) && math.Abs(price) > pricingTolerance*math.Abs(from.SitePrices[i]) {
+			a.bins[i].price = price
 		}
 	}
 	flows := instance.GroupFlows(from.Flows, in.Consumers())
@@ -114,7 +116,6 @@ func newAssignment(in *instance.Instance, from *instance.Plan, prefer func(clien
 			a.bins[f.Site].load += f.Quantity
 		}
 	}
-	a.chooseMovable()
 	for i := range a.bins {
 		a.updateViolated(int32(i))
 	}
@@ -198,7 +199,14 @@ func (a *assignment) chooseMovable() {
 		return
 	}
 	slices.SortFunc(a.movable, func(x, y int32) int { return cmp.Compare(regrets[x], regrets[y]) })
-	a.movable = a.movable[:kept]
+	a.setMovable(a.movable[:kept])
+}
+
+// freeAll makes every slot movable again.
+func (a *assignment) freeAll() { a.setMovable(a.movable[:len(a.slots)]) }
+
+func (a *assignment) setMovable(slots []int32) {
+	a.movable = slots
 	for i := range a.bins {
 		a.bins[i].members = a.bins[i].members[:0]
 	}
@@ -250,6 +258,15 @@ func (a *assignment) updateViolated(i int32) {
 	} else if !violated && at >= 0 {
 		a.violated = slices.Delete(a.violated, at, at+1)
 	}
+}
+
+// choices returns the option that each slot has.
+func (a *assignment) choices() []int32 {
+	choices := make([]int32, len(a.slots))
+	for id := range a.slots {
+		choices[id] = a.slots[id].choice
+	}
+	return choices
 }
 
 // domainOf returns the domain in which each slot has only the given one of its options.

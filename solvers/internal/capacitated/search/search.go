@@ -35,6 +35,8 @@ type Assigner interface {
 type Searcher struct {
 	// OnImprovement, if set, is called after each better incumbent.
 	OnImprovement func()
+	// Brief makes do with one short annealing for each split plan, unless that fails.
+	Brief bool
 
 	in        *instance.Instance
 	assigner  Assigner

@@ -19,6 +19,9 @@ const (
 	// share below the incumbent.
 	worthRetrying = 0.002
 
+	// A balanced plan that is within negligibleLoss of the split one is not annealed.
+	negligibleLoss = 0.0003
+
 	// Headroom starts at a mean quantity over headroomDivisor, and grows by headroomGrowth while it
 	// is below headroomGrowth times the largest quantity.
 	headroomDivisor = 8
@@ -28,6 +31,12 @@ const (
 // singleSource anneals a split plan, for longer and longer while it stays near the incumbent.
 // prefer may be nil; see assign.Annealing.
 func (s *Searcher) singleSource(runner par.Runner, split *instance.Plan, prefer func(int, int32) bool) {
+	if s.Brief || prefer != nil || len(s.in.Clients) > mostRepeatedClients {
+		cost := s.anneal(runner, assign.Annealing{From: split, Prefer: prefer})
+		if cost-split.Cost < negligibleLoss*math.Abs(split.Cost) {
+			return
+		}
+	}
 	for trials := firstTrials; trials <= mostTrials && !runner.Stopped(); trials *= trialsGrowth {
 		cost := s.anneal(runner, assign.Annealing{From: split, Prefer: prefer, TrialsPerClient: trials})
 		failed := math.IsInf(cost, 1)
@@ -39,7 +48,7 @@ func (s *Searcher) singleSource(runner par.Runner, split *instance.Plan, prefer 
 		cameNear := cost-s.Cost() < possibleGain
 		retry := failed && trials == firstTrials && possibleGain > worthRetrying*math.Abs(split.Cost)
 		noGain := possibleGain <= instance.CostTolerance*math.Abs(split.Cost)
-		if (!cameNear && !retry) || noGain || len(s.in.Clients) > mostRepeatedClients {
+		if ((!cameNear || s.Brief) && !retry) || noGain || len(s.in.Clients) > mostRepeatedClients {
 			return
 		}
 	}
