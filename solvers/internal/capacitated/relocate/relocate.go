@@ -34,8 +34,6 @@ const (
 const (
 	// trialsPerTemperature is the number of moves between two looks at the temperature and the clock.
 	trialsPerTemperature = 16
-	// walksPerSite limits the random steps that gather a neighbourhood, for each open site in it.
-	walksPerSite = 40
 	// mostRemembered limits the costs that are remembered, to some tens of megabytes.
 	mostRemembered = 1 << 19
 	workPerDraw    = 150
@@ -191,7 +189,13 @@ func (a *annealer) anneal(runner par.Runner, trialsPerSite int, hint []int32) {
 	costPerSite := math.Abs(a.cost()) / float64(max(1, a.in.OpenCount(best)))
 	hot, cold := hotShare*costPerSite, coldShare*costPerSite
 	a.lookAhead = hot
-	trials := trialsPerSite * a.gatherFocus(leastOpen+a.rng.IntN(leastOpen+1))
+	wanted := leastOpen + a.rng.IntN(leastOpen+1)
+	var affected []int32
+	if len(a.in.Levels) > 1 && hint == nil && a.rng.Float64() < upperOdds {
+		affected = a.moveUpperSites(upperLoss*costPerSite*a.rng.ExpFloat64(), wanted)
+		keepIfBest()
+	}
+	trials := trialsPerSite * a.gatherFocus(affected, wanted)
 	if hint != nil {
 		a.followHint(hint, hintLoss*costPerSite)
 		keepIfBest()
@@ -207,43 +211,4 @@ func (a *annealer) anneal(runner par.Runner, trialsPerSite int, hint []int32) {
 		}
 	}
 	a.moveTo(best)
-}
-
-// followHint gives the neighbourhood the sizes of a hint, if that adds less than some cost.
-func (a *annealer) followHint(hint []int32, threshold float64) {
-	a.move = a.move[:0]
-	for _, site := range a.focus {
-		if hint[site] != a.flow.Sizes()[site] {
-			a.move = append(a.move, step{site: site, size: hint[site]})
-		}
-	}
-	a.try(a.move, threshold)
-}
-
-// gatherFocus walks at random from an open site until it has met some open ones, and returns their number. It then
-// gathers the closed sites around those.
-func (a *annealer) gatherFocus(wanted int) (open int) {
-	a.focus = a.core.Candidates()
-	seed := a.drawOpen()
-	if seed == none {
-		return 1
-	}
-	a.focus = []int32{seed}
-	opened := []int32{seed}
-	for walk := range walksPerSite * wanted {
-		from := opened[walk%len(opened)]
-		if len(opened) < wanted {
-			from = a.focus[a.rng.IntN(len(a.focus))]
-		}
-		site := a.core.Neighbour(from, a.rng)
-		if slices.Contains(a.focus, site) || (a.isOpen(site) && len(opened) == wanted) {
-			continue
-		}
-		a.focus = append(a.focus, site)
-		if a.isOpen(site) {
-			opened = append(opened, site)
-		}
-	}
-	a.work += int64(workPerDraw * walksPerSite * wanted)
-	return len(opened)
 }

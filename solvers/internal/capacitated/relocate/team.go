@@ -88,6 +88,9 @@ func (t *Team) Work() (work int64) {
 	return work
 }
 
+// Descending reports whether the first descent is still going on.
+func (t *Team) Descending() bool { return t.descentLeft > 0 }
+
 // Consider takes on other sizes that meet the rows, if they are cheaper.
 func (t *Team) Consider(sizes []int32) { t.leader().transplant(t.Sizes(), sizes) }
 
@@ -101,7 +104,7 @@ func (t *Team) Improve(runner par.Runner, hint []int32) bool {
 		t.annealers = append(t.annealers, newAnnealer(t.in, t.core, t.start, rng))
 	}
 	base, toBeat := leader.sizes(), leader.cost()+leader.leastSaving()
-	descends := t.descentLeft > 0
+	descends := t.Descending()
 	t.descentLeft -= runner.Threads * descentRound
 	par.Each(runner.Threads, func(thread int) {
 		a := t.annealers[thread]
