@@ -12,12 +12,33 @@ const (
 	// Below narrowGap, what is left is for the tree to close rather than for covers and annealing.
 	narrowGap = 0.003
 
-	// These are the multilevel method's shares of the work, while it is making headway and after.
-	activeMultilevelShare  = 0.7
-	stalledMultilevelShare = 0.2
+	// Where both methods run, each gets at least leastShare of the work.
+	leastShare = 0.2
+	// memory is the weight that a method's earlier slices keep beside its last.
+	memory = 0.6
+	// firstStretch is the work, in trials, that is enough for the method's first covers.
+	firstStretch = 4
 	// multilevelStallDivisor is the part of a solve's work before a stall that the method gets to show headway.
 	multilevelStallDivisor = 4
 )
+
+// yield is what a method has lately taken off the gap, and with how much work.
+type yield struct {
+	gain, work float64
+	// total is all the work that it has had.
+	total int64
+}
+
+func (y *yield) rate() float64 { return y.gain / max(1, y.work) }
+
+// measure runs a method for one slice, and enters that in its yield.
+func (s *solver) measure(y *yield, method func()) {
+	gap, work := s.gap(), s.work()
+	method()
+	y.gain = memory*y.gain + max(0, gap-s.gap())
+	y.work = memory*y.work + float64(s.work()-work)
+	y.total += s.work() - work
+}
 
 // closeGap shares the time between the multilevel method and branch and bound, until the plan is proven, time is
 // up, or the gap has stopped shrinking.
@@ -28,19 +49,17 @@ func (s *solver) closeGap() {
 	stallWork := s.in.Thresholds.StallWork
 	overall := progress.NewSchedule(s.work(), s.gap(), stallWork)
 	multilevel := progress.NewSchedule(0, s.gap(), stallWork/multilevelStallDivisor)
-	var multilevelWork int64
+	var ofMultilevel, ofTree yield
 	for !s.done() && !s.tree.exhausted() && !s.givesUp(overall) {
 		heuristics, tree := overall.NextSlice()
 		work := float64(heuristics + tree)
-		share := s.multilevelShare(multilevelWork, multilevel.Stalled(s.cost(), s.bound))
+		share := s.multilevelShare(ofMultilevel, ofTree, multilevel.Stalled(s.cost(), s.bound))
 		if share > 0 {
-			before := s.work()
-			s.multilevel().Run(int64(share * work))
-			multilevelWork += s.work() - before
-			multilevel.Record(multilevelWork, s.gap())
+			s.measure(&ofMultilevel, func() { s.multilevel().Run(int64(share * work)) })
+			multilevel.Record(ofMultilevel.total, s.gap())
 		}
 		if share < 1 && !s.done() {
-			s.branchAndSearch(int64((1 - share) * work))
+			s.measure(&ofTree, func() { s.branchAndSearch(int64((1 - share) * work)) })
 		}
 		overall.Record(s.work(), s.gap())
 	}
@@ -64,17 +83,17 @@ func (s *solver) givesUp(overall *progress.Schedule) bool {
 	return overall.Stalled(s.cost(), s.bound)
 }
 
-// multilevelShare returns the multilevel method's share of the next slice, given the work that it has had.
+// multilevelShare returns the multilevel method's share of the next slice, given both methods' yields.
 //
 // An instance that started on an aggregate stays there for a first stretch. If it is sparse, its tree is too slow to
 // close a wide gap in any time limit, so it stays for as long as it has a use for that. Otherwise the method is for
-// many open sites, and a gap that the tree is not on course to close.
-func (s *solver) multilevelShare(work int64, stalled bool) float64 {
+// many open sites, and a gap that the tree is not on course to close. The two then share by what they yield.
+func (s *solver) multilevelShare(ofMultilevel, ofTree yield, stalled bool) float64 {
 	trialWork := s.in.Thresholds.TrialWork
 	treeIsHopeless := s.runner.Timed() && !s.gapIsBelow(wideGap)
 	isRegion := s.in.Net.Problem == nil
 	switch {
-	case s.startedMultilevel && work <= trialWork:
+	case s.startedMultilevel && ofMultilevel.total <= firstStretch*trialWork:
 		return 1
 	case s.startedMultilevel && !s.in.Dense && (!stalled || treeIsHopeless):
 		return 1
@@ -82,9 +101,11 @@ func (s *solver) multilevelShare(work int64, stalled bool) float64 {
 		return 0
 	case s.in.OpenCount(s.searcher.Incumbent().Sizes) < s.in.Thresholds.MultilevelOpenSites:
 		return 0
-	case stalled:
-		return stalledMultilevelShare
+	case ofMultilevel.total <= firstStretch*trialWork:
+		return 1 - leastShare
+	case ofMultilevel.gain+ofTree.gain == 0:
+		return 0.5
 	default:
-		return activeMultilevelShare
+		return leastShare + (1-2*leastShare)*ofMultilevel.rate()/(ofMultilevel.rate()+ofTree.rate())
 	}
 }

@@ -49,8 +49,9 @@ func (s *solver) start(from startingPoint) {
 // ascendAtRoot maximises the bound on all plans, and looks for plans on the way.
 func (s *solver) ascendAtRoot() {
 	s.ascend(quickDecay, func() bool { return true })
-	// On a large instance of full sites, the plan has more to gain from the time than the bound.
-	if s.done() || s.searchesByRegionsAlone() {
+	// On a large instance of full sites, the plan has more to gain from the time than the bound. A wide gap that the
+	// multilevel method has left is for branching to close.
+	if s.done() || s.searchesByRegionsAlone() || (s.startedMultilevel && !s.gapIsBelow(wideGap)) {
 		return
 	}
 	fine := lagrange.Settings{StepSize: fineStepSize, Binary: s.in.AllSingleSourced && s.in.Dense}
@@ -74,7 +75,7 @@ func (s *solver) ascend(decay float64, farFromSettled func() bool) {
 		firstIsDue := !s.in.Dense && !s.hasPlan()
 		planIsDue := firstIsDue || round%roundsPerPlan == 0 || ascent.StepSize() <= settledStepSize
 		switch {
-		case !planIsDue || s.done():
+		case !planIsDue || s.startedMultilevel || s.done():
 		case s.searchesByRegionsAlone():
 			s.improveRegions()
 		default:

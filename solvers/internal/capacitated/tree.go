@@ -111,9 +111,12 @@ func (s *solver) branchAndSearch(work int64) {
 type slice struct{ regions, perturbations, tree int64 }
 
 // divide shares out the heuristics' work. A sparse instance that suits regions gives them all of it, and the tree's
-// too once there is a plan.
+// too once there is a plan. Beside the multilevel method, whose annealing does the same job, they keep only a little.
 func (s *solver) divide(heuristics, tree int64) slice {
+	const annealedDivisor = 6
 	switch {
+	case s.method != nil && s.in.Dense:
+		return slice{perturbations: heuristics / annealedDivisor, tree: tree + heuristics - heuristics/annealedDivisor}
 	case !s.searcher.SuitsRegions():
 		return slice{perturbations: heuristics, tree: tree}
 	case s.in.Dense:

@@ -50,6 +50,7 @@ type Ascent struct {
 	deflection float64
 	// steps counts the steps since Start, and streak the last of them that all raised the bound.
 	steps, streak int
+	stepWork      int64
 }
 
 // NewAscent returns an ascent whose multipliers are all zero. Guess, Resume or Restore gives it
@@ -133,8 +134,10 @@ func (a *Ascent) Run(runner par.Runner, steps int, decay, cutoff float64) {
 		a.Rescale()
 	}
 	for ; steps > 0 && a.bound < cutoff && !runner.Stopped(); steps-- {
+		before := a.Work()
 		a.step()
 		bound := a.relaxation.evaluate(a.current)
+		a.stepWork = a.Work() - before
 		a.steps++
 		a.stepSize *= decay
 		if bound <= a.bound {
@@ -206,6 +209,9 @@ func (a *Ascent) StepSize() float64 { return a.stepSize }
 
 // Work returns the work done so far.
 func (a *Ascent) Work() int64 { return a.relaxation.work + a.relaxation.knapsack.Work }
+
+// StepWork returns the work of the last step.
+func (a *Ascent) StepWork() int64 { return a.stepWork }
 
 // Fractional returns what the ascent has learnt about the sites since Start.
 func (a *Ascent) Fractional() *instance.Fractional {

@@ -26,16 +26,21 @@ var (
 	// coverStage follows each new pair of partitions, with twice the steps each time.
 	coverStage = stage{steps: 350, first: 0.05, last: 0.002}
 	// liftedStage starts from a guide's multipliers, and has from its steps up to mostLiftedSteps.
-	liftedStage = stage{steps: 20, first: 0.02, last: 0.001}
+	liftedStage = stage{steps: 12, first: 0.02, last: 0.001}
 	// inheritedStage starts from the multipliers of the last solve.
 	inheritedStage = stage{steps: 40, first: 0.002, last: 0.0005}
 )
 
 const (
 	mostLiftedSteps = 400
+	// firstLiftWork is what the real instance gets after the guide of the first plan. After any other it gets about
+	// as much as that guide has just had.
+	firstLiftWork = 30_000_000
 	// A guide that is an aggregate gets cyclesPerGuide cover stages. Each adds partitionsPerCycle.
 	cyclesPerGuide     = 2
 	partitionsPerCycle = 2
+	// mostGuidePairs limits a guide's groups times the sites, since its covers may take a byte for each such pair.
+	mostGuidePairs = 200_000_000
 	// stepsPerHint is the number of steps between two hints, which are given in the last half of a cover stage.
 	stepsPerHint = 5
 )
@@ -59,10 +64,13 @@ type boundLane struct {
 	// hints receives sizes that a relaxation selected.
 	hints *atomic.Pointer[[]int32]
 
-	// ascent is the latest on the real instance, and best the one that gave the highest bound, bestBound.
-	ascent, best *lagrange.Ascent
-	bestBound    float64
-	inherited    bool
+	// ascent is the latest on the real instance. bestBound is the highest bound of any. That came from ascent if it
+	// leads, and otherwise from the earlier one of which former is a snapshot.
+	ascent    *lagrange.Ascent
+	bestBound float64
+	leads     bool
+	former    *lagrange.Snapshot
+	inherited bool
 	// first is the guide of the first plan, until its multipliers have been lifted.
 	first *guide
 	// guide is the one in use, and pastWork that of the ascents that are no longer.
@@ -97,13 +105,22 @@ func (l *boundLane) newAscent() {
 	if l.ascent != nil {
 		l.pastWork += l.ascent.Work()
 	}
+	l.former, l.leads = l.best(), false
 	l.ascent = lagrange.NewScreenedAscent(l.in)
+}
+
+// best returns a snapshot of the ascent that gave the highest bound, or nil.
+func (l *boundLane) best() *lagrange.Snapshot {
+	if l.leads {
+		return l.ascent.Snapshot()
+	}
+	return l.former
 }
 
 func (l *boundLane) publish() {
 	bound := l.ascent.Bound()
-	if l.best == nil || bound > l.bestBound {
-		l.best, l.bestBound = l.ascent, bound
+	if bound > l.bestBound {
+		l.leads, l.bestBound = true, bound
 	}
 	l.record.RaiseBound(bound)
 }
@@ -144,19 +161,23 @@ func (l *boundLane) run(p pause) {
 			return
 		}
 	case l.first != nil && l.first.isAggregate():
-		if !l.lift(l.first, 0) {
+		if !l.lift(l.first, firstLiftWork) {
 			return
 		}
 	}
 	l.first = nil
 	groups := max(boundGroups*groupsFor(l.in), leastBoundGroups*l.in.Thresholds.LeastGroups)
 	for ; shrinks(l.in, groups); groups *= guideGrowth {
-		if !l.ascendOnAggregate(groups) {
+		cycles := cyclesPerGuide
+		if guideGrowth*groups*len(l.in.Sites) > mostGuidePairs {
+			cycles = math.MaxInt
+		}
+		if !l.ascendOnAggregate(groups, cycles) {
 			return
 		}
 	}
 	l.newAscent()
-	l.cycle(l.in, l.ascent, math.MaxInt, l.publishAndProceed, func(int) bool { return true })
+	l.cycle(l.in, l.ascent, math.MaxInt, l.publishAndProceed, func(int64) bool { return true })
 }
 
 // mayGainByCovers reports whether some site can fill up, and covers are valid.
@@ -165,33 +186,31 @@ func mayGainByCovers(in *instance.Instance) bool {
 	return slices.ContainsFunc(in.Levels[0], limited) && lagrange.TakesCovers(in)
 }
 
-func (l *boundLane) ascendOnAggregate(groups int) bool {
+func (l *boundLane) ascendOnAggregate(groups, cycles int) bool {
 	if l.guide != nil {
 		l.pastWork += l.guide.ascent.Work()
 	}
 	g := newAggregate(l.ownRunner(), l.in, groups)
 	l.guide = g
-	// The real instance gets about as much work as the guide has just had.
-	return l.cycle(g.in, g.ascent, cyclesPerGuide, l.proceed, func(steps int) bool {
-		return l.lift(g, steps*len(g.in.Clients)/len(l.in.Clients)+liftedStage.steps)
-	})
+	return l.cycle(g.in, g.ascent, cycles, l.proceed, func(work int64) bool { return l.lift(g, work) })
 }
 
-// lift ascends on the real instance for some steps, from the multipliers of a guide.
-func (l *boundLane) lift(g *guide, steps int) bool {
+// lift ascends on the real instance for about some work, from the multipliers of a guide.
+func (l *boundLane) lift(g *guide, work int64) bool {
 	l.newAscent()
 	if !l.ascent.Lift(l.ownRunner(), g.ascent, g.cells) {
 		return false
 	}
 	lifted := liftedStage
-	lifted.steps = min(steps, mostLiftedSteps)
+	stepWork := 1 + g.ascent.StepWork()*int64(len(l.in.Clients))/int64(len(g.in.Clients))
+	lifted.steps = int(min(mostLiftedSteps, int64(lifted.steps)+work/stepWork))
 	return ascend(l.ownRunner, l.in, l.ascent, lifted, l.publishAndProceed)
 }
 
 // cycle solves the linear relaxation of an instance, and then runs some cover stages. After each it calls finish
-// with the steps of that stage. It reports false as soon as proceed or finish does.
+// with the work of that stage. It reports false as soon as proceed or finish does.
 func (l *boundLane) cycle(
-	in *instance.Instance, a *lagrange.Ascent, cycles int, proceed func() bool, finish func(steps int) bool,
+	in *instance.Instance, a *lagrange.Ascent, cycles int, proceed func() bool, finish func(work int64) bool,
 ) bool {
 	a.Guess(l.ownRunner())
 	if !ascend(l.ownRunner, in, a, relaxStage, proceed) {
@@ -205,7 +224,7 @@ func (l *boundLane) cycle(
 			a.AddPartition(lagrange.EachAlone(in), a.Partition(relaxed, shapes[0]))
 			shapes = shapes[1:]
 		}
-		step := 0
+		step, before := 0, a.Work()
 		hintAndProceed := func() bool {
 			if step++; step > next.steps/2 && step%stepsPerHint == 0 {
 				l.hints.Store(new(a.LastSelection()))
@@ -215,7 +234,7 @@ func (l *boundLane) cycle(
 		if !ascend(l.ownRunner, in, a, next, hintAndProceed) {
 			return false
 		}
-		if !finish(next.steps) {
+		if !finish(a.Work() - before) {
 			return false
 		}
 		l.coversHelp = l.coversHelp && a.Bound() > plainBound

@@ -56,7 +56,7 @@ func New(runner par.Runner, in *instance.Instance, record Record, seed uint64) *
 		record: record,
 		seed:   seed,
 		plans:  newPlanLane(runner, in, record, hints, seed),
-		bounds: &boundLane{runner: runner, in: in, record: record, hints: hints},
+		bounds: &boundLane{runner: runner, in: in, record: record, hints: hints, bestBound: math.Inf(-1)},
 	}
 }
 
@@ -114,12 +114,7 @@ func (m *Method) Run(work int64) {
 func (m *Method) Work() int64 { return m.plans.work() + m.bounds.work() }
 
 // Bound returns the highest bound that the method has proven from multipliers, or -Inf.
-func (m *Method) Bound() float64 {
-	if m.bounds.best == nil {
-		return math.Inf(-1)
-	}
-	return m.bounds.bestBound
-}
+func (m *Method) Bound() float64 { return m.bounds.bestBound }
 
 // Close ends the lanes.
 func (m *Method) Close() {

@@ -19,6 +19,8 @@ var roundingStage = stage{steps: 150, first: 0.12, last: 0.004, rescales: true}
 
 const (
 	leastRoundingSteps = 40
+	// poorRounding is how far above the guide's bound a rounding must be to be improved before it is refined.
+	poorRounding = 0.06
 	// planStream sets the lane's random numbers apart from those of the engine's threads.
 	planStream = 1 << 32
 
@@ -33,6 +35,8 @@ const (
 	fruitlessPerSite = 2
 	leastFruitless   = 60
 	finerGuide       = 3
+	// mostGuides is enough for the last to rank plans as the real instance does.
+	mostGuides = 3
 )
 
 // planLane improves the plan.
@@ -79,6 +83,7 @@ func newPlanLane(
 	l := &planLane{runner: runner, in: in, record: record, hints: hints, rng: rand.New(rand.NewPCG(seed, planStream))}
 	l.fine.assigner = assign.NewOnOpenSites(in, l.rng)
 	l.fine.searcher = search.New(in, l.fine.assigner, l.rng)
+	l.fine.searcher.Brief = true
 	l.fine.searcher.OnImprovement = func() { record.Keep(l.fine.searcher.Incumbent()) }
 	return l
 }
@@ -127,10 +132,27 @@ func (l *planLane) roundGuide() {
 	if rounded == nil {
 		return
 	}
+	sizes, prices := l.mend(rounded)
 	l.timed(func() {
-		plan := l.fine.searcher.Try(runner, rounded.Sizes, rounded.SitePrices)
+		plan := l.fine.searcher.Try(runner, sizes, prices)
 		l.fine.searcher.MakeRoom(runner, plan, l.relaxed)
 	})
+}
+
+// mend descends from a rounding while it is far above the guide's bound, and there is time. It returns the sizes and
+// prices that it reaches.
+func (l *planLane) mend(rounded *instance.Plan) (sizes []int32, prices []float64) {
+	bound, runner := l.guide.ascent.Bound(), l.ownRunner()
+	goodEnough := bound + poorRounding*math.Abs(bound)
+	if rounded.Cost <= goodEnough || !rounded.Optimal || runner.Stopped() {
+		return rounded.Sizes, rounded.SitePrices
+	}
+	team := relocate.NewTeam(runner, l.guide.in, l.relaxed, rounded, l.rng)
+	for team.Descending() && team.Cost() > goodEnough && !runner.Stopped() {
+		team.Improve(runner, nil)
+	}
+	l.pastWork += team.Work()
+	return team.Sizes(), team.SitePrices()
 }
 
 // repairCurrentOnGuide repairs the current plan with prices that the guide gives it.
@@ -162,11 +184,10 @@ func (l *planLane) run(pause pause) {
 	if l.guide == nil {
 		l.openGuide(groups)
 	}
-	if !l.anneal(pause, !l.guide.isAggregate()) {
-		return
+	for guides := 1; l.anneal(pause, guides == mostGuides || !l.guide.isAggregate()); guides++ {
+		groups *= finerGuide
+		l.openGuide(groups)
 	}
-	l.openGuide(finerGuide * groups)
-	l.anneal(pause, true)
 }
 
 // anneal improves the incumbent's sizes on the guide. Unless that is the last, it ends when it has settled, and

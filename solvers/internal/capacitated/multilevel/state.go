@@ -42,14 +42,15 @@ type Warm struct {
 
 // State returns what a later solve can use of this one, or nil.
 func (m *Method) State() []byte {
-	if m.bounds.best == nil {
+	best := m.bounds.best()
+	if best == nil {
 		return nil
 	}
 	s := state{
 		Format:     stateFormat,
 		Sites:      siteFingerprint(m.in),
 		Clients:    clientFingerprints(m.in),
-		Ascent:     m.bounds.best.Snapshot(),
+		Ascent:     best,
 		SitePrices: m.record.Incumbent().SitePrices,
 	}
 	if len(s.Ascent.Paths) > mostStoredPaths {
