@@ -76,6 +76,7 @@ A SET is one of:
   zip-codes     from 2 to 50 sites among all 33,000 ZIP codes
   SHAPE         a generated instance of demands by sites, such as 100000x2000
   replan:SHAPE  warm re-plans in a running service, after 1% of the demands change
+  row:SHAPE     the same after one row changes, against the cold run
   drift:SHAPE   100 steps of drifting demand, with and without change costs
   load:SHAPE    a minute of re-plans, 100 writes a second and 32 readers
   history:SHAPE reads of the views with 10 plans stored, and with 1,000
@@ -117,6 +118,8 @@ func (c config) run(ctx context.Context, sets []string) error {
 		switch {
 		case generated && kind == "replan":
 			err = c.replan(ctx, shape)
+		case generated && kind == "row":
+			err = c.oneRow(ctx, shape)
 		case generated && kind == "load":
 			err = c.load(ctx, shape)
 		case generated && kind == "history":

@@ -30,7 +30,7 @@ func (c config) replan(ctx context.Context, s shape) error {
 
 func (c config) replanRounds(ctx context.Context, s shape, live, control *workspace, url string) error {
 	const rounds = 9
-	first, err := c.request(ctx, live, url)
+	first, err := live.request(ctx, url, c.options())
 	if err != nil {
 		return err
 	}
@@ -59,7 +59,7 @@ func (c config) replanRounds(ctx context.Context, s shape, live, control *worksp
 		if err != nil {
 			return err
 		}
-		warm, err := c.request(ctx, live, url)
+		warm, err := live.request(ctx, url, c.options())
 		if err != nil {
 			return err
 		}
@@ -88,13 +88,13 @@ type requested struct {
 	whole, growth float64
 }
 
-func (c config) request(ctx context.Context, w *workspace, url string) (r requested, err error) {
+func (w *workspace) request(ctx context.Context, url string, options schema.RunOptions) (r requested, err error) {
 	const size = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
 	before, err := w.number(ctx, size)
 	if err != nil {
 		return r, err
 	}
-	body, _ := json.Marshal(c.options()) // plain numbers
+	body, _ := json.Marshal(options) // plain numbers
 	runs := url + "/api/v1/instances/" + instance + "/runs?wait=true"
 	request, err := http.NewRequestWithContext(ctx, http.MethodPost, runs, bytes.NewReader(body))
 	if err != nil {
