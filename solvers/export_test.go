@@ -1,4 +1,4 @@
 package solvers
 
 // ExplainWithSupport is Explain for a method that supports only some features.
-var ExplainWithSupport = explainWithSupport
+var ExplainWithSupport = new(Explainer).explainWithSupport

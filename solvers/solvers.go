@@ -122,15 +122,26 @@ type Explanation = explain.Explanation
 // solution, and each demand's next-best site. The error is an *UnsupportedError that names a
 // rule under which it cannot price them, or that of ctx.
 func Explain(ctx context.Context, p *Problem, s *Solution) (*Explanation, error) {
-	return explainWithSupport(ctx, explain.Supported(), p, s)
+	return new(Explainer).Explain(ctx, p, s)
 }
 
-func explainWithSupport(ctx context.Context, support explain.Support, p *Problem, s *Solution) (*Explanation, error) {
+// Explainer explains one solution after another. Where two have the same sites and open the same ones, it
+// prices only the demands that differ. Its zero value is ready, and it is not safe for concurrent use.
+type Explainer struct{ memory explain.Memory }
+
+// Explain is the function Explain. It keeps its arguments and its result, which must not be changed.
+func (e *Explainer) Explain(ctx context.Context, p *Problem, s *Solution) (*Explanation, error) {
+	return e.explainWithSupport(ctx, explain.Supported(), p, s)
+}
+
+func (e *Explainer) explainWithSupport(
+	ctx context.Context, support explain.Support, p *Problem, s *Solution,
+) (*Explanation, error) {
 	if err := distance.CheckRange(p); err != nil {
 		return nil, err
 	}
 	const everyCore, noTimeLimit = 0, 0
-	explanation, err := explain.Plan(par.NewRunner(ctx, everyCore, noTimeLimit), support, p, s)
+	explanation, err := explain.Plan(par.NewRunner(ctx, everyCore, noTimeLimit), support, p, s, &e.memory)
 	if ctx.Err() != nil {
 		return nil, ctx.Err()
 	}

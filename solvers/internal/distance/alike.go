@@ -57,21 +57,74 @@ func (t *Tariff) compareListed(a int32, other *Tariff, b int32) int {
 // Match returns, for each demand, the one of the same id in an earlier tariff with the
 // SameSites if the two are alike, and otherwise model.None.
 func (t *Tariff) Match(earlier *Tariff) []int32 {
-	demands, old := t.problem.Demands, earlier.problem.Demands
-	match := make([]int32, len(demands))
-	at := 0
-	for j := range demands {
-		id := demands[j].ID
-		for at < len(old) && old[at].ID != id && old[at].ID < id {
-			at++
-		}
-		match[j] = model.None
-		if at < len(old) && old[at].ID == id {
-			if t.Alike(int32(j), earlier, int32(at)) {
-				match[j] = int32(at)
-			}
-			at++
+	match, changed := t.sameIDs(earlier)
+	for _, j := range changed {
+		if match[j] != model.None && !t.Alike(j, earlier, match[j]) {
+			match[j] = model.None
 		}
 	}
 	return match
+}
+
+// Difference is how the demands of a tariff differ from those of an earlier one. A demand that has
+// changed in any way counts as removed and added.
+type Difference struct {
+	// Origins gives the earlier index of each demand, or model.None for one that is added.
+	Origins []int32
+	// Added has indexes of now, and Removed earlier ones. Both are in order.
+	Added, Removed []int32
+}
+
+// Since compares the demands with those of an earlier tariff with the SameSites, in one pass.
+func (t *Tariff) Since(earlier *Tariff) Difference {
+	var d Difference
+	d.Origins, d.Added = t.sameIDs(earlier)
+	for _, j := range d.Added {
+		d.Origins[j] = model.None
+	}
+	next := int32(0)
+	removeUpTo := func(end int32) {
+		for ; next < end; next++ {
+			d.Removed = append(d.Removed, next)
+		}
+	}
+	for _, origin := range d.Origins {
+		if origin != model.None {
+			removeUpTo(origin)
+			next++
+		}
+	}
+	removeUpTo(int32(len(earlier.problem.Demands)))
+	return d
+}
+
+// sameIDs returns, for each demand, the one of the same id in an earlier tariff, or model.None.
+// It also lists the demands that are new, differ in any field, or are not alike.
+func (t *Tariff) sameIDs(earlier *Tariff) (match, changed []int32) {
+	demands, old := t.problem.Demands, earlier.problem.Demands
+	// Without lanes and surcharges, a demand's prices depend on its own fields alone.
+	fieldsDecide := len(t.problem.Lanes)+len(earlier.problem.Lanes) == 0 &&
+		t.problem.ReassignCost == 0 && earlier.problem.ReassignCost == 0
+	match = make([]int32, len(demands))
+	at := 0
+	for j := range demands {
+		d := &demands[j]
+		equal := at < len(old) && old[at] == *d
+		if !equal {
+			for at < len(old) && old[at].ID != d.ID && old[at].ID < d.ID {
+				at++
+			}
+			if at == len(old) || old[at].ID != d.ID {
+				match[j], changed = model.None, append(changed, int32(j))
+				continue
+			}
+			equal = old[at] == *d
+		}
+		if !equal || (!fieldsDecide && !t.Alike(int32(j), earlier, int32(at))) {
+			changed = append(changed, int32(j))
+		}
+		match[j] = int32(at)
+		at++
+	}
+	return match, changed
 }

@@ -12,39 +12,38 @@ import (
 // demandsPerCheck is the number of demands that a thread prices between looks at the clock.
 const demandsPerCheck = 1024
 
-// sumOverDemands returns the totals over all demands, and the next-best site of each that is
+// sumOverDemands returns the totals over some demands, and the next-best site of each that is
 // served. Both are incomplete if the runner is stopped.
-func sumOverDemands(runner par.Runner, plan *pricedPlan) (*totals, []NextBest) {
-	demands, threads := plan.problem.Demands, runner.Threads
+func sumOverDemands(runner par.Runner, plan *pricedPlan, demands []int32) (*totals, []NextBest) {
+	threads := min(runner.Threads, 1+len(demands)/demandsPerCheck)
 	open, closed := plan.costs.Index(plan.open), plan.costs.Index(plan.closed)
-	order := plan.demandsBySite()
+	order := plan.orderBySite(demands)
 	nextBest := slices.Repeat([]NextBest{{Demand: model.None}}, len(demands))
 	pricers := make([]*demandPricer, threads)
 	// Each thread has a fixed range of demands, so that the sums are the same every time.
 	par.Each(threads, func(thread int) {
 		total := newTotals(len(plan.open))
 		pricer := &demandPricer{
-			plan:     plan,
-			open:     open.NewFinder(),
-			closed:   closed.NewFinder(),
-			run:      newSiteRun(plan, closed, total),
-			totals:   total,
-			nextBest: nextBest,
+			plan:   plan,
+			open:   open.NewFinder(),
+			closed: closed.NewFinder(),
+			run:    newSiteRun(plan, closed, total),
+			totals: total,
 		}
 		pricers[thread] = pricer
-		for k, j := range order[thread*len(order)/threads : (thread+1)*len(order)/threads] {
+		for k, at := range order[thread*len(order)/threads : (thread+1)*len(order)/threads] {
 			if k%demandsPerCheck == 0 && runner.Stopped() {
 				return
 			}
-			if demands[j].Quantity > 0 {
-				pricer.price(j)
+			if j := demands[at]; plan.problem.Demands[j].Quantity > 0 {
+				nextBest[at] = pricer.price(j)
 			}
 		}
 		pricer.run.finish()
 	})
 	total := pricers[0].totals
 	for _, pricer := range pricers[1:] {
-		total.add(pricer.totals)
+		total.add(1, pricer.totals)
 	}
 	return total, slices.DeleteFunc(nextBest, func(n NextBest) bool { return n.Demand == model.None })
 }
@@ -58,12 +57,11 @@ type demandPricer struct {
 
 	run    *siteRun
 	totals *totals
-	// nextBest has a place for every demand, and is shared with the other threads.
-	nextBest []NextBest
 }
 
-// price adds what one demand stands to gain or lose.
-func (p *demandPricer) price(demand int32) {
+// price adds what one demand stands to gain or lose. It returns the demand's next-best site, in which
+// Demand is model.None if it is not served.
+func (p *demandPricer) price(demand int32) NextBest {
 	d := &p.plan.problem.Demands[demand]
 	flows := p.plan.flowsOf(demand)
 	p.target = p.plan.costs.Target(demand)
@@ -78,9 +76,9 @@ func (p *demandPricer) price(demand int32) {
 	t := p.totals
 	if len(flows) == 0 {
 		for _, arc := range p.closedUpTo(alternativeCost) {
-			t.gain[arc.Site()] += d.Quantity * max(0, unservedCost-arc.Cost())
+			t.addGain(arc.Site(), d.Quantity*(unservedCost-arc.Cost()))
 		}
-		return
+		return NextBest{Demand: model.None}
 	}
 	p.run.begin(flows[0].Facility)
 	extra := math.Inf(1)
@@ -90,11 +88,11 @@ func (p *demandPricer) price(demand int32) {
 		cost := p.plan.costs.Pair(site, demand).Cost
 		extra = min(extra, nextCost-cost)
 		if site == d.PinnedTo {
-			t.loss[site].stranded++
+			t.loss[site] = t.loss[site].plus(1, tally{flows: 1, stranded: 1})
 			continue
 		}
-		t.loss[site] = t.loss[site].plus(lossOfMoving(flow.Quantity, cost, alternativeCost))
-		t.takenOver[replacement{from: site, to: alternative}] += flow.Quantity
+		t.loss[site] = t.loss[site].plus(1, lossOfMoving(flow.Quantity, cost, alternativeCost))
+		t.takenOver.add(replacement{from: site, to: alternative}, 1, termOf(flow.Quantity))
 		if p.run.estimate(&p.target, flow, cost, alternativeCost) {
 			continue
 		}
@@ -102,12 +100,12 @@ func (p *demandPricer) price(demand int32) {
 			cheaperClosed = p.closedUpTo(alternativeCost)
 		}
 		for _, arc := range cheaperClosed {
-			t.gain[arc.Site()] += flow.Quantity * max(0, cost-arc.Cost())
+			t.addGain(arc.Site(), flow.Quantity*(cost-arc.Cost()))
 			avoided := lossOfMoving(flow.Quantity, max(cost, arc.Cost()), alternativeCost)
 			p.run.avoid(replacement{from: site, to: arc.Site()}, avoided)
 		}
 	}
-	p.nextBest[demand] = NextBest{Demand: demand, Facility: nextSite, Extra: extra}
+	return NextBest{Demand: demand, Facility: nextSite, Extra: extra}
 }
 
 // closedUpTo returns the closed sites that cost the demand no more than its alternative. No dearer one

@@ -13,6 +13,7 @@
 // With them it is an estimate. It looks at total cost, and for profit at revenue too, but not
 // at change costs or at the constraint rows. Each demand takes time in proportion to the number
 // of sites that are cheaper than its alternative. Where those are hundreds, vector instructions price them.
+// Elsewhere the sums are kept, and for the next plan only the demands that differ are taken out and put in.
 package explain
 
 import (
@@ -61,20 +62,21 @@ type NextBest struct {
 
 // Plan explains a solution. If the problem uses a feature outside support, the error is a
 // *model.UnsupportedError that names it. If the runner is stopped first, it is ErrStopped.
-func Plan(runner par.Runner, support Support, p *model.Problem, s *model.Solution) (*Explanation, error) {
+// It brings the memory up to date.
+func Plan(runner par.Runner, support Support, p *model.Problem, s *model.Solution, memory *Memory) (*Explanation, error) {
 	usage := feature.Of(p)
 	if err := support.check(usage); err != nil {
 		return nil, err
 	}
-	plan := newPricedPlan(p, s)
-	total, nextBest := sumOverDemands(runner, plan)
+	memory.moveTo(runner, newPricedPlan(p, s))
 	if runner.Stopped() {
+		*memory = Memory{}
 		return nil, ErrStopped
 	}
 	return &Explanation{
 		Estimate:  usage.Used.Has(support.Estimated),
-		Sites:     priceSites(plan, total),
-		Takeovers: total.listTakeovers(),
-		NextBest:  nextBest,
+		Sites:     priceSites(memory.plan, memory.total),
+		Takeovers: memory.total.listTakeovers(),
+		NextBest:  memory.nextBest,
 	}, nil
 }

@@ -12,6 +12,7 @@ import (
 // the size that it is built in, and a closed one those of its size of least fixed cost.
 type pricedPlan struct {
 	problem *model.Problem
+	tariff  *distance.Tariff
 	costs   distance.Costs
 	fixed   []float64
 	// open and closed mark the sites of level 1 that are open, and those that could be.
@@ -49,8 +50,9 @@ func newPricedPlan(p *model.Problem, s *model.Solution) *pricedPlan {
 
 	// Without a current plan, no pair is charged reassign_cost.
 	withoutChanges := *p
-	withoutChanges.Current = nil
-	plan.costs = distance.NewTariff(&withoutChanges, func(i int32) float64 { return sizes[i].UnitCost }).Costs()
+	withoutChanges.Current, withoutChanges.ReassignCost = nil, 0
+	plan.tariff = distance.NewTariff(&withoutChanges, func(i int32) float64 { return sizes[i].UnitCost })
+	plan.costs = plan.tariff.Costs()
 	return plan
 }
 
@@ -72,16 +74,16 @@ func (p *pricedPlan) flowsOf(demand int32) []model.Flow {
 	return p.flows[p.flowStart[demand]:p.flowStart[demand+1]]
 }
 
-// demandsBySite returns all demands in order of the site of their first flow, by a counting sort.
-// Those without a flow come first.
-func (p *pricedPlan) demandsBySite() []int32 {
-	bucket := func(demand int32) int32 {
-		if flows := p.flowsOf(demand); len(flows) > 0 {
+// orderBySite returns the places in a list of demands, in order of the site of their first flow, by a
+// counting sort. Those without a flow come first.
+func (p *pricedPlan) orderBySite(demands []int32) []int32 {
+	bucket := func(at int32) int32 {
+		if flows := p.flowsOf(demands[at]); len(flows) > 0 {
 			return flows[0].Facility + 1
 		}
 		return 0
 	}
-	order := make([]int32, len(p.problem.Demands))
+	order := make([]int32, len(demands))
 	next := make([]int32, len(p.open)+2)
 	for j := range int32(len(order)) {
 		next[bucket(j)+1]++

@@ -15,7 +15,7 @@ type siteRun struct {
 	totals *totals
 	site   int32
 	// avoided is indexed by closed site. touched lists every site at which it is not zero.
-	avoided []loss
+	avoided []tally
 	touched []int32
 	// belowCost and belowAlternative sum what flows would save against those two. Both may be nil.
 	belowCost, belowAlternative *distance.Estimator
@@ -24,11 +24,15 @@ type siteRun struct {
 }
 
 func newSiteRun(plan *pricedPlan, closed distance.Index, total *totals) *siteRun {
-	r := &siteRun{totals: total, site: model.None, avoided: make([]loss, len(plan.open))}
-	if count(plan.closed) >= estimatedClosedPerOpen*count(plan.open) {
+	r := &siteRun{totals: total, site: model.None, avoided: make([]tally, len(plan.open))}
+	if plan.suitsEstimators() {
 		r.belowCost, r.belowAlternative = distance.NewEstimator(closed), distance.NewEstimator(closed)
 	}
 	return r
+}
+
+func (p *pricedPlan) suitsEstimators() bool {
+	return count(p.closed) >= estimatedClosedPerOpen*count(p.open)
 }
 
 func count(marks []bool) (marked int) {
@@ -49,15 +53,15 @@ func (r *siteRun) begin(site int32) {
 }
 
 // avoid adds to the loss that a swap avoids. The swap may close any site.
-func (r *siteRun) avoid(swap replacement, avoided loss) {
+func (r *siteRun) avoid(swap replacement, avoided tally) {
 	if swap.from != r.site {
-		r.totals.avoided[swap] = r.totals.avoided[swap].plus(avoided)
+		r.totals.avoided.add(swap, 1, avoided)
 		return
 	}
-	if r.avoided[swap.to] == (loss{}) {
+	if r.avoided[swap.to].flows == 0 {
 		r.touched = append(r.touched, swap.to)
 	}
-	r.avoided[swap.to] = r.avoided[swap.to].plus(avoided)
+	r.avoided[swap.to] = r.avoided[swap.to].plus(1, avoided)
 }
 
 // estimate adds the gains and avoided losses of a flow, or reports false if the estimators cannot.
@@ -80,8 +84,8 @@ func (r *siteRun) finish() {
 	}
 	for _, closed := range r.touched {
 		swap := replacement{from: r.site, to: closed}
-		r.totals.avoided[swap] = r.totals.avoided[swap].plus(r.avoided[closed])
-		r.avoided[closed] = loss{}
+		r.totals.avoided.add(swap, 1, r.avoided[closed])
+		r.avoided[closed] = tally{}
 	}
 	r.touched = r.touched[:0]
 }
@@ -92,8 +96,8 @@ func (r *siteRun) collectEstimates() {
 	gains, savings := r.belowCost.Sums(), r.belowAlternative.Sums()
 	for closed, saving := range savings {
 		if saving > 0 {
-			r.totals.gain[closed] += gains[closed]
-			r.avoid(replacement{from: r.site, to: int32(closed)}, loss{cost: saving - gains[closed]})
+			r.totals.gain[closed] = r.totals.gain[closed].plus(1, termOf(gains[closed]))
+			r.avoid(replacement{from: r.site, to: int32(closed)}, termOf(saving-gains[closed]))
 		}
 	}
 	clear(gains)

@@ -11,11 +11,11 @@ import (
 // an open one whose loss it lowers, or else the one that is cheapest to close.
 func priceSites(plan *pricedPlan, total *totals) []Site {
 	// closing returns what it adds to close a site in a swap. A required site is never swapped out.
-	closing := func(site int32, avoided loss) float64 {
+	closing := func(site int32, avoided tally) float64 {
 		if plan.problem.Facilities[site].Status == model.Required {
 			return math.Inf(1)
 		}
-		return total.loss[site].minus(avoided).value() - plan.fixed[site]
+		return total.loss[site].plus(-1, avoided).value() - plan.fixed[site]
 	}
 
 	sites := make([]Site, len(plan.open))
@@ -26,18 +26,18 @@ func priceSites(plan *pricedPlan, total *totals) []Site {
 			continue
 		}
 		sites[i].Flip = total.loss[i].value() - plan.fixed[i]
-		if cost := closing(i, loss{}); cost < leastClosing {
+		if cost := closing(i, tally{}); cost < leastClosing {
 			cheapestToClose, leastClosing = i, cost
 		}
 	}
 	for i, closed := range plan.closed {
 		if closed {
 			site := &sites[i]
-			site.Flip = plan.fixed[i] - total.gain[i]
+			site.Flip = plan.fixed[i] - total.gain[i].value()
 			site.Swap, site.Partner = site.Flip+leastClosing, cheapestToClose
 		}
 	}
-	for _, swap := range inOrder(total.avoided) {
+	for _, swap := range total.avoided.inOrder() {
 		site := &sites[swap.to]
 		if cost := site.Flip + closing(swap.from, total.avoided[swap]); cost < site.Swap {
 			site.Swap, site.Partner = cost, swap.from

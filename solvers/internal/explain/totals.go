@@ -7,81 +7,121 @@ import (
 	"slices"
 )
 
-// loss is a cost, and a number of flows that would have no site to go to. Counting those
-// apart lets a swap that gives them all one come out finite.
-type loss struct {
-	cost     float64
+// sum is a compensated sum (Knuth's two-sum), which carries about twice the digits of a float64.
+// So its value hardly depends on the order of its terms, and a term can be taken out again.
+type sum struct{ high, low float64 }
+
+func (s *sum) add(x float64) {
+	high := s.high + x
+	fromX := high - s.high
+	s.low += (s.high - (high - fromX)) + (x - fromX)
+	s.high = high
+}
+
+func (s sum) value() float64 { return s.high + s.low }
+
+// tally is a sum of terms for flows, with their number.
+type tally struct {
+	amount sum
+	flows  int
+	// stranded counts those of them that would have no site to go to. Counting those
+	// apart lets a swap that gives them all one come out finite.
 	stranded int
 }
 
+// termOf returns the tally of one flow.
+func termOf(amount float64) tally { return tally{amount: sum{high: amount}, flows: 1} }
+
 // lossOfMoving returns the loss when a quantity goes from one cost per unit to another, which
 // may be +Inf.
-func lossOfMoving(quantity, from, to float64) loss {
+func lossOfMoving(quantity, from, to float64) tally {
 	if math.IsInf(to, 1) {
-		return loss{cost: -quantity * from, stranded: 1}
+		return tally{amount: sum{high: -quantity * from}, flows: 1, stranded: 1}
 	}
-	return loss{cost: quantity * (to - from)}
+	return termOf(quantity * (to - from))
 }
 
-func (l loss) plus(other loss) loss {
-	return loss{cost: l.cost + other.cost, stranded: l.stranded + other.stranded}
+// plus adds another tally times a sign, which is 1 or -1.
+func (t tally) plus(sign int, other tally) tally {
+	t.amount.add(float64(sign) * other.amount.high)
+	t.amount.low += float64(sign) * other.amount.low
+	t.flows += sign * other.flows
+	t.stranded += sign * other.stranded
+	return t
 }
 
-func (l loss) minus(other loss) loss {
-	return loss{cost: l.cost - other.cost, stranded: l.stranded - other.stranded}
+// orZero clears what rounding has left of a tally whose flows have all been taken out.
+func (t tally) orZero() tally {
+	if t.flows == 0 {
+		return tally{}
+	}
+	return t
 }
 
-func (l loss) value() float64 {
-	if l.stranded > 0 {
+func (t tally) value() float64 {
+	if t.stranded > 0 {
 		return math.Inf(1)
 	}
-	return l.cost
+	return t.amount.value()
 }
 
 // replacement is an open site that closes, and a site that takes flows from it.
 type replacement struct{ from, to int32 }
 
-// inOrder returns the keys of a map in order of from, then to.
-func inOrder[T loss | float64](amounts map[replacement]T) []replacement {
-	return slices.SortedFunc(maps.Keys(amounts), func(a, b replacement) int {
+// tallies holds a tally for each replacement that has any flow.
+type tallies map[replacement]tally
+
+func (t tallies) add(pair replacement, sign int, term tally) {
+	if total := t[pair].plus(sign, term); total.flows != 0 {
+		t[pair] = total
+	} else {
+		delete(t, pair)
+	}
+}
+
+// inOrder returns the replacements in order of from, then to.
+func (t tallies) inOrder() []replacement {
+	return slices.SortedFunc(maps.Keys(t), func(a, b replacement) int {
 		return cmp.Or(cmp.Compare(a.from, b.from), cmp.Compare(a.to, b.to))
 	})
 }
 
 // totals holds the sums in the package's formulas, over some demands.
 type totals struct {
-	gain    []float64
-	loss    []loss
-	avoided map[replacement]loss
+	gain, loss []tally
+	avoided    tallies
 	// takenOver is the quantity that would go to each open site, or unserved, if another closed.
-	takenOver map[replacement]float64
+	takenOver tallies
 }
 
 func newTotals(sites int) *totals {
-	return &totals{
-		gain:      make([]float64, sites),
-		loss:      make([]loss, sites),
-		avoided:   map[replacement]loss{},
-		takenOver: map[replacement]float64{},
+	return &totals{gain: make([]tally, sites), loss: make([]tally, sites), avoided: tallies{}, takenOver: tallies{}}
+}
+
+// addGain adds what a flow would save if a site opened, unless that is nothing.
+func (t *totals) addGain(site int32, saving float64) {
+	if saving > 0 {
+		t.gain[site] = t.gain[site].plus(1, termOf(saving))
 	}
 }
 
-func (t *totals) add(other *totals) {
+// add adds other totals times a sign, which is 1 or -1.
+func (t *totals) add(sign int, other *totals) {
 	for i := range t.gain {
-		t.gain[i] += other.gain[i]
-		t.loss[i] = t.loss[i].plus(other.loss[i])
+		t.gain[i] = t.gain[i].plus(sign, other.gain[i]).orZero()
+		t.loss[i] = t.loss[i].plus(sign, other.loss[i]).orZero()
 	}
-	for pair, amount := range other.avoided {
-		t.avoided[pair] = t.avoided[pair].plus(amount)
+	for pair, term := range other.avoided {
+		t.avoided.add(pair, sign, term)
 	}
-	for pair, quantity := range other.takenOver {
-		t.takenOver[pair] += quantity
+	for pair, term := range other.takenOver {
+		t.takenOver.add(pair, sign, term)
 	}
 }
 
 func (t *totals) listTakeovers() (list []Takeover) {
-	for _, pair := range inOrder(t.takenOver) {
-		list = append(list, Takeover{From: pair.from, To: pair.to, Quantity: t.takenOver[pair]})
+	for _, pair := range t.takenOver.inOrder() {
+		list = append(list, Takeover{From: pair.from, To: pair.to, Quantity: t.takenOver[pair].value()})
 	}
 	return list
 }

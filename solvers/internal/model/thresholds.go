@@ -44,6 +44,8 @@ type Thresholds struct {
 	// TabuSwaps is the most swaps that tabu search may evaluate at every step. Larger
 	// instances get iterated local search.
 	TabuSwaps int
+	// AmendedDemands is the number of demands from which a re-plan first tries to do without a search.
+	AmendedDemands int
 
 	// CoverPairs is the most pairs of a demand and a site in reach for which a set cover is solved as one.
 	// Listing them takes about a second, and comes before any plan.
@@ -69,6 +71,7 @@ const (
 	CoarseRoot          Path = "root of a coarse problem"
 	RegionBound         Path = "bound by regions"
 	IteratedLocalSearch Path = "iterated local search"
+	Amendment           Path = "amendment"
 )
 
 // DefaultThresholds returns the thresholds of a real solve.
@@ -88,6 +91,7 @@ func DefaultThresholds() Thresholds {
 		BoundRegionSize:     24,
 		TreeArcs:            8_000_000,
 		TabuSwaps:           60_000,
+		AmendedDemands:      10_000,
 		CoverPairs:          50_000_000,
 		StallWork:           2_500_000_000, // several seconds
 

@@ -12,6 +12,8 @@
 //  5. Among plans of equal cost it takes the nearest to the current one (current.go), and assigns
 //     the demands (solution.go).
 //
+// A re-plan after a small change needs none of these if the plan is still good enough (amend.go).
+//
 // Only the stop depends on the clock. Every other choice depends on counted work, so one thread
 // and one seed always give the same plan.
 package ufl
@@ -57,6 +59,9 @@ func (Engine) Solve(request engine.Request) (*model.Solution, error) {
 
 // solve solves a network from network.New that has passed screen.Rules. warm may be nil.
 func solve(runner par.Runner, net *network.Network, warm *model.Warm, goal progress.Goal) (*model.Solution, error) {
+	if solution := amend(net, warm, goal); solution != nil {
+		return solution, nil
+	}
 	runner = runner.Reserve(finishPerDemand * time.Duration(len(net.Demands)))
 	s := newSolver(runner, net, warm, goal, math.Inf(1))
 	if err := s.start(warm); err != nil {

@@ -2,6 +2,7 @@ package ufl
 
 import (
 	"math"
+	"slices"
 
 	"siteplan/solvers/internal/constraint"
 	"siteplan/solvers/internal/distance"
@@ -28,6 +29,7 @@ type relaxation struct {
 	earlierWeights []float64
 	// strongest is the certificate with the highest bound so far, or nil.
 	strongest *lagrange.Certificate
+	proof     proof
 }
 
 // startFromPlan moves to the point that the incumbent suggests, but keeps any known multipliers.
@@ -111,18 +113,28 @@ func (r *relaxation) keepMultipliersWithinLists() {
 // sites that the network leaves free.
 func (r *relaxation) certifyFrom(contributions []float64) lagrange.Certificate {
 	form := r.lists.form
-	free := form.sites.RestrictSites(form.fixings)
-	for i, fixing := range form.fixings {
+	weightedSum := lagrange.WeightedSum(form.weights, r.point.Multipliers)
+	certificate := form.certify(weightedSum, contributions, r.point.RowMultipliers)
+	if r.strongest == nil || certificate.Bound > r.strongest.Bound {
+		r.strongest = &certificate
+		r.proof = proof{
+			multipliers:    append(r.proof.multipliers[:0], r.point.Multipliers...),
+			rowMultipliers: slices.Clone(r.point.RowMultipliers),
+			contributions:  slices.Clone(contributions),
+			weightedSum:    weightedSum,
+		}
+	}
+	r.best.raiseBound(certificate.Bound)
+	return certificate
+}
+
+// certify is lagrange.Certify for the sites that the network leaves free.
+func (f *formulation) certify(weightedSum float64, contributions, rowMultipliers []float64) lagrange.Certificate {
+	free := f.sites.RestrictSites(f.fixings)
+	for i, fixing := range f.fixings {
 		if fixing == constraint.FixedOpen {
 			free.Constant -= contributions[i]
 		}
 	}
-	weightedSum := lagrange.WeightedSum(form.weights, r.point.Multipliers)
-	toFreeSites := instance.Gather(contributions, free.SiteOrigin)
-	certificate := lagrange.Certify(free, weightedSum, toFreeSites, r.point.RowMultipliers)
-	if r.strongest == nil || certificate.Bound > r.strongest.Bound {
-		r.strongest = &certificate
-	}
-	r.best.raiseBound(certificate.Bound)
-	return certificate
+	return lagrange.Certify(free, weightedSum, instance.Gather(contributions, free.SiteOrigin), rowMultipliers)
 }

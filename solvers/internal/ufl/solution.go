@@ -7,6 +7,7 @@ import (
 
 	"siteplan/solvers/internal/distance"
 	"siteplan/solvers/internal/model"
+	"siteplan/solvers/internal/network"
 	"siteplan/solvers/internal/par"
 	"siteplan/solvers/internal/progress"
 )
@@ -20,23 +21,26 @@ const (
 
 // solution returns the incumbent with every demand assigned.
 func (s *solver) solution(stop model.StopReason) *model.Solution {
-	best, demands := s.best, s.form.net.Demands
-	solution := &model.Solution{
-		Flows:     make([]model.Flow, 0, len(demands)),
-		Objective: best.cost,
-		Bound:     progress.ReportedBound(best.cost, best.bound, s.form.integral),
-		Algorithm: "uncapacitated",
-		Stop:      stop,
-		Warm:      warmStart(s.lists, s.relaxation.point),
-	}
-	for i, open := range best.plan {
+	best := s.best
+	sites := assignDemands(s.runner.Untimed(), s.lists, best.plan)
+	solution := solutionOf(s.form.net, best.plan, sites)
+	solution.Objective, solution.Stop = best.cost, stop
+	solution.Bound = progress.ReportedBound(best.cost, best.bound, s.form.integral)
+	solution.Warm = warmStart(s.lists, s.relaxation.point, s.newLedger(sites))
+	return solution
+}
+
+// solutionOf returns the openings and flows of a plan in which each demand has a site, or model.None.
+func solutionOf(net *network.Network, plan []bool, sites []int32) *model.Solution {
+	solution := &model.Solution{Flows: make([]model.Flow, 0, len(sites)), Algorithm: "uncapacitated"}
+	for i, open := range plan {
 		if open {
 			solution.Open = append(solution.Open, model.Opening{Facility: int32(i), Copies: 1, Size: model.None})
 		}
 	}
-	for j, site := range assignDemands(s.runner.Untimed(), s.lists, best.plan) {
+	for j, site := range sites {
 		if site != model.None {
-			flow := model.Flow{Demand: int32(j), Facility: site, Quantity: demands[j].Quantity}
+			flow := model.Flow{Demand: int32(j), Facility: site, Quantity: net.Demands[j].Quantity}
 			solution.Flows = append(solution.Flows, flow)
 		}
 	}
@@ -66,7 +70,7 @@ func assignDemands(runner par.Runner, lists *neighbourLists, plan []bool) []int3
 			case clearSites[client] != model.None:
 				sites[j] = clearSites[client]
 			default:
-				sites[j] = exactlyCheapest(form, openFinders()[thread], int32(j))
+				sites[j] = exactlyCheapest(form.net, openFinders()[thread], form.target(int(client)), int32(j))
 			}
 		}
 	})
@@ -93,8 +97,7 @@ func clearlyCheapest(list []distance.Arc, plan []bool, penalty float64) int32 {
 
 // exactlyCheapest picks a demand's site among a finder's by exact cost, or returns model.None if its
 // penalty is less. Among sites of equal cost it keeps the current supplier, or else takes the nearest.
-func exactlyCheapest(form *formulation, openFinder distance.Finder, demand int32) int32 {
-	net, target := form.net, form.target(int(form.clients.ofDemand[demand]))
+func exactlyCheapest(net *network.Network, openFinder distance.Finder, target *distance.Target, demand int32) int32 {
 	best := int32(model.None)
 	cheapest, found := openFinder.Kth(target, 1)
 	if !found {

@@ -29,6 +29,8 @@ type index struct {
 	table   *distance.Table
 	// point lacks the assignment multipliers, which travel in model.Warm.
 	point lagrange.Point
+	// ledger is nil, or of this solve or a later one that only amended it.
+	ledger *ledger
 }
 
 // Bytes implements model.Index.
@@ -39,11 +41,12 @@ func (x *index) Bytes() int64 {
 }
 
 // warmStart returns what the next solve can start from.
-func warmStart(lists *neighbourLists, point lagrange.Point) model.Warm {
+func warmStart(lists *neighbourLists, point lagrange.Point, ledger *ledger) model.Warm {
 	form := lists.form
 	multipliers := demandMultipliers(form, point.Multipliers)
 	point.Multipliers = nil
 	kept := &index{net: form.net, clients: form.clients, weights: form.weights, table: lists.table, point: point}
+	kept.ledger = ledger
 	return model.Warm{Multipliers: multipliers, Index: kept}
 }
 
