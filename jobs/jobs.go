@@ -55,6 +55,7 @@ func New(store *schema.Store, p *planner.Planner, log *slog.Logger) *Service {
 func (s *Service) Use(solver Solver, runs int) { s.solver, s.atOnce = solver, runs }
 
 // Observe has observer called with the result of each run that this process carries out from now on.
+// The plan of a result may be Partial.
 func (s *Service) Observe(observer func(schema.Result)) { s.observer.Store(&observer) }
 
 // Serve follows schedules and carries out runs until ctx ends. It then puts the

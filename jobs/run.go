@@ -90,7 +90,7 @@ func (s *Service) watch(ctx context.Context, id int64, stop func()) {
 }
 
 func (s *Service) planRun(ctx context.Context, run schema.Run, progress func(solvers.Progress)) schema.Result {
-	return s.planner.Run(ctx, run, func(ctx context.Context, task planner.Task) planner.Answer {
+	return s.planner.RunToStore(ctx, run, func(ctx context.Context, task planner.Task) planner.Answer {
 		task.Options.Progress = progress
 		return s.solver.Solve(ctx, run, task, func(why string) {
 			if err := s.store.NoteRun(ctx, run.ID, why); err != nil && ctx.Err() == nil {

@@ -11,11 +11,28 @@ import (
 	"siteplan/solvers"
 )
 
+// checkedPlan is a solution that has passed its check.
+type checkedPlan struct {
+	problem   *solvers.Problem  // without a current plan
+	solution  *solvers.Solution // without a warm start
+	audit     *check.Audit
+	distances *check.Distances
+}
+
+// checkPlan checks a solution. The distances of an earlier plan may be nil.
+func checkPlan(p *solvers.Problem, s *solvers.Solution, earlier *check.Distances) (*checkedPlan, error) {
+	audit, distances, err := check.Again(p, s, earlier)
+	problem, solution := *p, *s
+	problem.Current, solution.Warm = nil, solvers.Warm{}
+	return &checkedPlan{problem: &problem, solution: &solution, audit: audit, distances: distances}, err
+}
+
 // describe puts a checked solution in the store's terms. Every figure but the
-// bound is the checker's.
-func describe(in *load.Input, s *solvers.Solution, audit *check.Audit) *schema.NewPlan {
-	p := in.Problem
-	plan := &schema.NewPlan{Parent: in.Parent, Plan: schema.Plan{
+// bound is the checker's. The parent is needed only if the input was patched, and then
+// with onlyChanges the plan is partial.
+func describe(in *load.Input, parent, next *checkedPlan, onlyChanges bool) *schema.NewPlan {
+	s, audit := next.solution, next.audit
+	plan := &schema.NewPlan{Parent: in.Parent, Mark: in.Mark, Plan: schema.Plan{
 		Revision:       in.Instance.Revision,
 		Status:         "feasible",
 		Algorithm:      s.Algorithm,
@@ -37,6 +54,29 @@ func describe(in *load.Input, s *solvers.Solution, audit *check.Audit) *schema.N
 	if plan.Gap <= optimalGap {
 		plan.Status = "optimal"
 	}
+	switch {
+	case !in.Patched:
+		plan.Contents = *next.contents(nil)
+	case !onlyChanges:
+		plan.Parent, plan.Contents = parent.contents(nil), *next.contents(nil)
+	default:
+		differs := differingDemands(in, parent, next)
+		plan.Partial = true
+		plan.Contents = *next.contents(func(j int32) bool { return differs[j] })
+		plan.Parent = parent.contents(func(old int32) bool {
+			j := in.NewDemand.Of(old)
+			return j == solvers.None || differs[j]
+		})
+	}
+	if plan.Parent != nil {
+		plan.ParentID, plan.Changes = new(in.ParentID), changes(plan.Parent, &plan.Contents)
+	}
+	return plan
+}
+
+// contents returns the rows of the plan. Unless wanted is nil, it picks the demands that get theirs.
+func (c *checkedPlan) contents(wanted func(demand int32) bool) *schema.Contents {
+	p, s, audit, plan := c.problem, c.solution, c.audit, new(schema.Contents)
 	for k, o := range s.Open {
 		f, site := &p.Facilities[o.Facility], audit.Sites[k]
 		row := schema.Site{
@@ -51,11 +91,15 @@ func describe(in *load.Input, s *solvers.Solution, audit *check.Audit) *schema.N
 		}
 		plan.Sites = append(plan.Sites, row)
 	}
-	plan.Assignments = make([]schema.Assignment, len(s.Flows))
+	if wanted == nil {
+		plan.Assignments = make([]schema.Assignment, 0, len(s.Flows))
+	}
 	for k, f := range s.Flows {
-		plan.Assignments[k] = schema.Assignment{
-			Demand: p.Demands[f.Demand].ID, Facility: p.Facilities[f.Facility].ID,
-			Quantity: f.Quantity, Distance: audit.Flows[k].Distance, Cost: audit.Flows[k].Cost,
+		if wanted == nil || wanted(f.Demand) {
+			plan.Assignments = append(plan.Assignments, schema.Assignment{
+				Demand: p.Demands[f.Demand].ID, Facility: p.Facilities[f.Facility].ID,
+				Quantity: f.Quantity, Distance: audit.Flows[k].Distance, Cost: audit.Flows[k].Cost,
+			})
 		}
 	}
 	for k, t := range s.Transfers {
@@ -65,14 +109,14 @@ func describe(in *load.Input, s *solvers.Solution, audit *check.Audit) *schema.N
 		})
 	}
 	for _, u := range audit.Unserved {
+		if wanted != nil && !wanted(int32(u.Demand)) {
+			continue
+		}
 		plan.Unserved = append(plan.Unserved, schema.Shortfall{
 			Demand:   p.Demands[u.Demand].ID,
 			Quantity: u.Quantity,
 			Cost:     u.Cost,
 		})
-	}
-	if in.Parent != nil {
-		plan.ParentID, plan.Changes = &in.ParentID, changes(in.Parent, &plan.Contents)
 	}
 	return plan
 }

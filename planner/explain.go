@@ -1,7 +1,11 @@
 package planner
 
 import (
+	"cmp"
 	"context"
+	"errors"
+	"strings"
+	"sync"
 
 	"siteplan/schema"
 	"siteplan/solvers"
@@ -11,21 +15,53 @@ import (
 // plan is stored first, and explained a moment later.
 const explainAtOnce = 5000
 
-// addExplanation gives a result its explanation, or the means to make it later.
-func addExplanation(ctx context.Context, result *schema.Result, p *solvers.Problem, s *solvers.Solution) {
-	plan := &solvers.Solution{Open: s.Open, Flows: s.Flows}
-	result.Explain = func(ctx context.Context) (*schema.Explanation, error) {
-		x, err := solvers.Explain(ctx, p, plan)
-		if err != nil {
-			return nil, err
-		}
-		return describeExplanation(p, x), nil
+// explainerBytesPerDemand covers a demand's next-best site as the solvers have it and as it is stored.
+const explainerBytesPerDemand = 64
+
+// explainer explains the plans of a large instance, one after another. Each takes the work of its
+// difference from the last, both to compute and to store.
+type explainer struct {
+	mu     sync.Mutex
+	solver solvers.Explainer
+	stored schema.StoredExplanation
+}
+
+// addExplanation gives a result its explanation, or the means to make it later. It returns the
+// explainer for the instance's next plan. That and the earlier one may be nil.
+func addExplanation(ctx context.Context, result *schema.Result, checked *checkedPlan, earlier *explainer) *explainer {
+	p, plan := checked.problem, checked.solution
+	if len(p.Demands) > explainAtOnce {
+		e := cmp.Or(earlier, new(explainer))
+		result.Explain = func(ctx context.Context) (*schema.Explanation, error) { return e.explain(ctx, p, plan) }
+		return e
 	}
-	if len(p.Demands) <= explainAtOnce {
-		// It fails only on cancellation, and then no plan is stored either.
-		result.Plan.Explanation, _ = result.Explain(ctx)
-		result.Explain = nil
+	x, err := solvers.Explain(ctx, p, plan)
+	if err == nil {
+		result.Plan.Explanation = describeExplanation(p, x)
+	} else {
+		result.Message = strings.TrimPrefix(result.Message+"; "+unexplained(err), "; ")
 	}
+	return nil
+}
+
+func (e *explainer) explain(ctx context.Context, p *solvers.Problem, s *solvers.Solution) (*schema.Explanation, error) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	x, err := e.solver.Explain(ctx, p, s)
+	if _, refused := errors.AsType[*solvers.UnsupportedError](err); refused {
+		return &schema.Explanation{Refusal: unexplained(err)}, nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	rows := describeExplanation(p, x)
+	rows.Stored = &e.stored
+	return rows, nil
+}
+
+// unexplained is the note for a run whose plan is stored without an explanation.
+func unexplained(err error) string {
+	return "the views that explain the plan are empty: " + err.Error()
 }
 
 func describeExplanation(p *solvers.Problem, x *solvers.Explanation) *schema.Explanation {

@@ -8,7 +8,6 @@ import (
 	"strings"
 	"time"
 
-	"siteplan/planner/internal/check"
 	"siteplan/planner/internal/load"
 	"siteplan/schema"
 	"siteplan/solvers"
@@ -20,17 +19,39 @@ const optimalGap = 1e-6
 // Planner plans the instances of one store. It is safe for concurrent use, one run
 // to an instance.
 type Planner struct {
-	store   *schema.Store
-	indexes indexCache
+	store *schema.Store
+	cache cache
 }
 
 // New returns a planner for a store.
-func New(store *schema.Store) *Planner { return &Planner{store: store} }
+func New(store *schema.Store) *Planner {
+	return &Planner{store: store, cache: cache{limit: cacheBytes}}
+}
 
 // Run makes a plan for a run, or says why there is none. It writes nothing: the
 // caller stores the result. solve is Solve, or something that calls it elsewhere.
 func (p *Planner) Run(ctx context.Context, run schema.Run, solve func(context.Context, Task) Answer) schema.Result {
-	in, err := load.Read(ctx, p.store, run.Instance)
+	return p.run(ctx, run, solve, false)
+}
+
+// RunToStore is Run for a caller that does not read the plan's rows. The plan may be Partial, which
+// stores the same and saves listing every demand of a re-plan.
+func (p *Planner) RunToStore(
+	ctx context.Context, run schema.Run, solve func(context.Context, Task) Answer,
+) schema.Result {
+	return p.run(ctx, run, solve, true)
+}
+
+func (p *Planner) run(
+	ctx context.Context, run schema.Run, solve func(context.Context, Task) Answer, onlyChanges bool,
+) schema.Result {
+	var earlier kept
+	in, err := load.Reread(ctx, p.store, run.Instance, func(key int64) *load.Memory {
+		if earlier = p.cache.take(key); run.Options.Cold {
+			earlier = kept{}
+		}
+		return earlier.rows
+	})
 	ending := func(a Answer) schema.Result {
 		return schema.Result{
 			Key:      in.Key,
@@ -44,21 +65,24 @@ func (p *Planner) Run(ctx context.Context, run schema.Run, solve func(context.Co
 		return ending(failure(err, ""))
 	}
 
-	warm := p.warmStart(in, run.Options.Cold || !isDefault(run.Options.Algorithm))
+	var warm *solvers.Warm
+	if in.Problem.Current != nil && !run.Options.Cold && isDefault(run.Options.Algorithm) {
+		warm = &solvers.Warm{Multipliers: in.Multipliers, State: in.EngineState, Index: earlier.warm.Index}
+	}
+	earlier.warm = solvers.Warm{} // An index that the solve has no use for must not outlast it.
 	target := targetOf(in, run.Options, warm != nil)
 	answer := solve(ctx, Task{run.ID, in.Problem, warm, run.Options.Algorithm, target.options})
 	if answer.State != schema.Succeeded {
 		return ending(answer)
 	}
 	began, solution := time.Now(), answer.Solution
-	audit, err := check.Solution(in.Problem, solution)
+	checked, err := checkPlan(in.Problem, solution, earlier.distances())
 	if err != nil {
 		return ending(failure(fmt.Errorf("the solver's plan failed its check and was not stored: %w", err), ""))
 	}
 	seconds := answer.Seconds + time.Since(began).Seconds()
 
-	p.indexes.put(in.Key, solution.Warm)
-	plan := describe(in, solution, audit)
+	plan := describe(in, earlier.plan, checked, onlyChanges)
 	plan.SolveSeconds = seconds
 	if warm != nil {
 		plan.WarmStart = 1
@@ -70,21 +94,16 @@ func (p *Planner) Run(ctx context.Context, run schema.Run, solve func(context.Co
 		answer.Reason, in.Notes = reasonParentGap, append(in.Notes, target.note(plan.Gap))
 	}
 	reference := target.nextReference(in.Instance, answer.Reason, plan.Gap)
-	plan.WarmState = load.EncodeWarmState(in.Problem, reference, solution.Warm)
+	plan.WarmState = in.EncodeWarmState(reference, solution.Warm)
 
 	answer.Message = strings.Join(in.Notes, "; ")
 	result := ending(answer)
 	result.Plan = plan
-	addExplanation(ctx, &result, in.Problem, solution)
+	p.cache.put(in.Key, kept{
+		warm:      solvers.Warm{Index: solution.Warm.Index},
+		rows:      in.Remember(solution),
+		plan:      checked,
+		explainer: addExplanation(ctx, &result, checked, earlier.explainer),
+	}, len(in.Problem.Demands))
 	return result
-}
-
-// warmStart returns what the last solve left, or nil for a cold start.
-func (p *Planner) warmStart(in *load.Input, cold bool) *solvers.Warm {
-	warm := p.indexes.take(in.Key)
-	if cold || in.Parent == nil {
-		return nil
-	}
-	warm.Multipliers, warm.State = in.Multipliers, load.EngineState(in.Parent.WarmState)
-	return &warm
 }

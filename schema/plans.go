@@ -111,15 +111,20 @@ type Change struct {
 	Kind, Facility, Demand, FromFacility string
 }
 
+// CurrentWarmState returns the id and the warm state of the current plan, or 0 and nil.
+func (s *Snapshot) CurrentWarmState(ctx context.Context) (id int64, state []byte, err error) {
+	err = s.conn.QueryRowContext(ctx, `SELECT coalesce(i.plan_id, 0), w.state
+		FROM store_instances i LEFT JOIN store_warm_starts w USING (key) WHERE key = ?`, s.Key).Scan(&id, &state)
+	return id, state, err
+}
+
 // CurrentContents returns the id and contents of the current plan, or 0 and nil.
 func (s *Snapshot) CurrentContents(ctx context.Context) (int64, *Contents, error) {
-	var id sql.NullInt64
-	c := new(Contents)
-	const query = "SELECT plan_id, state FROM store_instances LEFT JOIN store_warm_starts USING (key) WHERE key = ?"
-	err := s.conn.QueryRowContext(ctx, query, s.Key).Scan(&id, &c.WarmState)
-	if err != nil || !id.Valid {
+	id, state, err := s.CurrentWarmState(ctx)
+	if err != nil || id == 0 {
 		return 0, nil, err
 	}
+	c := &Contents{WarmState: state}
 	if c.Sites, err = siteHistory.current(ctx, s); err != nil {
 		return 0, nil, err
 	}
@@ -130,7 +135,7 @@ func (s *Snapshot) CurrentContents(ctx context.Context) (int64, *Contents, error
 		return 0, nil, err
 	}
 	c.Unserved, err = shortfallHistory.current(ctx, s)
-	return id.Int64, c, err
+	return id, c, err
 }
 
 // NewPlan is a plan to be stored. Its Plan gives everything but the id, the
@@ -142,6 +147,10 @@ type NewPlan struct {
 	Changes []Change
 	// Explanation is stored with it, if it is ready.
 	Explanation *Explanation
+	// Partial says that Contents and Parent both leave out the demands whose rows are the same in the two.
+	Partial bool
+	// Mark, if set, is that of the snapshot it was made from. Changes since then are logged.
+	Mark *Mark
 }
 
 // insert stores a plan as the current one of the instance with the given key.
@@ -185,6 +194,7 @@ func (p *NewPlan) insert(ctx context.Context, tx *sqlx.Tx, key int64) (int64, er
 		func() error { return transferHistory.advance(ctx, tx, at, parent.Transfers, p.Transfers) },
 		func() error { return p.insertChanges(ctx, tx, id) },
 		func() error { return p.replaceWarmState(ctx, tx, key) },
+		func() error { return restartRowLog(ctx, tx, key, p.Mark) },
 		func() error { return prune(ctx, tx, at) },
 	} {
 		if err := step(); err != nil {
@@ -193,7 +203,7 @@ func (p *NewPlan) insert(ctx context.Context, tx *sqlx.Tx, key int64) (int64, er
 	}
 	_, err = tx.ExecContext(ctx, "UPDATE store_instances SET plan_id = ? WHERE key = ?", id, key)
 	if err == nil && p.Explanation != nil {
-		err = p.Explanation.replace(ctx, tx, key, id, nil)
+		err = p.Explanation.replace(ctx, tx, key, id)
 	}
 	return id, err
 }
@@ -209,9 +219,15 @@ func (p *NewPlan) insertChanges(ctx context.Context, tx *sqlx.Tx, id int64) erro
 	return w.flush(ctx)
 }
 
-// replaceWarmState deletes before it inserts, so that the same pages are used again.
+// replaceWarmState updates a state of the same length, of which SQLite then writes only the pages that
+// differ. It deletes any other before it inserts, so that the same pages are used again.
 func (p *NewPlan) replaceWarmState(ctx context.Context, tx *sqlx.Tx, key int64) error {
-	_, err := tx.ExecContext(ctx, "DELETE FROM store_warm_starts WHERE key = ?", key)
+	const update = "UPDATE store_warm_starts SET state = ? WHERE key = ? AND length(state) = ?"
+	updated, err := affected(ctx, tx, update, p.WarmState, key, len(p.WarmState))
+	if err != nil || updated > 0 {
+		return err
+	}
+	_, err = tx.ExecContext(ctx, "DELETE FROM store_warm_starts WHERE key = ?", key)
 	if err == nil && len(p.WarmState) > 0 {
 		_, err = tx.ExecContext(ctx, "INSERT INTO store_warm_starts (key, state) VALUES (?, ?)", key, p.WarmState)
 	}

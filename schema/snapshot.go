@@ -82,6 +82,11 @@ func (s *Snapshot) Count(ctx context.Context, table string) (n int, err error) {
 // It gets the key's values and then those of the named columns, each nil, a string,
 // a float64 or an int64, in a slice that is reused.
 func (s *Snapshot) Rows(ctx context.Context, table string, names []string, row func(values []driver.Value)) error {
+	return s.rowsFrom(ctx, table, table+" t WHERE t.instance = ?1", names, row)
+}
+
+// rowsFrom is Rows for those that a FROM clause finds. In that, the table is t and the instance ?1.
+func (s *Snapshot) rowsFrom(ctx context.Context, table, from string, names []string, row func([]driver.Value)) error {
 	t, err := LookupTable(table)
 	if err != nil {
 		return err
@@ -94,8 +99,7 @@ func (s *Snapshot) Rows(ctx context.Context, table string, names []string, row f
 		}
 		columns = append(columns, c)
 	}
-	query := fmt.Sprintf("SELECT %s FROM %s WHERE instance = ? ORDER BY %s",
-		columnList(columns, ""), table, columnList(t.Keys(), ""))
+	query := fmt.Sprintf("SELECT %s FROM %s ORDER BY %s", columnList(columns, "t."), from, columnList(t.Keys(), "t."))
 	return scanMany(ctx, s.conn, query, positional(s.Instance.Name), func(values []driver.Value) {
 		s.validate(table, columns, values)
 		row(values)

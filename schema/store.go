@@ -2,7 +2,8 @@
 // reads and writes it.
 //
 // Other programs may write the input tables at any time, so nothing here caches
-// their contents, and rows are validated again when a run reads them.
+// their contents, and rows are validated again when a run reads them. A log tells a
+// caller that keeps rows in memory which of them have changed.
 package schema
 
 import (

@@ -14,13 +14,16 @@ import (
 // oneRowRounds is how often each kind of edit is made.
 const oneRowRounds = 5
 
-// oneRowEdits each change one row. ?1 is a number that no other edit has, ?2 and ?3 are a place, and ?4 a quantity.
+// oneRowEdits each change one row. ?1 is a number that no other edit has, ?2 and ?3 are a place, ?4 is a
+// quantity, and ?5 the instance.
 var oneRowEdits = []struct{ name, statement string }{
 	{"change a quantity", "UPDATE demands SET quantity = ?4 + 0.5 WHERE instance = ?5 AND id = 'd' || ?1"},
 	{"move a demand", "UPDATE demands SET lat = ?2, lon = ?3 WHERE instance = ?5 AND id = 'd' || ?1"},
-	{"insert a demand", "INSERT INTO demands (id, lat, lon, quantity, instance) VALUES ('d' || ?1 || 'b', ?2, ?3, ?4, ?5)"},
+	{"insert a demand",
+		"INSERT INTO demands (id, lat, lon, quantity, instance) VALUES ('d' || ?1 || 'b', ?2, ?3, ?4, ?5)"},
 	{"delete a demand", "DELETE FROM demands WHERE instance = ?5 AND id = 'd' || ?1"},
-	{"change a fixed cost", "UPDATE facilities SET fixed_cost = fixed_cost * 1.01 WHERE instance = ?5 AND id = 'f' || ?1"},
+	{"change a fixed cost",
+		"UPDATE facilities SET fixed_cost = fixed_cost * 1.01 WHERE instance = ?5 AND id = 'f' || ?1"},
 }
 
 // oneRow serves a generated instance, and times re-plans from the request to the stored plan. Before
@@ -51,7 +54,7 @@ func (c config) oneRowRounds(ctx context.Context, s shape, w *workspace, client 
 	if err != nil {
 		return err
 	}
-	fmt.Printf("the cold run takes %.2f s from request to stored plan, with a gap of %.4f%%\n", cold.whole, 100*cold.Gap)
+	fmt.Printf("the cold run takes %.2f s from request to store, with a gap of %.4f%%\n", cold.whole, 100*cold.Gap)
 	fmt.Printf("%-20s %9s %9s %11s %11s\n", "edit", "median s", "worst s", "sooner by", "widest gap")
 	world, row := s.world(), 0
 	s.drawDemands(world) // so that the places that follow are new

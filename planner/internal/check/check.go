@@ -31,6 +31,12 @@ type Audit struct {
 	Unserved  []Shortfall
 }
 
+// Bytes estimates the memory that keeping it costs, beyond that of the problem and the plan.
+func (a *Audit) Bytes() int64 {
+	const perRow = 24 // a flow with its straight distance, or a shortfall
+	return perRow * int64(len(a.Flows)+len(a.Transfers)+len(a.Unserved))
+}
+
 // Site is the account of an open facility.
 type Site struct {
 	Load, Capacity, Fixed float64
@@ -49,12 +55,26 @@ type Shortfall struct {
 
 // Solution returns the account of a solution, or the first rule that it breaks.
 func Solution(p *solvers.Problem, s *solvers.Solution) (*Audit, error) {
+	return audit(p, s, newDistances(p, s.Flows), new(Distances))
+}
+
+// Again is Solution with the distances of a plan that has passed, which may be nil. It also returns this plan's.
+func Again(p *solvers.Problem, s *solvers.Solution, earlier *Distances) (*Audit, *Distances, error) {
+	if earlier == nil || earlier.kind != p.Distance {
+		earlier = new(Distances)
+	}
+	distances := newDistances(p, s.Flows)
+	a, err := audit(p, s, distances, earlier)
+	return a, distances, err
+}
+
+func audit(p *solvers.Problem, s *solvers.Solution, distances, earlier *Distances) (*Audit, error) {
 	a := &Audit{}
 	slot, err := a.openSites(p, s)
 	if err != nil {
 		return nil, err
 	}
-	if err := a.serveDemands(p, s, slot); err != nil {
+	if err := a.serveDemands(p, s, slot, distances, earlier); err != nil {
 		return nil, err
 	}
 	if err := a.supplySites(p, s, slot); err != nil {

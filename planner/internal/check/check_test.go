@@ -2,6 +2,7 @@ package check_test
 
 import (
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -82,6 +83,29 @@ func TestEveryBrokenRuleIsCaught(t *testing.T) {
 		spoil(p, s)
 		if _, err := check.Solution(p, s); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v", want, err)
+		}
+	}
+}
+
+// The demands are checked in parts, which must not let a flow slip between them.
+func TestAFlowOutOfOrderIsCaughtAmongMany(t *testing.T) {
+	p, s := valid()
+	const demands = 10_000
+	p.Demands, s.Flows = slices.Repeat(p.Demands[:1], demands), nil
+	for j := range int32(demands) {
+		s.Flows = append(s.Flows, solvers.Flow{Demand: j, Facility: 0, Quantity: 2})
+	}
+	s.Objective = 10 + 2*demands
+	if _, err := check.Solution(p, s); err != nil {
+		t.Fatal(err)
+	}
+	flows := s.Flows
+	for _, at := range []int{0, 4095, 4096, 4097, 8192, demands} {
+		for _, demand := range []int32{-1, 0, 4095, 4096, demands - 1, demands} {
+			s.Flows = slices.Insert(slices.Clone(flows), at, solvers.Flow{Demand: demand, Facility: 1, Quantity: 1})
+			if _, err := check.Solution(p, s); err == nil || strings.Contains(err.Error(), "objective") {
+				t.Errorf("a further flow to %d at %d: got %v", demand, at, err)
+			}
 		}
 	}
 }

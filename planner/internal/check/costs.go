@@ -3,7 +3,6 @@ package check
 import (
 	"iter"
 	"slices"
-	"sort"
 
 	"siteplan/solvers"
 )
@@ -13,14 +12,9 @@ import (
 func UnitCosts(p *solvers.Problem, demand int) iter.Seq2[int32, Flow] {
 	return func(yield func(int32, Flow) bool) {
 		d := &p.Demands[demand]
-		lanes := p.Lanes[sort.Search(len(p.Lanes), func(k int) bool { return int(p.Lanes[k].To) >= demand }):]
+		lanes, flows := lanesFrom(p, demand), currentFlowsFrom(p, demand)
 		lanes = take(&lanes, func(l *solvers.Lane) bool { return int(l.To) == demand })
-		var suppliers []solvers.Flow
-		if p.Current != nil {
-			flows := p.Current.Flows
-			flows = flows[sort.Search(len(flows), func(k int) bool { return int(flows[k].Demand) >= demand }):]
-			suppliers = take(&flows, func(f *solvers.Flow) bool { return int(f.Demand) == demand })
-		}
+		suppliers := take(&flows, func(f *solvers.Flow) bool { return int(f.Demand) == demand })
 		for i := range int32(len(p.Facilities)) {
 			own := take(&lanes, func(l *solvers.Lane) bool { return l.From == i })
 			if d.Quantity == 0 || p.Facilities[i].Status == solvers.Excluded {

@@ -1,26 +1,100 @@
 package check
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
+	"sort"
 	"sync"
 
 	"siteplan/solvers"
 )
 
-// serveDemands tests the rules on each demand, and loads the sites.
-func (a *Audit) serveDemands(p *solvers.Problem, s *solvers.Solution, slot []int32) error {
-	a.Flows = make([]Flow, 0, len(s.Flows))
-	straight := measureAll(p, s.Flows)
-	flows, lanes := s.Flows, p.Lanes
-	var earlier []solvers.Flow
-	if p.Current != nil {
-		earlier = p.Current.Flows
+// demandsPerPart is the number of demands that one goroutine checks. Their rows fit in a core's cache.
+const demandsPerPart = 4096
+
+// part is a range of the demands and one of the flows, with the account of just those.
+type part struct {
+	firstDemand, endDemand int
+	firstFlow, endFlow     int
+
+	change, revenue float64
+	unserved        []Shortfall
+	err             error
+}
+
+// serveDemands tests the rules on each demand, on all cores, and loads the sites.
+func (a *Audit) serveDemands(
+	p *solvers.Problem, s *solvers.Solution, slot []int32, distances, earlier *Distances,
+) error {
+	a.Flows = make([]Flow, len(s.Flows))
+	parts := divide(len(p.Demands), s.Flows)
+	var wg sync.WaitGroup
+	for k := range parts {
+		wg.Go(func() {
+			part := &parts[k]
+			distances.measure(part.firstFlow, part.endFlow, earlier)
+			part.err = a.servePart(p, s, slot, distances.straight, part)
+		})
 	}
-	for j := range p.Demands {
+	wg.Wait()
+	for _, part := range parts {
+		if part.err != nil {
+			return part.err
+		}
+		a.Change += part.change
+		a.Revenue += part.revenue
+		a.Unserved = append(a.Unserved, part.unserved...)
+	}
+	for k, f := range s.Flows {
+		a.Transport += a.Flows[k].Cost
+		a.Sites[slot[f.Facility]-1].Load += f.Quantity
+	}
+	for _, missing := range a.Unserved {
+		a.Penalty += missing.Cost
+	}
+	return nil
+}
+
+// divide returns parts that cover some demands and every flow, whether or not the flows are in order.
+func divide(demands int, flows []solvers.Flow) []part {
+	parts := make([]part, 1+demands/demandsPerPart)
+	next := 0
+	for k := range parts {
+		end := min(demands, (k+1)*demandsPerPart)
+		parts[k] = part{firstDemand: k * demandsPerPart, endDemand: end, firstFlow: next}
+		next += firstFlowOf(flows[next:], end)
+		parts[k].endFlow = next
+	}
+	parts[len(parts)-1].endFlow = len(flows)
+	return parts
+}
+
+// firstFlowOf returns the index of the first flow to a demand or a later one, among flows in order.
+func firstFlowOf(flows []solvers.Flow, demand int) int {
+	return sort.Search(len(flows), func(k int) bool { return int(flows[k].Demand) >= demand })
+}
+
+// lanesFrom returns the lanes to a demand and to all later ones.
+func lanesFrom(p *solvers.Problem, demand int) []solvers.Lane {
+	return p.Lanes[sort.Search(len(p.Lanes), func(k int) bool { return int(p.Lanes[k].To) >= demand }):]
+}
+
+// currentFlowsFrom returns the flows of the current plan to a demand and to all later ones.
+func currentFlowsFrom(p *solvers.Problem, demand int) []solvers.Flow {
+	if p.Current == nil {
+		return nil
+	}
+	return p.Current.Flows[firstFlowOf(p.Current.Flows, demand):]
+}
+
+// servePart tests the rules on the demands of a part, and prices its flows.
+func (a *Audit) servePart(p *solvers.Problem, s *solvers.Solution, slot []int32, straight []float64, part *part) error {
+	flows, at := s.Flows[part.firstFlow:part.endFlow], part.firstFlow
+	lanes, earlier := lanesFrom(p, part.firstDemand), currentFlowsFrom(p, part.firstDemand)
+	var change, revenue float64
+	for j := part.firstDemand; j < part.endDemand; j++ {
 		d := &p.Demands[j]
 		ownLanes := take(&lanes, func(l *solvers.Lane) bool { return int(l.To) == j })
 		suppliers := take(&earlier, func(f *solvers.Flow) bool { return int(f.Demand) == j })
@@ -32,21 +106,21 @@ func (a *Audit) serveDemands(p *solvers.Problem, s *solvers.Solution, slot []int
 			if !fromOpenSite || !(f.Quantity > 0) || !inOrder {
 				return fmt.Errorf("demand %q has a flow that is empty, repeated or from a site that is not open", d.ID)
 			}
-			flow, err := haul(p, d, f, ownLanes, straight[len(a.Flows)])
+			flow, err := haul(p, d, f, ownLanes, straight[at])
 			if err != nil {
 				return fmt.Errorf("demand %q is served from facility %q, %w", d.ID, p.Facilities[f.Facility].ID, err)
 			}
-			a.Flows, a.Transport = append(a.Flows, flow), a.Transport+flow.Cost
-			a.Sites[slot[f.Facility]-1].Load += f.Quantity
+			a.Flows[at] = flow
+			at++
 			served += f.Quantity / float64(d.Redundancy)
 			if d.Redundancy > 1 && (f.Quantity != d.Quantity || len(own) != int(d.Redundancy)) {
 				return fmt.Errorf(
 					"demand %q does not get all of its quantity from each of %d sites, against its redundancy",
 					d.ID, d.Redundancy)
 			}
-			a.Change += f.Quantity * reassignment(p, j, f.Facility, suppliers)
+			change += f.Quantity * reassignment(p, j, f.Facility, suppliers)
 		}
-		a.Revenue += served * d.Price
+		revenue += served * d.Price
 		short := exceeds(d.Quantity, served)
 		switch {
 		case exceeds(served, d.Quantity):
@@ -60,12 +134,13 @@ func (a *Audit) serveDemands(p *solvers.Problem, s *solvers.Solution, slot []int
 			return fmt.Errorf("demand %q gets %v of its %v", d.ID, served, d.Quantity)
 		case short:
 			missing := Shortfall{Demand: j, Quantity: d.Quantity - served, Cost: (d.Quantity - served) * d.Penalty}
-			a.Unserved, a.Penalty = append(a.Unserved, missing), a.Penalty+missing.Cost
+			part.unserved = append(part.unserved, missing)
 		}
 	}
 	if len(flows) > 0 {
 		return fmt.Errorf("a flow to demand number %d is unknown or out of order", flows[0].Demand)
 	}
+	part.change, part.revenue = change, revenue
 	return nil
 }
 
@@ -77,25 +152,6 @@ func take[T any](list *[]T, belongs func(*T) bool) []T {
 	}
 	*list = all[n:]
 	return all[:n]
-}
-
-// measureAll returns the straight distance of each flow between known rows. It is
-// most of the work of a check, so it is spread over the cores.
-func measureAll(p *solvers.Problem, flows []solvers.Flow) []float64 {
-	const chunk = 1 << 14
-	distances := make([]float64, len(flows))
-	var wg sync.WaitGroup
-	for lo := 0; lo < len(flows); lo += chunk {
-		wg.Go(func() {
-			for k, f := range flows[lo:min(lo+chunk, len(flows))] {
-				if uint(f.Facility) < uint(len(p.Facilities)) && uint(f.Demand) < uint(len(p.Demands)) {
-					distances[lo+k] = measure(p.Distance, p.Facilities[f.Facility].At, p.Demands[f.Demand].At)
-				}
-			}
-		})
-	}
-	wg.Wait()
-	return distances
 }
 
 // haul prices one flow, whose ends are some straight distance apart. Its errors end
@@ -138,10 +194,13 @@ func move(p *solvers.Problem, from int32, quantity float64, lanes []solvers.Lane
 
 // multiplier returns the number that a factor stands for.
 func multiplier(factor solvers.Factor) float64 {
+	if factor == 0 {
+		return 1
+	}
 	if factor == solvers.ZeroFactor {
 		return 0
 	}
-	return cmp.Or(float64(factor), 1)
+	return float64(factor)
 }
 
 // measure returns the distance between two points, or NaN where only lanes count.

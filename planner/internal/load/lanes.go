@@ -2,11 +2,9 @@ package load
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 	"strconv"
-	"strings"
 
 	"siteplan/schema"
 	"siteplan/solvers"
@@ -22,12 +20,18 @@ type laneTable struct {
 	findTarget func(id string) (int32, bool)
 	// needsDistance reports whether a rule depends on the distance to a target.
 	needsDistance func(target int32) bool
+	orphans       *orphans
 }
 
 func (r *reader) lanes(ctx context.Context) (err error) {
+	r.Problem.Lanes, err = r.readLanes(ctx, r.laneTable())
+	return err
+}
+
+func (r *reader) laneTable() laneTable {
 	demands := r.Problem.Demands
 	worstDistance := r.Problem.Objective == solvers.WorstDistance
-	r.Problem.Lanes, err = r.readLanes(ctx, laneTable{
+	return laneTable{
 		name:       "lanes",
 		columns:    laneColumns,
 		targets:    len(demands),
@@ -35,19 +39,18 @@ func (r *reader) lanes(ctx context.Context) (err error) {
 		needsDistance: func(j int32) bool {
 			return demands[j].Quantity > 0 && (worstDistance || !math.IsInf(demands[j].MaxDistance, 1))
 		},
-	})
-	return err
+		orphans: &r.orphanLanes,
+	}
 }
 
 // demandFinder returns a function that finds a demand by its id. A facility's lanes come
 // in order of demand, so it first tries the demand after the last one found.
 func demandFinder(demands []solvers.Demand) func(id string) (int32, bool) {
-	compare := func(d solvers.Demand, id string) int { return strings.Compare(d.ID, id) }
 	next := 0
 	return func(id string) (int32, bool) {
 		if next >= len(demands) || demands[next].ID != id {
 			var found bool
-			if next, found = slices.BinarySearchFunc(demands, id, compare); !found {
+			if next, found = slices.BinarySearchFunc(demands, id, compareID); !found {
 				return 0, false
 			}
 		}
@@ -66,6 +69,7 @@ func (r *reader) supplyLanes(ctx context.Context) (err error) {
 			return i, ok
 		},
 		needsDistance: func(int32) bool { return false },
+		orphans:       &r.orphanSupplyLanes,
 	})
 	if err == nil {
 		r.checkLevels()
@@ -73,7 +77,7 @@ func (r *reader) supplyLanes(ctx context.Context) (err error) {
 	return err
 }
 
-// checkLevels refuses a level with nothing below it, and notes the lanes that skip one.
+// checkLevels refuses a level with nothing below it, and counts the lanes that skip one.
 func (r *reader) checkLevels() {
 	p, used := r.Problem, map[int]bool{0: true}
 	for _, f := range p.Facilities {
@@ -90,20 +94,15 @@ func (r *reader) checkLevels() {
 			})
 		}
 	}
-	useless := 0
 	for _, l := range p.Lanes {
 		if p.Facilities[l.From].Level != 1 {
-			useless++
+			r.skippingLanes++
 		}
 	}
 	for _, l := range p.SupplyLanes {
 		if p.Facilities[l.From].Level != p.Facilities[l.To].Level+1 {
-			useless++
+			r.skippingLanes++
 		}
-	}
-	if useless > 0 {
-		r.Notes = append(r.Notes, fmt.Sprintf(
-			"ignored %d of the lanes and supply lanes, which do not lead exactly one level down", useless))
 	}
 }
 
@@ -114,30 +113,36 @@ func (r *reader) readLanes(ctx context.Context, table laneTable) ([]solvers.Lane
 		return nil, err
 	}
 	lanes := make([]solvers.Lane, 0, count)
-	lost := orphans{table: table.name}
-	defer lost.note(r.Input)
 	err = eachRow(ctx, r.snapshot, table.name, table.columns, func(row *laneRow) {
-		var ok bool
-		if row.From, ok = r.sites[row.fromID]; !ok {
-			lost.add(row.fromID)
-			return
+		if r.joinLane(table, row) {
+			lanes = append(lanes, row.Lane)
 		}
-		if row.To, ok = table.findTarget(row.toID); !ok {
-			lost.add(row.toID)
-			return
-		}
-		if r.axes == nil && math.IsNaN(row.Distance) {
-			r.checkLaneWithoutDistance(table, row)
-		}
-		lanes = append(lanes, row.Lane)
 	})
 	return sortByTarget(lanes, table.targets), err
 }
 
-// checkLaneWithoutDistance reports a fault if a lane needs the distance that it neither has nor can compute.
-func (r *reader) checkLaneWithoutDistance(table laneTable, row *laneRow) {
+// joinLane finds the ends of a lane, and validates it. It reports false for an orphan.
+func (r *reader) joinLane(table laneTable, row *laneRow) (joined bool) {
+	missing := row.fromID
+	if row.From, joined = r.sites[row.fromID]; joined {
+		missing = row.toID
+		row.To, joined = table.findTarget(row.toID)
+	}
+	if joined {
+		r.checkDistance(table, row)
+	} else {
+		table.orphans.add(missing)
+		table.orphans.rows = append(table.orphans.rows, *row)
+	}
+	return joined
+}
+
+// checkDistance reports a fault if a lane needs a distance that it neither has nor can compute.
+func (r *reader) checkDistance(table laneTable, row *laneRow) {
 	var cause string
 	switch {
+	case r.axes != nil || !math.IsNaN(row.Distance):
+		return
 	case math.IsNaN(row.UnitCost):
 		cause = "a distance or a unit_cost is required, since the instance has no coordinates"
 	case table.needsDistance(row.To):

@@ -1,11 +1,13 @@
 // Package load reads a consistent snapshot of an instance into a solver's problem,
-// and validates it on the way.
+// and validates it on the way. Given the Memory of the last run, it reads only the rows
+// that have changed since, with the same result.
 package load
 
 import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"siteplan/schema"
 	"siteplan/solvers"
@@ -16,40 +18,88 @@ type Input struct {
 	Instance schema.Instance
 	Key      int64
 	Problem  *solvers.Problem
-	// Parent is the current plan as it is stored, or nil.
+	// Parent is the current plan as it is stored. It is nil if there is none, or if the input is Patched.
 	Parent   *schema.Contents
 	ParentID int64
 	// Multipliers are the parent's, by today's demands, or nil.
 	Multipliers []float32
-	// Reference is the parent's, or zero.
-	Reference Reference
+	// Reference and EngineState are the parent's, or zero.
+	Reference   Reference
+	EngineState []byte
 	// Notes say what was passed over.
 	Notes []string
+	// Mark is that of the snapshot.
+	Mark *schema.Mark
+	// Patched says that only the changed rows were read. The current plan is then the memory's, and
+	// NewSite and NewDemand renumber its rows.
+	Patched            bool
+	NewSite, NewDemand Renumbering
+
+	listing
 }
 
 // reader is the state of one Read.
 type reader struct {
 	*Input
 	snapshot *schema.Snapshot
-	sites    map[string]int32
 	axes     *axes // nil without coordinates
+	// skippingLanes is the number of lanes and supply lanes that do not lead one level down.
+	skippingLanes int
 }
 
 // Read loads an instance. Rows that make no sense give an Invalid schema.Error. The
 // Input is never nil, and has its Key and Instance if the snapshot was taken.
 func Read(ctx context.Context, store *schema.Store, instance string) (*Input, error) {
+	return Reread(ctx, store, instance, func(int64) *Memory { return nil })
+}
+
+// Reread is Read with the help of a memory. recall returns that of the instance with some key, or nil.
+func Reread(ctx context.Context, store *schema.Store, instance string, recall func(key int64) *Memory) (*Input, error) {
 	in := new(Input)
-	return in, store.Snapshot(ctx, instance, func(snapshot *schema.Snapshot) error {
-		in.Instance, in.Key, in.Problem = snapshot.Instance, snapshot.Key, settings(snapshot.Instance)
-		r := &reader{Input: in, snapshot: snapshot, sites: map[string]int32{}, axes: axesOf(in.Problem.Distance)}
-		steps := []func(context.Context) error{r.facilities, r.sizes, r.demands, r.lanes, r.supplyLanes, r.parent}
-		for _, step := range steps {
-			if err := step(ctx); err != nil {
-				return err
+	return in, store.Snapshot(ctx, instance, func(snapshot *schema.Snapshot) (err error) {
+		r := newReader(in, snapshot)
+		if memory := recall(snapshot.Key); memory != nil {
+			faultsOfSettings := snapshot.Faults
+			if in.Patched, err = r.patch(ctx, memory); !in.Patched {
+				r, snapshot.Faults = newReader(in, snapshot), faultsOfSettings
 			}
 		}
-		return snapshot.Faults.Err()
+		if err == nil && !in.Patched {
+			err = r.readAll(ctx)
+		}
+		if err != nil {
+			return err
+		}
+		in.Notes = r.notes()
+		in.Mark, err = snapshot.Mark(ctx)
+		return err
 	})
+}
+
+// newReader empties an input but for its settings, and returns a reader that fills it.
+func newReader(in *Input, snapshot *schema.Snapshot) *reader {
+	*in = Input{Instance: snapshot.Instance, Key: snapshot.Key, Problem: settings(snapshot.Instance)}
+	return &reader{Input: in, snapshot: snapshot, axes: axesOf(in.Problem.Distance)}
+}
+
+func (r *reader) readAll(ctx context.Context) error {
+	steps := []func(context.Context) error{r.facilities, r.sizes, r.demands, r.lanes, r.supplyLanes, r.parent}
+	for _, step := range steps {
+		if err := step(ctx); err != nil {
+			return err
+		}
+	}
+	return r.snapshot.Faults.Err()
+}
+
+func (r *reader) notes() []string {
+	notes := slices.Concat(
+		r.orphanSizes.note("facility_sizes"), r.orphanLanes.note("lanes"), r.orphanSupplyLanes.note("supply_lanes"))
+	if r.skippingLanes > 0 {
+		notes = append(notes, fmt.Sprintf(
+			"ignored %d of the lanes and supply lanes, which do not lead exactly one level down", r.skippingLanes))
+	}
+	return notes
 }
 
 // mostRows are the sizes past which an instance is refused before it is read.
@@ -74,6 +124,7 @@ func (r *reader) facilities(ctx context.Context) error {
 		return err
 	}
 	p := r.Problem
+	r.sites = map[string]int32{}
 	wanted := withPoint(facilityColumns, r.axes, func(f *solvers.Facility) *solvers.Point { return &f.At })
 	return eachRow(ctx, r.snapshot, "facilities", wanted, func(f *solvers.Facility) {
 		r.settlePoint("facilities", f.ID, &f.At, f.Status != solvers.Excluded)
@@ -83,12 +134,10 @@ func (r *reader) facilities(ctx context.Context) error {
 }
 
 func (r *reader) sizes(ctx context.Context) error {
-	lost := orphans{table: "facility_sizes"}
-	defer lost.note(r.Input)
 	return eachRow(ctx, r.snapshot, "facility_sizes", sizeColumns, func(row *sizeRow) {
 		i, ok := r.sites[row.facility]
 		if !ok {
-			lost.add(row.facility)
+			r.orphanSizes.add(row.facility)
 			return
 		}
 		f := &r.Problem.Facilities[i]
@@ -101,18 +150,25 @@ func (r *reader) demands(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	p := r.Problem
-	p.Demands = make([]solvers.Demand, 0, n)
+	r.Problem.Demands, err = r.readDemands(ctx, r.snapshot, n)
+	return err
+}
+
+// readDemands returns the demands of a source, which has at most n.
+func (r *reader) readDemands(ctx context.Context, from source, n int) ([]solvers.Demand, error) {
+	demands := make([]solvers.Demand, 0, n)
 	instanceMaxDistance := amountOr(r.Instance.MaxDistance, math.Inf(1))
 	wanted := withPoint(demandColumns, r.axes, func(d *demandRow) *solvers.Point { return &d.At })
-	return eachRow(ctx, r.snapshot, "demands", wanted, func(d *demandRow) {
+	err := eachRow(ctx, from, "demands", wanted, func(d *demandRow) {
 		r.settlePoint("demands", d.ID, &d.At, d.Quantity > 0)
 		if math.IsNaN(d.MaxDistance) {
 			d.MaxDistance = instanceMaxDistance
 		}
 		d.PinnedTo = r.pinnedSite(d)
-		p.Demands = append(p.Demands, d.Demand)
+		r.countDemand(&d.Demand, 1)
+		demands = append(demands, d.Demand)
 	})
+	return demands, err
 }
 
 // pinnedSite returns the index of the facility that must serve a demand, or solvers.None.
@@ -136,8 +192,10 @@ func (r *reader) pinnedSite(d *demandRow) int32 {
 // orphans counts the rows that name a facility or demand that does not exist.
 // Deleting one leaves such rows behind, and they constrain nothing.
 type orphans struct {
-	table, example string
-	count          int
+	example string
+	count   int
+	// rows are kept for lanes, since a new facility or demand may make them count again.
+	rows []laneRow
 }
 
 func (o *orphans) add(id string) {
@@ -146,10 +204,11 @@ func (o *orphans) add(id string) {
 	}
 }
 
-func (o *orphans) note(in *Input) {
-	if o.count > 0 {
-		in.Notes = append(in.Notes, fmt.Sprintf(
-			"ignored %d of the rows of %s, which name an id that does not exist, such as %q",
-			o.count, o.table, o.example))
+// note returns a note on the orphans of a table, if there are any.
+func (o *orphans) note(table string) []string {
+	if o.count == 0 {
+		return nil
 	}
+	return []string{fmt.Sprintf(
+		"ignored %d of the rows of %s, which name an id that does not exist, such as %q", o.count, table, o.example)}
 }

@@ -2,7 +2,9 @@ package load
 
 import (
 	"context"
+	"encoding/binary"
 	"math"
+	"slices"
 
 	"siteplan/schema"
 	"siteplan/solvers"
@@ -14,46 +16,62 @@ func (r *reader) parent(ctx context.Context) (err error) {
 	if r.ParentID, r.Parent, err = r.snapshot.CurrentContents(ctx); err != nil || r.Parent == nil {
 		return err
 	}
-	demands := r.Problem.Demands
-	current := &solvers.Current{
-		Known: make([]bool, len(demands)),
-		Flows: make([]solvers.Flow, 0, len(r.Parent.Assignments)),
-	}
+	current := &solvers.Current{Flows: make([]solvers.Flow, 0, len(r.Parent.Assignments))}
 	for _, site := range r.Parent.Sites {
-		if i, ok := r.sites[site.Facility]; ok {
-			current.Open = append(current.Open, i)
-		} else {
-			current.Gone = append(current.Gone, site.Facility)
-		}
+		r.addCurrentSite(current, site.Facility)
 	}
-	var stored []float32
-	r.Reference, stored = decodeWarmState(r.Parent.WarmState)
-	multipliers := make([]float32, len(demands))
-	for j := range multipliers {
-		multipliers[j] = float32(math.NaN())
-	}
-	j, seen := 0, 0
-	for cursor := NewServiceCursor(r.Parent); cursor.Next(); seen++ {
+	demands, j := r.Problem.Demands, 0
+	inPlan := make([]int32, 0, len(demands))
+	for cursor := NewServiceCursor(r.Parent); cursor.Next(); {
 		for j < len(demands) && demands[j].ID < cursor.Demand {
 			j++
 		}
 		if j == len(demands) || demands[j].ID != cursor.Demand {
+			inPlan = append(inPlan, solvers.None)
 			continue
 		}
-		current.Known[j] = true
-		if seen < len(stored) {
-			multipliers[j] = stored[seen]
-		}
+		inPlan = append(inPlan, int32(j))
 		for _, a := range cursor.assignments {
 			if i, ok := r.sites[a.Facility]; ok {
 				current.Flows = append(current.Flows, solvers.Flow{Demand: int32(j), Facility: i, Quantity: a.Quantity})
 			}
 		}
 	}
-	if r.Problem.Current = current; seen > 0 && seen == len(stored) {
-		r.Multipliers = multipliers
-	}
+	r.Problem.Current = current
+	r.recognise(inPlan, r.Parent.WarmState)
 	return nil
+}
+
+func (r *reader) addCurrentSite(current *solvers.Current, id string) {
+	if i, ok := r.sites[id]; ok {
+		current.Open = append(current.Open, i)
+	} else {
+		current.Gone = append(current.Gone, id)
+	}
+}
+
+// recognise marks the parent's demands as known, and takes up its warm state. inPlan has the index
+// that each of them has today, or solvers.None.
+func (r *reader) recognise(inPlan []int32, warmState []byte) {
+	known := make([]bool, len(r.Problem.Demands))
+	for _, j := range inPlan {
+		if j != solvers.None {
+			known[j] = true
+		}
+	}
+	r.Problem.Current.Known = known
+
+	var stored []byte
+	r.Reference, r.EngineState, stored = splitWarmState(warmState)
+	if len(stored) == 0 || len(stored) != 4*len(inPlan) {
+		return
+	}
+	r.Multipliers = slices.Repeat([]float32{float32(math.NaN())}, len(known))
+	for k, j := range inPlan {
+		if j != solvers.None {
+			r.Multipliers[j] = math.Float32frombits(binary.LittleEndian.Uint32(stored[4*k:]))
+		}
+	}
 }
 
 // ServiceCursor visits the demands of a plan, served or not, in order of id.

@@ -14,10 +14,15 @@ import (
 // It must have all the columns of the table's key.
 type columns[Row any] map[string]func(*Row, cell)
 
-// eachRow calls visit with each of the instance's rows in a table, in order of key. The row is reused.
+// source is a snapshot, or the rows that have changed in one.
+type source interface {
+	Rows(ctx context.Context, table string, names []string, row func(values []driver.Value)) error
+}
+
+// eachRow calls visit with each of a source's rows in a table, in order of key. The row is reused.
 // Names are resolved once, so that a row costs no look-up and no allocation beyond the driver's.
 func eachRow[Row any](
-	ctx context.Context, snapshot *schema.Snapshot, table string, wanted columns[Row], visit func(*Row),
+	ctx context.Context, from source, table string, wanted columns[Row], visit func(*Row),
 ) error {
 	description, err := schema.LookupTable(table)
 	if err != nil {
@@ -46,7 +51,7 @@ func eachRow[Row any](
 	}
 
 	var row, blank Row
-	return snapshot.Rows(ctx, table, others, func(values []driver.Value) {
+	return from.Rows(ctx, table, others, func(values []driver.Value) {
 		row = blank
 		for k, set := range setters {
 			set(&row, cell{values[k]})

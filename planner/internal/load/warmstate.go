@@ -31,14 +31,14 @@ type header struct {
 	EngineBytes uint64
 }
 
-// EncodeWarmState returns the warm state to store with a plan for a problem.
-func EncodeWarmState(p *solvers.Problem, reference Reference, warm solvers.Warm) []byte {
+// EncodeWarmState returns the warm state to store with a plan for the input.
+func (in *Input) EncodeWarmState(reference Reference, warm solvers.Warm) []byte {
 	h := header{Reference: reference, EngineBytes: uint64(len(warm.State))}
 	state := append(make([]byte, 0, 1+binary.Size(h)+len(warm.State)+4*len(warm.Multipliers)), referenceFormat)
 	state, _ = binary.Append(state, binary.LittleEndian, h) // It fails only on a type of no fixed size.
 	state = append(state, warm.State...)
 	for j, v := range warm.Multipliers {
-		if p.Demands[j].Quantity > 0 {
+		if in.idleDemands == 0 || in.Problem.Demands[j].Quantity > 0 {
 			state = binary.LittleEndian.AppendUint32(state, math.Float32bits(v))
 		}
 	}
@@ -58,19 +58,4 @@ func splitWarmState(state []byte) (reference Reference, engine, multipliers []by
 		}
 	}
 	return Reference{}, nil, nil
-}
-
-// EngineState returns the solvers.Warm.State in a stored warm state.
-func EngineState(state []byte) []byte {
-	_, engine, _ := splitWarmState(state)
-	return engine
-}
-
-func decodeWarmState(state []byte) (reference Reference, multipliers []float32) {
-	reference, _, rest := splitWarmState(state)
-	multipliers = make([]float32, len(rest)/4)
-	for k := range multipliers {
-		multipliers[k] = math.Float32frombits(binary.LittleEndian.Uint32(rest[4*k:]))
-	}
-	return reference, multipliers
 }

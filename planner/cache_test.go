@@ -1,0 +1,35 @@
+package planner
+
+import (
+	"testing"
+
+	"siteplan/solvers"
+)
+
+// sizedIndex is an index of some number of bytes.
+type sizedIndex int64
+
+func (x sizedIndex) Bytes() int64 { return int64(x) }
+
+func TestTheCacheKeepsToItsLimit(t *testing.T) {
+	t.Parallel()
+	const demands = 10
+	c := cache{limit: 1000 + demands*explainerBytesPerDemand}
+	put := func(key int64, index sizedIndex) {
+		c.put(key, kept{warm: solvers.Warm{Index: index}, explainer: new(explainer)}, demands)
+	}
+	expect := func(key int64, index, explainer bool) {
+		t.Helper()
+		if got := c.take(key); (got.warm.Index != nil) != index || (got.explainer != nil) != explainer {
+			t.Errorf("instance %d has %+v", key, got)
+		}
+	}
+	put(1, 1000)
+	expect(1, true, true)
+	expect(1, false, true) // only the index is used up
+	put(2, 1001)
+	expect(2, true, false)
+	expect(1, false, false)
+	put(3, 1e6)
+	expect(3, false, true)
+}

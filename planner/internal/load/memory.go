@@ -1,0 +1,72 @@
+package load
+
+import (
+	"reflect"
+
+	"siteplan/schema"
+	"siteplan/solvers"
+)
+
+// textBytes is about what the allocator adds to the length of a short string.
+const textBytes = 8
+
+// Memory is the rows of one run and the plan that was made from them, kept for the next run of the
+// instance. Nothing changes it, so it is still of use after a run that fails.
+type Memory struct {
+	mark     *schema.Mark
+	instance schema.Instance
+	problem  *solvers.Problem // without a current plan
+	listing  listing
+
+	open  []solvers.Opening
+	flows []solvers.Flow
+}
+
+// listing is what a reader learns of the rows beyond what goes in the problem.
+type listing struct {
+	// sites gives the index of each facility.
+	sites map[string]int32
+	// idBytes is the total length of the demands' ids.
+	idBytes int64
+	// idleDemands is the number that have no quantity, and so are in no plan.
+	idleDemands int
+
+	orphanSizes, orphanLanes, orphanSupplyLanes orphans
+}
+
+// countDemand adds a demand to the counts, or with a sign of -1 takes it out.
+func (l *listing) countDemand(d *solvers.Demand, sign int) {
+	l.idBytes += int64(sign * len(d.ID))
+	if d.Quantity == 0 {
+		l.idleDemands += sign
+	}
+}
+
+// Remember returns the memory of an input and its plan. The plan must be stored with the input's Mark.
+func (in *Input) Remember(plan *solvers.Solution) *Memory {
+	problem := *in.Problem
+	problem.Current = nil
+	return &Memory{
+		mark:     in.Mark,
+		instance: in.Instance,
+		problem:  &problem,
+		listing:  in.listing,
+		open:     plan.Open,
+		flows:    plan.Flows,
+	}
+}
+
+// Bytes estimates the memory that keeping it costs.
+func (m *Memory) Bytes() int64 {
+	const perFacility = 256 // with its id, a size or two, and its entry in the map
+	p := m.problem
+	return perFacility*int64(len(p.Facilities)) +
+		bytesOf(p.Demands) + m.listing.idBytes + textBytes*int64(len(p.Demands)) +
+		bytesOf(p.Lanes) + bytesOf(p.SupplyLanes) +
+		2*(bytesOf(m.listing.orphanLanes.rows)+bytesOf(m.listing.orphanSupplyLanes.rows)) + // with their ids
+		bytesOf(m.flows)
+}
+
+func bytesOf[Row any](rows []Row) int64 {
+	return int64(cap(rows)) * int64(reflect.TypeFor[Row]().Size())
+}
