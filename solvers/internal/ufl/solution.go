@@ -51,13 +51,19 @@ func solutionOf(net *network.Network, plan []bool, sites []int32) *model.Solutio
 func assignDemands(runner par.Runner, lists *neighbourLists, plan []bool) []int32 {
 	form := lists.form
 	clearSites := make([]int32, lists.full.Clients())
-	runner.For(len(clearSites), passChunk, func(_, lo, hi int) {
+	openFinders := sync.OnceValue(func() []distance.Finder { return form.finders(plan, runner.Threads) })
+	runner.For(len(clearSites), passChunk, func(thread, lo, hi int) {
 		for j := lo; j < hi; j++ {
-			clearSites[j] = clearlyCheapest(lists.full.Lists[j], plan, form.penalties[j])
+			list := lists.full.Lists[j]
+			if len(list) == 0 && lists.table.Floors[j] < form.penalties[j] {
+				// Time ran out before this list was built. A search is twice as fast here, in spatial order.
+				finder := openFinders()[thread]
+				list, _ = finder.Within(form.target(j), distance.KthCost(finder, form.target(j), 1))
+			}
+			clearSites[j] = clearlyCheapest(list, plan, form.penalties[j])
 		}
 	})
 
-	openFinders := sync.OnceValue(func() []distance.Finder { return form.finders(plan, runner.Threads) })
 	sites := make([]int32, len(form.net.Demands))
 	runner.For(len(sites), assignChunk, func(thread, lo, hi int) {
 		for j := lo; j < hi; j++ {
