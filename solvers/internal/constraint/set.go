@@ -77,12 +77,6 @@ func (s *Set) column(site int32) []entry {
 	return s.entries[s.start[site]:s.start[site+1]]
 }
 
-// SameRows reports whether two sets have rows of the same keys, so that the multipliers of
-// one are a fair start for the other.
-func (s *Set) SameRows(other *Set) bool {
-	return slices.EqualFunc(s.rows, other.rows, func(a, b Row) bool { return a.Key == b.Key })
-}
-
 // CarryMultipliers returns a multiplier for each row: that of the row with the same key in an
 // earlier set, or 0. It also reports whether every earlier one that is not 0 has found its row.
 func (s *Set) CarryMultipliers(earlier *Set, multipliers []float64) (carried []float64, complete bool) {
