@@ -170,6 +170,38 @@ func TestOptimalCentresAreKept(t *testing.T) {
 	}
 }
 
+// A re-plan may keep its parent's bound, but not after a change that shortens the radius.
+func TestACentresBoundIsKeptOnlyWhileItHolds(t *testing.T) {
+	t.Parallel()
+	for name, c := range map[string]struct {
+		edit   func(*solvers.Problem)
+		radius float64
+	}{
+		"more demand":    {func(p *solvers.Problem) { p.Demands[0].Quantity = 2 }, 20},
+		"no demand":      {func(p *solvers.Problem) { p.Demands[0].Quantity = 0 }, 10},
+		"deleted demand": {func(p *solvers.Problem) { p.Demands, p.Current.Flows = p.Demands[1:], nil }, 10},
+		"moved demand":   {func(p *solvers.Problem) { p.Demands[0].At.X = 10 }, 15},
+		"more sites":     {func(p *solvers.Problem) { p.MaxOpen = 2 }, 10},
+		"circuity":       {func(p *solvers.Problem) { p.Circuity = 0.5 }, 10},
+	} {
+		t.Run(name, func(t *testing.T) {
+			p := line([]float64{0, 20, 25, 30}, []float64{0, 20, 40})
+			p.Objective, p.MaxOpen = solvers.WorstDistance, 1
+			first := solveCentre(t, 20, p, nil, solvers.Options{})
+			p = after(p, first)
+			c.edit(p)
+			solveCentre(t, c.radius, p, &first.Warm, solvers.Options{})
+		})
+	}
+	p := scattered(rand.New(rand.NewPCG(1, 1)), 60, 100, 0)
+	p.Objective, p.MaxOpen = solvers.WorstDistance, 4
+	first, err := solvers.Solve(t.Context(), p, nil, solvers.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	solveCentre(t, first.Objective, after(p, first), &first.Warm, solvers.Options{TimeLimit: time.Nanosecond})
+}
+
 func TestCentresNeedNoTime(t *testing.T) {
 	t.Parallel()
 	p := scattered(rand.New(rand.NewPCG(1, 1)), 300, 5000, 1e6)

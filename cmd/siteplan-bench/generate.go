@@ -198,6 +198,7 @@ func (s shape) settings() map[string]string {
 	columns := map[string]string{
 		"p":          "max_open",
 		"districts":  "max_open",
+		"reach":      "max_distance",
 		"single":     "single_source",
 		"redundancy": "redundancy",
 		"price":      "price",
@@ -210,6 +211,9 @@ func (s shape) settings() map[string]string {
 	}
 	if s.has("p") || s.has("districts") {
 		set["fixed_cost"] = "0"
+	}
+	if s.has("reach") {
+		set["cost_per_distance"] = "0"
 	}
 	if s.has("price") {
 		set["objective"], set["penalty"] = "profit", "0"

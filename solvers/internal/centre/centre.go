@@ -42,9 +42,6 @@ func (Engine) Support() engine.Support {
 
 // Solve implements engine.Solver. The solution's Objective and Bound are distances.
 func (e Engine) Solve(request engine.Request) (*model.Solution, error) {
-	if request.Warm != nil {
-		request.Warm = &model.Warm{} // hints about costs say nothing about reach
-	}
 	s := &solver{
 		leastCost: e.LeastCost,
 		request:   request,
@@ -72,7 +69,7 @@ func (e Engine) Solve(request engine.Request) (*model.Solution, error) {
 	solution.Objective = s.radius
 	solution.Bound = min(s.bound, s.radius)
 	solution.Stop = s.stop
-	solution.Warm = model.Warm{}
+	solution.Warm = model.Warm{Index: s.index}
 	return solution, nil
 }
 
@@ -88,6 +85,8 @@ type solver struct {
 	radius float64 // the longest assignment of that plan
 	bound  float64 // no plan has a shorter one
 	stop   model.StopReason
+	// index is what the next solve can inherit, or nil.
+	index model.Index
 }
 
 func (s *solver) proven() bool {
@@ -106,7 +105,11 @@ func (s *solver) solveWithin(runner par.Runner, radius, targetGap float64) (*mod
 	}
 	goal := s.request.Goal.Subproblem(s.request.Goal.Seed, targetGap)
 	goal.Start = s.sites
-	return s.leastCost.Solve(engine.Request{Runner: runner, Problem: &limited, Warm: s.request.Warm, Goal: goal})
+	request := engine.Request{Runner: runner, Problem: &limited, Goal: goal}
+	if s.request.Warm != nil {
+		request.Warm = &model.Warm{} // its hints are not about costs
+	}
+	return s.leastCost.Solve(request)
 }
 
 func (s *solver) longest(solution *model.Solution) (length float64) {

@@ -41,6 +41,7 @@ func (s *solver) cover() error {
 	centres := pcenter.NewSolver(runner, net, goal.Seed)
 	stallWork := goal.Thresholds().StallWork
 	if s.request.Warm != nil && p.Current != nil {
+		centres.Inherit(s.request.Warm.Index)
 		centres.Offer(p.Current.Open)
 	} else {
 		centres.Offer(nil)
@@ -66,7 +67,7 @@ func (s *solver) cover() error {
 		centres.Round()
 	}
 	s.stop = progress.StopReason(s.proven(), runner.Stopped())
-	s.sites = centres.Sites()
+	s.sites, s.index = centres.Sites(), centres.Index()
 	return nil
 }
 

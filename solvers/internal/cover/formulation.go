@@ -1,6 +1,7 @@
 package cover
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -114,7 +115,7 @@ func unreached(runner par.Runner, net *network.Network, sites []bool) []int32 {
 		})
 	}
 	place := func(j int32) model.Point { return net.Demands[j].At }
-	order := geo.Order(len(reached), place, func(a, b int32) int { return int(a - b) })
+	order := geo.Order(len(reached), place, cmp.Compare[int32])
 	return slices.DeleteFunc(order, func(j int32) bool { return reached[j] || !needsSite(&net.Demands[j]) })
 }
 

@@ -1,12 +1,13 @@
 package pcenter
 
 import (
+	"cmp"
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"siteplan/solvers/internal/constraint"
 	"siteplan/solvers/internal/distance"
+	"siteplan/solvers/internal/geo"
 	"siteplan/solvers/internal/model"
 	"siteplan/solvers/internal/network"
 	"siteplan/solvers/internal/par"
@@ -17,9 +18,11 @@ const clientChunk = 1024
 
 // instance is a p-center problem. Nothing changes one once it is made.
 type instance struct {
-	// lengths prices each pair at its distance.
+	problem *model.Problem
+	// lengths are the costs of tariff, which prices each pair at its distance.
+	tariff  *distance.Tariff
 	lengths distance.Costs
-	// clients are the demands that need a site, in random order, so that any run of them is a sample.
+	// clients are the demands that need a site, in the order of sampleOrder.
 	clients []client
 
 	// forced lists the sites that must open. A plan chooses p more among the candidates.
@@ -45,10 +48,11 @@ type neighbour struct {
 	length float64
 }
 
-// newInstance states a network from network.New that has passed screen.Rules. It takes O(n log m) for n demands and m
-// sites with coordinates, and otherwise time in proportion to the lanes.
-func newInstance(runner par.Runner, net *network.Network, rng *rand.Rand) *instance {
-	in := &instance{lengths: lengthsOf(net.Problem)}
+// newInstance states a network from network.New that has passed screen.Rules. It takes O(n log nm) for n demands and
+// m sites with coordinates, and otherwise time in proportion to the lanes.
+func newInstance(runner par.Runner, net *network.Network) *instance {
+	tariff := tariffOfLengths(net.Problem)
+	in := &instance{problem: net.Problem, tariff: tariff, lengths: tariff.Costs()}
 	isCandidate, isForced := net.Servers(), make([]bool, len(net.Sites))
 	candidates := 0
 	for i := range net.Sites {
@@ -66,21 +70,35 @@ func newInstance(runner par.Runner, net *network.Network, rng *rand.Rand) *insta
 	in.candidates = in.lengths.Index(isCandidate)
 
 	in.clients = make([]client, 0, len(net.Demands))
-	for _, j := range rng.Perm(len(net.Demands)) {
+	for _, j := range sampleOrder(net.Demands) {
 		switch d := &net.Demands[j]; {
 		case d.Quantity == 0:
 		case d.PinnedTo != model.None:
-			in.floor = max(in.floor, in.lengths.Pair(d.PinnedTo, int32(j)).Distance)
+			in.floor = max(in.floor, in.lengths.Pair(d.PinnedTo, j).Distance)
 		default:
-			in.clients = append(in.clients, client{demand: int32(j)})
+			in.clients = append(in.clients, client{demand: j})
 		}
 	}
 	in.measureClients(runner, in.lengths.Index(isForced))
 	return in
 }
 
-// lengthsOf returns costs under which a pair costs its distance, if the problem allows it at all.
-func lengthsOf(p *model.Problem) distance.Costs {
+// sampleOrder orders some demands in sweeps over the map, of about leastBlock each. Any block of them is then an even
+// sample, and searches for one after another take like paths through a tree.
+func sampleOrder(demands []model.Demand) (order []int32) {
+	place := func(j int32) model.Point { return demands[j].At }
+	alongCurve := geo.Order(len(demands), place, cmp.Compare[int32])
+	sweeps := 1 + len(demands)/leastBlock
+	for sweep := range sweeps {
+		for k := sweep; k < len(alongCurve); k += sweeps {
+			order = append(order, alongCurve[k])
+		}
+	}
+	return order
+}
+
+// tariffOfLengths returns a tariff under which a pair costs its distance, if the problem allows it at all.
+func tariffOfLengths(p *model.Problem) *distance.Tariff {
 	plain := *p
 	plain.CostPerDistance, plain.Current = 1, nil
 	plain.Facilities, plain.Demands = slices.Clone(p.Facilities), slices.Clone(p.Demands)
@@ -96,7 +114,7 @@ func lengthsOf(p *model.Problem) distance.Costs {
 			plain.Lanes[k].UnitCost = math.NaN()
 		}
 	}
-	return distance.NewTariff(&plain, distance.NoHandling).Costs()
+	return distance.NewTariff(&plain, distance.NoHandling)
 }
 
 // measureClients finds each client's nearest forced site, and the floor.

@@ -50,7 +50,7 @@ type Solver struct {
 // no row but the count of open sites. It has no plan until one is offered.
 func NewSolver(runner par.Runner, net *network.Network, seed uint64) *Solver {
 	rng := rand.New(rand.NewPCG(seed, 0))
-	in := newInstance(runner, net, rng)
+	in := newInstance(runner, net)
 	return &Solver{
 		in:     in,
 		runner: runner,

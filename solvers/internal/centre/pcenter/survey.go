@@ -13,6 +13,9 @@ const (
 	// A survey may stop after each block of clients. One has leastBlock of them, and blockPerSite for each open site.
 	leastBlock   = 4096
 	blockPerSite = 16
+	// It does stop once it has an outlier for one site in this many. With fewer it goes on, since the plan may be the
+	// best so far, and its other outliers would each take a survey of their own.
+	sitesPerOutlier = 8
 	// searchWork is the work of one search for a client's nearest site, apart from the lanes that it reads.
 	searchWork = 150
 )
@@ -55,7 +58,7 @@ type outlier struct {
 }
 
 // survey returns the radius of some candidates, and for each the farthest of its clients that is beyond a limit,
-// farthest first. If it has found such clients, or the runner stops, it may end early with a radius of +Inf.
+// farthest first. If it has found enough of them, or the runner stops, it may end early with a radius of +Inf.
 func (s *surveyor) survey(sites []int32, limit float64) (radius float64, outliers []outlier) {
 	in := s.in
 	open := make([]bool, in.sites())
@@ -71,7 +74,7 @@ func (s *surveyor) survey(sites []int32, limit float64) (radius float64, outlier
 	radius = in.floor
 	block := leastBlock + blockPerSite*len(sites)
 	for seen := range len(in.clients) {
-		if seen%block == block-1 && (radius > limit || s.runner.Stopped()) {
+		if seen%block == block-1 && (len(farthest)*sitesPerOutlier > len(sites) || s.runner.Stopped()) {
 			radius = math.Inf(1)
 			break
 		}
