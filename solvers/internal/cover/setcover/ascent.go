@@ -2,67 +2,77 @@ package setcover
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 )
 
 const (
-	// The step size starts at firstStep. It grows after a step that raised the bound and could have
-	// been longer, and shrinks after some in a row that did not raise it.
-	firstStep   = 0.1
-	largestStep = 2
-	stepGrowth  = 1.1
-	stepDecay   = 0.66
-	// convergedStep is the step size below which the bound no longer rises to speak of.
-	convergedStep = 2e-4
-	// failuresPerDecay is the length of that row of steps.
-	failuresPerDecay = 10
-
-	// averagingWeight is the weight of the latest solution in the moving averages.
-	averagingWeight = 0.05
-	// leastAim is the least distance from the bound to the value that a step aims at, as a share of
-	// the upper bound. Without it, steps would vanish just before they prune a node.
-	leastAim = 0.02
+	// stepSize is how far the opening of a set moves when the multipliers exceed its cost by as much again.
+	stepSize = 1.5
+	// An ascent has converged when quietSweeps in a row have together raised the bound by less than leastRise of it.
+	quietSweeps = 40
+	leastRise   = 1e-4
+	// newtonSteps is the most steps for one multiplier in a sweep. They end once the element's openings add up to
+	// less than 1 plus settledShare of what they lacked.
+	newtonSteps  = 4
+	settledShare = 0.3
+	// cancellation is the share of each multiplier that a bound gives up. It covers the rounding error where large
+	// multipliers and negative reduced costs nearly cancel.
+	cancellation = 1e-13
 )
 
 // ascent maximises the Lagrangian bound, which relaxes every element j with a multiplier v_j ≥ 0:
 //
 //	L(v) = Σ_j v_j + Σ_i min(0, reduced cost of i),   reduced cost of i = c_i − Σ_{j ∈ i} v_j.
 //
-// It is the volume algorithm (Barahona and Anbil 2000) with a fixed averaging weight. Each step
-// starts at the best multipliers so far, and follows a moving average of the subgradients. The same
-// average of the relaxed solutions approaches a solution of the linear relaxation. A step takes O(z).
+// It is the method of multipliers on the dual (Rockafellar 1976). With the openings y' of the last sweep and a step
+// t_i for each set, the openings are y_i = max(0, y'_i − t_i · reduced cost of i). A sweep moves each multiplier, in
+// random order, to where the openings of its element's sets add up to 1, and then y' becomes y. The openings converge
+// to a solution of the linear relaxation. A sweep takes O(z).
 type ascent struct {
 	in *Instance
 	// multipliers are the best so far, and bound is L of them.
 	multipliers []float64
 	bound       float64
-	// openings is the average of the relaxed solutions.
-	openings []float64
+	openings    []float64
 
-	direction []float64
-	stepSize  float64
-	failures  int
-	steps     int
+	// trial holds the latest multipliers, and sets what follows from them.
+	trial []float64
+	sets  []setState
+	order []int32
+	rng   *rand.Rand
 
-	// These hold the latest trial: its multipliers, relaxed solution and subgradient.
-	trial       []float64
-	negative    []int32
-	subgradient []float64
+	// estimate is the highest L of any trial, as far as the states of the sets tell. It proves nothing.
+	estimate float64
+	// quiet counts the sweeps since the estimate passed risenTo by leastRise.
+	quiet   int
+	risenTo float64
 }
 
-// newAscent starts at some multipliers, which it takes over.
-func newAscent(m *meter, in *Instance, multipliers []float64) *ascent {
+// setState is a set during a sweep.
+type setState struct {
+	// unclipped is y'_i − t_i · reduced cost, and step is t_i.
+	unclipped, step float64
+}
+
+// newAscent starts at some multipliers and openings, and takes both over.
+func newAscent(m *meter, in *Instance, multipliers, openings []float64) *ascent {
 	a := &ascent{
 		in:          in,
 		multipliers: multipliers,
-		openings:    make([]float64, len(in.Costs)),
-		direction:   make([]float64, len(multipliers)),
-		stepSize:    firstStep,
+		openings:    openings,
 		trial:       slices.Clone(multipliers),
-		subgradient: make([]float64, len(multipliers)),
+		sets:        make([]setState, len(in.Costs)),
+		order:       indexes(len(multipliers), func(int32) bool { return true }),
+		rng:         rand.New(rand.NewPCG(uint64(m.work), 0)),
 	}
-	a.bound = a.evaluate(m)
-	a.average(1)
+	var reducedCosts []float64
+	reducedCosts, a.bound = in.reducedCosts(m, multipliers)
+	a.estimate, a.risenTo = a.bound, a.bound
+	for i, reduced := range reducedCosts {
+		step := stepSize / in.Costs[i]
+		a.sets[i] = setState{unclipped: openings[i] - step*reduced, step: step}
+	}
 	return a
 }
 
@@ -89,7 +99,7 @@ func (in *Instance) reducedCosts(m *meter, multipliers []float64) (reduced []flo
 		bound += min(0, reduced[i])
 	}
 	for _, multiplier := range multipliers {
-		bound += multiplier
+		bound += multiplier * (1 - cancellation)
 	}
 	m.work += in.size()
 	return reduced, bound
@@ -110,89 +120,102 @@ func sumAt(values []float64, positions []int32) float64 {
 	return even + odd
 }
 
-func (a *ascent) converged() bool { return a.stepSize < convergedStep }
+func (a *ascent) converged() bool { return a.quiet >= quietSweeps }
 
-// run takes up to some steps towards the cost of a known cover. It stops once enough accepts the bound.
-func (a *ascent) run(m *meter, steps int, upperBound float64, enough func(bound float64) bool) {
-	nextLook := m.work + clockInterval
-	for ; steps > 0 && !a.converged() && !enough(a.bound); steps-- {
-		a.step(m, max(upperBound-a.bound, leastAim*upperBound))
-		if m.work >= nextLook {
-			if m.runner.Stopped() {
-				return
+// run does up to some sweeps. It stops once enough accepts the bound.
+func (a *ascent) run(m *meter, sweeps int, enough func(bound float64) bool) {
+	best, before := slices.Clone(a.multipliers), a.estimate
+	for ; sweeps > 0 && !a.converged() && !enough(a.estimate); sweeps-- {
+		if a.in.pairs > clockInterval && m.runner.Stopped() {
+			break
+		}
+		if estimate := a.sweep(m); estimate > a.estimate {
+			a.estimate = estimate
+			copy(best, a.trial)
+		}
+		if a.quiet++; a.estimate > a.risenTo+leastRise*math.Abs(a.risenTo) {
+			a.quiet, a.risenTo = 0, a.estimate
+		}
+	}
+	if a.estimate > before {
+		if _, bound := a.in.reducedCosts(m, best); bound > a.bound {
+			a.multipliers, a.bound = best, bound
+		}
+	}
+}
+
+// sweep moves every multiplier once, and then the openings. It returns an estimate of the trial's bound.
+func (a *ascent) sweep(m *meter) (estimate float64) {
+	a.rng.Shuffle(len(a.order), func(x, y int) { a.order[x], a.order[y] = a.order[y], a.order[x] })
+	for _, j := range a.order {
+		sets := a.in.SetsOf[j]
+		if change := a.changeOf(m, sets, a.trial[j]); change != 0 {
+			a.trial[j] += change
+			for _, i := range sets {
+				a.sets[i].unclipped += change * a.sets[i].step
 			}
-			nextLook = m.work + clockInterval
+			m.work += int64(len(sets))
 		}
+		estimate += a.trial[j]
 	}
+	for i := range a.sets {
+		set := &a.sets[i]
+		excess := set.unclipped - a.openings[i]
+		if excess > 0 {
+			estimate -= excess / set.step
+		}
+		a.openings[i] = positivePart(set.unclipped)
+		set.unclipped = a.openings[i] + excess
+	}
+	m.work += listWork * int64(len(a.sets)+2*len(a.order))
+	return estimate
 }
 
-// step tries one move along the direction, of the length at which the bound would rise by the step
-// size times aim if it were linear.
-func (a *ascent) step(m *meter, aim float64) {
-	// A direction this short is rounding error: the averaged solution is feasible and complementary.
-	const leastNorm = 1e-9
-	var norm float64
-	for j, d := range a.direction {
-		if d > 0 || a.multipliers[j] > 0 {
-			norm += d * d
+// changeOf returns about the change of a multiplier at which the openings of its element's sets add up to 1. That
+// sum is convex in it, so Newton's steps approach from above after the first.
+func (a *ascent) changeOf(m *meter, sets []int32, multiplier float64) (change float64) {
+	sum, slope := a.openingsAt(m, sets, 0)
+	if sum >= 1 {
+		return max(-multiplier, (1-sum)/slope)
+	}
+	if slope > 0 {
+		change = (1 - sum) / slope
+	} else {
+		change = math.Inf(1)
+		for _, i := range sets {
+			change = min(change, (1-a.sets[i].unclipped)/a.sets[i].step)
 		}
 	}
-	if norm < leastNorm {
-		a.stepSize = 0
-		return
-	}
-	length := a.stepSize * aim / norm
-	for j, d := range a.direction {
-		a.trial[j] = max(0, a.multipliers[j]+length*d)
-	}
-	bound := a.evaluate(m)
-	a.steps++
-	agreement := a.average(max(averagingWeight, 1/float64(a.steps+1)))
-	if bound <= a.bound {
-		if a.failures++; a.failures%failuresPerDecay == 0 {
-			a.stepSize *= stepDecay
+	settled := 1 + settledShare*(1-sum)
+	for range newtonSteps {
+		sum, slope = a.openingsAt(m, sets, change)
+		if sum <= 1 {
+			break
 		}
-		return
+		if change -= (sum - 1) / slope; sum < settled {
+			break
+		}
 	}
-	a.bound, a.failures = bound, 0
-	a.multipliers, a.trial = a.trial, a.multipliers
-	if agreement >= 0 {
-		a.stepSize = min(largestStep, a.stepSize*stepGrowth)
-	}
+	return max(0, change)
 }
 
-// evaluate solves the relaxation at the trial multipliers, and returns its value.
-func (a *ascent) evaluate(m *meter) (bound float64) {
-	for j, multiplier := range a.trial {
-		bound += multiplier
-		a.subgradient[j] = 1
-	}
-	a.negative = a.negative[:0]
-	for i, elements := range a.in.ElementsOf {
-		if reduced := a.in.Costs[i] - sumAt(a.trial, elements); reduced < 0 {
-			bound += reduced
-			a.negative = append(a.negative, int32(i))
-			for _, j := range elements {
-				a.subgradient[j]--
-			}
+// openingsAt returns the sum of the openings of some sets after a change of their multiplier, and its slope there.
+func (a *ascent) openingsAt(m *meter, sets []int32, change float64) (sum, slope float64) {
+	for _, i := range sets {
+		set := &a.sets[i]
+		if opening := set.unclipped + change*set.step; opening > 0 {
+			sum += opening
+			slope += set.step
 		}
 	}
-	m.work += a.in.size()
-	return bound
+	m.work += 2*int64(len(sets)) + listWork
+	return sum, slope
 }
 
-// average moves the averages towards the latest trial. It returns the scalar product of that
-// trial's subgradient with the direction that led to it.
-func (a *ascent) average(weight float64) (agreement float64) {
-	for j, g := range a.subgradient {
-		agreement += g * a.direction[j]
-		a.direction[j] += weight * (g - a.direction[j])
+// positivePart is max(0, x), and faster since it need not allow for NaN.
+func positivePart(x float64) float64 {
+	if x > 0 {
+		return x
 	}
-	for i := range a.openings {
-		a.openings[i] *= 1 - weight
-	}
-	for _, i := range a.negative {
-		a.openings[i] += weight
-	}
-	return agreement
+	return 0
 }

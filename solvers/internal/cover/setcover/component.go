@@ -80,7 +80,7 @@ func (c *component) prove(m *meter, best *incumbent) bool {
 	case best.prunes(r.bound):
 		return false
 	case !r.converged:
-		r.advance(m, best.cutoff(), best.prunes)
+		r.advance(m, best.prunes)
 		best.offer(m, c.sub.in.complete(m, nil, r.multipliers))
 	case c.tree == nil:
 		c.tree = newTree(c.sub.in, r.multipliers, r.bound)

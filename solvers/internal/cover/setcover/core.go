@@ -9,12 +9,12 @@ const (
 	pricedPerElement = 5
 	// Pricing pays where there are more than this many sets for each element.
 	pricingRatio = 8
-	// stepsPerPricing is the number of steps on a core before all sets are priced again.
-	stepsPerPricing = 60
+	// sweepsPerPricing is the number of sweeps on a core before all sets are priced again.
+	sweepsPerPricing = 20
 	// pricingTolerance is the share by which a core's bound may exceed the true one at convergence.
 	pricingTolerance = 1e-4
-	// mostRootSteps ends an ascent that keeps rising by amounts too small to matter.
-	mostRootSteps = 3000
+	// mostRootSweeps ends an ascent that keeps rising by amounts too small to matter.
+	mostRootSweeps = 2000
 )
 
 // markCore marks, for each element, its few sets of least reduced cost (Caprara, Fischetti and Toth
@@ -58,14 +58,15 @@ type relaxation struct {
 	converged   bool
 
 	ascent *ascent
-	// inCore is nil if the ascent sees all sets.
-	inCore []bool
-	steps  int
+	// inCore marks the sets of the core, and coreSets lists them. Both are nil if the ascent sees all sets.
+	inCore   []bool
+	coreSets []int32
+	sweeps   int
 }
 
 func newRelaxation(m *meter, in *Instance) *relaxation {
 	r := &relaxation{in: in, multipliers: in.firstMultipliers()}
-	r.ascent = newAscent(m, in, slices.Clone(r.multipliers))
+	r.ascent = newAscent(m, in, slices.Clone(r.multipliers), make([]float64, len(in.Costs)))
 	r.bound = r.ascent.bound
 	if len(in.Costs) > pricingRatio*len(in.SetsOf) {
 		r.inCore = make([]bool, len(in.Costs))
@@ -74,13 +75,13 @@ func newRelaxation(m *meter, in *Instance) *relaxation {
 	return r
 }
 
-// advance takes some steps and then prices. Its arguments are those of ascent.run.
-func (r *relaxation) advance(m *meter, upperBound float64, enough func(bound float64) bool) {
+// advance does some sweeps and then prices. It stops once enough accepts the bound.
+func (r *relaxation) advance(m *meter, enough func(bound float64) bool) {
 	if r.inCore != nil {
 		enough = func(float64) bool { return false } // the bound of a core proves nothing
 	}
-	r.ascent.run(m, stepsPerPricing, upperBound, enough)
-	r.steps += stepsPerPricing
+	r.ascent.run(m, sweepsPerPricing, enough)
+	r.sweeps += sweepsPerPricing
 	multipliers, bound, converged := slices.Clone(r.ascent.multipliers), r.ascent.bound, r.ascent.converged()
 	if r.inCore != nil {
 		coreBound := bound
@@ -90,7 +91,7 @@ func (r *relaxation) advance(m *meter, upperBound float64, enough func(bound flo
 	if bound > r.bound {
 		r.multipliers, r.bound = multipliers, bound
 	}
-	r.converged = converged || r.steps >= mostRootSteps
+	r.converged = converged || r.sweeps >= mostRootSweeps
 }
 
 // price returns the true bound of the ascent's multipliers. If the core misses a set of negative
@@ -101,9 +102,18 @@ func (r *relaxation) price(m *meter) float64 {
 	if old.in != r.in && old.bound-bound <= roundoff*old.bound {
 		return bound
 	}
+	openings := make([]float64, len(r.inCore))
+	for k, i := range r.coreSets {
+		openings[i] = old.openings[k]
+	}
 	r.in.markCore(m, r.inCore, reducedCosts, pricedPerElement)
-	r.ascent = newAscent(m, r.in.core(m, r.inCore).in, old.multipliers)
-	r.ascent.direction, r.ascent.steps = old.direction, old.steps
-	r.ascent.stepSize = max(old.stepSize, convergedStep/stepDecay)
+	// Late in the ascent few sets are negative, and they need not be among the cheapest of any element.
+	negative := indexes(len(r.inCore), func(i int32) bool { return reducedCosts[i] < 0 && !r.inCore[i] })
+	for _, i := range negative[:min(len(negative), len(r.in.SetsOf))] {
+		r.inCore[i] = true
+	}
+	core := r.in.core(m, r.inCore)
+	r.coreSets = core.origin.sets
+	r.ascent = newAscent(m, core.in, old.multipliers, gather(openings, r.coreSets))
 	return bound
 }

@@ -8,16 +8,18 @@ import (
 const (
 	// A core has from leastCore to mostCore sets for each element, drawn afresh for each attempt.
 	leastCore = 3
-	mostCore  = 10
+	mostCore  = 20
+	// coreNoise is the largest share of its cost that is added at random to a reduced cost, since many are equal.
+	coreNoise = 0.05
 	// A local search runs for at least shortestSearch passes over its core, or else for one part in
 	// searchDivisor of all the improver's work so far.
 	shortestSearch = 200
 	searchDivisor  = 4
 	// passesPerMerge is the work of a local search between two merges, in passes over the elements.
 	passesPerMerge = 200
-	// Dives get one part in diveDivisor of the work, where sets outnumber elements. On maps, where they do not, the
+	// divesShare is the share of the work for dives, where sets outnumber elements. On maps, where they do not, the
 	// relaxation is too even to guide one.
-	diveDivisor = 3
+	divesShare = 0.65
 )
 
 // localSearch looks for a cover within a budget.
@@ -93,22 +95,36 @@ func (p *improver) advance(m *meter, multipliers []float64, best *incumbent) {
 	p.work += m.work - before
 }
 
-// begin draws a core, and starts a dive or a local search on it.
+// begin starts a dive or a local search.
 func (p *improver) begin(m *meter, multipliers []float64, best *incumbent) {
-	reducedCosts, _ := p.in.reducedCosts(m, multipliers)
-	inCore := marks(len(p.in.Costs), best.cover)
-	p.in.markCore(m, inCore, reducedCosts, leastCore+p.rng.IntN(mostCore-leastCore+1))
-	core := p.in.core(m, inCore)
-	if len(p.in.Costs) > len(p.in.SetsOf) && p.diveWork*diveDivisor < p.work {
-		p.dive = &dive{left: core, multipliers: slices.Clone(multipliers)}
+	if len(p.in.Costs) > len(p.in.SetsOf) && float64(p.diveWork) < divesShare*float64(p.work) {
+		kept := p.in.bestPart(best.cover, multipliers, mostKept*p.rng.Float64(), p.rng)
+		left := p.in.restrict(m, p.in.decide(kept, func(int32) bool { return true }))
+		inCore := p.drawCore(m, left.in, gather(multipliers, left.origin.elements), nil)
+		p.dive = &dive{
+			left:        left.narrow(m, left.in.decide(nil, func(i int32) bool { return inCore[i] })),
+			multipliers: slices.Clone(multipliers),
+			openings:    make([]float64, len(p.in.Costs)),
+		}
 		return
 	}
-	p.core = core
-	p.searchEnd = p.work + max(shortestSearch*core.in.size(), p.work/searchDivisor)
-	if start := core.project(best.cover); core.in.uniform() {
-		p.search = newUniformSearch(core.in, start, p.rng)
+	p.core = p.in.core(m, p.drawCore(m, p.in, multipliers, best.cover))
+	p.searchEnd = p.work + max(shortestSearch*p.core.in.size(), p.work/searchDivisor)
+	if start := p.core.project(best.cover); p.core.in.uniform() {
+		p.search = newUniformSearch(p.core.in, start, p.rng)
 	} else {
-		p.search = newWeightingSearch(core.in, start, p.rng)
+		p.search = newWeightingSearch(p.core.in, start, p.rng)
 	}
-	m.work += 2 * core.in.size()
+	m.work += 2 * p.core.in.size()
+}
+
+// drawCore marks some wanted sets of an instance, and a random number of the most promising ones of each element.
+func (p *improver) drawCore(m *meter, in *Instance, multipliers []float64, wanted []int32) []bool {
+	reducedCosts, _ := in.reducedCosts(m, multipliers)
+	for i := range reducedCosts {
+		reducedCosts[i] += coreNoise * in.Costs[i] * p.rng.Float64()
+	}
+	inCore := marks(len(in.Costs), wanted)
+	in.markCore(m, inCore, reducedCosts, leastCore+p.rng.IntN(mostCore-leastCore+1))
+	return inCore
 }

@@ -6,7 +6,7 @@
 //
 //  1. Dominance removes sets and elements (reduce.go), and the rest falls into independent
 //     components (component.go).
-//  2. Subgradient ascent finds a Lagrangian bound (ascent.go). Where sets far outnumber elements it
+//  2. Dual ascent finds a Lagrangian bound (ascent.go). Where sets far outnumber elements it
 //     runs on a core of them, and prices the others (core.go).
 //  3. Dives (dive.go) and two local searches with row weighting (weighting.go, swap.go) look for
 //     covers in the core. Each is merged with the incumbent wherever it is better (merge.go).

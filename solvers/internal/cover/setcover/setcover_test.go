@@ -134,7 +134,7 @@ func TestRelaxationBoundsTheOptimum(t *testing.T) {
 		want := optimum(in)
 		m := &meter{runner: par.NewRunner(t.Context(), 1, 0)}
 		for r := newRelaxation(m, in); !r.converged; {
-			r.advance(m, 2*want, func(float64) bool { return false })
+			r.advance(m, func(float64) bool { return false })
 			if bound := in.grain().roundUp(r.bound); bound > want*(1+tolerance) || bound <= 0 {
 				t.Fatalf("bound %v, optimum %v", bound, want)
 			}

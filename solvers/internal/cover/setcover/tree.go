@@ -7,39 +7,40 @@ import (
 )
 
 const (
-	// nodeSteps is the number of steps of the ascent at a node, which starts from its parent's multipliers.
-	nodeSteps = 60
+	// nodeSweeps is the number of sweeps of the ascent at a node, which starts where its parent ended.
+	nodeSweeps = 20
 	// leastFraction keeps sets that the relaxation leaves integral in the running for a branch.
 	leastFraction = 1e-3
 )
 
 // tree is a branch and bound on the sets. Each node is reduced by dominance, bounded by an ascent,
 // rounded by the greedy method, and stripped of the sets that its reduced costs decide (Beasley 1987).
-// A node takes O(nodeSteps · z), for the z that is left in it.
+// A node takes O(nodeSweeps · z), for the z that is left in it.
 type tree struct {
 	in    *Instance
 	grain grain
 	open  *progress.Frontier[*node]
-	// multipliers is scratch space, by element of in.
-	multipliers []float64
+	// multipliers and openings are scratch space, by element and by set of in.
+	multipliers, openings []float64
 }
 
 // node is an open part of the search.
 type node struct {
 	left restriction
-	// multipliers are the parent's, for each element that is left.
-	multipliers []float64
+	// multipliers and openings are the parent's, for each element and set that is left.
+	multipliers, openings []float64
 }
 
 func newTree(in *Instance, multipliers []float64, bound float64) *tree {
 	// Nodes shrink as sets are fixed. A typical one takes half as much memory as the root.
-	const bytesPerSet, bytesPerElement = 2, 6
-	root := &node{left: in.everything(), multipliers: multipliers}
+	const bytesPerSet, bytesPerElement = 6, 6
+	root := &node{left: in.everything(), multipliers: multipliers, openings: make([]float64, len(in.Costs))}
 	return &tree{
 		in:          in,
 		grain:       in.grain(),
 		open:        progress.NewFrontier(root, bound, bytesPerSet*len(in.Costs)+bytesPerElement*len(in.SetsOf)),
 		multipliers: make([]float64, len(multipliers)),
+		openings:    make([]float64, len(in.Costs)),
 	}
 }
 
@@ -76,8 +77,11 @@ func (t *tree) expand(m *meter, best *incumbent) {
 	for k, j := range n.left.elements {
 		t.multipliers[j] = n.multipliers[k]
 	}
-	a := newAscent(m, sub.in, gather(t.multipliers, sub.origin.elements))
-	a.run(m, nodeSteps, best.cutoff()-sub.fixedCost, func(bound float64) bool {
+	for k, i := range n.left.sets {
+		t.openings[i] = n.openings[k]
+	}
+	a := newAscent(m, sub.in, gather(t.multipliers, sub.origin.elements), gather(t.openings, sub.origin.sets))
+	a.run(m, nodeSweeps, func(bound float64) bool {
 		return best.prunes(sub.fixedCost + bound)
 	})
 	if t.discards(sub.fixedCost+a.bound, best) {
@@ -109,7 +113,11 @@ func (t *tree) branch(m *meter, sub *subproblem, a *ascent, bound float64, best 
 	}
 	open := func(chosen []int32, penalty float64) {
 		left := sub.in.decide(chosen, func(i int32) bool { return free[i] && i != pivot })
-		child := &node{left: sub.inRoot(left), multipliers: gather(a.multipliers, left.elements)}
+		child := &node{
+			left:        sub.inRoot(left),
+			multipliers: gather(a.multipliers, left.elements),
+			openings:    gather(a.openings, left.sets),
+		}
 		t.open.Add(child, max(bound, relaxed+penalty))
 	}
 	if pivot == none {
