@@ -99,11 +99,19 @@ func (p *Planner) run(
 	answer.Message = strings.Join(in.Notes, "; ")
 	result := ending(answer)
 	result.Plan = plan
+	rows := in.Remember(solution)
 	p.cache.put(in.Key, kept{
 		warm:      solvers.Warm{Index: solution.Warm.Index},
-		rows:      in.Remember(solution),
+		rows:      rows,
 		plan:      checked,
 		explainer: addExplanation(ctx, &result, checked, earlier.explainer),
 	}, len(in.Problem.Demands))
+	if explain := result.Explain; explain != nil {
+		// This is called once a large plan is stored, which is also the time to prepare for the next.
+		result.Explain = func(ctx context.Context) (*schema.Explanation, error) {
+			rows.Prepare()
+			return explain(ctx)
+		}
+	}
 	return result
 }

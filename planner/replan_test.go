@@ -372,6 +372,7 @@ func TestALargeInstanceIsReplannedAsAFullReadWould(t *testing.T) {
 	f.replanBothWays()
 	for _, edit := range []string{
 		"UPDATE demands SET quantity = 9, x = 1 WHERE id = 'n5000'",
+		"UPDATE demands SET id = 'n2b' WHERE id = 'n3'; UPDATE demands SET id = 'n9b' WHERE id = 'n8'",
 		"DELETE FROM demands WHERE id IN ('n10', 'w'); UPDATE demands SET id = 'z' WHERE id = 'n7'",
 		"UPDATE facilities SET fixed_cost = 1 WHERE id = 'dear'; UPDATE facilities SET x = 99 WHERE id = 'east'; " +
 			"INSERT INTO facilities (instance, id, x, y, fixed_cost) VALUES ('a', 'dearer', 0, 90, 1e7)",

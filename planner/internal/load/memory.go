@@ -2,6 +2,7 @@ package load
 
 import (
 	"reflect"
+	"sync/atomic"
 
 	"siteplan/schema"
 	"siteplan/solvers"
@@ -11,7 +12,7 @@ import (
 const textBytes = 8
 
 // Memory is the rows of one run and the plan that was made from them, kept for the next run of the
-// instance. Nothing changes it, so it is still of use after a run that fails.
+// instance. Nothing changes those, so it is still of use after a run that fails.
 type Memory struct {
 	mark     *schema.Mark
 	instance schema.Instance
@@ -20,6 +21,9 @@ type Memory struct {
 
 	open  []solvers.Opening
 	flows []solvers.Flow
+
+	// spare is nil, or a copy of the demands that the next run may take and change.
+	spare atomic.Pointer[[]solvers.Demand]
 }
 
 // listing is what a reader learns of the rows beyond what goes in the problem.
@@ -56,12 +60,32 @@ func (in *Input) Remember(plan *solvers.Solution) *Memory {
 	}
 }
 
+// spareRoom is the number of demands that can be added to a spare copy.
+const spareRoom = 1024
+
+// Prepare copies the demands ahead of the next run, which would otherwise spend a third of its time on
+// that. It may be called while that run is under way.
+func (m *Memory) Prepare() {
+	demands := m.problem.Demands
+	m.spare.Store(new(append(make([]solvers.Demand, 0, len(demands)+spareRoom), demands...)))
+}
+
+// takeSpare returns an empty slice with room for the demands and some more, and reports whether the
+// array behind it already holds the demands.
+func (m *Memory) takeSpare(more int) (demands []solvers.Demand, filled bool) {
+	if spare := m.spare.Swap(nil); spare != nil && more <= spareRoom {
+		return (*spare)[:0], true
+	}
+	return make([]solvers.Demand, 0, len(m.problem.Demands)+more), false
+}
+
 // Bytes estimates the memory that keeping it costs.
 func (m *Memory) Bytes() int64 {
 	const perFacility = 256 // with its id, a size or two, and its entry in the map
 	p := m.problem
 	return perFacility*int64(len(p.Facilities)) +
-		bytesOf(p.Demands) + m.listing.idBytes + textBytes*int64(len(p.Demands)) +
+		2*bytesOf(p.Demands) + // with the spare copy
+		m.listing.idBytes + textBytes*int64(len(p.Demands)) +
 		bytesOf(p.Lanes) + bytesOf(p.SupplyLanes) +
 		2*(bytesOf(m.listing.orphanLanes.rows)+bytesOf(m.listing.orphanSupplyLanes.rows)) + // with their ids
 		bytesOf(m.flows)

@@ -92,11 +92,15 @@ func (p *patcher) demands(ctx context.Context) error {
 // mergeDemands puts the changed demands that still exist among the remembered ones that have not changed.
 func (p *patcher) mergeDemands(fresh []solvers.Demand) {
 	old := p.memory.problem.Demands
-	merged := make([]solvers.Demand, 0, len(old)+len(fresh))
+	merged, filled := p.memory.takeSpare(len(fresh))
 	newDemand, sameIDs := make(Renumbering, 0, len(old)), true
 	keepUpTo := func(end int) {
 		first, at := len(newDemand), len(merged)
-		merged = append(merged, old[first:end]...)
+		if filled && at == first {
+			merged = merged[:end] // they are in place already
+		} else {
+			merged = append(merged, old[first:end]...)
+		}
 		for j := range end - first {
 			newDemand = append(newDemand, int32(at+j))
 		}
