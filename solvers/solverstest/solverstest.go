@@ -47,11 +47,11 @@ func (l *Large) Options(options solvers.Options) solvers.Options {
 	if options.Seed%4 != 0 {
 		thresholds.DensePairs = 0
 	}
-	if options.Seed%3 != 0 {
+	if options.Seed%13 < 9 {
 		// Every instance turns to the multilevel method, and half of them start on an aggregate.
 		thresholds.MultilevelOpenSites, thresholds.TrialWork, thresholds.SampledFlowClients = 1, 0, 4
 	}
-	if options.Seed%3 == 1 {
+	if options.Seed%13 < 5 {
 		thresholds.GroupsPerSite, thresholds.LeastGroups = 0.5, 1+int(options.Seed%2)
 	}
 	if options.Seed%2 == 1 {

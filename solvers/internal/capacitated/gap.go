@@ -7,8 +7,11 @@ import (
 )
 
 const (
-	// wideGap is the relative gap that a solve with a time limit does not give up on.
-	wideGap = 0.005
+	// A solve with a time limit and a gap above wideGap is patient: it needs patience times the usual work to count as
+	// stalled, which is some minutes. A sparse one tries its tree only after treePatience times that work.
+	wideGap      = 0.005
+	patience     = 32
+	treePatience = 8
 	// Below narrowGap, what is left is for the tree to close rather than for covers and annealing.
 	narrowGap = 0.003
 
@@ -77,25 +80,26 @@ func (s *solver) gapIsBelow(share float64) bool {
 }
 
 func (s *solver) givesUp(overall *progress.Schedule) bool {
-	if !s.hasPlan() || (s.runner.Timed() && !s.gapIsBelow(wideGap)) {
-		return false
-	}
-	return overall.Stalled(s.cost(), s.bound)
+	return s.hasPlan() && !s.persists(patience) && overall.Stalled(s.cost(), s.bound)
+}
+
+// persists reports whether a solve with a time limit has a wide gap, and less than some times the work of a stall.
+func (s *solver) persists(times int64) bool {
+	return s.runner.Timed() && !s.gapIsBelow(wideGap) && s.work() < times*s.in.Thresholds.StallWork
 }
 
 // multilevelShare returns the multilevel method's share of the next slice, given both methods' yields.
 //
 // An instance that started on an aggregate stays there for a first stretch. If it is sparse, its tree is too slow to
-// close a wide gap in any time limit, so it stays for as long as it has a use for that. Otherwise the method is for
+// close a wide gap soon, so it stays for as long as it has a use for that. Otherwise the method is for
 // many open sites, and a gap that the tree is not on course to close. The two then share by what they yield.
 func (s *solver) multilevelShare(ofMultilevel, ofTree yield, stalled bool) float64 {
 	trialWork := s.in.Thresholds.TrialWork
-	treeIsHopeless := s.runner.Timed() && !s.gapIsBelow(wideGap)
 	isRegion := s.in.Net.Problem == nil
 	switch {
 	case s.startedMultilevel && ofMultilevel.total <= firstStretch*trialWork:
 		return 1
-	case s.startedMultilevel && !s.in.Dense && (!stalled || treeIsHopeless):
+	case s.startedMultilevel && !s.in.Dense && (!stalled || s.persists(treePatience)):
 		return 1
 	case isRegion || !s.hasPlan() || s.gapIsBelow(narrowGap) || s.tree.promising(trialWork):
 		return 0
