@@ -88,18 +88,14 @@ func shiftDemandsAfter(p *solvers.Problem, j int, by int32) {
 	}
 }
 
-// amending returns options under which a problem of any size may be amended, and counts those that are.
-func amending(options solvers.Options, amended *int) solvers.Options {
+// amending returns options under which a problem of any size may be amended, and counts the paths taken.
+func amending(options solvers.Options, taken map[model.Path]int) solvers.Options {
 	thresholds := model.DefaultThresholds()
 	thresholds.AmendedDemands = 0
 	if options.Seed%3 == 0 {
 		thresholds.LongestMeanList = 2
 	}
-	thresholds.Trace = func(path model.Path) {
-		if path == model.Amendment {
-			*amended++
-		}
-	}
+	thresholds.Trace = func(path model.Path) { taken[path]++ }
 	return model.WithThresholds(options, thresholds)
 }
 
@@ -108,12 +104,12 @@ func amending(options solvers.Options, amended *int) solvers.Options {
 func TestSmallEditsAgainstBruteForce(t *testing.T) {
 	t.Parallel()
 	const steps = 8
-	var solves, amended int
+	solves, taken := 0, map[model.Path]int{}
 	for seed := range uint64(*cases / 4) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			g := newGenerator(seed)
 			gap := []float64{0, 0.01, 0.1}[g.below(3)]
-			options := amending(solvers.Options{Seed: seed, Threads: 1, TargetGap: gap}, &amended)
+			options := amending(solvers.Options{Seed: seed, Threads: 1, TargetGap: gap}, taken)
 			p := g.problem(2+g.below(7), 20+g.below(25))
 			var explainer solvers.Explainer
 			s := solveExactly(t, p, nil, options)
@@ -129,16 +125,49 @@ func TestSmallEditsAgainstBruteForce(t *testing.T) {
 			}
 		})
 	}
-	if amended < solves/4 {
+	if amended := taken[model.Amendment]; amended < solves/4 {
 		t.Errorf("only %d of %d re-plans were amendments", amended, solves)
+	}
+}
+
+// Uniform random costs leave a wide gap at the root, so the first bound is from branching. The target of
+// the re-plans is too narrow for the relaxation, and wide enough for a false bound to be given out.
+func TestABoundFromBranchingIsCarriedOver(t *testing.T) {
+	t.Parallel()
+	taken := map[model.Path]int{}
+	for seed := range uint64(*cases / 10) {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			g := newGenerator(seed)
+			p := blank(9, 50, solvers.LanesOnly)
+			p.MaxOpen = sometimes(g, 4, 3, p.MaxOpen)
+			for i := range p.Facilities {
+				p.Facilities[i].FixedCost = 200 + g.upTo(20)
+			}
+			for j := range p.Demands {
+				p.Demands[j].Penalty = sometimes(g, 4, g.upTo(80), inf)
+				for _, i := range slices.Sorted(slices.Values(g.rng.Perm(9)[:7])) {
+					p.Lanes = append(p.Lanes, solvers.Lane{From: int32(i), To: int32(j), UnitCost: g.upTo(100)})
+				}
+			}
+			s := solveExactly(t, p, nil, amending(solvers.Options{Seed: 1, Threads: 1}, taken))
+			options := amending(solvers.Options{Seed: 1, Threads: 1, TargetGap: 0.03}, taken)
+			for step := 0; s != nil && step < 3; step++ {
+				p = g.editSlightly(p, s)
+				s = solveExactly(t, p, &s.Warm, options)
+			}
+		})
+	}
+
+	if taken[model.CarriedBound] < *cases/100 {
+		t.Errorf("only %d bounds were carried over", taken[model.CarriedBound])
 	}
 }
 
 // What rounding leaves of a demand that dwarfed the others must not pass for their cost or their bound.
 func TestAHugeDemandLeavesNoTrace(t *testing.T) {
 	t.Parallel()
-	var amended int
-	options := amending(solvers.Options{Seed: 1, Threads: 1, TargetGap: 0.5}, &amended)
+	taken := map[model.Path]int{}
+	options := amending(solvers.Options{Seed: 1, Threads: 1, TargetGap: 0.5}, taken)
 	p := line([]float64{0, 10.1, 20.3}, []float64{0.7, 3.3, 9.1, 12.9, 19.1})
 	var explainer solvers.Explainer
 	s := solveExactly(t, p, nil, options)
@@ -152,14 +181,14 @@ func TestAHugeDemandLeavesNoTrace(t *testing.T) {
 			t.Errorf("at %v: %s", quantity, diff)
 		}
 	}
-	if amended == 0 {
+	if taken[model.Amendment] == 0 {
 		t.Error("no re-plan was an amendment")
 	}
 }
 
 func TestDemandsMayBeChangedInPlace(t *testing.T) {
 	t.Parallel()
-	options := amending(solvers.Options{Seed: 1, Threads: 1, TargetGap: 0.5}, new(int))
+	options := amending(solvers.Options{Seed: 1, Threads: 1, TargetGap: 0.5}, map[model.Path]int{})
 	p := line([]float64{0, 10}, []float64{1, 2, 9})
 	s := solveExactly(t, p, nil, options)
 	p.Current = after(p, s).Current

@@ -72,6 +72,7 @@ const (
 	RegionBound         Path = "bound by regions"
 	IteratedLocalSearch Path = "iterated local search"
 	Amendment           Path = "amendment"
+	CarriedBound        Path = "carried bound"
 )
 
 // DefaultThresholds returns the thresholds of a real solve.

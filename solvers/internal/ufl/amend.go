@@ -19,7 +19,8 @@ import (
 // ledger keeps those sums. An amendment takes out the terms of each demand that is gone or has changed,
 // and puts in those of each that is new or has changed. Such a demand goes to its cheapest open site,
 // and its multiplier rises until some site's reduced cost is zero, as in Erlenkotter's dual ascent.
-// All that concerns only the sites, such as fixed costs and rows, is evaluated afresh.
+// All that concerns only the sites, such as fixed costs and rows, is evaluated afresh. Where that bound
+// is too weak, one that branching proved may still be carried over (carry.go).
 //
 // It takes a search of the sites for each changed demand, and a few sequential passes over the others.
 // It touches no neighbour list.
@@ -38,7 +39,8 @@ const (
 
 // ledger is a plan and a bound for a network, as sums over its demands. Pinned demands are not in them.
 type ledger struct {
-	net  *network.Network
+	// form may lack its clients.
+	form *formulation
 	plan []bool
 	// sites gives the site of each demand, or model.None.
 	sites []int32
@@ -51,7 +53,8 @@ type ledger struct {
 	// weightedSum is at most that of the multipliers, and contributions are at least those to the usable sites.
 	weightedSum   float64
 	contributions []float64
-	usable        []bool
+	// bound is the best that is proven, which may be above what those give.
+	bound float64
 
 	// turnover is all that has been taken out of the cost and the weighted sum.
 	turnover float64
@@ -76,7 +79,7 @@ func (s *solver) newLedger(sites []int32) *ledger {
 		}
 	}
 	return &ledger{
-		net:            form.net,
+		form:           form,
 		plan:           s.best.plan,
 		sites:          sites,
 		serviceCost:    s.best.cost - form.sites.Cost(s.best.plan),
@@ -84,7 +87,7 @@ func (s *solver) newLedger(sites []int32) *ledger {
 		rowMultipliers: proof.rowMultipliers,
 		weightedSum:    proof.weightedSum,
 		contributions:  proof.contributions,
-		usable:         form.usable,
+		bound:          min(s.best.bound, s.best.cost),
 	}
 }
 
@@ -95,32 +98,40 @@ func amend(net *network.Network, warm *model.Warm, goal progress.Goal) *model.So
 		return nil
 	}
 	earlier, ok := warm.Index.(*index)
-	if !ok || earlier.ledger == nil || !net.Tariff.SameSites(earlier.ledger.net.Tariff) {
+	if !ok || earlier.ledger == nil || !net.Tariff.SameSites(earlier.ledger.form.net.Tariff) {
 		return nil
 	}
-	if shareMemory(net.Demands, earlier.ledger.net.Demands) {
+	if shareMemory(net.Demands, earlier.ledger.form.net.Demands) {
 		return nil // the caller may have changed the demands in place, and then no difference would show
 	}
 	form := newFormulation(net, clientSet{})
 	if !earlier.ledger.suits(form, goal.Seed) {
 		return nil
 	}
-	difference := net.Tariff.Since(earlier.ledger.net.Tariff)
+	difference := net.Tariff.Since(earlier.ledger.form.net.Tariff)
 	if max(len(difference.Added), len(difference.Removed)) > alwaysAmended+len(net.Demands)/demandsPerAmended {
 		return nil
 	}
 	l := earlier.ledger.carriedTo(form, difference.Origins)
-	usable := net.Costs.Index(form.usable).NewFinder()
+	usable := form.usableIndex().NewFinder()
 	l.takeOut(earlier.ledger, difference.Removed, usable)
-	if !l.putIn(form, difference.Added, usable) {
+	if !l.putIn(difference.Added, usable) {
 		return nil
 	}
 
 	cost := form.sites.Cost(l.plan) + l.serviceCost
 	bound := form.certify(l.weightedSum, l.contributions, l.rowMultipliers).Bound
-	if proven := bound >= goal.Cutoff(cost, false); !proven || l.turnover > mostTurnover*cost {
+	cutoff := goal.Cutoff(cost, false)
+	if bound < cutoff {
+		bound = l.carriedBound(earlier.ledger, difference, bound)
+		if bound >= cutoff {
+			goal.Thresholds().Took(model.CarriedBound)
+		}
+	}
+	if proven := bound >= cutoff; !proven || l.turnover > mostTurnover*cost {
 		return nil
 	}
+	l.bound = bound
 	goal.Thresholds().Took(model.Amendment)
 	goal.Report(cost, bound, false)
 	solution := solutionOf(net, l.plan, l.sites)
@@ -137,7 +148,7 @@ func shareMemory(a, b []model.Demand) bool {
 // suits reports whether the ledger's plan is a formulation's current one and meets its rules, and
 // whether the ledger knows the contribution to every site that is usable there.
 func (l *ledger) suits(form *formulation, seed uint64) bool {
-	if !slices.Equal(l.plan, form.currentSites()) || !slices.Equal(union(form.usable, l.usable), l.usable) {
+	if !slices.Equal(l.plan, form.currentSites()) || !slices.Equal(union(form.usable, l.form.usable), l.form.usable) {
 		return false
 	}
 	repaired, verdict := nearestPlan(form, l.plan, rand.New(rand.NewPCG(seed, 0)))
@@ -147,8 +158,8 @@ func (l *ledger) suits(form *formulation, seed uint64) bool {
 // carriedTo returns a ledger with the same sums for a formulation's demands, given their origins.
 func (l *ledger) carriedTo(form *formulation, origins []int32) *ledger {
 	next := *l
-	next.net, next.usable, next.contributions = form.net, form.usable, slices.Clone(l.contributions)
-	next.rowMultipliers, _ = form.net.Rows.CarryMultipliers(l.net.Rows, l.rowMultipliers)
+	next.form, next.contributions = form, slices.Clone(l.contributions)
+	next.rowMultipliers, _ = form.net.Rows.CarryMultipliers(l.form.net.Rows, l.rowMultipliers)
 	next.sites, next.multipliers = make([]int32, len(origins)), make([]float64, len(origins))
 	for j, origin := range origins {
 		if origin != model.None {
@@ -161,7 +172,7 @@ func (l *ledger) carriedTo(form *formulation, origins []int32) *ledger {
 // takeOut removes the terms of some demands of an earlier ledger. It takes a contribution out at the
 // exact cost of its pair, which is at least that of the arc at which it was put in.
 func (l *ledger) takeOut(earlier *ledger, demands []int32, usable distance.Finder) {
-	net := earlier.net
+	net := earlier.form.net
 	for _, j := range demands {
 		d := &net.Demands[j]
 		if !needsClient(d) {
@@ -179,8 +190,8 @@ func (l *ledger) takeOut(earlier *ledger, demands []int32, usable distance.Finde
 }
 
 // putIn assigns some demands and adds their terms. It reports false if one that must be served is out of reach.
-func (l *ledger) putIn(form *formulation, demands []int32, usable distance.Finder) bool {
-	net := l.net
+func (l *ledger) putIn(demands []int32, usable distance.Finder) bool {
+	form, net := l.form, l.form.net
 	open := net.Costs.Index(l.plan).NewFinder()
 	// A site that is fixed open has no reduced cost, and no room for more contributions either.
 	room := make([]float64, len(l.plan))
