@@ -20,6 +20,7 @@ type Large struct {
 func NewLarge(t testing.TB) *Large {
 	large := &Large{taken: map[model.Path]int{}}
 	t.Cleanup(func() {
+		// model.Medians takes so few of the rules that a short series may never draw a problem for it.
 		paths := []model.Path{
 			model.SparseLists, model.RegionSearch, model.Shortlist, model.RegionBound, model.IteratedLocalSearch,
 			model.Multilevel, model.Covers, model.CoarseRoot,
@@ -53,6 +54,9 @@ func (l *Large) Options(options solvers.Options) solvers.Options {
 	}
 	if options.Seed%13 < 5 {
 		thresholds.GroupsPerSite, thresholds.LeastGroups = 0.5, 1+int(options.Seed%2)
+	}
+	if options.Seed%13 != 0 {
+		thresholds.MedianSites = 1
 	}
 	if options.Seed%2 == 1 {
 		thresholds.LongestMeanList = 2

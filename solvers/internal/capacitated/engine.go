@@ -57,6 +57,9 @@ func solveNetwork(net *network.Network, request engine.Request) (*model.Solution
 	}
 	s := newSolver(runner, in, request.Goal)
 	defer s.close()
+	if s.solveMedians(request.Warm) {
+		return s.solution(), nil
+	}
 	s.startedMultilevel = s.startMultilevel(request.Warm)
 	if !s.startedMultilevel {
 		s.start(s.resume(request.Warm, earlier))

@@ -42,6 +42,9 @@ func (s *solver) warmStart() model.Warm {
 	if s.method != nil && (s.ascent == nil || s.method.Bound() > s.ascent.Bound()) {
 		warm.State = s.method.State()
 	}
+	if s.medianState != nil {
+		warm.State = s.medianState
+	}
 	if s.ascent != nil {
 		kept.multipliers = s.ascent.Save()
 		for j := range in.Clients {

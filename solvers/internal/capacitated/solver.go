@@ -28,6 +28,8 @@ type solver struct {
 	ascent *lagrange.Ascent
 	tree   *treeSearch
 	method *multilevel.Method
+	// medianState is what the method for p-median problems has left for the next solve, or nil.
+	medianState []byte
 
 	// startedMultilevel says that the first plan came from the multilevel method.
 	startedMultilevel bool

@@ -26,6 +26,8 @@ type Thresholds struct {
 	SampledFlowClients int
 	// AnnealedAssignments is the number of assignments up to which annealing may move all.
 	AnnealedAssignments int
+	// MedianSites is the number of sites from which a capacitated p-median problem gets a method of its own.
+	MedianSites int
 
 	// SampleSites is the number of sites in the uncapacitated engine's first sample.
 	SampleSites int
@@ -67,6 +69,7 @@ const (
 	RegionSearch        Path = "search by regions"
 	Multilevel          Path = "multilevel"
 	Covers              Path = "regional covers"
+	Medians             Path = "capacitated p-median"
 	Shortlist           Path = "shortlist"
 	CoarseRoot          Path = "root of a coarse problem"
 	RegionBound         Path = "bound by regions"
@@ -88,6 +91,7 @@ func DefaultThresholds() Thresholds {
 		MultilevelOpenSites: 12,
 		TrialWork:           100_000_000,
 		SampledFlowClients:  30_000,
+		MedianSites:         150,
 		SampleSites:         16,
 		BoundRegionSize:     24,
 		TreeArcs:            8_000_000,
