@@ -66,10 +66,6 @@ linters:
           files: ["${base-path}/solvers/**", "${base-path}/schema/**", "${base-path}/planner/**", "${base-path}/jobs/**"]
           deny:
             - { pkg: siteplan/api, desc: imports point down }
-  exclusions:
-    rules:
-      - linters: [lll]
-        path: ^solvers/
 
 formatters:
   enable: [gofmt, goimports]

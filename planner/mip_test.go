@@ -294,6 +294,7 @@ func TestRandomRulesAgainstCBC(t *testing.T) {
 	large := solverstest.NewLarge(t)
 	solveAsLarge := func(ctx context.Context, task planner.Task) planner.Answer {
 		task.Options = large.Options(task.Options)
+		task.Options.TimeLimit = 0 // With one, a solve would persist at the wide gaps that these paths leave.
 		return planner.Solve(ctx, task)
 	}
 	for seed := range uint64(*cases) {

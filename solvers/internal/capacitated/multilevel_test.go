@@ -86,7 +86,7 @@ func TestAWarmStateRegainsTheGapWithoutASearch(t *testing.T) {
 		// No index is passed, as in a new process, and any gap will do.
 		warm := solveWith(t, p, &model.Warm{State: cold.Warm.State}, model.Options{TargetGap: 0.5, Threads: 2})
 		if gapOf(warm) > gapOf(cold)+0.001 || !slices.Equal(warm.Open, cold.Open) {
-			t.Errorf("seed %d: from a gap of %v and %v to %v and %v", seed, gapOf(cold), cold.Open, gapOf(warm), warm.Open)
+			t.Errorf("seed %d: from gap %v, %v to %v, %v", seed, gapOf(cold), cold.Open, gapOf(warm), warm.Open)
 		}
 	}
 }

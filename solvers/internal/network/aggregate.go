@@ -76,7 +76,8 @@ func (n *Network) averageArcs(arcs []distance.Arc, members []int32) []distance.A
 	step := 1 + len(members)/sampledMembers
 	pairsListed, onlyListed := n.Costs.Listed()
 	lacksPairs := onlyListed && pairsListed < len(n.Levels[0])*len(n.Demands)
-	if lacksPairs || slices.ContainsFunc(members, func(j int32) bool { return !math.IsInf(n.Demands[j].MaxDistance, 1) }) {
+	hasReach := func(j int32) bool { return !math.IsInf(n.Demands[j].MaxDistance, 1) }
+	if lacksPairs || slices.ContainsFunc(members, hasReach) {
 		// Only a look at every member shows that a site reaches them all.
 		arcs, step = averaged, 1
 	}

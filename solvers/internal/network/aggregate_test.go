@@ -26,7 +26,8 @@ func TestAGroupCostsWhatItsMembersDoAndAllowsOnlyWhatAllDo(t *testing.T) {
 				if aggregate.GroupOf[j] != group {
 					continue
 				}
-				if d.PinnedTo != whole.PinnedTo || d.Redundancy != whole.Redundancy || mustServe(d) != mustServe(whole) {
+				sameRules := d.PinnedTo == whole.PinnedTo && d.Redundancy == whole.Redundancy
+				if !sameRules || mustServe(d) != mustServe(whole) {
 					t.Fatalf("seed %d: %+v is in %+v", seed, d, whole)
 				}
 				quantity += d.Quantity
@@ -37,7 +38,7 @@ func TestAGroupCostsWhatItsMembersDoAndAllowsOnlyWhatAllDo(t *testing.T) {
 			for i, serves := range net.Servers() {
 				got, want := quantity*coarse.Costs.Pair(int32(i), group).Cost, costs[i]
 				if quantity != whole.Quantity || (serves && got != want && !(math.Abs(got-want) < 1e-4)) {
-					t.Fatalf("seed %d: %v of %v costs %v from site %d, not %v", seed, whole.Quantity, quantity, got, i, want)
+					t.Fatalf("seed %d: %+v holds %v, and costs %v, not %v", seed, whole, quantity, got, want)
 				}
 			}
 		}

@@ -216,7 +216,8 @@ func (a *assignment) exchange(i, parent int32) {
 		subset ^= 1 << k
 		load, cost = load+loads[k], cost+costs[k]
 		loads[k], costs[k] = -loads[k], -costs[k]
-		if violation := b.violation(load); violation < leastViolation || (violation == leastViolation && cost < leastCost) {
+		violation := b.violation(load)
+		if violation < leastViolation || (violation == leastViolation && cost < leastCost) {
 			best, leastViolation, leastCost = subset, violation, cost
 		}
 	}

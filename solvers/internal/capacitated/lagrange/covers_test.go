@@ -157,7 +157,7 @@ func TestCoverAgainstEnumeration(t *testing.T) {
 			ofSolution += share * c.covers.loads[g] * c.imports[g]
 		}
 		if !oracle.Agree(got, want) || !oracle.Agree(ofSolution, want) {
-			t.Fatalf("seed %d: the value is %v, its solution costs %v, and the least is %v", seed, got, ofSolution, want)
+			t.Fatalf("seed %d: the value is %v, its solution costs %v, the least is %v", seed, got, ofSolution, want)
 		}
 	}
 }

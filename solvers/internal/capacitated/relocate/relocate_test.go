@@ -42,13 +42,14 @@ func TestATeamKeepsTheRowsKnowsItsCostAndFindsTheOptimum(t *testing.T) {
 		}
 		runner := par.NewRunner(context.Background(), 1+int(seed%3), 0)
 		start := assign.New(in, rng).Flows(runner, assign.Request{Sizes: sizes, Hint: make([]float64, len(sizes))})
-		team := NewTeam(runner, in, &instance.Fractional{Sites: make([]instance.FractionalSite, len(sizes))}, start, rng)
+		relaxed := &instance.Fractional{Sites: make([]instance.FractionalSite, len(sizes))}
+		team := NewTeam(runner, in, relaxed, start, rng)
 		for range 12 {
 			before := team.Cost()
 			team.Improve(runner, in.Root.Hi)
 			actual := exact.Cost(team.Sizes())
 			if team.Cost() > before+1e-6 || !oracle.Agree(team.Cost(), actual) || !net.Activity(team.Sizes()).Holds() {
-				t.Fatalf("seed %d: from %v to %v with sizes %v, which cost %v", seed, before, team.Cost(), team.Sizes(), actual)
+				t.Fatalf("seed %d: from %v to %v, but %v cost %v", seed, before, team.Cost(), team.Sizes(), actual)
 			}
 		}
 		searches++
