@@ -111,6 +111,24 @@ func (d dice) instance(sites, demands, tier int) string {
 	return "BEGIN;" + strings.Join(in.statements, ";\n") + "; COMMIT"
 }
 
+// weakInstance returns the SQL for an uncapacitated instance whose linear relaxation is far from integral. Those of
+// instance seldom are, so they never reach the methods that close a gap.
+func (d dice) weakInstance(sites, demands int) string {
+	const lanesPerDemand = 3
+	in := &draft{dice: d}
+	in.insert("instances", row{"name": quote("a"), "distance": quote("lanes"), "target_gap": 0})
+	for i := range sites {
+		in.insert("facilities", row{"id": siteID(i), "fixed_cost": d.between(90, 110)})
+	}
+	for j := range demands {
+		in.insert("demands", row{"id": demandID(j)})
+		for _, i := range d.Perm(sites)[:lanesPerDemand] {
+			in.insert("lanes", row{"facility": siteID(i), "demand": demandID(j), "unit_cost": d.between(0, 4)})
+		}
+	}
+	return "BEGIN;" + strings.Join(in.statements, ";\n") + "; COMMIT"
+}
+
 // from returns the odds of a rule that belongs to a tier.
 func (d *draft) from(tier, odds int) int {
 	if d.tier < tier {
@@ -297,11 +315,16 @@ func TestRandomRulesAgainstCBC(t *testing.T) {
 		task.Options.TimeLimit = 0 // With one, a solve would persist at the wide gaps that these paths leave.
 		return planner.Solve(ctx, task)
 	}
-	for seed := range uint64(*cases) {
+	const weakCases = 10
+	for seed := range uint64(*cases + weakCases) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
 			d, tier := dice{rand.New(rand.NewPCG(seed, 3))}, int(seed%tiers)
-			f := open(t, d.instance(14, 45, tier))
+			statements := d.instance(14, 45, tier)
+			if seed >= uint64(*cases) {
+				statements, tier = d.weakInstance(14, 45), uncapacitatedTier
+			}
+			f := open(t, statements)
 			gaps := [tiers]float64{uncapacitatedTier: 0, loadTier: 0.003, fullTier: 0.01}
 			options := schema.RunOptions{Seed: seed, TargetGap: &gaps[tier], TimeLimit: limit}
 			trials := planner.New(f.store) // its plans are checked, but not stored
