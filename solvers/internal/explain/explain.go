@@ -63,7 +63,9 @@ type NextBest struct {
 // Plan explains a solution. If the problem uses a feature outside support, the error is a
 // *model.UnsupportedError that names it. If the runner is stopped first, it is ErrStopped.
 // It brings the memory up to date.
-func Plan(runner par.Runner, support Support, p *model.Problem, s *model.Solution, memory *Memory) (*Explanation, error) {
+func Plan(
+	runner par.Runner, support Support, p *model.Problem, s *model.Solution, memory *Memory,
+) (*Explanation, error) {
 	usage := feature.Of(p)
 	if err := support.check(usage); err != nil {
 		return nil, err

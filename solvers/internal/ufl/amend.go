@@ -135,7 +135,8 @@ func amend(net *network.Network, warm *model.Warm, goal progress.Goal) *model.So
 	goal.Thresholds().Took(model.Amendment)
 	goal.Report(cost, bound, false)
 	solution := solutionOf(net, l.plan, l.sites)
-	solution.Objective, solution.Bound, solution.Stop = cost, progress.ReportedBound(cost, bound, false), model.TargetGap
+	solution.Objective, solution.Bound = cost, progress.ReportedBound(cost, bound, false)
+	solution.Stop = model.TargetGap
 	solution.Warm = l.warmStart(earlier)
 	return solution
 }
