@@ -114,6 +114,10 @@ func Solve(runner par.Runner, in *instance.Instance, warm *model.Warm, seed uint
 		m.bounder.resume()
 		m.publishBound()
 	}
+	if warm != nil && !record.Finished(0) {
+		// The rows that changed may have put a site off centre, which is quicker to mend than a dive is.
+		m.offer(allowed, first.builder.complete(runner, p, m.best().open, make([]float64, len(p.sites)), math.Inf(1)))
+	}
 	m.schedule = newSchedule(p)
 	par.Each(runner.Threads, func(thread int) { m.run(newWorker(runner, seed, uint64(1+thread))) })
 	return writeState(in, p, m.bounder.bestDuals)

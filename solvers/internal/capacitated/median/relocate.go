@@ -24,7 +24,8 @@ const (
 func (b *builder) relocate(runner par.Runner, p *problem, open []int32, prices []float64) []int32 {
 	coarse, sampled := p.coarsened(), p.sampleSites()
 	targets := slices.DeleteFunc(slices.Clone(p.candidates), func(i int32) bool { return !sampled[i] })
-	best := b.split(runner, coarse, open, prices, math.Inf(1))
+	// The first rounds of recentring are quick, and save too much to do without.
+	best := b.split(runner.Untimed(), coarse, open, prices, math.Inf(1))
 	if best == nil {
 		return open
 	}

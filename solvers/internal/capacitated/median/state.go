@@ -2,6 +2,7 @@ package median
 
 import (
 	"bytes"
+	"encoding/binary"
 	"encoding/gob"
 	"hash/crc32"
 	"math"
@@ -35,8 +36,11 @@ type state struct {
 	models []int32
 }
 
+// nameOf covers a demand's place, so that one which has moved counts as new.
 func nameOf(in *instance.Instance, demand int32) uint32 {
-	return crc32.ChecksumIEEE([]byte(in.Net.Demands[demand].ID))
+	d := &in.Net.Demands[demand]
+	name := binary.LittleEndian.AppendUint64([]byte(d.ID), math.Float64bits(d.At.X))
+	return crc32.ChecksumIEEE(binary.LittleEndian.AppendUint64(name, math.Float64bits(d.At.Y)))
 }
 
 // writeState encodes some multipliers of the whole problem, which may be nil.
