@@ -30,7 +30,8 @@ func TestReleasedFlagsRemain(t *testing.T) {
 
 func TestEveryShapeOptionPlans(t *testing.T) {
 	shapes := []string{
-		"60x12+outlier+towns=2+fixed=.5", "8x4+uniform", "60x12+p=3", "60x60+districts=4+capacity=1.2+single",
+		"60x12+outlier+towns=2+fixed=.5", "8x4+uniform", "60x12+p=3", "60x12+reach=3000",
+		"60x60+districts=4+capacity=1.2+single",
 		"60x12+capacity=3+sizes+plants=3+plantcap=2", "60x12+minload=3", "60x12+capacity=4+redundancy=2+price=900",
 	}
 	for _, o := range shapeOptions {
