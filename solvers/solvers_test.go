@@ -110,6 +110,23 @@ func TestNoTimeStillGivesAPlan(t *testing.T) {
 	}
 }
 
+func TestNoTimeStillGivesAPlanWithinReach(t *testing.T) {
+	t.Parallel()
+	for _, capacity := range []float64{math.Inf(1), 1000} {
+		p := scattered(rand.New(rand.NewPCG(3, 3)), 300, 3000, 500_000)
+		for i := range p.Facilities {
+			p.Facilities[i].Capacity = capacity
+		}
+		for j := range p.Demands {
+			p.Demands[j].MaxDistance = 150
+		}
+		s := mustSolve(t, p, nil, solvers.Options{TimeLimit: time.Nanosecond})
+		if cost := recost(t, p, s); s.Bound > cost {
+			t.Errorf("capacity %v: cost %v and bound %v", capacity, cost, s.Bound)
+		}
+	}
+}
+
 func TestNoTimeNeverSaysInfeasible(t *testing.T) {
 	t.Parallel()
 	p := scattered(rand.New(rand.NewPCG(4, 4)), 400, 2000, 1)

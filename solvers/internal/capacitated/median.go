@@ -51,6 +51,6 @@ func (r *medianRecord) Finished(work int64) bool {
 	if r.treeFollows {
 		leastWork = min(leastWork, medianWorkPerClient*int64(len(s.in.Clients)))
 	}
-	mayGiveUp := r.treeFollows || !s.runner.Timed() || s.gapIsBelow(wideGap)
+	mayGiveUp := r.treeFollows || !s.runner.Timed() || s.gapIsBelow(wideGap) || work > patience*leastWork
 	return s.done() || mayGiveUp && work > max(leastWork, quietFactor*r.lastWork)
 }

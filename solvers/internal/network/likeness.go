@@ -17,7 +17,7 @@ type kind struct {
 	mustServe       bool
 	// factor is the binary exponent of their cost_factor, so their costs differ by less than twofold.
 	factor int
-	// cheapest is their cheapest site where there are no coordinates, and otherwise 0.
+	// cheapest is their cheapest site, or 0 where the placer has no need of it.
 	cheapest int32
 }
 
@@ -66,10 +66,20 @@ func (n *Network) likeDemands() (sets [][]geo.Weighted) {
 	return sets
 }
 
+// placeByCoordinates gives a cheapest site only to demands with a max_distance. Some site then reaches all
+// the members of a group.
 func (n *Network) placeByCoordinates() placer {
 	metric := distance.MetricOf(n.Problem)
-	return func(demand int32) (geo.Vector, int32, float64) {
-		return metric.Embed(n.Demands[demand].At), 0, n.Problem.CostPerDistance
+	finder := n.Costs.Index(n.Servers()).NewFinder()
+	return func(demand int32) (at geo.Vector, cheapest int32, rate float64) {
+		d := &n.Demands[demand]
+		if !math.IsInf(d.MaxDistance, 1) {
+			target := n.Costs.Target(demand)
+			if first, found := finder.Kth(&target, 1); found {
+				cheapest = first.Site()
+			}
+		}
+		return metric.Embed(d.At), cheapest, n.Problem.CostPerDistance
 	}
 }
 

@@ -70,9 +70,8 @@ type boundLane struct {
 	bestBound float64
 	leads     bool
 	former    *lagrange.Snapshot
-	inherited bool
-	// first is the guide of the first plan, until its multipliers have been lifted.
-	first *guide
+	// opening is the stage with which the lane goes on from its first bound, if any.
+	opening stage
 	// guide is the one in use, and pastWork that of the ascents that are no longer.
 	guide    *guide
 	pastWork int64
@@ -125,24 +124,33 @@ func (l *boundLane) publish() {
 	l.record.RaiseBound(bound)
 }
 
-// start proves the bound of no multipliers at all, which costs next to nothing. The lane lifts those of the guide
-// as its first step.
+// start proves a first bound, unless there is one. That of no multipliers at all costs next to nothing. If there is
+// time, that of a guide's multipliers follows.
 func (l *boundLane) start(first *guide) {
-	l.first = first
-	if l.ascent == nil {
-		l.newAscent()
-		l.ascent.Start(&l.in.Root, lagrange.Settings{})
-		l.record.RaiseBound(l.ascent.Bound())
+	if l.ascent != nil {
+		return
 	}
+	l.newAscent()
+	l.ascent.Start(&l.in.Root, lagrange.Settings{})
+	l.record.RaiseBound(l.ascent.Bound())
+	if first.isAggregate() && !l.runner.Stopped() && l.lift(first) {
+		l.opening = l.liftedStageFor(first, firstLiftWork)
+		l.evaluate()
+	}
+}
+
+// evaluate proves the bound of the ascent's multipliers as they are.
+func (l *boundLane) evaluate() {
+	ascend(l.ownRunner, l.in, l.ascent, stage{first: 1, last: 1}, func() bool { return true })
+	l.publish()
 }
 
 // inherit proves the bound of the last solve's multipliers.
 func (l *boundLane) inherit(warm *Warm) {
 	l.newAscent()
 	l.ascent.Inherit(warm.ascent, warm.models)
-	l.inherited = true
-	ascend(l.ownRunner, l.in, l.ascent, stage{first: 1, last: 1}, func() bool { return true })
-	l.publish()
+	l.opening = inheritedStage
+	l.evaluate()
 }
 
 func (l *boundLane) proceed() bool { return l.pause(l.work()) }
@@ -155,17 +163,9 @@ func (l *boundLane) publishAndProceed() bool {
 func (l *boundLane) run(p pause) {
 	l.pause = p
 	l.coversHelp = mayGainByCovers(l.in)
-	switch {
-	case l.inherited:
-		if !ascend(l.ownRunner, l.in, l.ascent, inheritedStage, l.publishAndProceed) {
-			return
-		}
-	case l.first != nil && l.first.isAggregate():
-		if !l.lift(l.first, firstLiftWork) {
-			return
-		}
+	if l.opening.steps > 0 && !ascend(l.ownRunner, l.in, l.ascent, l.opening, l.publishAndProceed) {
+		return
 	}
-	l.first = nil
 	groups := max(boundGroups*groupsFor(l.in), leastBoundGroups*l.in.Thresholds.LeastGroups)
 	for ; shrinks(l.in, groups); groups *= guideGrowth {
 		cycles := cyclesPerGuide
@@ -192,19 +192,23 @@ func (l *boundLane) ascendOnAggregate(groups, cycles int) bool {
 	}
 	g := newAggregate(l.ownRunner(), l.in, groups)
 	l.guide = g
-	return l.cycle(g.in, g.ascent, cycles, l.proceed, func(work int64) bool { return l.lift(g, work) })
+	return l.cycle(g.in, g.ascent, cycles, l.proceed, func(work int64) bool {
+		return l.lift(g) && ascend(l.ownRunner, l.in, l.ascent, l.liftedStageFor(g, work), l.publishAndProceed)
+	})
 }
 
-// lift ascends on the real instance for about some work, from the multipliers of a guide.
-func (l *boundLane) lift(g *guide, work int64) bool {
+// lift starts a new ascent on the real instance from the multipliers of a guide. It reports false if time ran out.
+func (l *boundLane) lift(g *guide) bool {
 	l.newAscent()
-	if !l.ascent.Lift(l.ownRunner(), g.ascent, g.cells) {
-		return false
-	}
+	return l.ascent.Lift(l.ownRunner(), g.ascent, g.cells)
+}
+
+// liftedStageFor returns a stage of about some work on the real instance, judging by the steps of a guide.
+func (l *boundLane) liftedStageFor(g *guide, work int64) stage {
 	lifted := liftedStage
 	stepWork := 1 + g.ascent.StepWork()*int64(len(l.in.Clients))/int64(len(g.in.Clients))
 	lifted.steps = int(min(mostLiftedSteps, int64(lifted.steps)+work/stepWork))
-	return ascend(l.ownRunner, l.in, l.ascent, lifted, l.publishAndProceed)
+	return lifted
 }
 
 // cycle solves the linear relaxation of an instance, and then runs some cover stages. After each it calls finish

@@ -12,6 +12,7 @@ package multilevel
 
 import (
 	"math"
+	"slices"
 	"sync/atomic"
 
 	"siteplan/solvers/internal/capacitated/instance"
@@ -44,7 +45,8 @@ type Method struct {
 	plans  *planLane
 	bounds *boundLane
 	lanes  []*lane
-	slices int
+	// turns counts the calls of Run.
+	turns int
 }
 
 // New returns the method for an instance of a network from network.New. It must be closed.
@@ -79,14 +81,17 @@ func (m *Method) Start(keepsCurrent bool) bool {
 	if keepsCurrent {
 		m.plans.repairCurrentOnGuide()
 	}
+	tasks := []func(){func() { m.bounds.start(g) }}
 	if m.record.Incumbent() == nil {
-		m.plans.roundGuide()
+		sizes, prices := m.plans.roundGuide()
+		if sizes == nil {
+			return false
+		}
+		tasks = slices.Insert(tasks, 0, func() { m.plans.refineFirst(sizes, prices) })
 	}
-	if m.record.Incumbent() == nil {
-		return false
-	}
-	m.bounds.start(g)
-	return true
+	m.shareThreads()
+	par.Tasks(m.runner.Threads, len(tasks), func(_, k int) { tasks[k]() })
+	return m.record.Incumbent() != nil
 }
 
 // shareThreads gives each lane half of the threads, and at least one.
@@ -101,10 +106,10 @@ func (m *Method) Run(work int64) {
 		m.in.Thresholds.Took(model.Multilevel)
 		m.lanes = []*lane{newLane(m.bounds.run), newLane(m.plans.run)}
 	}
-	m.slices++
+	m.turns++
 	threads, lanes := m.runner.Threads, m.lanes
 	m.shareThreads()
-	if lanes[1].ended || (m.plans.settled && m.slices%(restingSlices+1) != 0) {
+	if lanes[1].ended || (m.plans.settled && m.turns%(restingSlices+1) != 0) {
 		lanes, m.bounds.threads = lanes[:1], threads
 	}
 	runLanes(lanes, threads, work, m.record.Finished)

@@ -13,12 +13,10 @@ import (
 	"siteplan/solvers/internal/par"
 )
 
-// roundingStage solves a guide's relaxation well enough to round it and to choose a core. Its first
-// leastRoundingSteps are taken even with no time left.
+// roundingStage solves a guide's relaxation well enough to round it and to choose a core.
 var roundingStage = stage{steps: 150, first: 0.12, last: 0.004, rescales: true}
 
 const (
-	leastRoundingSteps = 40
 	// poorRounding is how far above the guide's bound a rounding must be to be improved before it is refined.
 	poorRounding = 0.06
 	// planStream sets the lane's random numbers apart from those of the engine's threads.
@@ -114,29 +112,27 @@ func (l *planLane) openGuide(groups int) *guide {
 	l.coarse.searcher = search.New(g.in, l.coarse.assigner, l.rng)
 
 	g.ascent.Guess(runner.Untimed())
-	steps := 0
-	ascend(runner.Untimed, g.in, g.ascent, roundingStage, func() bool {
-		steps++
-		return steps <= leastRoundingSteps || !runner.Stopped()
-	})
+	// A first plan is worth finishing this even with no time left.
+	proceed := func() bool { return !runner.Stopped() || l.record.Incumbent() == nil }
+	ascend(runner.Untimed, g.in, g.ascent, roundingStage, proceed)
 	l.relaxed = g.ascent.Fractional()
 	l.pastWork += g.ascent.Work()
 	return g
 }
 
-// roundGuide makes a first plan from the guide's relaxation.
-func (l *planLane) roundGuide() {
-	runner := l.ownRunner().Untimed()
-	l.coarse.searcher.FirstPlan(runner, l.relaxed)
-	rounded := l.coarse.searcher.Incumbent()
-	if rounded == nil {
-		return
+// roundGuide rounds the guide's relaxation, and returns sizes with their prices, or nil.
+func (l *planLane) roundGuide() (sizes []int32, prices []float64) {
+	l.coarse.searcher.FirstPlan(l.ownRunner().Untimed(), l.relaxed)
+	if rounded := l.coarse.searcher.Incumbent(); rounded != nil {
+		return l.mend(rounded)
 	}
-	sizes, prices := l.mend(rounded)
-	l.timed(func() {
-		plan := l.fine.searcher.Try(runner, sizes, prices)
-		l.fine.searcher.MakeRoom(runner, plan, l.relaxed)
-	})
+	return nil, nil
+}
+
+// refineFirst makes the first plan from a guide's sizes.
+func (l *planLane) refineFirst(sizes []int32, prices []float64) {
+	runner := l.ownRunner().Untimed()
+	l.timed(func() { l.fine.searcher.MakeRoom(runner, l.fine.searcher.Try(runner, sizes, prices), l.relaxed) })
 }
 
 // mend descends from a rounding while it is far above the guide's bound, and there is time. It returns the sizes and

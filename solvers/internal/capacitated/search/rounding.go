@@ -59,6 +59,16 @@ func (s *Searcher) roundAverage(fractional *instance.Fractional, noise float64) 
 	return w
 }
 
+// roundGenerously wishes for the sites that a relaxation opens more than some share on average, in their largest sizes.
+func (s *Searcher) roundGenerously(fractional *instance.Fractional, opening float64) wish {
+	w := s.newWish()
+	copy(w.sizes, s.in.Root.Hi)
+	for i, site := range fractional.Sites {
+		w.scores[i] = site.Opening - opening
+	}
+	return w
+}
+
 // roundSelection wishes for the sites that a relaxation selects at its best multipliers.
 func (s *Searcher) roundSelection(fractional *instance.Fractional) wish {
 	w := s.newWish()

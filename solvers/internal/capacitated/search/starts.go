@@ -28,7 +28,11 @@ const (
 	reducedCostWeight = 0.5
 )
 
-// FirstPlan looks for any plan: the plain rounding of a relaxation, and if that fails, the least work that mends it.
+// generousOpenings are the average openings above which ever more generous roundings open a site. The last opens all.
+var generousOpenings = []float64{0.1, 0.01, -1}
+
+// FirstPlan looks for any plan: the plain rounding of a relaxation, then ones that open more sites, and if those fail
+// too, the least search that mends the plain one.
 func (s *Searcher) FirstPlan(runner par.Runner, fractional *instance.Fractional) {
 	sizes, ok := s.repair(&s.in.Root, s.roundAverage(fractional, 0))
 	if !ok {
@@ -37,9 +41,18 @@ func (s *Searcher) FirstPlan(runner par.Runner, fractional *instance.Fractional)
 	if !ok {
 		return
 	}
-	plan := s.Try(runner, sizes, fractional.SitePrices())
+	plain := s.Try(runner, sizes, fractional.SitePrices())
+	plan := plain
+	for _, opening := range generousOpenings {
+		if plan.Violation == 0 || runner.Stopped() {
+			break
+		}
+		if sizes, ok := s.repair(&s.in.Root, s.roundGenerously(fractional, opening)); ok && !s.wasTried(sizes) {
+			plan = s.Try(runner, sizes, fractional.SitePrices())
+		}
+	}
 	if plan.Violation > 0 {
-		plan = s.descend(runner, plan, descent{failures: rootFailures, done: s.hasNoViolation(runner)})
+		plan = s.descend(runner, plain, descent{failures: rootFailures, done: s.hasNoViolation(runner)})
 	}
 	s.MakeRoom(runner, plan, fractional)
 }
