@@ -20,18 +20,13 @@ import (
 )
 
 const (
-	// The first and the last temperature are these shares of the plan's cost for each open site. A neighbourhood
-	// that starts from a hint is nearly cold already, and starts at hintedShare.
-	hotShare    = 0.06
+	// The last temperature is coldShare of the plan's cost for each open site. A neighbourhood that starts from a
+	// hint is nearly cold already, and starts at hintedShare.
 	coldShare   = 0.005
 	hintedShare = 0.03
 	// hintLoss is the most that following a hint may cost, in the same unit.
 	hintLoss = 2
-	// A neighbourhood has from leastOpen to twice as many open sites.
-	leastOpen = 6
-)
 
-const (
 	// trialsPerTemperature is the number of moves between two looks at the temperature and the clock.
 	trialsPerTemperature = 16
 	// mostRemembered limits the costs that are remembered, to some tens of megabytes.
@@ -175,10 +170,24 @@ func (a *annealer) descend(runner par.Runner, trials int) {
 	}
 }
 
-// anneal anneals a random neighbourhood with some trials for each of its open sites. If hint is not nil, the
+// effort is the extent of an annealing.
+type effort struct {
+	// A neighbourhood has from leastOpen to twice as many open sites, and gets trialsPerSite moves for each.
+	leastOpen, trialsPerSite int
+	// hotShare is the first temperature, as a share of the plan's cost for each open site.
+	hotShare float64
+}
+
+// The usual effort takes some milliseconds. The wide one finds changes that span several towns.
+var (
+	usualEffort = effort{leastOpen: 6, trialsPerSite: 50, hotShare: 0.06}
+	wideEffort  = effort{leastOpen: 20, trialsPerSite: 250, hotShare: 0.09}
+)
+
+// anneal anneals a random neighbourhood. If hint is not nil, the
 // neighbourhood starts with the sizes that it has there. It ends at the best plan that it saw, which is no worse than
 // the one that it began with.
-func (a *annealer) anneal(runner par.Runner, trialsPerSite int, hint []int32) {
+func (a *annealer) anneal(runner par.Runner, e effort, hint []int32) {
 	best, toBeat := a.sizes(), a.cost()+a.leastSaving()
 	keepIfBest := func() {
 		if a.cost() < toBeat {
@@ -187,15 +196,15 @@ func (a *annealer) anneal(runner par.Runner, trialsPerSite int, hint []int32) {
 		}
 	}
 	costPerSite := math.Abs(a.cost()) / float64(max(1, a.in.OpenCount(best)))
-	hot, cold := hotShare*costPerSite, coldShare*costPerSite
+	hot, cold := e.hotShare*costPerSite, coldShare*costPerSite
 	a.lookAhead = hot
-	wanted := leastOpen + a.rng.IntN(leastOpen+1)
+	wanted := e.leastOpen + a.rng.IntN(e.leastOpen+1)
 	var affected []int32
 	if len(a.in.Levels) > 1 && hint == nil && a.rng.Float64() < upperOdds {
 		affected = a.moveUpperSites(upperLoss*costPerSite*a.rng.ExpFloat64(), wanted)
 		keepIfBest()
 	}
-	trials := trialsPerSite * a.gatherFocus(affected, wanted)
+	trials := e.trialsPerSite * a.gatherFocus(affected, wanted)
 	if hint != nil {
 		a.followHint(hint, hintLoss*costPerSite)
 		keepIfBest()

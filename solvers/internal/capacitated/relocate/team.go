@@ -15,9 +15,11 @@ const (
 	candidateReducedCost = 0.3
 	// A client keeps as many arcs as are likely to reach openPerClient open sites.
 	openPerClient = 8
-	// A neighbourhood gets trialsPerSite moves for each open site, and starts from a hint with hintOdds.
-	trialsPerSite = 50
-	hintOdds      = 0.5
+	// A neighbourhood starts from a hint with hintOdds. Once as many rounds as there are open sites have saved nothing,
+	// and at least leastFruitless, it gets the wide effort with wideOdds.
+	hintOdds       = 0.5
+	leastFruitless = 30
+	wideOdds       = 0.1
 
 	// inUse is the average opening from which a relaxation uses a site.
 	inUse = 0.01
@@ -37,6 +39,8 @@ type Team struct {
 	annealers []*annealer
 	// descentLeft is the number of trials that the first descent has still to make.
 	descentLeft int
+	// fruitless counts the rounds since the last saving.
+	fruitless int
 }
 
 // NewTeam starts from a plan that has no violation and is optimal for its sizes. relaxed is a solution of the
@@ -105,6 +109,7 @@ func (t *Team) Improve(runner par.Runner, hint []int32) bool {
 	}
 	base, toBeat := leader.sizes(), leader.cost()+leader.leastSaving()
 	descends := t.Descending()
+	stuck := t.fruitless > max(leastFruitless, t.in.OpenCount(base))
 	t.descentLeft -= runner.Threads * descentRound
 	par.Each(runner.Threads, func(thread int) {
 		a := t.annealers[thread]
@@ -112,14 +117,20 @@ func (t *Team) Improve(runner par.Runner, hint []int32) bool {
 		case !a.moveTo(base):
 		case descends:
 			a.descend(runner, descentRound)
+		case stuck && a.rng.Float64() < wideOdds:
+			a.anneal(runner, wideEffort, nil)
 		case hint != nil && a.rng.Float64() < hintOdds:
-			a.anneal(runner, trialsPerSite, hint)
+			a.anneal(runner, usualEffort, hint)
 		default:
-			a.anneal(runner, trialsPerSite, nil)
+			a.anneal(runner, usualEffort, nil)
 		}
 	})
 	for _, a := range t.annealers[1:runner.Threads] {
 		leader.transplant(base, a.flow.Sizes())
 	}
-	return leader.cost() < toBeat
+	t.fruitless++
+	if leader.cost() < toBeat {
+		t.fruitless = 0
+	}
+	return t.fruitless == 0
 }
