@@ -68,6 +68,7 @@ const (
 	SparseLists         Path = "sparse lists"
 	RegionSearch        Path = "search by regions"
 	Multilevel          Path = "multilevel"
+	GuideTree           Path = "tree on a guide"
 	Covers              Path = "regional covers"
 	Medians             Path = "capacitated p-median"
 	Shortlist           Path = "shortlist"

@@ -24,9 +24,9 @@ const (
 	freeSiteStake = 1e-4
 )
 
-// splitOnSize splits a domain at the site whose size is most fractional, weighted by the cost that is
+// SplitOnSize splits a domain at the site whose size is most fractional, weighted by the cost that is
 // at stake. It returns nil if every size is decided.
-func splitOnSize(in *instance.Instance, d *instance.Domain, fractional *instance.Fractional) []instance.Domain {
+func SplitOnSize(in *instance.Instance, d *instance.Domain, fractional *instance.Fractional) []instance.Domain {
 	chosen, chosenCut, best := model.None, int32(0), -1.0
 	for i, site := range fractional.Sites {
 		if d.Lo[i] == d.Hi[i] {

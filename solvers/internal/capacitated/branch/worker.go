@@ -70,7 +70,7 @@ func (w *Worker) process(runner par.Runner, open progress.Bounded[node], cutoffA
 	result := outcome{bound: bound, prunedBound: fixByReducedCost(&domain, fractional, cutoff())}
 	var parts []instance.Domain
 	if bound < cutoff() {
-		parts = splitOnSize(w.in, &domain, fractional)
+		parts = SplitOnSize(w.in, &domain, fractional)
 		if parts == nil {
 			var flowBound float64
 			parts, flowBound = w.splitOnFlow(runner, &domain, fractional.SitePrices())

@@ -69,7 +69,7 @@ func NewAscent(in *instance.Instance) *Ascent {
 	}
 }
 
-// NewScreenedAscent returns an ascent for the root of an instance whose sites have many items each. Its steps
+// NewScreenedAscent returns an ascent for an instance whose sites have many items each. Its steps
 // are several times faster, and it can take partitions. Its knapsacks are never binary.
 func NewScreenedAscent(in *instance.Instance) *Ascent {
 	a := NewAscent(in)

@@ -291,7 +291,7 @@ func (c *covers) setCopySubgradients(subgradient []float64, sites []int32) {
 }
 
 // AddPartition strengthens the bound by the covers of a partition. The cells must be the same in every call.
-// The ascent must be screened, have its step scales, and be started afresh on the root's domain.
+// The ascent must be screened, have its step scales, and be started afresh.
 func (a *Ascent) AddPartition(cells Cells, p Partition) {
 	r := a.relaxation
 	if r.covers == nil {

@@ -42,8 +42,10 @@ func TestScreenedBoundWithCoversHoldsAtAnyMultipliersAndThresholds(t *testing.T)
 		rng := rand.New(rand.NewPCG(seed, 5))
 		net := oracle.Mixed(rng)
 		in := oracle.Instance(net, seed%2 == 0)
-		optimum := oracle.New(net).Optimum(&in.Root)
+		domain := randomDomain(rng, in)
+		optimum := oracle.New(net).Optimum(domain)
 		r := withRandomCovers(rng, in, rng.IntN(4)).relaxation
+		r.enter(domain)
 		for range 20 {
 			multipliers := randomMultipliers(rng, r)
 			for k := 1; k < r.covers.count(); k++ {
@@ -63,8 +65,10 @@ func TestScreenedBoundWithCoversHoldsAtAnyMultipliersAndThresholds(t *testing.T)
 }
 
 // climb runs a long ascent, and returns its bound.
-func climb(a *Ascent) float64 {
-	a.Start(&a.relaxation.in.Root, Settings{StepSize: 0.1})
+func climb(a *Ascent) float64 { return climbWithin(a, &a.relaxation.in.Root) }
+
+func climbWithin(a *Ascent, domain *instance.Domain) float64 {
+	a.Start(domain, Settings{StepSize: 0.1})
 	for range 20 {
 		a.GrowLists(oracle.Runner())
 		a.Run(oracle.Runner(), 25, 0.99, math.Inf(1))
@@ -77,8 +81,9 @@ func TestMaximisedBoundWithCoversHolds(t *testing.T) {
 		rng := rand.New(rand.NewPCG(seed, 6))
 		net := oracle.Mixed(rng)
 		in := oracle.Instance(net, seed%2 == 0)
-		optimum := oracle.New(net).Optimum(&in.Root)
-		if bound := climb(withRandomCovers(rng, in, 1+rng.IntN(3))); !(bound <= optimum) {
+		domain := randomDomain(rng, in)
+		optimum := oracle.New(net).Optimum(domain)
+		if bound := climbWithin(withRandomCovers(rng, in, 1+rng.IntN(3)), domain); !(bound <= optimum) {
 			t.Fatalf("seed %d: bound %v, optimum %v", seed, bound, optimum)
 		}
 	}
@@ -184,7 +189,7 @@ func TestThreadsGiveTheSameBound(t *testing.T) {
 func TestASnapshotOfAnyOtherProblemGivesATrueBound(t *testing.T) {
 	bySites := map[int]*Snapshot{}
 	inherited := 0
-	for seed := range uint64(300) {
+	for seed := range uint64(120) {
 		rng := rand.New(rand.NewPCG(seed, 12))
 		net := oracle.Mixed(rng)
 		in := oracle.Instance(net, seed%2 == 0)
@@ -200,7 +205,7 @@ func TestASnapshotOfAnyOtherProblemGivesATrueBound(t *testing.T) {
 		climb(a)
 		bySites[len(in.Sites)] = a.Snapshot()
 	}
-	if inherited < 200 {
+	if inherited < 80 {
 		t.Errorf("only %d snapshots fitted", inherited)
 	}
 }

@@ -23,12 +23,13 @@ const (
 //
 // A client gets its cell's multipliers. Its assignment multiplier is then shifted by how much dearer it is to serve
 // than the rest of its cell, under the aggregate's fractional solution.
-func (a *Ascent) Lift(runner par.Runner, coarse *Ascent, cells Cells) bool {
-	r, from := a.relaxation, coarse.Snapshot()
+func (a *Ascent) Lift(runner par.Runner, coarse *Snapshot, cells Cells) bool {
+	r, from := a.relaxation, *coarse
+	from.Sites = slices.Clone(coarse.Sites)
 	for i := range from.Sites {
 		from.Sites[i].Spread = liftedSpread * from.MeanMargin
 	}
-	a.takeOver(from, cells.Of, cells)
+	a.takeOver(&from, cells.Of, cells)
 	a.GrowLists(runner)
 	if runner.Stopped() {
 		return false

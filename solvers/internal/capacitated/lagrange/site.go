@@ -46,6 +46,9 @@ func (r *relaxation) solveSite(i int32, rowMultipliers []float64, kind knapsackK
 	fixedCostFactor := 1 + price.FixedCost
 	first, last := max(1, r.domain.Lo[i]), r.domain.Hi[i]
 	listed := r.covers.listsSizes(r.in, i)
+	if listed {
+		fill(r.covers.values[r.covers.firstOption[i]+1:r.covers.firstOption[i+1]], math.Inf(1)) // unless in the domain
+	}
 	if module, modular := site.Sizes.Module(); modular && first < last && !listed {
 		// With continuous knapsacks the value is convex in the number of copies, so the best is
 		// next to the load of the items that pay for their share of a copy.

@@ -39,6 +39,8 @@ const (
 	// A guide that is an aggregate gets cyclesPerGuide cover stages. Each adds partitionsPerCycle.
 	cyclesPerGuide     = 2
 	partitionsPerCycle = 2
+	// cyclesBeforeTree gives the real instance all its partitions.
+	cyclesBeforeTree = 3
 	// mostGuidePairs limits a guide's groups times the sites, since its covers may take a byte for each such pair.
 	mostGuidePairs = 200_000_000
 	// stepsPerHint is the number of steps between two hints, which are given in the last half of a cover stage.
@@ -133,7 +135,7 @@ func (l *boundLane) start(first *guide) {
 	l.newAscent()
 	l.ascent.Start(&l.in.Root, lagrange.Settings{})
 	l.record.RaiseBound(l.ascent.Bound())
-	if first.isAggregate() && !l.runner.Stopped() && l.lift(first) {
+	if first.isAggregate() && !l.runner.Stopped() && l.lift(first.ascent.Snapshot(), first.cells) {
 		l.opening = l.liftedStageFor(first, firstLiftWork)
 		l.evaluate()
 	}
@@ -169,15 +171,25 @@ func (l *boundLane) run(p pause) {
 	groups := max(boundGroups*groupsFor(l.in), leastBoundGroups*l.in.Thresholds.LeastGroups)
 	for ; shrinks(l.in, groups); groups *= guideGrowth {
 		cycles := cyclesPerGuide
+		if !l.coversHelp {
+			cycles = 1
+		}
 		if guideGrowth*groups*len(l.in.Sites) > mostGuidePairs {
 			cycles = math.MaxInt
 		}
 		if !l.ascendOnAggregate(groups, cycles) {
 			return
 		}
+		if l.mayGainByBranching() && !l.branchOnGuide(l.guide) {
+			return
+		}
 	}
 	l.newAscent()
-	l.cycle(l.in, l.ascent, math.MaxInt, l.publishAndProceed, func(int64) bool { return true })
+	cycles := 0
+	l.cycle(l.in, l.ascent, math.MaxInt, l.publishAndProceed, func(int64) bool {
+		cycles++
+		return cycles != cyclesBeforeTree || !l.mayGainByBranching() || l.branchOnInstance()
+	})
 }
 
 // mayGainByCovers reports whether some site can fill up, and covers are valid.
@@ -193,14 +205,15 @@ func (l *boundLane) ascendOnAggregate(groups, cycles int) bool {
 	g := newAggregate(l.ownRunner(), l.in, groups)
 	l.guide = g
 	return l.cycle(g.in, g.ascent, cycles, l.proceed, func(work int64) bool {
-		return l.lift(g) && ascend(l.ownRunner, l.in, l.ascent, l.liftedStageFor(g, work), l.publishAndProceed)
+		return l.lift(g.ascent.Snapshot(), g.cells) &&
+			ascend(l.ownRunner, l.in, l.ascent, l.liftedStageFor(g, work), l.publishAndProceed)
 	})
 }
 
 // lift starts a new ascent on the real instance from the multipliers of a guide. It reports false if time ran out.
-func (l *boundLane) lift(g *guide) bool {
+func (l *boundLane) lift(coarse *lagrange.Snapshot, cells lagrange.Cells) bool {
 	l.newAscent()
-	return l.ascent.Lift(l.ownRunner(), g.ascent, g.cells)
+	return l.ascent.Lift(l.ownRunner(), coarse, cells)
 }
 
 // liftedStageFor returns a stage of about some work on the real instance, judging by the steps of a guide.
@@ -238,10 +251,10 @@ func (l *boundLane) cycle(
 		if !ascend(l.ownRunner, in, a, next, hintAndProceed) {
 			return false
 		}
+		l.coversHelp = l.coversHelp && a.Bound() > plainBound
 		if !finish(a.Work() - before) {
 			return false
 		}
-		l.coversHelp = l.coversHelp && a.Bound() > plainBound
 		next.steps *= 2
 	}
 	return true

@@ -1,6 +1,7 @@
 package multilevel
 
 import (
+	"cmp"
 	"math"
 
 	"siteplan/solvers/internal/capacitated/instance"
@@ -87,6 +88,13 @@ type stage struct {
 	first, last float64
 	// rescales fits the step scales to the multipliers on the way, which suits a start that is far off.
 	rescales bool
+	// domain is nil for all plans.
+	domain *instance.Domain
+}
+
+func (s stage) within(domain *instance.Domain) stage {
+	s.domain = domain
+	return s
 }
 
 // Lists grow, and scales are fitted, after these numbers of steps.
@@ -100,7 +108,7 @@ const (
 func ascend(runner func() par.Runner, in *instance.Instance, a *lagrange.Ascent, s stage, proceed func() bool) bool {
 	a.SetThreads(runner().Threads)
 	a.GrowLists(runner())
-	a.Start(&in.Root, lagrange.Settings{StepSize: s.first})
+	a.Start(cmp.Or(s.domain, &in.Root), lagrange.Settings{StepSize: s.first})
 	decay := math.Pow(s.last/s.first, 1/float64(max(1, s.steps)))
 	for step := 0; proceed(); step++ {
 		if step == s.steps {
