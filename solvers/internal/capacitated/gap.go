@@ -10,8 +10,8 @@ const (
 	// A solve with a time limit and a gap above wideGap is patient: it needs patience times the usual work to count as
 	// stalled, which is some minutes. A sparse one tries its tree only after treePatience times that work.
 	wideGap      = 0.005
-	patience     = 32
-	treePatience = 8
+	patience     = 48
+	treePatience = 32
 	// Below narrowGap, what is left is for the tree to close rather than for covers and annealing.
 	narrowGap = 0.003
 
