@@ -39,11 +39,9 @@ func (s *solver) warmStart() model.Warm {
 	in := s.in
 	kept := &index{instance: in, sitePrices: s.searcher.Incumbent().SitePrices}
 	warm := model.Warm{Multipliers: slices.Repeat([]float32{float32(math.NaN())}, len(in.Net.Demands)), Index: kept}
-	if s.method != nil && (s.ascent == nil || s.method.Bound() > s.ascent.Bound()) {
+	warm.State = s.medianState
+	if warm.State == nil && s.method != nil && (s.ascent == nil || s.method.Bound() > s.ascent.Bound()) {
 		warm.State = s.method.State()
-	}
-	if s.medianState != nil {
-		warm.State = s.medianState
 	}
 	if s.ascent != nil {
 		kept.multipliers = s.ascent.Save()

@@ -40,10 +40,7 @@ func withRandomCovers(rng *rand.Rand, in *instance.Instance, layers int) *Ascent
 func TestScreenedBoundWithCoversHoldsAtAnyMultipliersAndThresholds(t *testing.T) {
 	for seed := range uint64(400) {
 		rng := rand.New(rand.NewPCG(seed, 5))
-		net := oracle.Mixed(rng)
-		in := oracle.Instance(net, seed%2 == 0)
-		domain := randomDomain(rng, in)
-		optimum := oracle.New(net).Optimum(domain)
+		in, domain, optimum := randomSubproblem(rng, seed%2 == 0)
 		r := withRandomCovers(rng, in, rng.IntN(4)).relaxation
 		r.enter(domain)
 		for range 20 {
@@ -79,10 +76,7 @@ func climbWithin(a *Ascent, domain *instance.Domain) float64 {
 func TestMaximisedBoundWithCoversHolds(t *testing.T) {
 	for seed := range uint64(300) {
 		rng := rand.New(rand.NewPCG(seed, 6))
-		net := oracle.Mixed(rng)
-		in := oracle.Instance(net, seed%2 == 0)
-		domain := randomDomain(rng, in)
-		optimum := oracle.New(net).Optimum(domain)
+		in, domain, optimum := randomSubproblem(rng, seed%2 == 0)
 		if bound := climbWithin(withRandomCovers(rng, in, 1+rng.IntN(3)), domain); !(bound <= optimum) {
 			t.Fatalf("seed %d: bound %v, optimum %v", seed, bound, optimum)
 		}

@@ -39,13 +39,18 @@ func randomDomain(rng *rand.Rand, in *instance.Instance) *instance.Domain {
 	return &d
 }
 
+// randomSubproblem returns an instance with a mix of rules, a domain in it, and the optimum of that.
+func randomSubproblem(rng *rand.Rand, dense bool) (*instance.Instance, *instance.Domain, float64) {
+	net := oracle.Mixed(rng)
+	in := oracle.Instance(net, dense)
+	domain := randomDomain(rng, in)
+	return in, domain, oracle.New(net).Optimum(domain)
+}
+
 func TestBoundHoldsAtAnyMultipliers(t *testing.T) {
 	for seed := range uint64(300) {
 		rng := rand.New(rand.NewPCG(seed, 1))
-		net := oracle.Mixed(rng)
-		in := oracle.Instance(net, seed%2 == 0)
-		domain := randomDomain(rng, in)
-		optimum := oracle.New(net).Optimum(domain)
+		in, domain, optimum := randomSubproblem(rng, seed%2 == 0)
 		r := newRelaxation(in)
 		r.binary = in.AllSingleSourced
 		r.enter(domain)

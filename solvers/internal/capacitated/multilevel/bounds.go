@@ -59,10 +59,10 @@ var partitionShapes = []lagrange.PartitionShape{
 
 // boundLane raises the bound.
 type boundLane struct {
-	runner  par.Runner
-	threads int
-	in      *instance.Instance
-	record  Record
+	// runner has the threads that Method gives the lane, which may change between two steps.
+	runner par.Runner
+	in     *instance.Instance
+	record Record
 	// hints receives sizes that a relaxation selected.
 	hints *atomic.Pointer[[]int32]
 
@@ -93,14 +93,8 @@ func (l *boundLane) work() int64 {
 	return work
 }
 
-// ownRunner returns the runner with the threads that the lane has just now.
-func (l *boundLane) ownRunner() par.Runner {
-	runner := l.runner
-	if l.threads > 0 {
-		runner.Threads = l.threads
-	}
-	return runner
-}
+// ownRunner lets a long ascent follow a change of threads.
+func (l *boundLane) ownRunner() par.Runner { return l.runner }
 
 func (l *boundLane) newAscent() {
 	if l.ascent != nil {
@@ -202,7 +196,7 @@ func (l *boundLane) ascendOnAggregate(groups, cycles int) bool {
 	if l.guide != nil {
 		l.pastWork += l.guide.ascent.Work()
 	}
-	g := newAggregate(l.ownRunner(), l.in, groups)
+	g := newAggregate(l.runner, l.in, groups)
 	l.guide = g
 	return l.cycle(g.in, g.ascent, cycles, l.proceed, func(work int64) bool {
 		return l.lift(g.ascent.Snapshot(), g.cells) &&
@@ -213,7 +207,7 @@ func (l *boundLane) ascendOnAggregate(groups, cycles int) bool {
 // lift starts a new ascent on the real instance from the multipliers of a guide. It reports false if time ran out.
 func (l *boundLane) lift(coarse *lagrange.Snapshot, cells lagrange.Cells) bool {
 	l.newAscent()
-	return l.ascent.Lift(l.ownRunner(), coarse, cells)
+	return l.ascent.Lift(l.runner, coarse, cells)
 }
 
 // liftedStageFor returns a stage of about some work on the real instance, judging by the steps of a guide.
@@ -229,7 +223,7 @@ func (l *boundLane) liftedStageFor(g *guide, work int64) stage {
 func (l *boundLane) cycle(
 	in *instance.Instance, a *lagrange.Ascent, cycles int, proceed func() bool, finish func(work int64) bool,
 ) bool {
-	a.Guess(l.ownRunner())
+	a.Guess(l.runner)
 	if !ascend(l.ownRunner, in, a, relaxStage, proceed) {
 		return false
 	}

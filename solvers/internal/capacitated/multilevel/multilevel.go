@@ -40,7 +40,6 @@ type Method struct {
 	runner par.Runner
 	in     *instance.Instance
 	record Record
-	seed   uint64
 
 	plans  *planLane
 	bounds *boundLane
@@ -56,7 +55,6 @@ func New(runner par.Runner, in *instance.Instance, record Record, seed uint64) *
 		runner: runner,
 		in:     in,
 		record: record,
-		seed:   seed,
 		plans:  newPlanLane(runner, in, record, hints, seed),
 		bounds: &boundLane{runner: runner, in: in, record: record, hints: hints, bestBound: math.Inf(-1)},
 	}
@@ -76,7 +74,7 @@ func (m *Method) Resume(warm *Warm) bool {
 // Start gives the record a first plan and a first bound, and reports whether it found the plan. It works past the
 // deadline for that, in about linear time. If keepsCurrent, it tries the current plan first.
 func (m *Method) Start(keepsCurrent bool) bool {
-	m.plans.threads = m.runner.Threads
+	m.plans.runner.Threads = m.runner.Threads
 	g := m.plans.openGuide(groupsFor(m.in))
 	if keepsCurrent {
 		m.plans.repairCurrentOnGuide()
@@ -96,8 +94,8 @@ func (m *Method) Start(keepsCurrent bool) bool {
 
 // shareThreads gives each lane half of the threads, and at least one.
 func (m *Method) shareThreads() {
-	m.plans.threads = max(1, m.runner.Threads/2)
-	m.bounds.threads = max(1, m.runner.Threads-m.plans.threads)
+	m.plans.runner.Threads = max(1, m.runner.Threads/2)
+	m.bounds.runner.Threads = max(1, m.runner.Threads-m.plans.runner.Threads)
 }
 
 // Run runs the lanes for about some work. The record must have a plan.
@@ -110,7 +108,7 @@ func (m *Method) Run(work int64) {
 	threads, lanes := m.runner.Threads, m.lanes
 	m.shareThreads()
 	if lanes[1].ended || (m.plans.settled && m.turns%(restingSlices+1) != 0) {
-		lanes, m.bounds.threads = lanes[:1], threads
+		lanes, m.bounds.runner.Threads = lanes[:1], threads
 	}
 	runLanes(lanes, threads, work, m.record.Finished)
 }

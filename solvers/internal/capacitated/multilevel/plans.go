@@ -39,12 +39,12 @@ const (
 
 // planLane improves the plan.
 type planLane struct {
-	runner  par.Runner
-	threads int
-	in      *instance.Instance
-	record  Record
-	hints   *atomic.Pointer[[]int32]
-	rng     *rand.Rand
+	// runner has the threads that Method gives the lane, which may change between two steps.
+	runner par.Runner
+	in     *instance.Instance
+	record Record
+	hints  *atomic.Pointer[[]int32]
+	rng    *rand.Rand
 
 	// fine finds plans for the instance, and coarse for the guide.
 	fine, coarse solver
@@ -88,18 +88,10 @@ func newPlanLane(
 
 func (l *planLane) work() int64 { return l.pastWork + l.fine.work() + l.coarse.work() + l.team.Work() }
 
-func (l *planLane) ownRunner() par.Runner {
-	runner := l.runner
-	if l.threads > 0 {
-		runner.Threads = l.threads
-	}
-	return runner
-}
-
 // openGuide moves to a guide of about some groups, and solves its relaxation. The guide is never the real instance,
 // whose neighbour lists the bound lane may be growing.
 func (l *planLane) openGuide(groups int) *guide {
-	runner := l.ownRunner()
+	runner := l.runner
 	l.pastWork += l.coarse.work() + l.team.Work()
 	l.team = nil
 	if shrinks(l.in, groups) {
@@ -122,7 +114,7 @@ func (l *planLane) openGuide(groups int) *guide {
 
 // roundGuide rounds the guide's relaxation, and returns sizes with their prices, or nil.
 func (l *planLane) roundGuide() (sizes []int32, prices []float64) {
-	l.coarse.searcher.FirstPlan(l.ownRunner().Untimed(), l.relaxed)
+	l.coarse.searcher.FirstPlan(l.runner.Untimed(), l.relaxed)
 	if rounded := l.coarse.searcher.Incumbent(); rounded != nil {
 		return l.mend(rounded)
 	}
@@ -131,14 +123,14 @@ func (l *planLane) roundGuide() (sizes []int32, prices []float64) {
 
 // refineFirst makes the first plan from a guide's sizes.
 func (l *planLane) refineFirst(sizes []int32, prices []float64) {
-	runner := l.ownRunner().Untimed()
+	runner := l.runner.Untimed()
 	l.timed(func() { l.fine.searcher.MakeRoom(runner, l.fine.searcher.Try(runner, sizes, prices), l.relaxed) })
 }
 
 // mend descends from a rounding while it is far above the guide's bound, and there is time. It returns the sizes and
 // prices that it reaches.
 func (l *planLane) mend(rounded *instance.Plan) (sizes []int32, prices []float64) {
-	bound, runner := l.guide.ascent.Bound(), l.ownRunner()
+	bound, runner := l.guide.ascent.Bound(), l.runner
 	goodEnough := bound + poorRounding*math.Abs(bound)
 	if rounded.Cost <= goodEnough || !rounded.Optimal || runner.Stopped() {
 		return rounded.Sizes, rounded.SitePrices
@@ -153,7 +145,7 @@ func (l *planLane) mend(rounded *instance.Plan) (sizes []int32, prices []float64
 
 // repairCurrentOnGuide repairs the current plan with prices that the guide gives it.
 func (l *planLane) repairCurrentOnGuide() {
-	runner := l.ownRunner().Untimed()
+	runner := l.runner.Untimed()
 	l.coarse.searcher.RepairCurrent(runner, l.in.Net.CurrentLoads(), l.relaxed, l.relaxed.SitePrices())
 	if repaired := l.coarse.searcher.Incumbent(); repaired != nil {
 		l.timed(func() { l.fine.searcher.TryAsCurrent(runner, repaired.Sizes, repaired.SitePrices) })
@@ -163,7 +155,7 @@ func (l *planLane) repairCurrentOnGuide() {
 // repairCurrent tries the current plan, without a guide.
 func (l *planLane) repairCurrent(relaxed *instance.Fractional, prices []float64) {
 	if sizes, ok := l.fine.searcher.CurrentSizes(l.in.Net.CurrentLoads(), relaxed); ok && l.in.Covers(sizes) {
-		l.timed(func() { l.fine.searcher.TryAsCurrent(l.ownRunner().Untimed(), sizes, prices) })
+		l.timed(func() { l.fine.searcher.TryAsCurrent(l.runner.Untimed(), sizes, prices) })
 	}
 }
 
@@ -190,24 +182,24 @@ func (l *planLane) run(pause pause) {
 // reports true.
 func (l *planLane) anneal(pause pause, last bool) bool {
 	followed := l.record.Incumbent()
-	start := l.coarse.searcher.Try(l.ownRunner(), followed.Sizes, followed.SitePrices)
+	start := l.coarse.searcher.Try(l.runner, followed.Sizes, followed.SitePrices)
 	if start.Violation > 0 {
 		start = l.coarse.searcher.Incumbent()
 	}
 	if start == nil || !start.Optimal {
 		return !last && pause(l.work())
 	}
-	l.team = relocate.NewTeam(l.ownRunner(), l.guide.in, l.relaxed, start, l.rng)
+	l.team = relocate.NewTeam(l.runner, l.guide.in, l.relaxed, start, l.rng)
 	l.refinedCost = l.team.Cost()
 	patience := max(leastFruitless, fruitlessPerSite*l.in.OpenCount(start.Sizes))
 	for round, lastSaving := 1, 0; pause(l.work()); round++ {
-		runner := l.ownRunner()
+		runner := l.runner
 		if l.hasUnrefinedSaving() {
 			// The last refinement must begin while there is still time for it.
 			runner = runner.ReserveAll(time.Duration(refinementReserve * float64(l.refinementTime)))
 			if runner.Stopped() || l.work() > l.refinedAt+refinementInterval*l.refinementWork {
 				l.refine()
-				runner = l.ownRunner()
+				runner = l.runner
 			}
 		}
 		if incumbent := l.record.Incumbent(); incumbent != followed && incumbent != l.fine.searcher.Incumbent() {
@@ -238,5 +230,5 @@ func (l *planLane) hasUnrefinedSaving() bool {
 func (l *planLane) refine() {
 	l.refinedCost = l.team.Cost()
 	l.fine.searcher.Adopt(l.record.Incumbent())
-	l.timed(func() { l.fine.searcher.Try(l.ownRunner(), l.team.Sizes(), l.team.SitePrices()) })
+	l.timed(func() { l.fine.searcher.Try(l.runner, l.team.Sizes(), l.team.SitePrices()) })
 }
