@@ -115,7 +115,7 @@ func (a *app) importFiles(ctx context.Context, request planner.Import) error {
 		case info.Size() > planner.MostImportBytes:
 			return badInput("%s is larger than the limit of %d GB", f.Name, planner.MostImportBytes>>30)
 		}
-		f.Data = file
+		f.Data, f.Folder = file, os.DirFS(filepath.Dir(f.Name))
 	}
 	bar, staging := a.progress(-1, "reading"), false
 	request.Progress = func(done, total int) {

@@ -4,6 +4,7 @@ package ingest
 import (
 	"context"
 	"io"
+	"io/fs"
 	"maps"
 	"slices"
 	"strings"
@@ -49,6 +50,8 @@ type File struct {
 	Table string
 	Name  string
 	Data  io.Reader
+	// Folder, if set, holds the files beside this one. A shapefile needs it, unless it is zipped.
+	Folder fs.FS
 }
 
 // Result says what an import did.

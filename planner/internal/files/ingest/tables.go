@@ -32,7 +32,14 @@ func (j *job) readTables(ctx context.Context) error {
 	for _, file := range j.Files {
 		sheets, err := sheet.Read(ctx, file.Data, sheet.Options{
 			Encoding: j.Encoding, Header: tabular.HeaderScore(options),
-			Choose: func(names []string) ([]string, error) {
+			Name: filepath.Base(file.Name), Folder: file.Folder,
+			Choose: func(parts []sheet.Part) ([]string, error) {
+				var names []string
+				for _, p := range parts {
+					if !p.Hidden {
+						names = append(names, p.Name)
+					}
+				}
 				chosen, err := j.chooseSheets(file, names)
 				return slices.Sorted(maps.Keys(chosen)), err
 			},

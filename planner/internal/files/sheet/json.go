@@ -67,7 +67,7 @@ func (r *jsonReader) array(name string) error {
 func (r *jsonReader) table(name string) (*Sheet, error) {
 	s, err := r.newSheet(name)
 	if err == nil {
-		s.Keys, r.columns[s] = []string{}, map[string]int{}
+		s.JSON, s.Keys, r.columns[s] = true, []string{}, map[string]int{}
 	}
 	return s, err
 }
@@ -145,6 +145,7 @@ func (r *jsonReader) row(s *Sheet, row object) (err error) {
 			return err
 		}
 		if s.Len == 0 {
+			s.JSON = false
 			s.Geo, s.Keys, r.columns[s] = true, []string{"lon", "lat"}, map[string]int{"lon": 0, "lat": 1}
 		}
 	}

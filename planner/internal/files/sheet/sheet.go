@@ -9,6 +9,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"io"
+	"io/fs"
 	"iter"
 	"os"
 	"slices"
@@ -44,6 +45,7 @@ const (
 	Exact   // a JSON string
 	Number  // a number in the form that programs write
 	Literal // a JSON boolean, object or array
+	Failed  // a spreadsheet's error, such as #N/A, or a formula whose value is not known
 )
 
 // Cell is one value.
@@ -65,13 +67,29 @@ type Row struct {
 type Sheet struct {
 	Name string // of the worksheet or JSON key; "" if the file has no parts
 	Len  int
-	// Keys are the names of JSON's columns. Other sheets have theirs in some row.
+	// Keys are the names of the columns, in a format that keeps them apart from the rows.
+	// Other sheets have theirs in some row.
 	Keys []string
-	// Geo is set for GeoJSON, whose first two keys are the coordinates.
+	// JSON is set for plain JSON objects. A program wrote their keys, so an unknown one may be a mistake.
+	JSON bool
+	// Geo is set for the features of a map, whose first two keys are the coordinates: lon and lat, or x and y.
 	Geo bool
+	// Projection names the coordinate system of x and y, if the file says which it is.
+	Projection string
+	// Serial is the key that holds the format's own id of a feature, which is often just its number.
+	Serial string
+	// Routed is set for a router's reply, which has a row for each pair. The keys "source" and "destination"
+	// are positions in the request, from 0. "duration" and "distance" are blank where there is no route.
+	// The keys "source_lon", "source_lat", "destination_lon" and "destination_lat" may follow.
+	Routed bool
+	// Units gives the unit of a key, where the format fixes it: "seconds", "metres", "km" or "miles".
+	Units map[string]string
 	// Separator is that of a text file, and Legacy says some of it was not UTF-8.
 	Separator byte
 	Legacy    bool
+	// Notes say how the sheet was read. Doubts are the guesses that could change a plan.
+	// Neither names the file.
+	Notes, Doubts []string
 
 	file   *os.File
 	out    *bufio.Writer
@@ -83,8 +101,17 @@ type Options struct {
 	Encoding string // "" to detect it
 	// Header scores a row as a header. It helps to find the separator.
 	Header func([]Cell) int
-	// Choose picks the worksheets to read from those there are.
-	Choose func(names []string) ([]string, error)
+	// Choose picks the parts to read, by name, in a file whose parts can be read singly.
+	Choose func(parts []Part) ([]string, error)
+	// Name is the file's name in Folder, where the other files of a shapefile are. Folder may be nil.
+	Name   string
+	Folder fs.FS
+}
+
+// Part is a worksheet, a layer or a member of an archive that has something in it.
+type Part struct {
+	Name   string
+	Hidden bool
 }
 
 // Read reads a file of any of the formats, which it tells by content. Close the

@@ -36,13 +36,13 @@ func (b *book) readWorkbook(r io.Reader) (err error) {
 		return invalid("this is not a readable XLSX workbook: %v", err)
 	}
 	defer func() { err = errors.Join(err, f.Close()) }()
-	var visible []string
+	var parts []Part
 	for _, name := range f.GetSheetList() {
-		if shown, _ := f.GetSheetVisible(name); shown && hasCells(f, name) {
-			visible = append(visible, name)
+		if shown, _ := f.GetSheetVisible(name); hasCells(f, name) {
+			parts = append(parts, Part{Name: name, Hidden: !shown})
 		}
 	}
-	names, err := b.options.Choose(visible)
+	names, err := b.options.Choose(parts)
 	for _, name := range names {
 		if err == nil {
 			err = b.readWorksheet(f, name, hasTextFormats(f))

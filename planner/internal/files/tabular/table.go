@@ -79,6 +79,9 @@ func New(s *sheet.Sheet, table schema.Table, source string, options Options) (*T
 	if s.Legacy {
 		t.note("not UTF-8, so read as Windows-1252; --encoding names another")
 	}
+	for _, note := range slices.Concat(s.Notes, s.Doubts) {
+		t.note("%s", note)
+	}
 	for _, step := range []func() error{t.findHeader, t.match, t.survey} {
 		if err := step(); err != nil {
 			return t, err
@@ -256,7 +259,7 @@ func (t *Table) checkMatch(folded []string) error {
 		for _, c := range t.Columns {
 			_, given := t.place[c.Name]
 			mistyped := !given && !isLater(c.Name) && resembles(folded[at], fold(c.Name))
-			if t.sheet.Keys != nil && !t.sheet.Geo && (t.options.Upsert || !t.hasAttrs() || mistyped) {
+			if t.sheet.JSON && (t.options.Upsert || !t.hasAttrs() || mistyped) {
 				_, err := t.Column(t.headers[at])
 				return t.fail("%v", err)
 			}
