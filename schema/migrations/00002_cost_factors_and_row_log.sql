@@ -192,3 +192,28 @@ CREATE TRIGGER supply_lanes_delete AFTER DELETE ON supply_lanes BEGIN
   INSERT INTO store_row_log (key, revision, source)
   SELECT key, revision, 'supply_lanes' FROM store_logged WHERE name = old.instance;
 END;
+
+-- The doubts of an import stay with the instance, until its table is imported again.
+
+CREATE TABLE store_import_warnings (
+  id         INTEGER PRIMARY KEY,
+  key        INTEGER NOT NULL,
+  table_name TEXT, -- NULL: it is about the instance as a whole
+  message    TEXT NOT NULL,
+  created_at TEXT NOT NULL
+) STRICT;
+
+CREATE INDEX store_import_warnings_by_instance ON store_import_warnings (key);
+
+CREATE TRIGGER store_import_warnings_delete AFTER DELETE ON store_instances BEGIN
+  DELETE FROM store_import_warnings WHERE key = old.key;
+END;
+
+CREATE VIEW import_warnings AS
+SELECT w.id, i.name AS instance, w.table_name, w.message, w.created_at
+FROM store_import_warnings w
+JOIN store_instances i ON i.key = w.key;
+
+CREATE TRIGGER import_warnings_delete INSTEAD OF DELETE ON import_warnings BEGIN
+  DELETE FROM store_import_warnings WHERE id = old.id;
+END;
