@@ -62,7 +62,7 @@ var everyRulePlan = &solvers.Solution{
 	Transfers: []solvers.Transfer{{Facility: 0, Supplier: 1, Quantity: 3}, {Facility: 2, Supplier: 1, Quantity: 2}},
 }
 
-// inputColumn is a column that users write, other than one of a key.
+// inputColumn is a column that users write, other than one of a key or adopted_plan, which has its own tests.
 type inputColumn struct {
 	table, name string
 	sqlType     string
@@ -89,7 +89,7 @@ func (f fixture) inputColumns() []inputColumn {
 		SELECT t.name, c.name, c.type, hex(coalesce(c.dflt_value, 'NULL'))
 		FROM sqlite_schema t, pragma_table_info(t.name) c
 		WHERE t.type = 'table' AND t.name NOT GLOB 'store_*' AND t.name NOT GLOB 'goose_*'
-			AND t.name NOT GLOB 'sqlite_*' AND c.pk = 0 AND c.name <> 'revision'`)
+			AND t.name NOT GLOB 'sqlite_*' AND c.pk = 0 AND c.name NOT IN ('revision', 'adopted_plan')`)
 	var columns []inputColumn
 	for row := range strings.FieldsSeq(rows) {
 		cells := strings.Split(row, ",")

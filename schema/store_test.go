@@ -211,7 +211,7 @@ func TestColumnsMatchTheMigration(t *testing.T) {
 			}
 		}
 		got := f.csv("SELECT name, type, trim(dflt_value, '''') FROM pragma_table_info('" + table.Name + "') " +
-			"WHERE cid > 0 AND name <> 'revision'")
+			"WHERE cid > 0 AND name NOT IN ('revision', 'adopted_plan')")
 		if diff := cmp.Diff(strings.Join(want, " "), strings.ReplaceAll(got, "'", "")); diff != "" {
 			t.Error(diff)
 		}

@@ -217,3 +217,151 @@ JOIN store_instances i ON i.key = w.key;
 CREATE TRIGGER import_warnings_delete INSTEAD OF DELETE ON import_warnings BEGIN
   DELETE FROM store_import_warnings WHERE id = old.id;
 END;
+
+-- A schedule of the form @every counts from an instance's last run, and before the first from this time.
+
+ALTER TABLE store_instances ADD COLUMN
+  created_at TEXT /* NULL if it was made in format 1 */;
+
+CREATE TRIGGER store_instances_insert AFTER INSERT ON store_instances BEGIN
+  UPDATE store_instances SET created_at = strftime('%Y-%m-%dT%H:%M:%fZ') WHERE key = new.key;
+END;
+
+-- The latest plan is advice. The adopted plan is the network that people really run.
+
+ALTER TABLE instances ADD COLUMN
+  adopted_plan INTEGER /* one of its own plans: change rules count against it, and it is never deleted */;
+
+CREATE TABLE store_adopted_prices (
+  -- What the last run made of the adopted sites, on the rows that it read.
+  key             INTEGER PRIMARY KEY,
+  adopted_plan    INTEGER NOT NULL,
+  revision        INTEGER NOT NULL,
+  state           TEXT NOT NULL,
+  message         TEXT,
+  total_cost      REAL,
+  objective_value REAL,
+  gap             REAL,
+  saving          REAL -- of the plan that the same run made
+) STRICT;
+
+CREATE TRIGGER store_adopted_prices_delete AFTER DELETE ON store_instances BEGIN
+  DELETE FROM store_adopted_prices WHERE key = old.key;
+END;
+
+CREATE TRIGGER instances_adopt_on_insert BEFORE INSERT ON instances WHEN new.adopted_plan IS NOT NULL BEGIN
+  SELECT RAISE(ABORT, 'instances.adopted_plan: there is no plan with that id')
+  WHERE NOT EXISTS (SELECT 1 FROM store_plans WHERE id = new.adopted_plan);
+  SELECT RAISE(ABORT, 'instances.adopted_plan: that plan belongs to another instance')
+  FROM plans p WHERE p.id = new.adopted_plan AND p.instance <> new.name;
+END;
+
+CREATE TRIGGER instances_adopt AFTER UPDATE OF adopted_plan ON instances
+WHEN new.adopted_plan IS NOT old.adopted_plan
+BEGIN
+  SELECT RAISE(ABORT, 'instances.adopted_plan: there is no plan with that id')
+  WHERE new.adopted_plan IS NOT NULL AND NOT EXISTS (SELECT 1 FROM store_plans WHERE id = new.adopted_plan);
+  SELECT RAISE(ABORT, 'instances.adopted_plan: that plan belongs to another instance')
+  FROM plans p WHERE p.id = new.adopted_plan AND p.instance NOT IN (old.name, new.name);
+
+  -- The latest plan is its own price, and saves nothing over itself.
+  DELETE FROM store_adopted_prices WHERE key IN (SELECT key FROM store_instances WHERE name IN (old.name, new.name));
+  INSERT INTO store_adopted_prices (key, adopted_plan, revision, state, total_cost, objective_value, gap, saving)
+  SELECT p.key, p.id, p.revision, 'priced', p.total_cost, p.objective_value, p.gap, 0
+  FROM store_plans p JOIN store_instances i ON i.key = p.key AND i.plan_id = p.id
+  WHERE p.id = new.adopted_plan;
+
+  -- A run is needed under change rules, and to price any plan but the latest. A run in hand will replace the latest.
+  UPDATE instances SET revision = revision + 1
+  WHERE name = new.name
+    AND (new.site_change_cost > 0 OR new.reassign_cost > 0 OR new.max_site_changes IS NOT NULL OR EXISTS (
+      SELECT 1 FROM store_plans p JOIN store_instances i ON i.key = p.key
+      WHERE p.id = new.adopted_plan
+        AND (i.plan_id <> p.id OR EXISTS (SELECT 1 FROM store_runs r WHERE r.key = i.key AND r.state = 'running'))));
+  INSERT INTO store_row_log (key, revision, source)
+  SELECT key, revision, 'instances' FROM store_logged WHERE name = new.name AND revision > new.revision;
+END;
+
+CREATE VIEW store_adoptions AS
+SELECT i.name AS instance, i.key, i.plan_id, n.revision, p.id AS adopted_plan, p.seq AS adopted_seq
+FROM instances n
+CROSS JOIN store_instances i ON i.name = n.name
+CROSS JOIN store_plans p ON p.id = n.adopted_plan AND p.key = i.key;
+
+CREATE VIEW store_pending_openings AS
+SELECT a.plan_id, a.instance, r.facility
+FROM store_adoptions a
+CROSS JOIN store_sites r ON r.key = a.key AND r.shelf = 0 AND r.first > a.adopted_seq
+WHERE NOT EXISTS (SELECT 1 FROM plan_facilities f WHERE f.plan_id = a.adopted_plan AND f.facility = r.facility);
+
+CREATE VIEW store_pending_closings AS
+SELECT a.plan_id, a.instance, f.facility
+FROM store_adoptions a
+CROSS JOIN plan_facilities f ON f.plan_id = a.adopted_plan
+WHERE NOT EXISTS (SELECT 1 FROM store_sites r WHERE r.key = a.key AND r.shelf = 0 AND r.facility = f.facility);
+
+CREATE VIEW store_pending_gains AS
+-- The pairs that the latest plan has and the adopted one lacks. Only a row written since can be one.
+SELECT a.plan_id, a.instance, a.key, a.adopted_plan, r.demand, r.facility
+FROM store_adoptions a
+CROSS JOIN store_assignments r ON r.key = a.key AND r.shelf = 0 AND r.first > a.adopted_seq
+WHERE NOT EXISTS (
+  SELECT 1 FROM assignments o WHERE o.plan_id = a.adopted_plan AND o.demand = r.demand AND o.facility = r.facility);
+
+CREATE VIEW store_pending_losses AS
+-- The reverse. Only a row that has left shelf 0 can be one.
+SELECT a.plan_id, a.instance, a.key, a.adopted_plan, o.demand, o.facility
+FROM store_adoptions a
+CROSS JOIN store_shelves s ON s.plan_id = a.adopted_plan AND s.shelf <> 0
+CROSS JOIN store_assignments o ON o.key = s.key AND o.shelf = s.shelf AND s.seq BETWEEN o.first AND o.last
+WHERE NOT EXISTS (
+  SELECT 1 FROM store_assignments r
+  WHERE r.key = a.key AND r.shelf = 0 AND r.demand = o.demand AND r.facility = o.facility);
+
+CREATE VIEW pending_changes AS
+-- As plan_changes, from the adopted plan to the latest one, which plan_id names.
+SELECT plan_id, instance, 'opened' AS change, facility, NULL AS demand, NULL AS from_facility
+FROM store_pending_openings
+UNION ALL
+SELECT plan_id, instance, 'closed', facility, NULL, NULL FROM store_pending_closings
+UNION ALL
+-- From one site to another.
+SELECT g.plan_id, g.instance, 'moved', g.facility, g.demand, l.facility
+FROM store_pending_gains g
+CROSS JOIN store_pending_losses l ON l.instance = g.instance AND l.demand = g.demand
+UNION ALL
+-- To a site, for a demand that is no longer short, or that has lost no site.
+SELECT g.plan_id, g.instance, 'moved', g.facility, g.demand, NULL
+FROM store_pending_gains g
+WHERE CASE
+  WHEN EXISTS (SELECT 1 FROM unserved u WHERE u.plan_id = g.adopted_plan AND u.demand = g.demand)
+   AND NOT EXISTS (SELECT 1 FROM store_unserved u WHERE u.key = g.key AND u.shelf = 0 AND u.demand = g.demand) THEN 1
+  WHEN EXISTS (SELECT 1 FROM store_pending_losses l WHERE l.instance = g.instance AND l.demand = g.demand) THEN 0
+  ELSE EXISTS (SELECT 1 FROM assignments o WHERE o.plan_id = g.adopted_plan AND o.demand = g.demand)
+    OR EXISTS (SELECT 1 FROM unserved u WHERE u.plan_id = g.adopted_plan AND u.demand = g.demand) END
+UNION ALL
+-- From a site, for a demand that has become short, or that has gained no site.
+SELECT l.plan_id, l.instance, 'moved', NULL, l.demand, l.facility
+FROM store_pending_losses l
+WHERE CASE
+  WHEN EXISTS (SELECT 1 FROM store_unserved u WHERE u.key = l.key AND u.shelf = 0 AND u.demand = l.demand)
+   AND NOT EXISTS (SELECT 1 FROM unserved u WHERE u.plan_id = l.adopted_plan AND u.demand = l.demand) THEN 1
+  WHEN EXISTS (SELECT 1 FROM store_pending_gains g WHERE g.instance = l.instance AND g.demand = l.demand) THEN 0
+  ELSE EXISTS (SELECT 1 FROM store_assignments r WHERE r.key = l.key AND r.shelf = 0 AND r.demand = l.demand)
+    OR EXISTS (SELECT 1 FROM store_unserved u WHERE u.key = l.key AND u.shelf = 0 AND u.demand = l.demand) END;
+
+CREATE VIEW pending_savings AS
+-- For each instance with an adopted plan, what the latest plan saves over keeping the adopted sites.
+SELECT a.plan_id, a.instance, a.adopted_plan,
+       (SELECT count(*) FROM store_pending_openings c WHERE c.instance = a.instance) AS opened,
+       (SELECT count(*) FROM store_pending_closings c WHERE c.instance = a.instance) AS closed,
+       coalesce(v.state, 'unknown') AS state, -- priced, infeasible (they cannot serve the demand) or unknown
+       v.message,
+       v.total_cost AS adopted_total_cost, -- of the adopted sites on the rows of the last run
+       v.objective_value AS adopted_objective_value,
+       v.gap AS adopted_gap,
+       CASE WHEN v.revision = p.revision THEN v.saving END AS saving, -- in the objective, so after change costs
+       v.revision IS NOT a.revision AS stale
+FROM store_adoptions a
+CROSS JOIN store_plans p ON p.id = a.plan_id
+LEFT JOIN store_adopted_prices v ON v.key = a.key AND v.adopted_plan = a.adopted_plan;
