@@ -181,7 +181,7 @@ func TestAnExplanationRefusesAnUndeclaredFeatureByName(t *testing.T) {
 
 	support := explain.Supported()
 	support.Exact = support.Exact.Without(feature.Penalty)
-	x, err := solvers.ExplainWithSupport(t.Context(), support, p, s)
+	x, err := solvers.ExplainWith(t.Context(), support, explain.LinearEffort(p), p, s)
 	refusal, refused := errors.AsType[*solvers.UnsupportedError](err)
 	const want = `a plan with penalty (demand "d00001") cannot be explained`
 	if x != nil || !refused || refusal.Reason != want {
@@ -189,7 +189,7 @@ func TestAnExplanationRefusesAnUndeclaredFeatureByName(t *testing.T) {
 	}
 
 	support.Estimated |= feature.Penalty
-	x, err = solvers.ExplainWithSupport(t.Context(), support, p, s)
+	x, err = solvers.ExplainWith(t.Context(), support, explain.LinearEffort(p), p, s)
 	if err != nil || !x.Estimate {
 		t.Errorf("got %+v and the error %v, want an estimate", x, err)
 	}

@@ -120,7 +120,7 @@ type Explanation = explain.Explanation
 
 // Explain returns what closing, opening or swapping each site would add to the cost of a
 // solution, and each demand's next-best site. The error is an *UnsupportedError that names a
-// rule under which it cannot price them, or that of ctx.
+// rule under which it cannot price them, or that of ctx. It takes time about in proportion to the rows.
 func Explain(ctx context.Context, p *Problem, s *Solution) (*Explanation, error) {
 	return new(Explainer).Explain(ctx, p, s)
 }
@@ -131,17 +131,17 @@ type Explainer struct{ memory explain.Memory }
 
 // Explain is the function Explain. It keeps its arguments and its result, which must not be changed.
 func (e *Explainer) Explain(ctx context.Context, p *Problem, s *Solution) (*Explanation, error) {
-	return e.explainWithSupport(ctx, explain.Supported(), p, s)
+	return e.explainWith(ctx, explain.Supported(), explain.LinearEffort(p), p, s)
 }
 
-func (e *Explainer) explainWithSupport(
-	ctx context.Context, support explain.Support, p *Problem, s *Solution,
+func (e *Explainer) explainWith(
+	ctx context.Context, support explain.Support, effort explain.Effort, p *Problem, s *Solution,
 ) (*Explanation, error) {
 	if err := distance.CheckRange(p); err != nil {
 		return nil, err
 	}
 	const everyCore, noTimeLimit = 0, 0
-	explanation, err := explain.Plan(par.NewRunner(ctx, everyCore, noTimeLimit), support, p, s, &e.memory)
+	explanation, err := explain.Plan(par.NewRunner(ctx, everyCore, noTimeLimit), support, effort, p, s, &e.memory)
 	if ctx.Err() != nil {
 		return nil, ctx.Err()
 	}

@@ -130,6 +130,8 @@ type cellScan struct {
 	// inRange is a stack with a list of places in the batch for each node on the way down.
 	inRange []int32
 	packed  []kernel.Target
+	// scanned, unless it is nil, collects the cells that any target has reached.
+	scanned map[*siteCell]bool
 }
 
 type scannedTarget struct {
@@ -226,6 +228,9 @@ func (s *cellScan) visit(at int32, targets []int32) {
 }
 
 func (s *cellScan) scanCell(cell *siteCell, targets []int32) {
+	if s.scanned != nil {
+		s.scanned[cell] = true
+	}
 	scale := 1 / s.cells.series.ChordUnit
 	s.packed = s.packed[:0]
 	for _, k := range targets {

@@ -90,6 +90,10 @@ type Finder interface {
 	Within(target *Target, limit float64) (arcs []Arc, floor float64)
 	// Kth returns a target's k-th cheapest arc, or false if it has fewer.
 	Kth(target *Target, k int) (Arc, bool)
+	// Cheapest returns up to k of a target's cheapest arcs, in no order and valid until the next call.
+	Cheapest(target *Target, k int) []Arc
+	// Breadth returns at least the number of arcs that Within would, in far less time where they are many.
+	Breadth(target *Target, limit float64) int
 }
 
 // Finders returns a finder for each of some threads.

@@ -143,6 +143,11 @@ func (f *geometricFinder) Kth(target *Target, k int) (Arc, bool) {
 	return f.listed.cheapest.last()
 }
 
+func (f *geometricFinder) Cheapest(target *Target, k int) []Arc {
+	f.Kth(target, k)
+	return f.listed.cheapest.heap
+}
+
 // visit offers the sites under a node that could be among the cheapest, nearer half first.
 func (f *geometricFinder) visit(target *Target, child geo.Child) {
 	tree, cheapest := &f.index.tree, &f.listed.cheapest

@@ -69,3 +69,8 @@ func (f *listedFinder) Kth(target *Target, k int) (Arc, bool) {
 	}
 	return f.cheapest.last()
 }
+
+func (f *listedFinder) Cheapest(target *Target, k int) []Arc {
+	f.Kth(target, k)
+	return f.cheapest.heap
+}

@@ -1,51 +1,97 @@
 package explain
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
 	"siteplan/solvers/internal/distance"
+	"siteplan/solvers/internal/geo"
 	"siteplan/solvers/internal/model"
 	"siteplan/solvers/internal/par"
 )
 
-// demandsPerCheck is the number of demands that a thread prices between looks at the clock.
-const demandsPerCheck = 1024
+// rowsPerCheck is the number of demands or moves that a thread searches for between looks at the clock.
+const rowsPerCheck = 256
 
-// sumOverDemands returns the totals over some demands, and the next-best site of each that is
-// served. Both are incomplete if the runner is stopped.
-func sumOverDemands(runner par.Runner, plan *pricedPlan, demands []int32) (*totals, []NextBest) {
-	threads := min(runner.Threads, 1+len(demands)/demandsPerCheck)
-	open, closed := plan.costs.Index(plan.open), plan.costs.Index(plan.closed)
-	order := plan.orderBySite(demands)
+// move is a flow that a closed site could take, or a demand that is not served, whose site is then model.None.
+type move struct {
+	demand, site int32
+	quantity     float64
+	// cost is what a unit costs now, and alternative what it would if its site closed.
+	cost, alternative float64
+	// work is that of pricing it at the closed sites, by estimators if it is vectorised.
+	work       float32
+	vectorised bool
+}
+
+func (m *move) loss() tally { return lossOfMoving(m.quantity, m.cost, m.alternative) }
+
+// survey is what the open sites say of some demands. It is incomplete if the runner was stopped.
+type survey struct {
+	plan *pricedPlan
+	// total lacks the gains and avoided losses until sumMoves has added them.
+	total *totals
+	// nextBest has a row for each demand that is served, in order.
+	nextBest []NextBest
+	// moves are in order of site, and those of one site in spatial order.
+	moves []move
+	// estimator is nil unless moves may be vectorised. It takes quantities as multiples of unit.
+	estimator *distance.Estimator
+	unit      float64
+}
+
+// surveyDemands finds the alternative of each of some demands.
+func surveyDemands(runner par.Runner, plan *pricedPlan, demands []int32) *survey {
+	place := func(at int32) model.Point { return plan.problem.Demands[demands[at]].At }
+	order := geo.Order(len(demands), place, cmp.Compare[int32])
 	nextBest := slices.Repeat([]NextBest{{Demand: model.None}}, len(demands))
+	threads := min(runner.Threads, 1+len(demands)/rowsPerCheck)
 	pricers := make([]*demandPricer, threads)
 	// Each thread has a fixed range of demands, so that the sums are the same every time.
 	par.Each(threads, func(thread int) {
-		total := newTotals(len(plan.open))
-		pricer := &demandPricer{
-			plan:   plan,
-			open:   open.NewFinder(),
-			closed: closed.NewFinder(),
-			run:    newSiteRun(plan, closed, total),
-			totals: total,
-		}
-		pricers[thread] = pricer
-		for k, at := range order[thread*len(order)/threads : (thread+1)*len(order)/threads] {
-			if k%demandsPerCheck == 0 && runner.Stopped() {
+		own := order[thread*len(order)/threads : (thread+1)*len(order)/threads]
+		pricers[thread] = newDemandPricer(plan, len(own))
+		for k, at := range own {
+			if k%rowsPerCheck == 0 && runner.Stopped() {
 				return
 			}
 			if j := demands[at]; plan.problem.Demands[j].Quantity > 0 {
-				nextBest[at] = pricer.price(j)
+				nextBest[at] = pricers[thread].price(j)
 			}
 		}
-		pricer.run.finish()
 	})
 	total := pricers[0].totals
 	for _, pricer := range pricers[1:] {
 		total.add(1, pricer.totals)
 	}
-	return total, slices.DeleteFunc(nextBest, func(n NextBest) bool { return n.Demand == model.None })
+	return &survey{
+		plan:     plan,
+		total:    total,
+		nextBest: slices.DeleteFunc(nextBest, func(n NextBest) bool { return n.Demand == model.None }),
+		moves:    movesBySite(pricers, len(plan.open)),
+	}
+}
+
+// movesBySite joins the pricers' moves by a counting sort, which keeps the order of those of one site.
+func movesBySite(pricers []*demandPricer, sites int) []move {
+	next := make([]int, sites+2) // where the next move of each site goes, from model.None on
+	for _, pricer := range pricers {
+		for k := range pricer.moves {
+			next[pricer.moves[k].site+2]++
+		}
+	}
+	for b := 1; b < len(next); b++ {
+		next[b] += next[b-1]
+	}
+	sorted := make([]move, next[sites+1])
+	for _, pricer := range pricers {
+		for _, m := range pricer.moves {
+			sorted[next[m.site+1]] = m
+			next[m.site+1]++
+		}
+	}
+	return sorted
 }
 
 // demandPricer is one thread's finders and results.
@@ -54,12 +100,25 @@ type demandPricer struct {
 	open, closed distance.Finder
 	// target is the demand being priced. It is kept here so that it needs no allocation.
 	target distance.Target
+	// lastServed holds, for each site, the last demand that it served, plus 1.
+	lastServed []int32
 
-	run    *siteRun
 	totals *totals
+	moves  []move
 }
 
-// price adds what one demand stands to gain or lose. It returns the demand's next-best site, in which
+func newDemandPricer(plan *pricedPlan, demands int) *demandPricer {
+	return &demandPricer{
+		plan:       plan,
+		open:       plan.openSites.NewFinder(),
+		closed:     plan.closedSites.NewFinder(),
+		lastServed: make([]int32, len(plan.open)),
+		totals:     newTotals(len(plan.open)),
+		moves:      make([]move, 0, demands),
+	}
+}
+
+// price adds what one demand stands to lose, and lists its moves. It returns the demand's next-best site, in which
 // Demand is model.None if it is not served.
 func (p *demandPricer) price(demand int32) NextBest {
 	d := &p.plan.problem.Demands[demand]
@@ -68,51 +127,38 @@ func (p *demandPricer) price(demand int32) NextBest {
 
 	nextSite, nextCost := p.cheapestUnused(demand, flows)
 	unservedCost := p.plan.unservedCost(d)
-	alternative, alternativeCost := nextSite, nextCost
+	alternative := nextSite
 	if unservedCost < nextCost {
-		alternative, alternativeCost = model.None, unservedCost
+		alternative = model.None
 	}
-
-	t := p.totals
+	m := move{demand: demand, alternative: min(nextCost, unservedCost)}
+	m.work = p.plan.searchWork(p.closed.Breadth(&p.target, m.alternative))
 	if len(flows) == 0 {
-		for _, arc := range p.closedUpTo(alternativeCost) {
-			t.addGain(arc.Site(), d.Quantity*(unservedCost-arc.Cost()))
-		}
+		m.site, m.quantity, m.cost = model.None, d.Quantity, unservedCost
+		p.list(m)
 		return NextBest{Demand: model.None}
 	}
-	p.run.begin(flows[0].Facility)
-	extra := math.Inf(1)
-	var cheaperClosed []distance.Arc
+
+	t, extra := p.totals, math.Inf(1)
 	for _, flow := range flows {
-		site := flow.Facility
-		cost := p.plan.costs.Pair(site, demand).Cost
-		extra = min(extra, nextCost-cost)
-		if site == d.PinnedTo {
-			t.loss[site] = t.loss[site].plus(1, tally{flows: 1, stranded: 1})
+		m.site, m.quantity, m.cost = flow.Facility, flow.Quantity, p.plan.costs.Pair(flow.Facility, demand).Cost
+		extra = min(extra, nextCost-m.cost)
+		if m.site == d.PinnedTo {
+			t.loss[m.site] = t.loss[m.site].plus(1, tally{flows: 1, stranded: 1})
 			continue
 		}
-		t.loss[site] = t.loss[site].plus(1, lossOfMoving(flow.Quantity, cost, alternativeCost))
-		t.takenOver.add(replacement{from: site, to: alternative}, 1, termOf(flow.Quantity))
-		if p.run.estimate(&p.target, flow, cost, alternativeCost) {
-			continue
-		}
-		if cheaperClosed == nil {
-			cheaperClosed = p.closedUpTo(alternativeCost)
-		}
-		for _, arc := range cheaperClosed {
-			t.addGain(arc.Site(), flow.Quantity*(cost-arc.Cost()))
-			avoided := lossOfMoving(flow.Quantity, max(cost, arc.Cost()), alternativeCost)
-			p.run.avoid(replacement{from: site, to: arc.Site()}, avoided)
-		}
+		t.loss[m.site] = t.loss[m.site].plus(1, m.loss())
+		t.takenOver.add(replacement{from: m.site, to: alternative}, 1, termOf(m.quantity))
+		p.list(m)
 	}
 	return NextBest{Demand: demand, Facility: nextSite, Extra: extra}
 }
 
-// closedUpTo returns the closed sites that cost the demand no more than its alternative. No dearer one
-// can add to a gain or avoid a loss.
-func (p *demandPricer) closedUpTo(alternativeCost float64) []distance.Arc {
-	arcs, _ := p.closed.Within(&p.target, alternativeCost)
-	return arcs
+// list keeps a move, unless it costs nothing either way, so that no site could do better.
+func (p *demandPricer) list(m move) {
+	if m.cost > 0 || m.alternative > 0 {
+		p.moves = append(p.moves, m)
+	}
 }
 
 // cheapestUnused returns the cheapest open site that a demand could use and does not, with its
@@ -122,10 +168,12 @@ func (p *demandPricer) cheapestUnused(demand int32, flows []model.Flow) (best in
 	if p.plan.problem.Demands[demand].PinnedTo != model.None {
 		return best, least
 	}
-	arcs, _ := p.open.Within(&p.target, distance.KthCost(p.open, &p.target, len(flows)+1))
-	for _, arc := range arcs {
+	for _, flow := range flows {
+		p.lastServed[flow.Facility] = demand + 1
+	}
+	for _, arc := range p.open.Cheapest(&p.target, len(flows)+1) {
 		site := arc.Site()
-		if slices.ContainsFunc(flows, func(f model.Flow) bool { return f.Facility == site }) {
+		if p.lastServed[site] == demand+1 {
 			continue
 		}
 		if cost := p.plan.costs.Pair(site, demand).Cost; cost < least {

@@ -11,9 +11,16 @@
 //
 // Without limits on load, redundancy or levels, that is exactly what the change would cost.
 // With them it is an estimate. It looks at total cost, and for profit at revenue too, but not
-// at change costs or at the constraint rows. Each demand takes time in proportion to the number
-// of sites that are cheaper than its alternative. Where those are hundreds, vector instructions price them.
-// Elsewhere the sums are kept, and for the next plan only the demands that differ are taken out and put in.
+// at change costs or at the constraint rows.
+//
+// The losses take one search for each demand (demands.go). Gains and avoided losses have a term for each flow and
+// each closed site that is cheaper than its alternative (run.go), and those pairs may be quadratic in the rows.
+// So they are counted first, and summed by the first of three methods that stays within a linear Effort (method.go):
+//
+//  1. One pair at a time. The sums are kept, and for the next plan only the demands that differ are taken out
+//     and put in (memory.go).
+//  2. With vector instructions, in single precision, for the flows that allow it.
+//  3. The same for a stratified sample of the flows (sample.go). The explanation is then Approximate.
 package explain
 
 import (
@@ -24,13 +31,20 @@ import (
 	"siteplan/solvers/internal/par"
 )
 
+// mostThreads limits the memory, since each thread has sums for every site. It also leaves cores to the next run.
+const mostThreads = 4
+
 // ErrStopped reports that the runner was stopped before the explanation was complete.
 var ErrStopped = errors.New("the explanation was stopped")
 
 // Explanation holds the alternatives to a plan. An added cost of +Inf means that the
 // change would leave a demand that must be served with no site.
 type Explanation struct {
-	Estimate  bool
+	// Estimate says that a figure may differ from what the change would cost.
+	Estimate bool
+	// Approximate says that one cause is the size of the problem. It affects only the figures of closed sites.
+	Approximate bool
+
 	Sites     []Site     // each level-1 site that is open or could be, in order
 	Takeovers []Takeover // in order of From, then To
 	NextBest  []NextBest // for each demand that is served, in order
@@ -64,21 +78,24 @@ type NextBest struct {
 // *model.UnsupportedError that names it. If the runner is stopped first, it is ErrStopped.
 // It brings the memory up to date.
 func Plan(
-	runner par.Runner, support Support, p *model.Problem, s *model.Solution, memory *Memory,
+	runner par.Runner, support Support, effort Effort, p *model.Problem, s *model.Solution, memory *Memory,
 ) (*Explanation, error) {
 	usage := feature.Of(p)
 	if err := support.check(usage); err != nil {
 		return nil, err
 	}
-	memory.moveTo(runner, newPricedPlan(p, s))
+	runner.Threads = min(runner.Threads, mostThreads)
+	memory.moveTo(runner, effort, newPricedPlan(p, s))
 	if runner.Stopped() {
 		*memory = Memory{}
 		return nil, ErrStopped
 	}
+	approximate := memory.total.approximate()
 	return &Explanation{
-		Estimate:  usage.Used.Has(support.Estimated),
-		Sites:     priceSites(memory.plan, memory.total),
-		Takeovers: memory.total.listTakeovers(),
-		NextBest:  memory.nextBest,
+		Estimate:    approximate || usage.Used.Has(support.Estimated),
+		Approximate: approximate,
+		Sites:       priceSites(memory.plan, memory.total),
+		Takeovers:   memory.total.listTakeovers(),
+		NextBest:    memory.nextBest,
 	}, nil
 }

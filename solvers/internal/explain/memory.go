@@ -15,27 +15,48 @@ type Memory struct {
 }
 
 // moveTo replaces the sums by those of another plan. They are incomplete if the runner is stopped.
-func (m *Memory) moveTo(runner par.Runner, plan *pricedPlan) {
+func (m *Memory) moveTo(runner par.Runner, effort Effort, plan *pricedPlan) {
 	earlier := *m
 	*m = Memory{} // so that a panic leaves no half-changed sums
-	// An estimator rounds the sum of a batch, from which no demand can be taken out exactly.
-	if earlier.plan != nil && plan.hasSitesOf(earlier.plan) && !plan.suitsEstimators() {
-		origins, added, removed := plan.since(earlier.plan)
-		if len(added)+len(removed) < len(origins) {
-			out, _ := sumOverDemands(runner, earlier.plan, removed)
-			in, fresh := sumOverDemands(runner, plan, added)
-			earlier.total.add(-1, out)
-			earlier.total.add(1, in)
-			*m = Memory{plan: plan, total: earlier.total, nextBest: mergeNextBest(earlier.nextBest, fresh, origins)}
+	if earlier.plan != nil && earlier.total.reversible() && plan.hasSitesOf(earlier.plan) {
+		plan.siteIndexes = earlier.plan.siteIndexes
+		if earlier.amend(runner, effort, plan) {
+			*m = earlier
 			return
 		}
+	} else {
+		plan.index()
 	}
 	all := make([]int32, len(plan.problem.Demands))
 	for j := range all {
 		all[j] = int32(j)
 	}
-	total, nextBest := sumOverDemands(runner, plan, all)
-	*m = Memory{plan: plan, total: total, nextBest: nextBest}
+	s := surveyDemands(runner, plan, all)
+	s.chooseMethod(runner, effort)
+	s.sumMoves(runner, effort)
+	*m = Memory{plan: plan, total: s.total, nextBest: s.nextBest}
+}
+
+// amend moves to a plan with the same sites, by way of the demands that differ. It reports false if those
+// are too many, and then leaves the memory as it is.
+func (m *Memory) amend(runner par.Runner, effort Effort, plan *pricedPlan) bool {
+	origins, added, removed := plan.since(m.plan)
+	if len(added)+len(removed) >= len(origins) {
+		return false
+	}
+	out, in := surveyDemands(runner, m.plan, removed), surveyDemands(runner, plan, added)
+	if workOf(out.moves)+workOf(in.moves) > effort.Work {
+		return false
+	}
+	out.sumMoves(runner, effort)
+	in.sumMoves(runner, effort)
+	if !out.total.reversible() || !in.total.reversible() {
+		return false
+	}
+	m.total.add(-1, out.total)
+	m.total.add(1, in.total)
+	m.plan, m.nextBest = plan, mergeNextBest(m.nextBest, in.nextBest, origins)
+	return true
 }
 
 // hasSitesOf reports whether an unchanged demand adds the same to the sums of two plans.

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"siteplan/solvers/internal/distance"
+	"siteplan/solvers/internal/geo"
 	"siteplan/solvers/internal/model"
 )
 
@@ -17,9 +18,17 @@ type pricedPlan struct {
 	fixed   []float64
 	// open and closed mark the sites of level 1 that are open, and those that could be.
 	open, closed []bool
+	siteIndexes
 
 	flows     []model.Flow
 	flowStart []int32
+}
+
+// siteIndexes are a plan's sites, prepared for searches. They serve any plan that has the same sites.
+type siteIndexes struct {
+	openSites, closedSites distance.Index
+	// place gives each site's place in spatial order. Sums that are kept in that order stay in the processor's cache.
+	place []int32
 }
 
 func newPricedPlan(p *model.Problem, s *model.Solution) *pricedPlan {
@@ -56,6 +65,16 @@ func newPricedPlan(p *model.Problem, s *model.Solution) *pricedPlan {
 	return plan
 }
 
+// index makes the siteIndexes.
+func (p *pricedPlan) index() {
+	p.openSites, p.closedSites = p.costs.Index(p.open), p.costs.Index(p.closed)
+	p.place = make([]int32, len(p.open))
+	at := func(site int32) model.Point { return p.problem.Facilities[site].At }
+	for place, site := range geo.Order(len(p.open), at, cmp.Compare[int32]) {
+		p.place[site] = int32(place)
+	}
+}
+
 func cheapestSize(f *model.Facility) model.Size {
 	if len(f.Sizes) == 0 {
 		return model.Size{FixedCost: f.FixedCost, UnitCost: f.UnitCost}
@@ -72,30 +91,6 @@ func builtSize(f *model.Facility, opening model.Opening) model.Size {
 
 func (p *pricedPlan) flowsOf(demand int32) []model.Flow {
 	return p.flows[p.flowStart[demand]:p.flowStart[demand+1]]
-}
-
-// orderBySite returns the places in a list of demands, in order of the site of their first flow, by a
-// counting sort. Those without a flow come first.
-func (p *pricedPlan) orderBySite(demands []int32) []int32 {
-	bucket := func(at int32) int32 {
-		if flows := p.flowsOf(demands[at]); len(flows) > 0 {
-			return flows[0].Facility + 1
-		}
-		return 0
-	}
-	order := make([]int32, len(demands))
-	next := make([]int32, len(p.open)+2)
-	for j := range int32(len(order)) {
-		next[bucket(j)+1]++
-	}
-	for b := 1; b < len(next); b++ {
-		next[b] += next[b-1]
-	}
-	for j := range int32(len(order)) {
-		order[next[bucket(j)]] = j
-		next[bucket(j)]++
-	}
-	return order
 }
 
 // unservedCost returns what a unit of a demand costs if it is not served, which may be +Inf.

@@ -1,106 +1,161 @@
 package explain
 
 import (
+	"math"
+
 	"siteplan/solvers/internal/distance"
 	"siteplan/solvers/internal/model"
+	"siteplan/solvers/internal/par"
 )
 
-// estimatedClosedPerOpen is the number of closed sites for each open one from which estimators are
-// faster than searches. They price whole cells of sites, and so do not pay for a demand that has few near.
-const estimatedClosedPerOpen = 100
+// workPerCheck is the work between looks at the clock, which is about a millisecond.
+const workPerCheck = 1e6
 
-// siteRun sums what the closed sites do for a run of demands that have the same open site. Within a run,
-// the avoided losses need only an array, and reach the map of the totals once at its end.
-type siteRun struct {
-	totals *totals
-	site   int32
-	// avoided is indexed by closed site. touched lists every site at which it is not zero.
-	avoided []tally
-	touched []int32
-	// belowCost and belowAlternative sum what flows would save against those two. Both may be nil.
-	belowCost, belowAlternative *distance.Estimator
-	// hasEstimates says that they hold something.
-	hasEstimates bool
+// sumMoves adds the gains and the avoided losses of the moves to the total.
+func (s *survey) sumMoves(runner par.Runner, effort Effort) {
+	parts := splitByWork(s.moves, runner.Threads)
+	sums := make([]*totals, len(parts))
+	// Each thread has a fixed range of moves, so that the sums are the same every time.
+	par.Each(len(parts), func(thread int) {
+		r := newSiteRun(s, effort.Swaps/len(parts))
+		sums[thread] = r.totals
+		var unchecked float32
+		for k := range parts[thread] {
+			m := &parts[thread][k]
+			if unchecked += m.work; unchecked > workPerCheck {
+				if unchecked = 0; runner.Stopped() {
+					return
+				}
+			}
+			r.add(m)
+		}
+		r.finish()
+	})
+	s.total.avoided, sums[0].avoided = sums[0].avoided, nil // which saves copying the largest part
+	for _, sum := range sums {
+		s.total.add(1, sum)
+	}
 }
 
-func newSiteRun(plan *pricedPlan, closed distance.Index, total *totals) *siteRun {
-	r := &siteRun{totals: total, site: model.None, avoided: make([]tally, len(plan.open))}
-	if plan.suitsEstimators() {
-		r.belowCost, r.belowAlternative = distance.NewEstimator(closed), distance.NewEstimator(closed)
+// splitByWork cuts moves into at least one and at most some parts, of about equal work.
+func splitByWork(moves []move, most int) (parts [][]move) {
+	share := max(workPerCheck, workOf(moves)/float64(most))
+	first, work := 0, 0.0
+	for k := range moves {
+		if work >= share && len(parts) < most-1 {
+			parts, first, work = append(parts, moves[first:k]), k, 0
+		}
+		work += float64(moves[k].work)
+	}
+	return append(parts, moves[first:])
+}
+
+// siteRun sums what the closed sites do for a run of moves that have the same open site. Within a run,
+// the sums need only an array, and reach the totals once at its end.
+type siteRun struct {
+	*survey
+	closed distance.Finder
+	// target is the demand being priced. It is kept here so that it needs no allocation.
+	target distance.Target
+
+	totals *totals
+	// mostSwaps limits the entries of totals.avoided.
+	mostSwaps int
+
+	site int32
+	// sums is in the spatial order of the closed sites. touched lists every site at which it is not zero.
+	sums    []siteSums
+	touched []int32
+	// belowCost and belowAlternative sum what moves would save against those two. Both may be nil.
+	belowCost, belowAlternative *distance.Estimator
+}
+
+// siteSums are a closed site's gain, and the loss that it avoids if it replaces the site of a run.
+type siteSums struct{ gain, avoided tally }
+
+func newSiteRun(s *survey, mostSwaps int) *siteRun {
+	sites := len(s.plan.open)
+	r := &siteRun{
+		survey:    s,
+		closed:    s.plan.closedSites.NewFinder(),
+		totals:    newTotals(sites),
+		mostSwaps: mostSwaps,
+		site:      model.None,
+		sums:      make([]siteSums, sites),
+	}
+	if s.estimator != nil {
+		r.belowCost, r.belowAlternative = s.estimator.Another(), s.estimator.Another()
 	}
 	return r
 }
 
-func (p *pricedPlan) suitsEstimators() bool {
-	return count(p.closed) >= estimatedClosedPerOpen*count(p.open)
-}
-
-func count(marks []bool) (marked int) {
-	for _, mark := range marks {
-		if mark {
-			marked++
-		}
-	}
-	return marked
-}
-
-// begin starts the run of a site, unless that is under way.
-func (r *siteRun) begin(site int32) {
-	if site != r.site {
+// add prices a move at the closed sites that cost no more than its alternative. No dearer one can add to a gain or
+// avoid a loss.
+func (r *siteRun) add(m *move) {
+	if m.site != r.site {
 		r.finish()
-		r.site = site
+		r.site = m.site
 	}
-}
-
-// avoid adds to the loss that a swap avoids. The swap may close any site.
-func (r *siteRun) avoid(swap replacement, avoided tally) {
-	if swap.from != r.site {
-		r.totals.avoided.add(swap, 1, avoided)
+	r.target = r.plan.costs.Target(m.demand)
+	if m.vectorised {
+		r.belowCost.Add(&r.target, m.quantity/r.unit, m.cost)
+		r.belowAlternative.Add(&r.target, m.quantity/r.unit, m.alternative)
+		r.totals.rounded = true
 		return
 	}
-	if r.avoided[swap.to].flows == 0 {
-		r.touched = append(r.touched, swap.to)
+	// This is lossOfMoving, with its test taken out of the loop.
+	stranded, finiteAlternative := math.IsInf(m.alternative, 1), m.alternative
+	if stranded {
+		finiteAlternative = 0
 	}
-	r.avoided[swap.to] = r.avoided[swap.to].plus(1, avoided)
+	arcs, _ := r.closed.Within(&r.target, m.alternative)
+	for _, arc := range arcs {
+		sums, offer := r.sumsOf(arc.Site()), arc.Cost()
+		if offer < m.cost {
+			sums.gain.addTerm(m.quantity * (m.cost - offer))
+			offer = m.cost
+		}
+		if stranded {
+			sums.avoided.stranded++
+		}
+		sums.avoided.addTerm(m.quantity * (finiteAlternative - offer))
+	}
 }
 
-// estimate adds the gains and avoided losses of a flow, or reports false if the estimators cannot.
-func (r *siteRun) estimate(target *distance.Target, flow model.Flow, cost, alternativeCost float64) bool {
-	suits := r.belowCost != nil && flow.Facility == r.site && cost <= alternativeCost &&
-		r.belowCost.Suits(target, flow.Quantity, cost) &&
-		r.belowAlternative.Suits(target, flow.Quantity, alternativeCost)
-	if suits {
-		r.belowCost.Add(target, flow.Quantity, cost)
-		r.belowAlternative.Add(target, flow.Quantity, alternativeCost)
-		r.hasEstimates = true
+// sumsOf returns the sums of a closed site. The caller must add a term to its avoided loss.
+func (r *siteRun) sumsOf(closed int32) *siteSums {
+	sums := &r.sums[r.plan.place[closed]]
+	if sums.avoided.flows == 0 {
+		r.touched = append(r.touched, closed)
 	}
-	return suits
+	return sums
 }
 
 // finish moves the sums of the run to the totals.
 func (r *siteRun) finish() {
-	if r.hasEstimates {
-		r.collectEstimates()
+	if r.belowCost != nil {
+		// What a move saves against its alternative is its gain and its avoided loss together.
+		r.belowAlternative.Drain(func(closed int32, saving float64) {
+			r.sumsOf(closed).avoided.addTerm(saving * r.unit)
+		})
+		r.belowCost.Drain(func(closed int32, gain float64) {
+			sums := r.sumsOf(closed)
+			sums.gain.addTerm(gain * r.unit)
+			sums.avoided.addTerm(-gain * r.unit)
+		})
 	}
+	t := r.totals
 	for _, closed := range r.touched {
-		swap := replacement{from: r.site, to: closed}
-		r.totals.avoided.add(swap, 1, r.avoided[closed])
-		r.avoided[closed] = tally{}
+		sums := r.sumsOf(closed)
+		t.gain[closed] = t.gain[closed].plus(1, sums.gain)
+		switch {
+		case r.site == model.None: // a demand that is not served has nothing to lose
+		case len(t.avoided) < r.mostSwaps:
+			t.avoided[replacement{from: r.site, to: closed}] = sums.avoided
+		default:
+			t.crowded = true
+		}
+		*sums = siteSums{}
 	}
 	r.touched = r.touched[:0]
-}
-
-// collectEstimates empties the estimators. What a flow saves against its alternative is its gain and its
-// avoided loss together.
-func (r *siteRun) collectEstimates() {
-	gains, savings := r.belowCost.Sums(), r.belowAlternative.Sums()
-	for closed, saving := range savings {
-		if saving > 0 {
-			r.totals.gain[closed] = r.totals.gain[closed].plus(1, termOf(gains[closed]))
-			r.avoid(replacement{from: r.site, to: int32(closed)}, termOf(saving-gains[closed]))
-		}
-	}
-	clear(gains)
-	clear(savings)
-	r.hasEstimates = false
 }

@@ -1,47 +1,54 @@
 package explain
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
 	"siteplan/solvers/internal/model"
 )
 
-// priceSites turns the totals into the figures for each site. A closed site's partner is either
-// an open one whose loss it lowers, or else the one that is cheapest to close.
+// priceSites turns the totals into the figures for each site. A closed site's partner is either an open one
+// whose loss it changes, or else the cheapest to close of the others.
 func priceSites(plan *pricedPlan, total *totals) []Site {
-	// closing returns what it adds to close a site in a swap. A required site is never swapped out.
-	closing := func(site int32, avoided tally) float64 {
-		if plan.problem.Facilities[site].Status == model.Required {
-			return math.Inf(1)
-		}
-		return total.loss[site].plus(-1, avoided).value() - plan.fixed[site]
-	}
-
 	sites := make([]Site, len(plan.open))
-	cheapestToClose, leastClosing := int32(model.None), math.Inf(1)
+	var partners []int32
 	for i := range int32(len(sites)) {
 		sites[i] = Site{Facility: i, Open: plan.open[i], Swap: math.Inf(1), Partner: model.None}
-		if !plan.open[i] {
+		if plan.open[i] {
+			sites[i].Flip = total.loss[i].value() - plan.fixed[i]
+			partners = append(partners, i)
+		} else {
+			sites[i].Flip = plan.fixed[i] - total.gain[i].value()
+		}
+	}
+	required := func(i int32) bool { return plan.problem.Facilities[i].Status == model.Required }
+	partners = slices.DeleteFunc(partners, required)
+	slices.SortStableFunc(partners, func(a, b int32) int { return cmp.Compare(sites[a].Flip, sites[b].Flip) })
+
+	for i := range int32(len(sites)) {
+		if !plan.closed[i] {
 			continue
 		}
-		sites[i].Flip = total.loss[i].value() - plan.fixed[i]
-		if cost := closing(i, tally{}); cost < leastClosing {
-			cheapestToClose, leastClosing = i, cost
+		for _, partner := range partners {
+			if _, changed := total.avoided[replacement{from: partner, to: i}]; !changed {
+				sites[i].offerSwap(partner, sites[partner].Flip)
+				break
+			}
 		}
 	}
-	for i, closed := range plan.closed {
-		if closed {
-			site := &sites[i]
-			site.Flip = plan.fixed[i] - total.gain[i].value()
-			site.Swap, site.Partner = site.Flip+leastClosing, cheapestToClose
-		}
-	}
-	for _, swap := range total.avoided.inOrder() {
-		site := &sites[swap.to]
-		if cost := site.Flip + closing(swap.from, total.avoided[swap]); cost < site.Swap {
-			site.Swap, site.Partner = cost, swap.from
+	for swap, avoided := range total.avoided {
+		if !required(swap.from) {
+			sites[swap.to].offerSwap(swap.from, total.remainingLoss(swap.from, avoided).value()-plan.fixed[swap.from])
 		}
 	}
 	return slices.DeleteFunc(sites, func(s Site) bool { return !s.Open && !plan.closed[s.Facility] })
+}
+
+// offerSwap gives a closed site a partner, if what closing that adds makes the best swap so far. Ties go to the
+// first site, so that the order of the offers does not matter.
+func (s *Site) offerSwap(partner int32, closing float64) {
+	if cost := s.Flip + closing; cost < s.Swap || (cost == s.Swap && partner < s.Partner) {
+		s.Swap, s.Partner = cost, partner
+	}
 }

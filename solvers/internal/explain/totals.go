@@ -32,6 +32,11 @@ type tally struct {
 // termOf returns the tally of one flow.
 func termOf(amount float64) tally { return tally{amount: sum{high: amount}, flows: 1} }
 
+func (t *tally) addTerm(amount float64) {
+	t.amount.add(amount)
+	t.flows++
+}
+
 // lossOfMoving returns the loss when a quantity goes from one cost per unit to another, which
 // may be +Inf.
 func lossOfMoving(quantity, from, to float64) tally {
@@ -92,17 +97,29 @@ type totals struct {
 	avoided    tallies
 	// takenOver is the quantity that would go to each open site, or unserved, if another closed.
 	takenOver tallies
+
+	// rounded says that some terms were summed in single precision, and crowded that avoided had no room for some.
+	rounded, crowded bool
+	// sampledLoss is nil unless gain and avoided are sums over a sample. It is then loss over the same sample.
+	sampledLoss []tally
+}
+
+func (t *totals) approximate() bool { return t.crowded || t.sampledLoss != nil }
+
+// reversible reports whether the terms of a demand can be taken out again.
+func (t *totals) reversible() bool { return !t.rounded && !t.approximate() }
+
+// remainingLoss returns the loss of closing a site in a swap that avoids some of it. Both parts are from the same
+// flows, so that the errors of a sample cancel.
+func (t *totals) remainingLoss(site int32, avoided tally) tally {
+	if t.sampledLoss != nil {
+		return t.sampledLoss[site].plus(-1, avoided)
+	}
+	return t.loss[site].plus(-1, avoided)
 }
 
 func newTotals(sites int) *totals {
 	return &totals{gain: make([]tally, sites), loss: make([]tally, sites), avoided: tallies{}, takenOver: tallies{}}
-}
-
-// addGain adds what a flow would save if a site opened, unless that is nothing.
-func (t *totals) addGain(site int32, saving float64) {
-	if saving > 0 {
-		t.gain[site] = t.gain[site].plus(1, termOf(saving))
-	}
 }
 
 // add adds other totals times a sign, which is 1 or -1.
@@ -117,6 +134,7 @@ func (t *totals) add(sign int, other *totals) {
 	for pair, term := range other.takenOver {
 		t.takenOver.add(pair, sign, term)
 	}
+	t.rounded, t.crowded = t.rounded || other.rounded, t.crowded || other.crowded
 }
 
 func (t *totals) listTakeovers() (list []Takeover) {
