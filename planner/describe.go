@@ -13,17 +13,19 @@ import (
 
 // checkedPlan is a solution that has passed its check.
 type checkedPlan struct {
-	problem   *solvers.Problem  // without a current plan
+	problem   *solvers.Problem  // without a current or an adopted plan
 	solution  *solvers.Solution // without a warm start
 	audit     *check.Audit
 	distances *check.Distances
+	// adopted is the price of the adopted sites on the same rows, or nil.
+	adopted *price
 }
 
 // checkPlan checks a solution. The distances of an earlier plan may be nil.
 func checkPlan(p *solvers.Problem, s *solvers.Solution, earlier *check.Distances) (*checkedPlan, error) {
 	audit, distances, err := check.Again(p, s, earlier)
 	problem, solution := *p, *s
-	problem.Current, solution.Warm = nil, solvers.Warm{}
+	problem.Current, problem.Adopted, solution.Warm = nil, nil, solvers.Warm{}
 	return &checkedPlan{problem: &problem, solution: &solution, audit: audit, distances: distances}, err
 }
 
@@ -45,12 +47,9 @@ func describe(in *load.Input, parent, next *checkedPlan, onlyChanges bool) *sche
 		Revenue:        audit.Revenue,
 		ObjectiveValue: audit.Objective,
 		Bound:          audit.Bound,
+		Gap:            gapOf(audit),
 		OpenCount:      int64(len(s.Open)),
 	}}
-	if audit.Objective != audit.Bound {
-		// At an objective of zero the gap would be infinite, which JSON cannot carry.
-		plan.Gap = math.Abs(audit.Objective-audit.Bound) / math.Abs(cmp.Or(audit.Objective, audit.Bound))
-	}
 	if plan.Gap <= optimalGap {
 		plan.Status = "optimal"
 	}
@@ -72,6 +71,15 @@ func describe(in *load.Input, parent, next *checkedPlan, onlyChanges bool) *sche
 		plan.ParentID, plan.Changes = new(in.ParentID), changes(plan.Parent, &plan.Contents)
 	}
 	return plan
+}
+
+// gapOf returns the proven gap of a checked plan.
+func gapOf(audit *check.Audit) float64 {
+	if audit.Objective == audit.Bound {
+		return 0
+	}
+	// At an objective of zero the gap would be infinite, which JSON cannot carry.
+	return math.Abs(audit.Objective-audit.Bound) / math.Abs(cmp.Or(audit.Objective, audit.Bound))
 }
 
 // contents returns the rows of the plan. Unless wanted is nil, it picks the demands that get theirs.

@@ -71,9 +71,12 @@ func (p *Planner) run(
 	}
 	earlier.warm = solvers.Warm{} // An index that the solve has no use for must not outlast it.
 	target := targetOf(in, run.Options, warm != nil)
-	answer := solve(ctx, Task{run.ID, in.Problem, warm, run.Options.Algorithm, target.options})
+	adopted := newAppraisal(ctx, in, earlier.plan, target.options)
+	answer := solve(ctx, Task{run.ID, in.Problem, warm, run.Options.Algorithm, target.options, adopted.needsSolve()})
 	if answer.State != schema.Succeeded {
-		return ending(answer)
+		result := ending(answer)
+		result.Adopted = adopted.conclude(answer, nil)
+		return result
 	}
 	began, solution := time.Now(), answer.Solution
 	checked, err := checkPlan(in.Problem, solution, earlier.distances())
@@ -98,7 +101,7 @@ func (p *Planner) run(
 
 	answer.Message = strings.Join(in.Notes, "; ")
 	result := ending(answer)
-	result.Plan = plan
+	result.Plan, result.Adopted = plan, adopted.conclude(answer, checked)
 	rows := in.Remember(solution)
 	p.cache.put(in.Key, kept{
 		warm:      solvers.Warm{Index: solution.Warm.Index},

@@ -76,6 +76,9 @@ func asksForMore(in *load.Input, run schema.RunOptions) bool {
 // scenario does not take over its base's reference along with the plan.
 func settingsChecksum(instance schema.Instance) uint64 {
 	instance.Revision, instance.Schedule, instance.KeepPlans = 0, nil, nil
+	if !instance.HasChangeRules() {
+		instance.AdoptedPlan = nil
+	}
 	sum := fnv.New64a()
 	_ = json.NewEncoder(sum).Encode(instance) // The snapshot has refused any number that is not finite.
 	return sum.Sum64()

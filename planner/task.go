@@ -17,6 +17,8 @@ type Task struct {
 	Warm      *solvers.Warm // nil for a cold start
 	Algorithm string
 	Options   solvers.Options
+	// PriceAdopted asks for a second solve, with exactly the sites of Problem.Adopted, unless the plan has those.
+	PriceAdopted bool
 }
 
 // Answer is how a task ended, in the terms of the runs view. It has a Solution, not yet
@@ -26,10 +28,15 @@ type Answer struct {
 	Reason, Message string
 	Solution        *solvers.Solution
 	Seconds         float64
+	// Adopted is the answer of that second solve, if there was one.
+	Adopted *Answer
 }
 
 // Solve answers a task in this process, with the default solver or a published algorithm.
 func Solve(ctx context.Context, task Task) Answer {
+	if task.PriceAdopted {
+		return solveAndPrice(ctx, task)
+	}
 	began, answer := time.Now(), Answer{State: schema.Succeeded}
 	var err error
 	if isDefault(task.Algorithm) {

@@ -86,6 +86,8 @@ type Result struct {
 	// Key and Revision are those of the Snapshot it read, if it got that far.
 	Key, Revision int64
 	Plan          *NewPlan
+	// Adopted is nil unless the instance has an adopted plan, and the run found a plan or proved that there is none.
+	Adopted *AdoptedPrice
 	// Explain, if set, makes the plan's explanation, which was too slow to wait for.
 	Explain func(context.Context) (*Explanation, error)
 }
@@ -109,6 +111,9 @@ func (c *Claim) Finish(ctx context.Context, result Result) error {
 			if planID, err = result.Plan.insert(ctx, tx, c.key); err != nil {
 				return err
 			}
+		}
+		if err := result.Adopted.replace(ctx, tx, c.key, result.Revision); err != nil {
+			return err
 		}
 		_, err = tx.ExecContext(ctx, `UPDATE store_runs SET state = ?, stop_reason = ?, message = ?, plan_id = ?,
 			revision = coalesce(?, revision), finished_at = `+sqlNow+` WHERE id = ?`,

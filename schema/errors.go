@@ -129,6 +129,9 @@ func explain(err error) error {
 	if !ok {
 		return err
 	}
+	if failure.ExtendedCode == sqlite3.ErrConstraintTrigger && strings.HasPrefix(failure.Error(), adoptionFault) {
+		return Errorf(Invalid, "%v", failure)
+	}
 	switch failure.Code {
 	case sqlite3.ErrBusy, sqlite3.ErrLocked:
 		return Errorf(Unavailable, "the database is locked by another writer; try again")

@@ -81,6 +81,12 @@ var transferHistory = history[Transfer]{
 type position struct {
 	key, seq int64
 	oldest   int64 // the seq of the oldest plan to keep
+	adopted  int64 // the seq of the adopted plan, which is kept however old it is, or 0
+}
+
+// keeps reports whether any plan from first to last is kept.
+func (at position) keeps(first, last int64) bool {
+	return last >= at.oldest || (first <= at.adopted && at.adopted <= last)
 }
 
 // shelf is the formula of the store_shelves view.
@@ -90,15 +96,26 @@ func (h *history[T]) columns() fields[T] { return slices.Concat(h.keys, h.others
 
 // current returns the rows of the current plan.
 func (h *history[T]) current(ctx context.Context, s *Snapshot) ([]T, error) {
-	from := " FROM " + h.table + " WHERE key = ? AND shelf = 0"
+	return h.read(ctx, s, " FROM "+h.table+" WHERE key = ? AND shelf = 0", s.Key)
+}
+
+// of returns the rows of any plan.
+func (h *history[T]) of(ctx context.Context, s *Snapshot, plan int64) ([]T, error) {
+	from := " FROM store_shelves s CROSS JOIN " + h.table + ` r ON r.key = s.key AND r.shelf = s.shelf
+		WHERE s.plan_id = ? AND r.first <= s.seq AND (r.last IS NULL OR r.last >= s.seq)`
+	return h.read(ctx, s, from, plan)
+}
+
+// read returns in order the rows that a FROM clause finds, given its one parameter.
+func (h *history[T]) read(ctx context.Context, s *Snapshot, from string, parameter int64) ([]T, error) {
 	var n int
-	if err := s.conn.GetContext(ctx, &n, "SELECT count(*)"+from, s.Key); err != nil {
+	if err := s.conn.GetContext(ctx, &n, "SELECT count(*)"+from, parameter); err != nil {
 		return nil, err
 	}
 	columns := h.columns()
 	query := "SELECT " + columns.list() + from + " ORDER BY " + h.keys.list()
 	rows := make([]T, 0, n)
-	err := scanMany(ctx, s.conn, query, positional(s.Key), func(values []driver.Value) {
+	err := scanMany(ctx, s.conn, query, positional(parameter), func(values []driver.Value) {
 		rows = columns.appendRow(rows, values)
 	})
 	return rows, err
@@ -123,12 +140,12 @@ func (h *history[T]) advance(ctx context.Context, tx *sqlx.Tx, at position, old,
 		values := columns.values(row)
 		key = append([]any{at.key}, values[:len(h.keys)]...)
 		last := at.seq - 1
-		if last < at.oldest {
+		if !at.keeps(1, last) { // whatever its first plan is
 			return key, nil
 		}
 		var first int64
-		if err := find.GetContext(quick, &first, key...); err != nil {
-			return nil, err
+		if err := find.GetContext(quick, &first, key...); err != nil || !at.keeps(first, last) {
+			return key, err
 		}
 		level := bits.Len64(uint64(first ^ last))
 		return key, insert.add(ctx, append([]any{at.key, shelf(level, last), first, last}, values...)...)

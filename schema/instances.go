@@ -27,11 +27,17 @@ type Instance struct {
 	TargetGap       float64  `db:"target_gap" json:"target_gap"`
 	KeepPlans       *int64   `db:"keep_plans" json:"keep_plans"`
 	Circuity        float64  `db:"circuity" json:"circuity"`
+	AdoptedPlan     *int64   `db:"adopted_plan" json:"adopted_plan"`
 	Revision        int64    `db:"revision" json:"revision"`
 }
 
+// HasChangeRules reports whether any setting counts a plan's changes.
+func (i *Instance) HasChangeRules() bool {
+	return i.SiteChangeCost > 0 || i.ReassignCost > 0 || i.MaxSiteChanges != nil
+}
+
 // Columns are always named, since an analyst may add their own to a table.
-var selectInstances = "SELECT name, " + columnList(settings.Columns, "") + ", revision FROM instances"
+var selectInstances = "SELECT name, " + columnList(settings.Columns, "") + ", adopted_plan, revision FROM instances"
 
 // Instances returns every instance, by name.
 func (s *Store) Instances(ctx context.Context) ([]Instance, error) {

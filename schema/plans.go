@@ -159,9 +159,11 @@ func (p *NewPlan) insert(ctx context.Context, tx *sqlx.Tx, key int64) (int64, er
 		Current sql.NullInt64
 		Seq     int64
 		Keep    int64
+		Adopted int64
 	}
 	err := tx.GetContext(ctx, &state, `
-		SELECT i.plan_id AS current, 1 + coalesce(p.seq, 0) AS seq, coalesce(n.keep_plans, ?) AS keep
+		SELECT i.plan_id AS current, 1 + coalesce(p.seq, 0) AS seq, coalesce(n.keep_plans, ?) AS keep,
+			coalesce((SELECT a.seq FROM store_plans a WHERE a.id = n.adopted_plan AND a.key = i.key), 0) AS adopted
 		FROM store_instances i JOIN instances n USING (name) LEFT JOIN store_plans p ON p.id = i.plan_id
 		WHERE i.key = ?`, math.MaxInt32, key)
 	if err != nil {
@@ -186,7 +188,8 @@ func (p *NewPlan) insert(ctx context.Context, tx *sqlx.Tx, key int64) (int64, er
 	if parent == nil {
 		parent = new(Contents)
 	}
-	at := position{key: key, seq: state.Seq, oldest: max(1, state.Seq-max(1, state.Keep)+1)}
+	oldest := max(1, state.Seq-max(1, state.Keep)+1)
+	at := position{key: key, seq: state.Seq, oldest: oldest, adopted: state.Adopted}
 	for _, step := range []func() error{
 		func() error { return siteHistory.advance(ctx, tx, at, parent.Sites, p.Sites) },
 		func() error { return assignmentHistory.advance(ctx, tx, at, parent.Assignments, p.Assignments) },
@@ -234,25 +237,41 @@ func (p *NewPlan) replaceWarmState(ctx context.Context, tx *sqlx.Tx, key int64) 
 	return err
 }
 
-// prune deletes the plans before the oldest one kept, and the shelves that lie
-// wholly before it.
+// prune deletes the plans before the oldest one kept, and the shelves that lie wholly before it. It spares the
+// adopted plan, and on each level the one shelf that can have rows of it.
 func prune(ctx context.Context, tx *sqlx.Tx, at position) error {
-	deleted, err := affected(ctx, tx, "DELETE FROM store_plans WHERE key = ? AND seq < ?", at.key, at.oldest)
+	const deletePlans = "DELETE FROM store_plans WHERE key = ? AND seq < ? AND seq <> ?"
+	deleted, err := affected(ctx, tx, deletePlans, at.key, at.oldest, at.adopted)
 	if err != nil || deleted == 0 {
 		return err
 	}
 	for _, table := range []string{
 		siteHistory.table, assignmentHistory.table, shortfallHistory.table, transferHistory.table,
 	} {
-		for level := range bits.Len64(uint64(at.oldest)) {
-			_, err := tx.ExecContext(ctx, "DELETE FROM "+table+" WHERE key = ? AND shelf >= ? AND shelf < ?",
-				at.key, shelf(level, 0), shelf(level, at.oldest))
-			if err != nil {
+		deleteShelves := "DELETE FROM " + table + " WHERE key = ? AND shelf >= ? AND shelf < ?"
+		for _, r := range at.prunedShelves() {
+			if _, err := tx.ExecContext(ctx, deleteShelves, at.key, r.from, r.to); err != nil {
 				return err
 			}
 		}
 	}
 	return nil
+}
+
+// shelfRange is the shelves from one up to, but not including, another.
+type shelfRange struct{ from, to int64 }
+
+// prunedShelves returns the shelves to delete. They are ranges, so that deleting them visits no row that stays.
+func (at position) prunedShelves() (ranges []shelfRange) {
+	for level := range bits.Len64(uint64(at.oldest)) {
+		from, to := shelf(level, 0), shelf(level, at.oldest)
+		if spared := shelf(level, at.adopted); at.adopted > 0 && spared < to {
+			ranges = append(ranges, shelfRange{from: from, to: spared})
+			from = spared + 1
+		}
+		ranges = append(ranges, shelfRange{from: from, to: to})
+	}
+	return ranges
 }
 
 func nullIf[T comparable](value, absent T) any {

@@ -56,43 +56,86 @@ func (s *Store) ExecScratch(ctx context.Context, text string) (changed int64, er
 	}
 }
 
-// CopyPlan makes a copy of one instance's current plan the current, and stale, plan of
-// another, which then starts from it. It does nothing if there is none.
+// CopyPlan makes a copy of one instance's current plan the current, and stale, plan of another, which then starts
+// from it. It does nothing if there is none. If the first has an adopted plan, the other adopts a copy of that.
 func (s *Store) CopyPlan(ctx context.Context, from, to string) error {
-	copied, source := new(NewPlan), int64(0)
-	var key int64
-	err := s.Snapshot(ctx, from, func(snapshot *Snapshot) error {
-		id, contents, err := snapshot.CurrentContents(ctx)
-		if source = id; contents != nil && err == nil {
-			copied.Contents = *contents
-			copied.Plan, err = get[Plan](ctx, snapshot.conn, noPlan(id), "SELECT * FROM plans WHERE id = ?", id)
-		}
+	var copies []*NewPlan // oldest first
+	var hasAdopted bool
+	err := s.Snapshot(ctx, from, func(snapshot *Snapshot) (err error) {
+		hasAdopted = snapshot.Instance.AdoptedPlan != nil
+		copies, err = snapshot.plansToCopy(ctx)
 		return err
 	})
-	if err != nil || source == 0 {
+	if err != nil || len(copies) == 0 {
 		return err
 	}
-	err = s.Snapshot(ctx, to, func(snapshot *Snapshot) error {
-		id, parent, err := snapshot.CurrentContents(ctx)
-		if key, copied.Revision, copied.Parent, copied.ParentID = snapshot.Key, 0, parent, nil; parent != nil {
-			copied.ParentID = &id
-		}
+	var key, parentID int64
+	var parent *Contents
+	err = s.Snapshot(ctx, to, func(snapshot *Snapshot) (err error) {
+		key = snapshot.Key
+		parentID, parent, err = snapshot.CurrentContents(ctx)
 		return err
 	})
 	if err != nil {
 		return err
 	}
-	return s.write(ctx, func(tx *sqlx.Tx) error {
-		_, err := copied.insert(ctx, tx, key)
-		return err
+	return s.write(ctx, func(tx *sqlx.Tx) (err error) {
+		for k, copied := range copies {
+			copied.Revision, copied.Parent, copied.ParentID = 0, parent, nil
+			if parent != nil {
+				copied.ParentID = new(parentID)
+			}
+			parent = &copied.Contents
+			if parentID, err = copied.insert(ctx, tx, key); err != nil {
+				return err
+			}
+			if k == 0 && hasAdopted {
+				// The copy's figures are those of the other instance's rows, and so are no price of its sites.
+				const adopt = `UPDATE instances SET adopted_plan = ? WHERE name = ?;
+					DELETE FROM store_adopted_prices WHERE key = ?`
+				if _, err := tx.ExecContext(ctx, adopt, parentID, to, key); err != nil {
+					return err
+				}
+			}
+		}
+		return nil
 	})
 }
 
-// AddSweepPoint records the value of a sweep's variable in one of its runs.
+// plansToCopy returns the current plan, if there is one, after the adopted plan if that is another.
+func (s *Snapshot) plansToCopy(ctx context.Context) (plans []*NewPlan, err error) {
+	add := func(id int64, contents *Contents) error {
+		plan, err := get[Plan](ctx, s.conn, noPlan(id), "SELECT * FROM plans WHERE id = ?", id)
+		plans = append(plans, &NewPlan{Plan: plan, Contents: *contents})
+		return err
+	}
+	currentID, current, err := s.CurrentContents(ctx)
+	if err != nil || current == nil {
+		return nil, err
+	}
+	if id := s.Instance.AdoptedPlan; id != nil && *id != currentID {
+		adopted, err := s.AdoptedContents(ctx, true)
+		if err == nil {
+			err = add(*id, adopted)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	err = add(currentID, current)
+	return plans, err
+}
+
+// SweepPart is the kind of a copy of a sweep's copy, which solves some of its points.
+const SweepPart = "sweep_part"
+
+// AddSweepPoint records the value of a sweep's variable in one of its runs. The point of a SweepPart is recorded
+// under the sweep.
 func (s *Store) AddSweepPoint(ctx context.Context, run int64, variable string, value float64) error {
 	return s.write(ctx, func(tx *sqlx.Tx) error {
-		const insert = "INSERT INTO store_sweep_points SELECT key, id, ?, ? FROM store_runs WHERE id = ?"
-		_, err := tx.ExecContext(ctx, insert, variable, value, run)
+		_, err := tx.ExecContext(ctx, `INSERT INTO store_sweep_points
+			SELECT iif(i.kind = ?, i.base_key, i.key), r.id, ?, ?
+			FROM store_runs r JOIN store_instances i ON i.key = r.key WHERE r.id = ?`, SweepPart, variable, value, run)
 		return err
 	})
 }

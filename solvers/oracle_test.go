@@ -1,6 +1,7 @@
 package solvers_test
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -51,8 +52,8 @@ func pairCosts(p *solvers.Problem) [][]float64 {
 		lanes[pair{site: lane.From, demand: lane.To}] = lane
 	}
 	inCurrentPlan := map[pair]bool{}
-	if p.Current != nil {
-		for _, f := range p.Current.Flows {
+	if baseline(p) != nil {
+		for _, f := range baseline(p).Flows {
 			inCurrentPlan[pair{site: f.Facility, demand: f.Demand}] = true
 		}
 	}
@@ -71,7 +72,7 @@ func pairCosts(p *solvers.Problem) [][]float64 {
 				cost = lane.UnitCost
 			}
 			cost *= f.CostFactor.Value() * d.CostFactor.Value()
-			if p.Current != nil && p.Current.Known[j] && !inCurrentPlan[key] {
+			if baseline(p) != nil && baseline(p).Known[j] && !inCurrentPlan[key] {
 				cost += p.ReassignCost
 			}
 			pinnedElsewhere := d.PinnedTo != solvers.None && d.PinnedTo != key.site && d.Redundancy == 1
@@ -95,12 +96,12 @@ func changeCost(p *solvers.Problem, open []bool) float64 {
 		if open[i] {
 			count++
 		}
-		if p.Current != nil && open[i] != slices.Contains(p.Current.Open, int32(i)) {
+		if baseline(p) != nil && open[i] != slices.Contains(baseline(p).Open, int32(i)) {
 			changes++
 		}
 	}
-	if p.Current != nil {
-		changes += len(p.Current.Gone)
+	if baseline(p) != nil {
+		changes += len(baseline(p).Gone)
 	}
 	if count < p.MinOpen || count > p.MaxOpen || changes > p.MaxSiteChanges {
 		return inf
@@ -166,3 +167,6 @@ func bruteForce(p *solvers.Problem) float64 {
 	}
 	return best
 }
+
+// baseline returns the plan against which changes count, or nil.
+func baseline(p *solvers.Problem) *solvers.Current { return cmp.Or(p.Adopted, p.Current) }

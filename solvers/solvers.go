@@ -31,7 +31,7 @@ type (
 	Point = model.Point
 	// Factor multiplies a cost or a distance. Its zero value stands for 1, and ZeroFactor for 0.
 	Factor = model.Factor
-	// Current is the plan in force, against which changes count.
+	// Current is an earlier plan, to start from or to count changes against.
 	Current = model.Current
 	// Objective says what a plan is judged by.
 	Objective = model.Objective
@@ -105,7 +105,7 @@ func Solve(ctx context.Context, p *Problem, warm *Warm, options Options) (*Solut
 	}
 	solution, err := engines.Solve(engine.Request{
 		Runner:  par.NewRunner(ctx, options.Threads, options.TimeLimit),
-		Problem: p,
+		Problem: withStartInReach(p),
 		Warm:    warm,
 		Goal:    progress.Goal{Options: options},
 	})

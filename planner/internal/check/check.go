@@ -160,21 +160,30 @@ func (a *Audit) openSites(p *solvers.Problem, s *solvers.Solution) ([]int32, err
 	if exceeds(a.Fixed, p.Budget) {
 		return nil, fmt.Errorf("its fixed cost %v is over the budget", a.Fixed)
 	}
-	if p.Current == nil {
+	earlier := baseline(p)
+	if earlier == nil {
 		return slot, nil
 	}
 	kept := 0
-	for _, i := range p.Current.Open {
+	for _, i := range earlier.Open {
 		if slot[i] > 0 {
 			kept++
 		}
 	}
-	changes := len(s.Open) + len(p.Current.Open) + len(p.Current.Gone) - 2*kept
+	changes := len(s.Open) + len(earlier.Open) + len(earlier.Gone) - 2*kept
 	if changes > p.MaxSiteChanges {
 		return nil, fmt.Errorf("it makes %d changes, over max_site_changes", changes)
 	}
 	a.Change = float64(changes) * p.SiteChangeCost
 	return slot, nil
+}
+
+// baseline returns the plan against which changes count, or nil.
+func baseline(p *solvers.Problem) *solvers.Current {
+	if p.Adopted != nil {
+		return p.Adopted
+	}
+	return p.Current
 }
 
 // build returns the account of a facility opened in some form, with no load yet.

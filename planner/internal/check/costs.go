@@ -12,7 +12,7 @@ import (
 func UnitCosts(p *solvers.Problem, demand int) iter.Seq2[int32, Flow] {
 	return func(yield func(int32, Flow) bool) {
 		d := &p.Demands[demand]
-		lanes, flows := lanesFrom(p, demand), currentFlowsFrom(p, demand)
+		lanes, flows := lanesFrom(p, demand), baselineFlowsFrom(p, demand)
 		lanes = take(&lanes, func(l *solvers.Lane) bool { return int(l.To) == demand })
 		suppliers := take(&flows, func(f *solvers.Flow) bool { return int(f.Demand) == demand })
 		for i := range int32(len(p.Facilities)) {
@@ -30,9 +30,9 @@ func UnitCosts(p *solvers.Problem, demand int) iter.Seq2[int32, Flow] {
 }
 
 // reassignment returns the charge per unit for serving a demand from a facility,
-// given the demand's flows in the current plan.
+// given the demand's flows in the baseline.
 func reassignment(p *solvers.Problem, demand int, facility int32, suppliers []solvers.Flow) float64 {
-	if p.ReassignCost == 0 || p.Current == nil || !p.Current.Known[demand] ||
+	if p.ReassignCost == 0 || baseline(p) == nil || !baseline(p).Known[demand] ||
 		slices.ContainsFunc(suppliers, func(old solvers.Flow) bool { return old.Facility == facility }) {
 		return 0
 	}

@@ -81,18 +81,19 @@ func lanesFrom(p *solvers.Problem, demand int) []solvers.Lane {
 	return p.Lanes[sort.Search(len(p.Lanes), func(k int) bool { return int(p.Lanes[k].To) >= demand }):]
 }
 
-// currentFlowsFrom returns the flows of the current plan to a demand and to all later ones.
-func currentFlowsFrom(p *solvers.Problem, demand int) []solvers.Flow {
-	if p.Current == nil {
+// baselineFlowsFrom returns the flows of the baseline to a demand and to all later ones.
+func baselineFlowsFrom(p *solvers.Problem, demand int) []solvers.Flow {
+	earlier := baseline(p)
+	if earlier == nil {
 		return nil
 	}
-	return p.Current.Flows[firstFlowOf(p.Current.Flows, demand):]
+	return earlier.Flows[firstFlowOf(earlier.Flows, demand):]
 }
 
 // servePart tests the rules on the demands of a part, and prices its flows.
 func (a *Audit) servePart(p *solvers.Problem, s *solvers.Solution, slot []int32, straight []float64, part *part) error {
 	flows, at := s.Flows[part.firstFlow:part.endFlow], part.firstFlow
-	lanes, earlier := lanesFrom(p, part.firstDemand), currentFlowsFrom(p, part.firstDemand)
+	lanes, earlier := lanesFrom(p, part.firstDemand), baselineFlowsFrom(p, part.firstDemand)
 	var change, revenue float64
 	for j := part.firstDemand; j < part.endDemand; j++ {
 		d := &p.Demands[j]

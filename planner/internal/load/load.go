@@ -31,8 +31,9 @@ type Input struct {
 	// Mark is that of the snapshot.
 	Mark *schema.Mark
 	// Patched says that only the changed rows were read. The current plan is then the memory's, and
-	// NewSite and NewDemand renumber its rows.
+	// NewSite and NewDemand renumber its rows. Changes names the rows that were read.
 	Patched            bool
+	Changes            *schema.RowChanges
 	NewSite, NewDemand Renumbering
 
 	listing
@@ -83,7 +84,9 @@ func newReader(in *Input, snapshot *schema.Snapshot) *reader {
 }
 
 func (r *reader) readAll(ctx context.Context) error {
-	steps := []func(context.Context) error{r.facilities, r.sizes, r.demands, r.lanes, r.supplyLanes, r.parent}
+	steps := []func(context.Context) error{
+		r.facilities, r.sizes, r.demands, r.lanes, r.supplyLanes, r.parent, r.adoptedPlan,
+	}
 	for _, step := range steps {
 		if err := step(ctx); err != nil {
 			return err

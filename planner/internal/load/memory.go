@@ -36,6 +36,8 @@ type listing struct {
 	idleDemands int
 
 	orphanSizes, orphanLanes, orphanSupplyLanes orphans
+
+	adopted adoptedRows
 }
 
 // countDemand adds a demand to the counts, or with a sign of -1 takes it out.
@@ -88,7 +90,7 @@ func (m *Memory) Bytes() int64 {
 		m.listing.idBytes + textBytes*int64(len(p.Demands)) +
 		bytesOf(p.Lanes) + bytesOf(p.SupplyLanes) +
 		2*(bytesOf(m.listing.orphanLanes.rows)+bytesOf(m.listing.orphanSupplyLanes.rows)) + // with their ids
-		bytesOf(m.flows)
+		bytesOf(m.flows) + m.listing.adopted.bytes()
 }
 
 func bytesOf[Row any](rows []Row) int64 {

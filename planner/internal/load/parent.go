@@ -16,13 +16,22 @@ func (r *reader) parent(ctx context.Context) (err error) {
 	if r.ParentID, r.Parent, err = r.snapshot.CurrentContents(ctx); err != nil || r.Parent == nil {
 		return err
 	}
-	current := &solvers.Current{Flows: make([]solvers.Flow, 0, len(r.Parent.Assignments))}
-	for _, site := range r.Parent.Sites {
-		r.addCurrentSite(current, site.Facility)
+	current, inPlan := r.restate(r.Parent)
+	r.Problem.Current = current
+	r.recognise(inPlan, r.Parent.WarmState)
+	return nil
+}
+
+// restate returns a stored plan in terms of today's rows, but without Known. inPlan has the index that each of its
+// demands has today, or solvers.None.
+func (r *reader) restate(stored *schema.Contents) (plan *solvers.Current, inPlan []int32) {
+	plan = &solvers.Current{Flows: make([]solvers.Flow, 0, len(stored.Assignments))}
+	for _, site := range stored.Sites {
+		r.addCurrentSite(plan, site.Facility)
 	}
 	demands, j := r.Problem.Demands, 0
-	inPlan := make([]int32, 0, len(demands))
-	for cursor := NewServiceCursor(r.Parent); cursor.Next(); {
+	inPlan = make([]int32, 0, len(stored.Assignments)+len(stored.Unserved))
+	for cursor := NewServiceCursor(stored); cursor.Next(); {
 		for j < len(demands) && demands[j].ID < cursor.Demand {
 			j++
 		}
@@ -33,13 +42,22 @@ func (r *reader) parent(ctx context.Context) (err error) {
 		inPlan = append(inPlan, int32(j))
 		for _, a := range cursor.assignments {
 			if i, ok := r.sites[a.Facility]; ok {
-				current.Flows = append(current.Flows, solvers.Flow{Demand: int32(j), Facility: i, Quantity: a.Quantity})
+				plan.Flows = append(plan.Flows, solvers.Flow{Demand: int32(j), Facility: i, Quantity: a.Quantity})
 			}
 		}
 	}
-	r.Problem.Current = current
-	r.recognise(inPlan, r.Parent.WarmState)
-	return nil
+	return plan, inPlan
+}
+
+// known marks those of today's demands that are in a plan.
+func (r *reader) known(inPlan []int32) []bool {
+	known := make([]bool, len(r.Problem.Demands))
+	for _, j := range inPlan {
+		if j != solvers.None {
+			known[j] = true
+		}
+	}
+	return known
 }
 
 func (r *reader) addCurrentSite(current *solvers.Current, id string) {
@@ -53,20 +71,14 @@ func (r *reader) addCurrentSite(current *solvers.Current, id string) {
 // recognise marks the parent's demands as known, and takes up its warm state. inPlan has the index
 // that each of them has today, or solvers.None.
 func (r *reader) recognise(inPlan []int32, warmState []byte) {
-	known := make([]bool, len(r.Problem.Demands))
-	for _, j := range inPlan {
-		if j != solvers.None {
-			known[j] = true
-		}
-	}
-	r.Problem.Current.Known = known
+	r.Problem.Current.Known = r.known(inPlan)
 
 	var stored []byte
 	r.Reference, r.EngineState, stored = splitWarmState(warmState)
 	if len(stored) == 0 || len(stored) != 4*len(inPlan) {
 		return
 	}
-	r.Multipliers = slices.Repeat([]float32{float32(math.NaN())}, len(known))
+	r.Multipliers = slices.Repeat([]float32{float32(math.NaN())}, len(r.Problem.Demands))
 	for k, j := range inPlan {
 		if j != solvers.None {
 			r.Multipliers[j] = math.Float32frombits(binary.LittleEndian.Uint32(stored[4*k:]))

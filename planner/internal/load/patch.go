@@ -16,8 +16,7 @@ import (
 // changed is shared with the memory, or copied from it.
 type patcher struct {
 	*reader
-	memory  *Memory
-	changes *schema.RowChanges
+	memory *Memory
 
 	// freshDemands are those that were read, in order.
 	freshDemands []int32
@@ -45,8 +44,10 @@ func (r *reader) patch(ctx context.Context, memory *Memory) (bool, error) {
 	if err != nil || !known {
 		return false, err
 	}
-	p := &patcher{reader: r, memory: memory, changes: changes}
-	for _, step := range []func(context.Context) error{p.facilities, p.demands, p.lanes, p.supplyLanes, p.parent} {
+	p := &patcher{reader: r, memory: memory}
+	r.Changes = changes
+	steps := []func(context.Context) error{p.facilities, p.demands, p.lanes, p.supplyLanes, p.parent, p.adoptedPlan}
+	for _, step := range steps {
 		if err := step(ctx); err != nil || r.snapshot.Faults.Err() != nil {
 			return false, err
 		}
@@ -62,7 +63,7 @@ func readAlike(a, b schema.Instance) bool {
 
 func (p *patcher) facilities(ctx context.Context) error {
 	old := p.memory.problem.Facilities
-	if !p.changes.Tables["facilities"] && !p.changes.Tables["facility_sizes"] {
+	if !p.Changes.Tables["facilities"] && !p.Changes.Tables["facility_sizes"] {
 		p.Problem.Facilities, p.sites, p.orphanSizes = old, p.memory.listing.sites, p.memory.listing.orphanSizes
 		return nil
 	}
@@ -82,7 +83,7 @@ func (p *patcher) facilities(ctx context.Context) error {
 
 func (p *patcher) demands(ctx context.Context) error {
 	p.idBytes, p.idleDemands = p.memory.listing.idBytes, p.memory.listing.idleDemands
-	fresh, err := p.readDemands(ctx, p.changes, len(p.changes.Demands))
+	fresh, err := p.readDemands(ctx, p.Changes, len(p.Changes.Demands))
 	if err == nil {
 		p.mergeDemands(fresh)
 	}
@@ -106,7 +107,7 @@ func (p *patcher) mergeDemands(fresh []solvers.Demand) {
 		}
 		p.renumberPins(merged[at:])
 	}
-	for _, id := range p.changes.Demands {
+	for _, id := range p.Changes.Demands {
 		at, existed := slices.BinarySearchFunc(old, id, compareID)
 		keepUpTo(at)
 		now := int32(solvers.None)
@@ -144,7 +145,7 @@ func (p *patcher) renumberPins(remembered []solvers.Demand) {
 
 func (p *patcher) lanes(ctx context.Context) error {
 	p.Problem.Lanes, p.orphanLanes = p.memory.problem.Lanes, p.memory.listing.orphanLanes
-	if len(p.changes.Lanes) > 0 || p.NewSite != nil || p.NewDemand != nil {
+	if len(p.Changes.Lanes) > 0 || p.NewSite != nil || p.NewDemand != nil {
 		if err := p.mergeLanes(ctx); err != nil {
 			return err
 		}
@@ -164,7 +165,7 @@ func (p *patcher) lanes(ctx context.Context) error {
 // It looks up the ends of all others afresh.
 func (p *patcher) mergeLanes(ctx context.Context) error {
 	kept, loose := p.siftLanes()
-	err := eachRow(ctx, p.changes, "lanes", laneColumns, func(row *laneRow) { loose = append(loose, *row) })
+	err := eachRow(ctx, p.Changes, "lanes", laneColumns, func(row *laneRow) { loose = append(loose, *row) })
 	if err != nil {
 		return err
 	}
@@ -187,11 +188,11 @@ func (p *patcher) mergeLanes(ctx context.Context) error {
 func (p *patcher) siftLanes() (kept []solvers.Lane, loose []laneRow) {
 	old, orphans := p.memory.problem, p.memory.listing.orphanLanes.rows
 	for _, row := range orphans {
-		if _, changed := slices.BinarySearchFunc(p.changes.Lanes, row.key(), compareLaneKeys); !changed {
+		if _, changed := slices.BinarySearchFunc(p.Changes.Lanes, row.key(), compareLaneKeys); !changed {
 			loose = append(loose, row)
 		}
 	}
-	kept = make([]solvers.Lane, 0, len(old.Lanes)+len(orphans)+len(p.changes.Lanes))
+	kept = make([]solvers.Lane, 0, len(old.Lanes)+len(orphans)+len(p.Changes.Lanes))
 	changed := p.placesOfChangedLanes()
 	for k, lane := range old.Lanes {
 		from, to := p.NewSite.Of(lane.From), p.NewDemand.Of(lane.To)
@@ -211,7 +212,7 @@ func (p *patcher) siftLanes() (kept []solvers.Lane, loose []laneRow) {
 // placesOfChangedLanes returns their indexes among the remembered lanes, in order.
 func (p *patcher) placesOfChangedLanes() (places []int) {
 	old := p.memory.problem
-	for _, key := range p.changes.Lanes {
+	for _, key := range p.Changes.Lanes {
 		from, hadSite := p.memory.listing.sites[key.Facility]
 		to, hadDemand := slices.BinarySearchFunc(old.Demands, key.Demand, compareID)
 		at, hadLane := slices.BinarySearchFunc(old.Lanes, solvers.Lane{From: from, To: int32(to)}, compareLanes)
@@ -253,7 +254,7 @@ func rowOfLane(p *solvers.Problem, lane solvers.Lane) laneRow {
 }
 
 func (p *patcher) supplyLanes(ctx context.Context) error {
-	if p.changes.Tables["supply_lanes"] || p.NewSite != nil {
+	if p.Changes.Tables["supply_lanes"] || p.NewSite != nil {
 		return p.reader.supplyLanes(ctx)
 	}
 	p.Problem.SupplyLanes, p.orphanSupplyLanes = p.memory.problem.SupplyLanes, p.memory.listing.orphanSupplyLanes

@@ -9,7 +9,7 @@ import (
 // onlySitesCost reports whether every demand must be served, and costs nothing to serve from any site that may open.
 // It takes linear time, and stops at the first cost that it meets.
 func onlySitesCost(p *model.Problem) bool {
-	if (p.Distance != model.LanesOnly && p.CostPerDistance != 0) || (p.ReassignCost != 0 && p.Current != nil) {
+	if (p.Distance != model.LanesOnly && p.CostPerDistance != 0) || (p.ReassignCost != 0 && p.Baseline() != nil) {
 		return false
 	}
 	for _, lane := range p.Lanes {

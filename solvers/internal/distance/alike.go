@@ -49,7 +49,7 @@ func (t *Tariff) compareListed(a int32, other *Tariff, b int32) int {
 	if order != 0 || t.demandTerms(a).surcharge == 0 {
 		return order
 	}
-	return slices.CompareFunc(t.suppliers(a), other.suppliers(b), func(x, y model.Flow) int {
+	return slices.CompareFunc(t.baseline.of(a), other.baseline.of(b), func(x, y model.Flow) int {
 		return cmp.Compare(x.Facility, y.Facility)
 	})
 }

@@ -68,7 +68,7 @@ func (c *geometricCosts) Target(demand int32) Target {
 		}
 	}
 	if terms.surcharge > 0 {
-		for _, flow := range c.tariff.suppliers(demand) {
+		for _, flow := range c.tariff.baseline.of(demand) {
 			if blank, hasLane := c.tariff.lane(flow.Facility, demand); !hasLane {
 				list(blank)
 			}

@@ -18,7 +18,7 @@ import (
 // The distance is the lane's, or else is computed and multiplied by circuity. A pair beyond
 // max_distance is forbidden.
 //
-// Prices depend on the problem only through its lanes, its current flows and the three
+// Prices depend on the problem only through its lanes, its baseline's flows and the three
 // structs of terms below. Warm starts compare those structs, so a term that is added to one
 // can never leave a stale neighbour list behind.
 type Tariff struct {
@@ -27,7 +27,8 @@ type Tariff struct {
 
 	problem   *model.Problem
 	laneStart []int32
-	flowStart []int32 // into the current plan's flows; nil if there is none
+	// baseline is what reassign_cost counts against. It is the same as current unless a plan is adopted.
+	current, baseline suppliers
 }
 
 // generalTerms are what the instance's settings add to the price of every pair.
@@ -51,7 +52,7 @@ type demandTerms struct {
 	at model.Point
 	// reach is the longest distance allowed.
 	reach float64
-	// surcharge is charged by every site that does not supply the demand now.
+	// surcharge is charged by every site that does not supply the demand in the baseline.
 	surcharge float64
 	factor    float64
 }
@@ -71,8 +72,9 @@ func NewTariff(p *model.Problem, handling func(facility int32) float64) *Tariff 
 		f := &p.Facilities[i]
 		t.sites[i] = siteTerms{at: f.At, handling: handling(int32(i)), factor: f.CostFactor.Value()}
 	}
-	if p.Current != nil {
-		t.flowStart = model.FlowStarts(len(p.Demands), p.Current.Flows)
+	t.current = suppliersIn(p.Current, len(p.Demands))
+	if t.baseline = t.current; p.Adopted != nil {
+		t.baseline = suppliersIn(p.Adopted, len(p.Demands))
 	}
 	return t
 }
@@ -107,7 +109,7 @@ func (t *Tariff) demandTerms(demand int32) demandTerms {
 		return terms
 	}
 	terms.factor = d.CostFactor.Value()
-	if p.ReassignCost > 0 && p.Current != nil && p.Current.Known[demand] {
+	if p.ReassignCost > 0 && p.Baseline() != nil && p.Baseline().Known[demand] {
 		terms.surcharge = p.ReassignCost
 	}
 	return terms
@@ -145,7 +147,7 @@ func (t *Tariff) ship(lane model.Lane, computed, demandFactor float64) Pair {
 // serve is ship to a demand, under that demand's terms.
 func (t *Tariff) serve(lane model.Lane, computed float64, terms *demandTerms) Pair {
 	pair := t.ship(lane, computed, terms.factor)
-	if terms.surcharge > 0 && !t.Supplies(lane.From, lane.To) {
+	if terms.surcharge > 0 && !t.baseline.include(lane.From, lane.To) {
 		pair.Cost += terms.surcharge
 	}
 	if pair.Distance > terms.reach {
@@ -210,15 +212,5 @@ func findLane(lanes []model.Lane, from, to int32) (model.Lane, bool) {
 	return lanes[at], true
 }
 
-// suppliers returns the flows into a demand in the current plan.
-func (t *Tariff) suppliers(demand int32) []model.Flow {
-	if t.flowStart == nil {
-		return nil
-	}
-	return t.problem.Current.Flows[t.flowStart[demand]:t.flowStart[demand+1]]
-}
-
 // Supplies reports whether a site serves a demand in the current plan.
-func (t *Tariff) Supplies(site, demand int32) bool {
-	return slices.ContainsFunc(t.suppliers(demand), func(f model.Flow) bool { return f.Facility == site })
-}
+func (t *Tariff) Supplies(site, demand int32) bool { return t.current.include(site, demand) }

@@ -59,7 +59,7 @@ func newPricedPlan(p *model.Problem, s *model.Solution) *pricedPlan {
 
 	// Without a current plan, no pair is charged reassign_cost.
 	withoutChanges := *p
-	withoutChanges.Current, withoutChanges.ReassignCost = nil, 0
+	withoutChanges.Current, withoutChanges.Adopted, withoutChanges.ReassignCost = nil, nil, 0
 	plan.tariff = distance.NewTariff(&withoutChanges, func(i int32) float64 { return sizes[i].UnitCost })
 	plan.costs = plan.tariff.Costs()
 	return plan

@@ -96,13 +96,24 @@ type Problem struct {
 	Lanes       []Lane     // facility to demand, in order of To, then From
 	SupplyLanes []Lane     // supplier to facility, in the same order
 
-	// Current is the plan in force, against which changes count. It is nil
-	// before the first plan.
+	// Current is the latest plan. A warm start begins from it, ties keep it, and changes count
+	// against it unless there is an Adopted one. It is nil before the first plan.
 	Current *Current
 
 	// Circuity multiplies the distances that are computed from coordinates, after any rounding down.
 	// It must not be ZeroFactor.
 	Circuity Factor
+
+	// Adopted is nil, or the plan against which changes count. It needs Flows and Known only under ReassignCost.
+	Adopted *Current
+}
+
+// Baseline returns the plan against which changes count, or nil if there is none.
+func (p *Problem) Baseline() *Current {
+	if p.Adopted != nil {
+		return p.Adopted
+	}
+	return p.Current
 }
 
 // Facility is a site that may be opened.

@@ -31,9 +31,9 @@ type Network struct {
 	// Constant is the part of every plan's cost that no decision affects.
 	Constant float64
 
-	// HasCurrentPlan says that there is a plan in force, whose sites are marked Current.
+	// HasCurrentPlan says that there is a plan to start from, whose sites are marked Current.
 	HasCurrentPlan bool
-	// LimitsChanges says that the rows keep every plan near that one.
+	// LimitsChanges says that the rows keep every plan near the baseline, and so near that one.
 	LimitsChanges bool
 
 	// Problem and Tariff are what the network was made from, for messages and warm starts.
@@ -53,7 +53,7 @@ type Site struct {
 	// Current says that it is open in the current plan.
 	Current bool
 	// ChangeCost is what being open adds to the cost of changes. It is negative for a
-	// current site, whose closing is charged in the network's Constant.
+	// site of the baseline, whose closing is charged in the network's Constant.
 	ChangeCost float64
 
 	// Supply holds the arcs from the level above, in order of the cheapest path through each.
@@ -90,6 +90,7 @@ func New(p *model.Problem) *Network {
 	}
 	n.Costs = n.Tariff.Costs()
 	n.addSites(p)
+	n.markCurrentSites(p)
 	n.addChangeCosts(p)
 	n.addSupplyArcs()
 	n.Rows = constraint.NewSet(len(n.Sites), n.rowsOf(p))
@@ -126,17 +127,27 @@ func (n *Network) SitesNeeded(d *model.Demand) int {
 	return min(max(1, int(d.Redundancy)), len(n.Sites)+2)
 }
 
-// addChangeCosts charges for closing every current site, and refunds that to each that stays.
-func (n *Network) addChangeCosts(p *model.Problem) {
+// markCurrentSites marks the sites that a warm start begins from.
+func (n *Network) markCurrentSites(p *model.Problem) {
 	if p.Current == nil {
 		return
 	}
-	n.Constant += p.SiteChangeCost * float64(len(p.Current.Open)+len(p.Current.Gone))
+	for _, i := range p.Current.Open {
+		n.Sites[i].Current = true
+	}
+}
+
+// addChangeCosts charges for closing every site of the baseline, and refunds that to each that stays.
+func (n *Network) addChangeCosts(p *model.Problem) {
+	baseline := p.Baseline()
+	if baseline == nil {
+		return
+	}
+	n.Constant += p.SiteChangeCost * float64(len(baseline.Open)+len(baseline.Gone))
 	for i := range n.Sites {
 		n.Sites[i].ChangeCost = p.SiteChangeCost
 	}
-	for _, i := range p.Current.Open {
-		n.Sites[i].Current = true
+	for _, i := range baseline.Open {
 		n.Sites[i].ChangeCost = -p.SiteChangeCost
 	}
 }

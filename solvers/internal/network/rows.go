@@ -62,24 +62,24 @@ func (n *Network) budgetRow(p *model.Problem) constraint.Row {
 }
 
 func limitsChanges(p *model.Problem) bool {
-	return p.Current != nil && p.MaxSiteChanges != model.NoLimit
+	return p.Baseline() != nil && p.MaxSiteChanges != model.NoLimit
 }
 
-// changesRow limits the sites opened and closed. Closing every current site is one change for
+// changesRow limits the sites opened and closed. Closing every site of the baseline is one change for
 // each. From there, keeping one takes a change back, and opening another adds one.
 func (n *Network) changesRow(p *model.Problem) constraint.Row {
+	baseline := p.Baseline()
 	row := constraint.Row{
 		Key:     "changes",
 		Min:     math.Inf(-1),
-		Max:     float64(p.MaxSiteChanges - len(p.Current.Open) - len(p.Current.Gone)),
+		Max:     float64(p.MaxSiteChanges - len(baseline.Open) - len(baseline.Gone)),
 		MaxRule: fmt.Sprintf("max_site_changes %d", p.MaxSiteChanges),
 	}
 	for i := range n.Sites {
-		term := constraint.Term{Site: int32(i), Opening: 1}
-		if n.Sites[i].Current {
-			term.Opening = -1
-		}
-		row.Terms = append(row.Terms, term)
+		row.Terms = append(row.Terms, constraint.Term{Site: int32(i), Opening: 1})
+	}
+	for _, i := range baseline.Open {
+		row.Terms[i].Opening = -1
 	}
 	return row
 }

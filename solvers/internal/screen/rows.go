@@ -38,7 +38,7 @@ func RowsConflict(net *network.Network) error {
 		facts = append(facts, "required or pinned to: "+model.FacilityNames(p, forced))
 	}
 	if net.LimitsChanges {
-		facts = append(facts, currentPlanFacts(p)...)
+		facts = append(facts, baselineFacts(p)...)
 	}
 	verdict := "no set of facilities is within " + strings.Join(RowRules(net), " and ")
 	if len(facts) > 0 {
@@ -71,10 +71,14 @@ func leastFixedCost(net *network.Network, forced []int32) (total float64) {
 	return total
 }
 
-func currentPlanFacts(p *model.Problem) []string {
-	facts := []string{fmt.Sprintf("the current plan has %d open", len(p.Current.Open)+len(p.Current.Gone))}
-	closing := slices.Clone(p.Current.Gone)
-	for _, i := range p.Current.Open {
+func baselineFacts(p *model.Problem) []string {
+	baseline, which := p.Baseline(), "current"
+	if p.Adopted != nil {
+		which = "adopted"
+	}
+	facts := []string{fmt.Sprintf("the %s plan has %d open", which, len(baseline.Open)+len(baseline.Gone))}
+	closing := slices.Clone(baseline.Gone)
+	for _, i := range baseline.Open {
 		if p.Facilities[i].Status == model.Excluded {
 			closing = append(closing, p.Facilities[i].ID)
 		}

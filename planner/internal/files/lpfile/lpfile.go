@@ -98,8 +98,8 @@ func (m *model) prepare() error {
 		}
 		m.forms = append(m.forms, forms)
 	}
-	if m.Current != nil {
-		for _, i := range m.Current.Open {
+	if m.Baseline() != nil {
+		for _, i := range m.Baseline().Open {
 			m.was[i] = true
 		}
 	}
@@ -165,7 +165,7 @@ func (m *model) sign(site int) float64 {
 }
 
 func (m *model) changesIfAllClose() float64 {
-	return float64(len(m.Current.Open) + len(m.Current.Gone))
+	return float64(len(m.Baseline().Open) + len(m.Baseline().Gone))
 }
 
 func mayGoUnserved(d *solvers.Demand) bool {
@@ -201,7 +201,7 @@ func (m *model) objective() {
 		}
 	}
 	changeCost, constant := 0.0, 0.0
-	if m.Current != nil {
+	if m.Baseline() != nil {
 		changeCost, constant = m.SiteChangeCost, m.SiteChangeCost*m.changesIfAllClose()
 	}
 	cost(constant-revenue, "one") // readers disagree on a bare constant
@@ -346,7 +346,7 @@ func (m *model) limitRows() {
 	if m.MaxOpen != solvers.NoLimit {
 		count("max_open", "<=", float64(m.MaxOpen), serving)
 	}
-	if m.Current != nil && m.MaxSiteChanges != solvers.NoLimit {
+	if m.Baseline() != nil && m.MaxSiteChanges != solvers.NoLimit {
 		count("max_site_changes", "<=", float64(m.MaxSiteChanges)-m.changesIfAllClose(), m.sign)
 	}
 	if !math.IsInf(m.Budget, 1) {

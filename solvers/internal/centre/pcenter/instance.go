@@ -100,7 +100,7 @@ func sampleOrder(demands []model.Demand) (order []int32) {
 // tariffOfLengths returns a tariff under which a pair costs its distance, if the problem allows it at all.
 func tariffOfLengths(p *model.Problem) *distance.Tariff {
 	plain := *p
-	plain.CostPerDistance, plain.Current = 1, nil
+	plain.CostPerDistance, plain.Current, plain.Adopted = 1, nil, nil
 	plain.Facilities, plain.Demands = slices.Clone(p.Facilities), slices.Clone(p.Demands)
 	for i := range plain.Facilities {
 		plain.Facilities[i].CostFactor = model.FactorOf(1)

@@ -25,6 +25,8 @@ var _ = model.Problem(struct {
 	Current     *model.Current   // binds only under SiteChangeCost, ReassignCost and MaxSiteChanges
 
 	Circuity model.Factor // Circuity
+
+	Adopted *model.Current // binds as Current does, in its place
 }{})
 
 var _ = model.Facility(struct {
