@@ -54,7 +54,8 @@ func relax(in *instance) (*relaxation, error) {
 			mostColumns, columns)
 	}
 	paths := in.allPaths()
-	values, err := in.lp(in.ctx, writeProgram(in, paths))
+	scale := costScaleOf(in, paths)
+	values, err := in.lp(in.ctx, writeProgram(in, paths, scale))
 	if in.stopped() {
 		return nil, in.outOfTime()
 	}
@@ -77,7 +78,7 @@ func relax(in *instance) (*relaxation, error) {
 		if assigned < float64(in.redundancy[j])-assignmentTolerance {
 			return nil, fmt.Errorf("%s: the LP solver's answer does not serve demand %q", in.algorithm, in.demand(j).ID)
 		}
-		r.price = append(r.price, values[assignmentRow(j)]/quantity)
+		r.price = append(r.price, values[assignmentRow(j)]*scale.unit/quantity)
 	}
 	return r, nil
 }

@@ -10,7 +10,7 @@ import (
 
 const (
 	// slackBigM is the cost of the slack of an equation, which is far above any dual price here.
-	slackBigM = 1e4
+	slackBigM = 1e6
 	// pivotTolerance is the least entry of a tableau that is not rounding error.
 	pivotTolerance = 1e-8
 	// objectiveRow is the row of a program, and of its tableau, that holds the costs.
