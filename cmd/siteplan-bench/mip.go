@@ -33,6 +33,8 @@ func mipSolver() string {
 var (
 	mipCost     = regexp.MustCompile(`(?m)^\s*(?:Objective value:|Primal bound)\s+(\S+)`)
 	mipFinished = regexp.MustCompile(`(?m)^Result - Optimal|^\s*Status\s+Optimal`)
+	// HiGHS exits 1 after any warning, and reaching its time limit is one. Its report tells that from a failure.
+	highsReport = regexp.MustCompile(`(?m)^\s*Status\s+(?:Time limit reached|Optimal)`)
 	// Each solver's own clock for the solve, which leaves out reading the file as
 	// solve_seconds leaves out reading the database.
 	mipSeconds = regexp.MustCompile(`(?m)^\s*(?:Time \(Wallclock seconds\):|Timing)\s+([\d.]+)`)
@@ -72,6 +74,9 @@ func (c config) solveMIP(ctx context.Context, w *workspace) (mipResult, error) {
 	solver := exec.CommandContext(limited, mipSolver(), args...)
 	solver.Dir = folder
 	log, err := solver.Output()
+	if exit, ok := errors.AsType[*exec.ExitError](err); ok && exit.ExitCode() == 1 && highsReport.Match(log) {
+		err = nil
+	}
 	if err != nil && (limited.Err() == nil || ctx.Err() != nil) {
 		return mipResult{}, fmt.Errorf("running %s (Debian's package is coinor-cbc): %w", mipSolver(), err)
 	}

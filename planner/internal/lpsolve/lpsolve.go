@@ -28,12 +28,18 @@ type solver struct {
 	name string
 	args []string
 	read func(answer []byte) (map[string]float64, error)
+	// warningCode is its exit code after a warning, such as that of a limit or of a tiny coefficient.
+	warningCode int
 }
 
 // solvers are in order of preference.
 var solvers = []solver{
-	{"highs", []string{"--solution_file", answerFile, programFile}, readHighs},
-	{"cbc", []string{programFile, "dualSimplex", "printingOptions", "all", "solution", answerFile}, readCbc},
+	{name: "highs", args: []string{"--solution_file", answerFile, programFile}, read: readHighs, warningCode: 1},
+	{
+		name: "cbc",
+		args: []string{programFile, "dualSimplex", "printingOptions", "all", "solution", answerFile},
+		read: readCbc,
+	},
 }
 
 // Solve returns an optimal solution of a program in CPLEX LP format: by name, each column's
@@ -63,6 +69,9 @@ func (s solver) run(ctx context.Context, path string, program []byte) (values ma
 	log, err := command.CombinedOutput()
 	if ctx.Err() != nil {
 		return nil, ctx.Err()
+	}
+	if exit, ok := errors.AsType[*exec.ExitError](err); ok && exit.ExitCode() == s.warningCode {
+		err = nil // the answer's status says whether it is of use
 	}
 	var answer []byte
 	if err == nil {

@@ -87,7 +87,7 @@ z 0
 # Rows 3
 first 0
 second 0
-loose 1' > "$2"`)
+loose 1' > "$2"; exit 1`) // as it does after any warning
 	expectOptimum(t)
 }
 
