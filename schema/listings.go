@@ -158,8 +158,14 @@ func (p *pager) Close(truncated bool) error {
 // assignment and unserved demand, told apart by the property kind. Places and names
 // are today's, so a row deleted since has no geometry.
 func (s *Store) WriteGeoJSON(ctx context.Context, w io.Writer, plan int64) error {
-	out := render.NewFeatures(w)
 	return s.readingPlans(ctx, []int64{plan}, func(conn *sqlx.Conn) error {
+		var planar bool
+		const isPlanar = `SELECT count(*) FROM plans p JOIN instances n ON n.name = p.instance
+			WHERE p.id = ? AND n.distance LIKE 'euclidean%'`
+		if err := conn.GetContext(ctx, &planar, isPlanar, plan); err != nil {
+			return err
+		}
+		out := render.NewFeatures(w, planar)
 		for _, layer := range mapLayers {
 			if err := emit(ctx, conn, layer.query(), positional(plan), out, 0); err != nil {
 				return err

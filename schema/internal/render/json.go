@@ -185,9 +185,17 @@ type Features struct {
 	properties Object
 }
 
-// NewFeatures begins a collection.
-func NewFeatures(w io.Writer) *Features {
-	return &Features{list: list{out: bufio.NewWriter(w), pending: []byte(`{"type":"FeatureCollection","features":[`)}}
+// unknownPlane is the member of a collection that says that its coordinates are not degrees. It is the crs of GeoJSON
+// 2008, with the name that GeoPackage has for a plane that is not tied to the Earth. GDAL takes a null crs as WGS 84.
+const unknownPlane = `"crs":{"type":"name","properties":{"name":"LOCAL_CS[\"Undefined Cartesian SRS\"]"}},`
+
+// NewFeatures begins a collection of longitudes and latitudes, or of x and y if it is planar.
+func NewFeatures(w io.Writer, planar bool) *Features {
+	start := `{"type":"FeatureCollection",`
+	if planar {
+		start += unknownPlane
+	}
+	return &Features{list: list{out: bufio.NewWriter(w), pending: []byte(start + `"features":[`)}}
 }
 
 // Header implements Writer.

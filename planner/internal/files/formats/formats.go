@@ -144,31 +144,3 @@ func (f *file) ufllib() {
 		demand(j)
 	}
 }
-
-// tsplib reads TSPLIB points, each a site and a unit demand. Distances are rounded
-// down whatever the header says, as in the p-median literature.
-func (f *file) tsplib() {
-	n := 0
-	for f.err == nil {
-		keyword, value, _ := strings.Cut(f.restOfLine(), ":")
-		if keyword = strings.TrimSpace(keyword); keyword == "NODE_COORD_SECTION" {
-			break
-		}
-		if keyword == "DIMENSION" {
-			n = int(min(mostPairs, f.parse(strings.TrimSpace(value), "DIMENSION")))
-		}
-	}
-	if n <= 0 {
-		f.fail("", "there is no DIMENSION before NODE_COORD_SECTION")
-	}
-	f.sink.Set("distance", "euclidean_floor")
-	site, demand := f.table("facilities", "id", "x", "y"), f.table("demands", "id", "x", "y")
-	for range f.upTo(n) {
-		node, x, y := f.next(), f.number("x"), f.number("y")
-		site(node, x, y)
-		demand(node, x, y)
-	}
-	if word := f.next(); word != "EOF" && word != "" {
-		f.fail(word, "comes after the %d points that DIMENSION gives", n)
-	}
-}
