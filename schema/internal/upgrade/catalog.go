@@ -8,6 +8,8 @@ import (
 
 	"github.com/jmoiron/sqlx"
 	_ "github.com/mattn/go-sqlite3" // the driver of the rehearsal
+
+	"siteplan/schema/internal/sqlname"
 )
 
 // The types of object.
@@ -34,14 +36,14 @@ type key struct {
 	name      string
 }
 
-func (o object) key() key { return key{isTrigger: o.Type == trigger, name: fold(o.Name)} }
+func (o object) key() key { return key{isTrigger: o.Type == trigger, name: sqlname.Fold(o.Name)} }
 
 func (o object) String() string { return o.Type + " " + o.Name }
 
 // column is a column of a table.
 type column struct{ table, name string }
 
-func (c column) key() key { return key{columnOf: fold(c.table), name: fold(c.name)} }
+func (c column) key() key { return key{columnOf: sqlname.Fold(c.table), name: sqlname.Fold(c.name)} }
 
 func (c column) String() string { return "column " + c.table + "." + c.name }
 

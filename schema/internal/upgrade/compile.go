@@ -4,12 +4,14 @@ import (
 	"context"
 	"slices"
 	"strings"
+
+	"siteplan/schema/internal/sqlname"
 )
 
 // compile reports why SQLite cannot compile a view or a trigger, if it cannot. It runs nothing.
 // A trigger is compiled with the others that the same statement fires, and fails if any of them does.
 func (u *upgrade) compile(ctx context.Context, o object) error {
-	use := "SELECT * FROM " + quote(o.Name)
+	use := "SELECT * FROM " + sqlname.Quote(o.Name)
 	if o.Type == trigger {
 		columns, err := u.columnNames(ctx, o.On)
 		if err != nil {
@@ -29,11 +31,11 @@ func firing(o object, columns string) string {
 	s := split(o.SQL)
 	switch event := s.find("insert", "update", "delete"); {
 	case s.is(event, "insert"):
-		return "INSERT INTO " + quote(o.On) + " DEFAULT VALUES"
+		return "INSERT INTO " + sqlname.Quote(o.On) + " DEFAULT VALUES"
 	case s.is(event, "update"):
-		return "UPDATE " + quote(o.On) + " SET (" + columns + ") = (" + columns + ")"
+		return "UPDATE " + sqlname.Quote(o.On) + " SET (" + columns + ") = (" + columns + ")"
 	default:
-		return "DELETE FROM " + quote(o.On)
+		return "DELETE FROM " + sqlname.Quote(o.On)
 	}
 }
 
@@ -41,7 +43,7 @@ func firing(o object, columns string) string {
 func (u *upgrade) columnNames(ctx context.Context, of string) (columns []string, err error) {
 	err = u.tx.SelectContext(ctx, &columns, "SELECT name FROM pragma_table_info(?)", of)
 	for k, name := range columns {
-		columns[k] = quote(name)
+		columns[k] = sqlname.Quote(name)
 	}
 	return columns, err
 }

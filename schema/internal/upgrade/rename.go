@@ -4,6 +4,8 @@ import (
 	"context"
 	"fmt"
 	"strings"
+
+	"siteplan/schema/internal/sqlname"
 )
 
 // renameClashes renames each of the user's objects and columns whose name a migration needs.
@@ -45,7 +47,7 @@ func (u *upgrade) renameClashes(ctx context.Context) error {
 // Columns that share a name in several tables thus share the new one.
 func (u *upgrade) freeName(name string) string {
 	free := name + "_user"
-	for n := 2; u.taken[fold(free)]; n++ {
+	for n := 2; u.taken[sqlname.Fold(free)]; n++ {
 		free = fmt.Sprintf("%s_user_%d", name, n)
 	}
 	return free
@@ -84,7 +86,7 @@ func (u *upgrade) renameIndex(ctx context.Context, o object, name string) error 
 
 // renameTable leaves it to SQLite to find what mentions the table, wherever SQLite is able to.
 func (u *upgrade) renameTable(ctx context.Context, old, name string) error {
-	if _, err := u.tx.ExecContext(ctx, "ALTER TABLE "+quote(old)+" RENAME TO "+quote(name)); err != nil {
+	if _, err := u.tx.ExecContext(ctx, "ALTER TABLE "+sqlname.Quote(old)+" RENAME TO "+sqlname.Quote(name)); err != nil {
 		return err
 	}
 	return u.editAll(ctx, func(o object) object {
@@ -111,7 +113,7 @@ func (u *upgrade) renameView(ctx context.Context, v object, name string) error {
 		switch {
 		case o.key() == v.key():
 			return o.named(name)
-		case o.Type == trigger && fold(o.On) == fold(v.Name):
+		case o.Type == trigger && sqlname.Fold(o.On) == sqlname.Fold(v.Name):
 			return o.movedTo(name)
 		default:
 			return o
@@ -122,14 +124,14 @@ func (u *upgrade) renameView(ctx context.Context, v object, name string) error {
 	}
 
 	mark := u.freeName(v.Name + "_marked")
-	create := "CREATE TABLE " + quote(v.Name) + " (" + strings.Join(columns, ", ") + ")"
+	create := "CREATE TABLE " + sqlname.Quote(v.Name) + " (" + strings.Join(columns, ", ") + ")"
 	if _, err := u.tx.ExecContext(ctx, create); err != nil {
 		return err
 	}
 	if err := u.renameTable(ctx, v.Name, mark); err != nil {
 		return err
 	}
-	if _, err := u.tx.ExecContext(ctx, "DROP TABLE "+quote(mark)); err != nil {
+	if _, err := u.tx.ExecContext(ctx, "DROP TABLE "+sqlname.Quote(mark)); err != nil {
 		return err
 	}
 	return u.editAll(ctx, func(o object) object { return o.replacing(mark, name, anywhere) })
@@ -160,7 +162,7 @@ func (u *upgrade) renameColumn(ctx context.Context, c column, name string) error
 // alterColumn has SQLite rename a column. SQLite refuses while a query joins USING that column. Such queries
 // are then broken for the moment, so that it passes over them, and are left to be mended or reported.
 func (u *upgrade) alterColumn(ctx context.Context, c column, name string) error {
-	alter := "ALTER TABLE " + quote(c.table) + " RENAME COLUMN " + quote(c.name) + " TO " + quote(name)
+	alter := "ALTER TABLE " + sqlname.Quote(c.table) + " RENAME COLUMN " + sqlname.Quote(c.name) + " TO " + sqlname.Quote(name)
 	if _, err := u.tx.ExecContext(ctx, alter); err == nil || !strings.Contains(err.Error(), "USING") {
 		return err
 	}

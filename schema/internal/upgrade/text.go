@@ -4,28 +4,15 @@ import (
 	"slices"
 	"strings"
 
+	"siteplan/schema/internal/sqlname"
 	"siteplan/schema/internal/sqltoken"
 )
-
-// fold returns a name as SQLite compares it, which is without the case of ASCII letters only.
-func fold(name string) string {
-	return strings.Map(func(r rune) rune {
-		if 'A' <= r && r <= 'Z' {
-			return r - 'A' + 'a'
-		}
-		return r
-	}, name)
-}
-
-// quote returns a name as an identifier. SQLite takes an unknown name in double quotes
-// for a string, which would hide a broken reference. It does not do so with backquotes.
-func quote(name string) string { return "`" + strings.ReplaceAll(name, "`", "``") + "`" }
 
 // token is a token of SQL, with the white space and comments that come before it.
 type token struct{ blank, text string }
 
 // name returns the folded name that the token would stand for as an identifier.
-func (t token) name() string { return fold(strings.Trim(t.text, "\"`[]")) }
+func (t token) name() string { return sqlname.Fold(strings.Trim(t.text, "\"`[]")) }
 
 // statement is the text of a definition, cut up so that names in it can be changed.
 // Its last token is empty, and holds whatever blank ends the text.
@@ -57,16 +44,16 @@ func (s statement) String() string {
 
 // is reports whether there is a token at a position, and it is one of some keywords or marks in lower case.
 func (s statement) is(at int, words ...string) bool {
-	return at >= 0 && at < len(s) && slices.Contains(words, fold(s[at].text))
+	return at >= 0 && at < len(s) && slices.Contains(words, sqlname.Fold(s[at].text))
 }
 
 // find returns the position of the first token that is one of some keywords, or -1.
 func (s statement) find(words ...string) int {
-	return slices.IndexFunc(s, func(t token) bool { return slices.Contains(words, fold(t.text)) })
+	return slices.IndexFunc(s, func(t token) bool { return slices.Contains(words, sqlname.Fold(t.text)) })
 }
 
 func (s statement) mentions(name string) bool {
-	return slices.ContainsFunc(s, func(t token) bool { return t.name() == fold(name) })
+	return slices.ContainsFunc(s, func(t token) bool { return t.name() == sqlname.Fold(name) })
 }
 
 // mentionedNames returns every word of some definitions and migrations, folded.
@@ -87,7 +74,7 @@ func mentionedNames(objects []object, migrations []string) map[string]bool {
 // named returns an index, a trigger or a view under another name.
 func (o object) named(name string) object {
 	s := split(o.SQL)
-	s[s.find(o.Type)+1].text = quote(name) // SQLite stores no IF NOT EXISTS or schema before the name.
+	s[s.find(o.Type)+1].text = sqlname.Quote(name) // SQLite stores no IF NOT EXISTS or schema before the name.
 	o.Name, o.SQL = name, s.String()
 	if o.Type == view {
 		o.On = name
@@ -102,7 +89,7 @@ func (o object) movedTo(target string) object {
 	if s.is(at+1, ".") {
 		at += 2
 	}
-	s[at].text = quote(target)
+	s[at].text = sqlname.Quote(target)
 	o.On, o.SQL = target, s.String()
 	return o
 }
@@ -112,8 +99,8 @@ func (o object) movedTo(target string) object {
 func (o object) replacing(old, next string, choose func(s statement, at int) bool) object {
 	s := split(o.SQL)
 	for at := s.find(o.Type) + 2; at < len(s); at++ {
-		if s[at].name() == fold(old) && choose(s, at) {
-			s[at].text = quote(next)
+		if s[at].name() == sqlname.Fold(old) && choose(s, at) {
+			s[at].text = sqlname.Quote(next)
 		}
 	}
 	o.SQL = s.String()
@@ -142,8 +129,8 @@ func asColumn(s statement, at int) bool { return !s.is(at-1, "as") && !s.is(at+1
 func (o object) keepingResultNames(old, next string) object {
 	s := split(o.SQL)
 	for at := range s {
-		if s[at].name() == fold(next) && s.isResultColumn(at) {
-			s[at].text += " AS " + quote(old)
+		if s[at].name() == sqlname.Fold(next) && s.isResultColumn(at) {
+			s[at].text += " AS " + sqlname.Quote(old)
 		}
 	}
 	o.SQL = s.String()
