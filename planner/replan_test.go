@@ -239,21 +239,27 @@ func TestWhatTheLogCannotShowIsReadInFull(t *testing.T) {
 	t.Parallel()
 	const double = "UPDATE demands SET quantity = 2 * quantity WHERE id = 'e'"
 	statements := func(all ...string) func(fixture) { return func(f fixture) { f.exec(all...) } }
+	repaired := func(all ...string) func(fixture) {
+		return func(f fixture) {
+			f.exec(all...)
+			must(f.store.Repair(f.Context()))
+		}
+	}
 	for name, c := range map[string]struct {
 		before string
 		edit   func(fixture)
 	}{
-		"a missing trigger": {before: "DROP TRIGGER demands_update", edit: statements(double)},
+		"a missing trigger": {edit: repaired("DROP TRIGGER demands_update", double)},
 		"a lifted trigger": {edit: func(f fixture) {
 			var trigger string
 			const text = "SELECT sql FROM sqlite_schema WHERE name = 'demands_update'"
 			must(0, f.other.QueryRowContext(f.Context(), text).Scan(&trigger))
-			f.exec("DROP TRIGGER demands_update", double, trigger)
+			repaired("DROP TRIGGER demands_update", double, trigger)(f)
 		}},
-		"a rebuilt table": {
-			before: "DROP TABLE lanes; CREATE TABLE lanes (instance, facility, demand, distance REAL, unit_cost REAL)",
-			edit:   statements("INSERT INTO lanes VALUES ('a', 'east', 'e', 1, 1)"),
-		},
+		"a rebuilt table": {edit: repaired(
+			"DROP TABLE lanes; CREATE TABLE lanes (instance, facility, demand, distance REAL, unit_cost REAL)",
+			"INSERT INTO lanes VALUES ('a', 'east', 'e', 1, 1)",
+		)},
 		"a replacement by a unique index": {
 			before: "CREATE UNIQUE INDEX mine ON demands (x)",
 			edit:   statements("INSERT OR REPLACE INTO demands (instance, id, x, y) VALUES ('a', 'new', 3, 1)"),

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"path/filepath"
 
-	"github.com/gofrs/flock"
 	"github.com/jmoiron/sqlx"
 )
 
@@ -18,64 +17,90 @@ const (
 	keptRuns = 1000
 )
 
-// Claim is a run that this process is carrying out.
-//
-// It holds a lock on a file beside the database. The operating system drops that
-// when the process dies, so any other can tell a run that was cut off from one
-// that is merely slow, at once and without heartbeats.
+// Claim is a run that this process is carrying out. It holds a lock on a file beside the database,
+// by which any other process can tell a run that was cut off from one that is merely slow.
 type Claim struct {
 	Run Run
 
 	store *Store
 	key   int64
 	owner string
-	lock  *flock.Flock
+	lock  *fileLock
 }
 
-// runLock returns an owner's lock. Any client can write the name, so it is reduced
+// runLock returns the path of an owner's lock. Any client can write the name, so it is reduced
 // to one that stays beside the database.
-func (s *Store) runLock(owner string) *flock.Flock {
-	return flock.New(s.path + "-run-" + filepath.Base(owner))
-}
+func (s *Store) runLock(owner string) string { return s.path + "-run-" + filepath.Base(owner) }
+
+// isReady is the condition that the run r can start.
+const isReady = `r.state = 'queued' AND NOT EXISTS (SELECT 1 FROM store_runs WHERE key = r.key AND state = 'running')`
 
 // Claim starts the oldest queued run whose instance has none running, or returns
-// nil. If only is not 0, it considers that run alone.
+// nil. If only is not 0, it considers that run alone. A run that cannot be started fails, and holds up no other.
 func (s *Store) Claim(ctx context.Context, only int64) (*Claim, error) {
-	const next = `SELECT id, key FROM store_runs r INDEXED BY store_runs_queued WHERE state = 'queued' AND ?1 IN (0, id)
-		AND NOT EXISTS (SELECT 1 FROM store_runs WHERE key = r.key AND state = 'running') ORDER BY id LIMIT 1`
-	type ready struct{ ID, Key int64 }
-	errNone := errors.New("no run is ready")
 	// Looking first keeps an idle service from ever taking the write lock.
-	_, err := get[ready](ctx, s.reader, errNone, next, only)
-	c := &Claim{store: s, owner: rand.Text()}
-	if err == nil {
-		err = s.write(ctx, func(tx *sqlx.Tx) error {
-			run, err := get[ready](ctx, tx, errNone, next, only)
-			if err != nil {
-				return err
-			}
-			c.key, c.lock = run.Key, s.runLock(c.owner)
-			if err := c.lock.Lock(); err != nil {
-				return Errorf(Unavailable, "cannot make a lock file beside the database: %v", err)
-			}
-			_, err = tx.ExecContext(ctx, `UPDATE store_runs
-				SET state = 'running', owner = ?, attempts = attempts + 1, started_at = `+sqlNow+`,
-					revision = (SELECT n.revision FROM instances n JOIN store_instances i USING (name) WHERE i.key = ?)
-				WHERE id = ?`, c.owner, run.Key, run.ID)
-			if err == nil {
-				c.Run, err = getRun(ctx, tx, run.ID)
-			}
-			return err
-		})
+	var ready []int64
+	err := s.reader.SelectContext(ctx, &ready, `SELECT min(r.id) FROM store_runs r INDEXED BY store_runs_queued
+		CROSS JOIN store_instances i ON i.key = r.key WHERE ? IN (0, r.id) AND `+isReady+`
+		GROUP BY r.key ORDER BY 1`, only)
+	if err != nil {
+		return nil, explain(err)
 	}
-	switch {
-	case err == nil:
-		return c, nil
-	case errors.Is(err, errNone):
-		return nil, nil //nolint:nilnil // an empty queue is no failure
-	default:
+	var failures []error
+	for _, id := range ready {
+		claim, err := s.start(ctx, id)
+		switch {
+		case errors.Is(err, errTaken):
+		case err == nil || CodeOf(err) == Unavailable || ctx.Err() != nil:
+			return claim, err
+		default:
+			failures = append(failures, s.failToStart(ctx, id, err))
+		}
+	}
+	return nil, errors.Join(failures...)
+}
+
+// errTaken says that a run was started or cancelled by another process.
+var errTaken = errors.New("the run is no longer ready")
+
+func (s *Store) start(ctx context.Context, id int64) (*Claim, error) {
+	c := &Claim{store: s, owner: rand.Text()}
+	s.claimed.Store(c.owner, true)
+	err := s.write(ctx, func(tx *sqlx.Tx) (err error) {
+		c.key, err = get[int64](ctx, tx, errTaken, "SELECT key FROM store_runs r WHERE id = ? AND "+isReady, id)
+		if err != nil {
+			return err
+		}
+		if c.lock, err = tryLock(s.runLock(c.owner)); c.lock == nil {
+			return Errorf(Unavailable, "cannot make a lock file beside the database: %v", err)
+		}
+		_, err = tx.ExecContext(ctx, `UPDATE store_runs
+			SET state = 'running', owner = ?, attempts = attempts + 1, started_at = `+sqlNow+`,
+				revision = (SELECT n.revision FROM instances n JOIN store_instances i USING (name) WHERE i.key = ?)
+			WHERE id = ?`, c.owner, c.key, id)
+		if err == nil {
+			c.Run, err = getRun(ctx, tx, id)
+		}
+		return err
+	})
+	if err != nil {
 		return nil, errors.Join(err, c.Close())
 	}
+	return c, nil
+}
+
+// failToStart ends a queued run. It clears the options, which may be what could not be read.
+func (s *Store) failToStart(ctx context.Context, id int64, cause error) error {
+	message := "the run could not be started: " + s.Blame(ctx, cause).Error()
+	err := s.write(ctx, func(tx *sqlx.Tx) error {
+		_, err := tx.ExecContext(ctx, `UPDATE store_runs SET state = 'failed', stop_reason = 'error', message = ?,
+			options = '{}', finished_at = `+sqlNow+` WHERE id = ? AND state = 'queued'`, message, id)
+		return err
+	})
+	if err != nil {
+		return fmt.Errorf("run %d can be neither started nor ended: %w", id, err)
+	}
+	return nil
 }
 
 // Result is how a run ended.
@@ -96,12 +121,9 @@ type Result struct {
 // if the run was cancelled meanwhile, and nothing if its instance was deleted.
 func (c *Claim) Finish(ctx context.Context, result Result) error {
 	return c.store.write(ctx, func(tx *sqlx.Tx) error {
-		run, err := getRun(ctx, tx, c.Run.ID)
+		run, err := c.reread(ctx, tx)
 		if err != nil {
 			return err
-		}
-		if run.State != Running || run.Attempts != c.Run.Attempts {
-			return Errorf(Conflict, "run %d is no longer this process's to finish", run.ID)
 		}
 		if run.CancelRequested == 1 || (result.Key != 0 && result.Key != c.key) {
 			result = Result{State: Cancelled, Reason: string(Cancelled)}
@@ -128,6 +150,18 @@ func (c *Claim) Finish(ctx context.Context, result Result) error {
 	})
 }
 
+// reread returns the run as it is now. It fails with a Conflict Error if the run has been taken from this claim.
+func (c *Claim) reread(ctx context.Context, db sqlx.QueryerContext) (Run, error) {
+	run, err := getRun(ctx, db, c.Run.ID)
+	if err != nil {
+		return run, err
+	}
+	taken := Errorf(Conflict, "run %d is no longer this process's to finish", run.ID)
+	const held = "SELECT id FROM store_runs WHERE id = ? AND owner = ? AND state = 'running'"
+	_, err = get[int64](ctx, db, taken, held, run.ID, c.owner)
+	return run, err
+}
+
 // Requeue puts the run back for a later process, without counting the attempt.
 func (c *Claim) Requeue(ctx context.Context) error {
 	return c.store.write(ctx, func(tx *sqlx.Tx) error {
@@ -139,6 +173,8 @@ func (c *Claim) Requeue(ctx context.Context) error {
 	})
 }
 
+const backInQueue = "state = 'queued', started_at = NULL, revision = NULL, message = NULL"
+
 // requeue returns a running run to the queue, unless it was cancelled or has used
 // up its attempts.
 func requeue(ctx context.Context, tx *sqlx.Tx, id int64, owner string) error {
@@ -148,9 +184,9 @@ func requeue(ctx context.Context, tx *sqlx.Tx, id int64, owner string) error {
 		fmt.Sprintf(`state = 'failed', stop_reason = 'interrupted', finished_at = %s,
 			message = 'the process ended during each of ' || attempts || ' attempts'
 			WHERE attempts >= %d AND`, sqlNow, mostAttempts),
-		`state = 'queued', started_at = NULL, revision = NULL, message = NULL WHERE`,
+		backInQueue + " WHERE",
 	} {
-		update := "UPDATE store_runs SET " + set + " id = ? AND owner = ? AND state = 'running'"
+		update := "UPDATE store_runs SET " + set + " id = ? AND coalesce(owner, '') = ? AND state = 'running'"
 		if _, err := tx.ExecContext(ctx, update, id, owner); err != nil {
 			return err
 		}
@@ -161,32 +197,34 @@ func requeue(ctx context.Context, tx *sqlx.Tx, id int64, owner string) error {
 // Close lets go of the run. If it was neither finished nor requeued, Recover will
 // find it.
 func (c *Claim) Close() error {
+	c.store.claimed.Delete(c.owner)
 	if c.lock == nil {
 		return nil
 	}
-	return discard(c.lock)
+	return c.lock.release()
 }
 
-// Recover requeues the running runs that no process holds.
+// Recover requeues the running runs that no working process holds. A failure with one does not stop it.
 func (s *Store) Recover(ctx context.Context) error {
 	var running []struct {
 		ID    int64
 		Owner string
 	}
-	const query = "SELECT id, owner FROM store_runs INDEXED BY store_runs_one_at_a_time WHERE state = 'running'"
-	if err := s.reader.SelectContext(ctx, &running, query); err != nil {
-		return explain(err)
-	}
+	err := s.reader.SelectContext(ctx, &running, `SELECT id, coalesce(owner, '') AS owner
+		FROM store_runs INDEXED BY store_runs_one_at_a_time WHERE state = 'running'`)
+	failures := []error{explain(err)}
 	for _, run := range running {
-		lock := s.runLock(run.Owner)
-		free, err := lock.TryLock()
-		if free {
-			err = s.write(ctx, func(tx *sqlx.Tx) error { return requeue(ctx, tx, run.ID, run.Owner) })
-			err = errors.Join(err, discard(lock))
+		// After the machine has slept, this process's own locks look as silent as any.
+		if _, isOwn := s.claimed.Load(run.Owner); isOwn || !isAbandoned(s.runLock(run.Owner)) {
+			continue
 		}
-		if err != nil {
+		err := s.write(ctx, func(tx *sqlx.Tx) error { return requeue(ctx, tx, run.ID, run.Owner) })
+		if CodeOf(err) == Unavailable {
 			return err
 		}
+		if failures = append(failures, err); err == nil {
+			discard(s.runLock(run.Owner))
+		}
 	}
-	return nil
+	return errors.Join(failures...)
 }

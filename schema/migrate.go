@@ -1,18 +1,18 @@
 package schema
 
 import (
+	"cmp"
 	"context"
 	"embed"
 	"errors"
 	"fmt"
-	"os"
 	"strings"
-	"time"
+	"sync"
 
-	"github.com/gofrs/flock"
 	"github.com/jmoiron/sqlx"
 	"github.com/mattn/go-sqlite3"
 
+	"siteplan/schema/internal/repair"
 	"siteplan/schema/internal/upgrade"
 )
 
@@ -25,8 +25,7 @@ var migrationFiles embed.FS
 // applicationID marks the file as siteplan's: "SPLN".
 const applicationID = 0x53504c4e
 
-// lockRetry is how often a process looks whether another has finished migrating.
-const lockRetry = 20 * time.Millisecond
+var markApplication = fmt.Sprintf("PRAGMA application_id = %d", applicationID)
 
 // createHistory makes the table that has a row for each format that the file has had.
 // Every version of siteplan reads it under this name.
@@ -37,20 +36,40 @@ const createHistory = `CREATE TABLE IF NOT EXISTS goose_db_version (
 		tstamp TIMESTAMP DEFAULT (datetime('now'))
 	)`
 
-// Upgrade says how Open changed the format of the file. Its zero value says that Open did not.
+// Upgrade says how Open changed the format or the schema of the file. Its zero value says that Open did not.
 type Upgrade struct {
-	// From and To are the formats. From is 0 for a new file.
+	// From and To are the formats. From is 0 for a new file, and both are 0 if the format was the latest.
 	From, To int
-	// Notes has a sentence on each thing of the user's that was renamed, or that needs their attention.
+	// Notes has a sentence on each thing of the user's that was renamed, on each repair, and on
+	// whatever needs their attention.
 	Notes []string
 }
 
 // Upgrade returns what Open did to bring the file up to date, which the user should be told.
-func (s *Store) Upgrade() Upgrade {
-	if s.upgraded == nil {
-		return Upgrade{}
+func (s *Store) Upgrade() Upgrade { return s.upgraded }
+
+// formats is what a version of siteplan knows of its files.
+type formats struct {
+	migrations []string
+	// layout is that of the latest format.
+	layout *repair.Layout
+}
+
+var builtInFormats = sync.OnceValues(func() (*formats, error) {
+	migrations, err := readMigrations()
+	if err != nil {
+		return nil, err
 	}
-	return *s.upgraded
+	return newFormats(context.Background(), migrations)
+})
+
+func newFormats(ctx context.Context, migrations []string) (*formats, error) {
+	inputs := []string{settings.Name}
+	for _, t := range tables {
+		inputs = append(inputs, t.Name)
+	}
+	layout, err := repair.Rehearse(ctx, migrations, inputs)
+	return &formats{migrations: migrations, layout: layout}, err
 }
 
 // readMigrations returns the text of each migration, in order.
@@ -74,84 +93,106 @@ func readMigrations() ([]string, error) {
 }
 
 // migrate checks the file through a read-only connection, and only then changes it.
-func (s *Store) migrate(ctx context.Context, migrations []string) (err error) {
-	if format, err := s.inspect(ctx, s.reader, len(migrations)); err != nil || format == len(migrations) {
+func (s *Store) migrate(ctx context.Context) (done Upgrade, err error) {
+	format, marked, err := s.inspect(ctx, s.reader)
+	if isLatest := format == len(s.migrations); err != nil || (isLatest && marked) {
+		return done, err
+	}
+	err = s.alter(ctx, func(tx *sqlx.Tx) (err error) {
+		done, err = s.applyMigrations(ctx, tx)
 		return err
+	})
+	if format == len(s.migrations) && CodeOf(err) == Unavailable {
+		return done, nil // The marks can wait until the file can be written.
 	}
-
-	// Two processes may start on one file. SQLite's own lock would not do, since a long migration
-	// may outlast the wait for it, and the first switch to a write-ahead log does not wait at all.
-	lock := flock.New(s.path + "-migrate")
-	if _, err := lock.TryLockContext(ctx, lockRetry); err != nil {
-		return fmt.Errorf("locking the database to set it up: %w", err)
-	}
-	defer func() { err = errors.Join(err, discard(lock)) }()
-
-	db := s.pool(writerOptions, limitJournal) // An upgrade changes its connection's settings.
-	defer func() { err = errors.Join(err, db.Close()) }()
-	return s.writeOn(ctx, db, func(tx *sqlx.Tx) error { return s.applyMigrations(ctx, tx, migrations) })
+	return done, err
 }
 
-// applyMigrations applies those that the file lacks, which may be none if another process came first.
-func (s *Store) applyMigrations(ctx context.Context, tx *sqlx.Tx, migrations []string) error {
-	latest := len(migrations)
-	format, err := s.inspect(ctx, tx, latest)
-	if err != nil || format == latest {
-		return err
-	}
-	notes, err := upgrade.Run(ctx, tx, migrations, format)
+// applyMigrations applies those that the file lacks, which may be none, and marks it as being in the latest format.
+func (s *Store) applyMigrations(ctx context.Context, tx *sqlx.Tx) (done Upgrade, err error) {
+	latest := len(s.migrations)
+	format, _, err := s.inspect(ctx, tx)
 	if err != nil {
-		return fmt.Errorf("%s could not be brought to format %d, and was left as it is: %w", s.path, latest, err)
+		return done, err
 	}
-	record := []string{
-		fmt.Sprintf("PRAGMA application_id = %d", applicationID),
-		fmt.Sprintf("PRAGMA user_version = %d", latest),
-		createHistory,
+	if format < latest {
+		done = Upgrade{From: format, To: latest}
+		if done.Notes, err = s.upgradeFrom(ctx, tx, format); err != nil {
+			return done, fmt.Errorf("%s could not be brought to format %d, and was left as it is: %w",
+				s.path, latest, err)
+		}
 	}
-	for next := format + 1; next <= latest; next++ {
-		const insert = "INSERT INTO goose_db_version (version_id, is_applied) VALUES (%d, 1)"
-		record = append(record, fmt.Sprintf(insert, next))
+	record := []string{markApplication, fmt.Sprintf("PRAGMA user_version = %d", latest), createHistory}
+	for each := 1; each <= latest; each++ {
+		record = append(record, fmt.Sprintf(`INSERT INTO goose_db_version (version_id, is_applied)
+			SELECT %d, 1 WHERE NOT EXISTS (SELECT 1 FROM goose_db_version WHERE version_id = %[1]d)`, each))
 	}
-	s.upgraded = &Upgrade{From: format, To: latest, Notes: notes}
 	_, err = tx.ExecContext(ctx, strings.Join(record, ";"))
-	return err
+	return done, err
 }
 
-// inspect returns the format of the file, or refuses one that this version must not write.
-func (s *Store) inspect(ctx context.Context, db sqlx.QueryerContext, latest int) (format int, err error) {
+func (s *Store) upgradeFrom(ctx context.Context, tx *sqlx.Tx, format int) (notes []string, err error) {
+	whole := true
+	if format > 0 {
+		if notes, whole, err = repairOlder(ctx, tx, s.migrations[:format]); err != nil {
+			return nil, err
+		}
+	}
+	renamings, err := upgrade.Run(ctx, tx, s.migrations, format)
+	if notes = append(notes, renamings...); err != nil || !whole {
+		return notes, err // Without the seal, plans are stale until the damage is dealt with.
+	}
+	return notes, errors.Join(s.layout.Seal(ctx, tx), s.layout.NoteFilled(ctx, tx))
+}
+
+// repairOlder gives a file the schema of its own format, which the next migration expects, if all its rows fit.
+// It must come first, since a migration makes triggers anew and would hide that they were missing.
+func repairOlder(ctx context.Context, tx *sqlx.Tx, applied []string) (notes []string, whole bool, err error) {
+	older, err := newFormats(ctx, applied)
+	if err != nil {
+		return nil, false, err
+	}
+	v, err := judgeNow(ctx, tx, older.layout)
+	if err != nil || len(v.troubles) > 0 {
+		return nil, false, err
+	}
+	if !v.None() {
+		notes, err = repairIn(ctx, tx, v.Damage, nil)
+	}
+	return notes, true, err
+}
+
+// inspect returns the format of the file, or refuses one that this version must not write. It also reports whether
+// the file has all its marks. A copy made by the shell's .dump or .clone lacks those in the header.
+func (s *Store) inspect(ctx context.Context, db sqlx.QueryerContext) (format int, marked bool, err error) {
 	var file struct {
 		Application, Version, Objects int
+		History, Stores               bool
 	}
 	err = sqlx.GetContext(ctx, db, &file, `SELECT application_id AS application, user_version AS version,
-		(SELECT count(*) FROM sqlite_schema) AS objects FROM pragma_application_id, pragma_user_version`)
+		(SELECT count(*) FROM sqlite_schema) AS objects,
+		(SELECT count(*) FROM sqlite_schema WHERE type = 'table' AND name = 'goose_db_version') AS history,
+		(SELECT count(*) = 2 FROM sqlite_schema WHERE name IN ('store_instances', 'store_shelves')) AS stores
+		FROM pragma_application_id, pragma_user_version`)
 	failure, _ := errors.AsType[sqlite3.Error](err)
 	empty := file.Application == 0 && file.Objects == 0 && file.Version == 0
+	ours := file.Application == applicationID || (file.Application == 0 && file.History && file.Stores)
 	switch {
-	case failure.Code == sqlite3.ErrNotADB || (err == nil && !empty && file.Application != applicationID):
-		return 0, Errorf(Invalid, "%s is not a siteplan database; it was left as it is", s.path)
+	case failure.Code == sqlite3.ErrNotADB || (err == nil && !empty && !ours):
+		return 0, false, Errorf(Invalid, "%s is not a siteplan database; it was left as it is", s.path)
 	case err != nil || empty:
-		return 0, err
+		return 0, false, err
 	}
-	// The history decides, since a client may have set user_version. It is missing if the first set-up was cut off.
-	var hasHistory bool
-	err = sqlx.GetContext(ctx, db, &hasHistory, "SELECT count(*) FROM sqlite_schema WHERE name = 'goose_db_version'")
-	if err != nil || (!hasHistory && file.Version == 0) {
-		return 0, err
+	// The history decides, since a client may have set user_version. It is missing if the first set-up was cut off,
+	// or if a client has dropped it.
+	var recorded int
+	if file.History {
+		err = sqlx.GetContext(ctx, db, &recorded, "SELECT coalesce(max(version_id), 0) FROM goose_db_version")
 	}
-	err = sqlx.GetContext(ctx, db, &format, "SELECT coalesce(max(version_id), 0) FROM goose_db_version")
-	if newest := max(file.Version, format); err == nil && newest > latest {
-		return 0, Errorf(Invalid,
+	if newest, latest := max(file.Version, recorded), len(s.migrations); err == nil && newest > latest {
+		return 0, false, Errorf(Invalid,
 			"%s was written by a newer siteplan (format %d; this one reads up to %d); it was left as it is",
 			s.path, newest, latest)
 	}
-	return format, err
-}
-
-// discard releases a lock and removes its file.
-func discard(lock *flock.Flock) error {
-	err := lock.Unlock()
-	if removal := os.Remove(lock.Path()); !errors.Is(removal, os.ErrNotExist) {
-		err = errors.Join(err, removal)
-	}
-	return err
+	return cmp.Or(recorded, file.Version), file.Application == applicationID && recorded > 0, err
 }

@@ -7,7 +7,6 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strings"
-	"sync"
 
 	"github.com/jmoiron/sqlx"
 )
@@ -102,41 +101,25 @@ func (c *RowChanges) Rows(ctx context.Context, table string, names []string, row
 	return c.snapshot.rowsFrom(ctx, table, from, names, row)
 }
 
-// allMigrations returns their text, in which every trigger of siteplan's stands as SQLite keeps it.
-var allMigrations = sync.OnceValues(func() (string, error) {
-	migrations, err := readMigrations()
-	return strings.Join(migrations, "\n"), err
-})
-
-// everyWriteIsLogged reports whether the triggers that log are all in place, and whether nothing
-// of the user's can change a row behind their backs.
+// everyWriteIsLogged reports whether nothing of the user's can change a row behind the backs of siteplan's triggers.
+// Those are all in place, or there would be no snapshot.
 func (s *Snapshot) everyWriteIsLogged(ctx context.Context) (bool, error) {
-	ours, err := allMigrations()
-	if err != nil {
-		return false, err
-	}
-	var triggers []struct{ Target, SQL string }
-	const selectTriggers = "SELECT lower(tbl_name) AS target, sql FROM sqlite_schema WHERE type = 'trigger'"
+	var triggers []struct{ Name, Target, SQL string }
+	const selectTriggers = "SELECT name, lower(tbl_name) AS target, sql FROM sqlite_schema WHERE type = 'trigger'"
 	if err := s.conn.SelectContext(ctx, &triggers, selectTriggers); err != nil {
 		return false, err
 	}
-	logging := map[string]int{}
 	for _, trigger := range triggers {
-		isOurs := strings.Contains(ours, trigger.SQL)
-		if !isOurs && mayEvadeLog(trigger.Target, strings.ToLower(trigger.SQL)) {
+		if !s.layout.HasTrigger(trigger.Name) && mayEvadeLog(trigger.Target, strings.ToLower(trigger.SQL)) {
 			return false, nil
 		}
-		if isOurs && strings.Contains(trigger.SQL, "store_row_log") {
-			logging[trigger.Target]++
-		}
 	}
-	const waysToWrite = 3 // insert, update and delete
 	for _, table := range tables {
 		// A REPLACE deletes the rows that clash in any unique index, and fires no trigger for them.
 		var onlyTheKeyIsUnique bool
 		const unique = `SELECT count(*) = 1 AND min(origin) = 'pk' FROM pragma_index_list(?) WHERE "unique"`
 		err := s.conn.GetContext(ctx, &onlyTheKeyIsUnique, unique, table.Name)
-		if err != nil || !onlyTheKeyIsUnique || logging[table.Name] != waysToWrite {
+		if err != nil || !onlyTheKeyIsUnique {
 			return false, err
 		}
 	}

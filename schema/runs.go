@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/jmoiron/sqlx"
 )
@@ -148,28 +149,40 @@ const (
 	ReasonInvalid    = "invalid"
 )
 
-// Due reports whether an instance needs a run: its rows have changed since its
-// plan, no run is in hand, and this revision has not already proved hopeless.
+// A revision that fails for any other reason is tried again at the next tick. After that the rest between two tries
+// starts at firstRest and about doubles, so that a run that kills its process leaves the others time to finish.
+const (
+	firstRest    = 10 * time.Second
+	mostDoubling = 8 // which makes 42 minutes
+)
+
+// Due reports whether an instance needs a run: its rows have changed since its plan, no run is in hand,
+// and this revision has neither proved hopeless nor just failed again.
 func (s *Store) Due(ctx context.Context, instance string) (due bool, err error) {
 	err = s.reader.GetContext(ctx, &due, `SELECT count(*)
 		FROM instances n JOIN store_instances i USING (name) LEFT JOIN store_plans p ON p.id = i.plan_id
 		WHERE n.name = ? AND p.revision IS NOT n.revision AND NOT EXISTS (
 			SELECT 1 FROM store_runs r WHERE r.key = i.key AND (r.state = 'queued'
-				OR r.revision = n.revision AND (r.state = 'running' OR r.stop_reason IN (?, ?))))`,
-		instance, ReasonInfeasible, ReasonInvalid)
+				OR r.revision = n.revision AND (r.state = 'running' OR r.stop_reason IN (?, ?))))
+		AND (SELECT count(*) < 2
+				OR 86400 * (julianday() - julianday(max(r.finished_at))) >= ? * ((1 << min(count(*) - 1, ?)) - 1)
+			FROM store_runs r WHERE r.key = i.key AND r.revision = n.revision AND r.state = 'failed')`,
+		instance, ReasonInfeasible, ReasonInvalid, firstRest.Seconds(), mostDoubling)
 	return due, explain(err)
 }
 
 // RecordFailure adds a failed run that never started, unless the instance's last
 // run already says the same.
 func (s *Store) RecordFailure(ctx context.Context, instance, trigger, reason, message string) error {
-	return s.write(ctx, func(tx *sqlx.Tx) error {
-		_, err := tx.ExecContext(ctx, `INSERT INTO store_runs (key, "trigger", state, stop_reason, message, finished_at)
-			SELECT key, ?2, 'failed', ?3, ?4, `+sqlNow+` FROM store_instances i
-			WHERE name = ?1 AND ?4 IS NOT (SELECT message FROM store_runs WHERE key = i.key ORDER BY id DESC LIMIT 1)`,
-			instance, trigger, reason, message)
-		return err
-	})
+	return s.write(ctx, func(tx *sqlx.Tx) error { return recordFailure(ctx, tx, instance, trigger, reason, message) })
+}
+
+func recordFailure(ctx context.Context, tx *sqlx.Tx, instance, trigger, reason, message string) error {
+	_, err := tx.ExecContext(ctx, `INSERT INTO store_runs (key, "trigger", state, stop_reason, message, finished_at)
+		SELECT key, ?2, 'failed', ?3, ?4, `+sqlNow+` FROM store_instances i
+		WHERE name = ?1 AND ?4 IS NOT (SELECT message FROM store_runs WHERE key = i.key ORDER BY id DESC LIMIT 1)`,
+		instance, trigger, reason, message)
+	return err
 }
 
 // NoteRun sets the message of a running run, or with "" clears it.

@@ -11,6 +11,7 @@ import (
 	"github.com/jmoiron/sqlx"
 
 	"siteplan/schema/internal/render"
+	"siteplan/schema/internal/repair"
 )
 
 // Snapshot is an instance as it was at one moment, whatever is written meanwhile.
@@ -21,13 +22,15 @@ type Snapshot struct {
 	// Faults gathers the values that break their column's rules.
 	Faults Faults
 
-	conn *sqlx.Conn
+	conn   *sqlx.Conn
+	layout *repair.Layout
 }
 
 // Snapshot calls read with a consistent view of an instance. It blocks no writer.
+// It fails with an Invalid Error while the rows are in a table that a client has replaced, and do not fit.
 func (s *Store) Snapshot(ctx context.Context, instance string, read func(*Snapshot) error) error {
-	return s.reading(ctx, func(conn *sqlx.Conn) (err error) {
-		snapshot := &Snapshot{conn: conn}
+	return s.readingInstance(ctx, instance, func(conn *sqlx.Conn) (err error) {
+		snapshot := &Snapshot{conn: conn, layout: s.layout}
 		byName := selectInstances + " WHERE name = ?"
 		snapshot.Instance, err = get[Instance](ctx, conn, noInstance(instance), byName, instance)
 		if err != nil {

@@ -16,6 +16,8 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
+	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/jmoiron/sqlx"
@@ -36,6 +38,8 @@ const (
 // Store is an open database. It is safe for concurrent use.
 type Store struct {
 	path string
+	file os.FileInfo // as it was opened
+	*formats
 	// One writer at a time holds turn. Its transactions take the lock at once: one
 	// that read first could fail on upgrading, however long it waited.
 	turn     chan struct{}
@@ -45,34 +49,62 @@ type Store struct {
 	queries  chan struct{} // a place for each of users' statements that is running or waiting
 	trimmed  time.Time     // when trimLog last waited; under turn
 	readOnly bool          // under turn
-	upgraded *Upgrade      // nil if Open found the file up to date
+	upgraded Upgrade
+	damage   atomic.Pointer[knownDamage] // the latest that any transaction saw
+	mender   mender
+	refusals refusals
+	claimed  sync.Map // has the owner of each Claim that is open
 }
 
 // Open opens a database and brings its schema up to date. If create is set, a
 // missing file is made. A file from a newer version, or one that is not
-// siteplan's, is refused and left as it is. Store.Upgrade says what was done to an older one.
+// siteplan's, is refused and left as it is. What other clients have done to the schema is repaired
+// as by Mend, and a file that is beyond repair still opens. Store.Upgrade says what was done and found.
 func Open(ctx context.Context, path string, create bool) (*Store, error) {
-	migrations, err := readMigrations()
+	known, err := builtInFormats()
 	if err != nil {
 		return nil, err
 	}
-	return openWith(ctx, path, create, migrations)
+	return openWith(ctx, path, create, known)
 }
 
-func openWith(ctx context.Context, path string, create bool, migrations []string) (*Store, error) {
+func openWith(ctx context.Context, path string, create bool, known *formats) (*Store, error) {
 	path, err := locate(path, create)
 	if err != nil {
 		return nil, err
 	}
-	s := &Store{path: path, turn: make(chan struct{}, 1), queries: make(chan struct{}, mostQueries)}
+	file, err := os.Stat(path)
+	if err != nil {
+		return nil, err
+	}
+	s := &Store{
+		path:    path,
+		file:    file,
+		formats: known,
+		turn:    make(chan struct{}, 1),
+		queries: make(chan struct{}, mostQueries),
+	}
 	s.reader = s.pool("mode=ro&_stmt_cache_size=32", nil)
 	s.guarded = s.pool("mode=ro&_query_only=true", sqlguard.Confine)
 	s.guarded.SetMaxOpenConns(mostRunningQueries)
 	s.writer = s.pool(writerOptions, limitJournal)
-	if err := s.migrate(ctx, migrations); err != nil {
+	if err := s.setUp(ctx); err != nil {
 		return nil, errors.Join(explain(err), s.closePools())
 	}
 	return s, nil
+}
+
+func (s *Store) setUp(ctx context.Context) (err error) {
+	if s.upgraded, err = s.migrate(ctx); err != nil {
+		return err
+	}
+	// The first look also covers a table under stand-in triggers, for which nothing would wait.
+	if _, err = s.mend(ctx); err == nil {
+		err = s.awaitRepair(ctx)
+	}
+	s.upgraded.Notes = append(s.upgraded.Notes, s.mender.takeNotes()...)
+	_ = s.useWAL(ctx) // A file that is read-only, or that another client is reading, is used as it is until Mend can.
+	return err
 }
 
 // locate returns the file's real path, which all processes agree on.
@@ -155,7 +187,32 @@ type beginner interface {
 	BeginTxx(ctx context.Context, opts *sql.TxOptions) (*sqlx.Tx, error)
 }
 
-func (s *Store) writeOn(ctx context.Context, db beginner, change func(tx *sqlx.Tx) error) (err error) {
+// writeOn is write on some connection. It waits for a repair that is due.
+func (s *Store) writeOn(ctx context.Context, db beginner, change func(tx *sqlx.Tx) error) error {
+	if err := s.awaitRepair(ctx); err != nil {
+		return err
+	}
+	return s.transact(ctx, db, func(tx *sqlx.Tx) error { return s.keepingRecords(ctx, tx, change) })
+}
+
+// alter runs a change of the schema in one transaction, on a connection of its own whose settings it may change.
+func (s *Store) alter(ctx context.Context, change func(tx *sqlx.Tx) error) (err error) {
+	// Two processes may try at once. SQLite's own lock keeps that safe, but a long change
+	// may outlast the wait for it, and the first switch to a write-ahead log does not wait at all.
+	lock, err := awaitLock(ctx, s.path+"-migrate")
+	if err != nil {
+		return err
+	}
+	if lock != nil {
+		defer func() { err = errors.Join(err, lock.release()) }()
+	}
+	db := s.pool(writerOptions, limitJournal)
+	defer func() { err = errors.Join(err, db.Close()) }()
+	return s.transact(ctx, db, change)
+}
+
+// transact runs change in one transaction, in its turn, whatever the state of the schema.
+func (s *Store) transact(ctx context.Context, db beginner, change func(tx *sqlx.Tx) error) (err error) {
 	select {
 	case s.turn <- struct{}{}:
 		defer func() { <-s.turn }()
@@ -164,7 +221,9 @@ func (s *Store) writeOn(ctx context.Context, db beginner, change func(tx *sqlx.T
 	case <-time.After(turnWait):
 		return Errorf(Unavailable, "the database is locked, or busy with other writes; try again")
 	}
+	began := time.Now()
 	defer func() {
+		s.refusals.record(began, err)
 		if failure, _ := errors.AsType[sqlite3.Error](err); failure.Code == sqlite3.ErrReadonly {
 			s.setReadOnly(true)
 		} else if err == nil {

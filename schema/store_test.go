@@ -247,7 +247,8 @@ func TestRenameAndDeleteTakeEverythingAlong(t *testing.T) {
 	f.expect("SELECT instance, demand FROM current_assignments JOIN demands USING (instance)", "b,d")
 	f.exec("DELETE FROM instances")
 	tables := f.csv(`SELECT name FROM sqlite_schema
-		WHERE type = 'table' AND name NOT GLOB '[gs][oq]*' AND name <> 'store_levels'`)
+		WHERE type = 'table' AND name NOT GLOB '[gs][oq]*'
+		AND name NOT IN ('store_levels', 'store_triggers', 'store_inputs')`)
 	for table := range strings.FieldsSeq(tables) {
 		f.expect("SELECT count(*) FROM "+table, "0")
 	}

@@ -88,7 +88,7 @@ type Standing struct {
 func (s *Store) Standings(ctx context.Context) (all []Standing, err error) {
 	err = s.reader.SelectContext(ctx, &all, `
 		SELECT i.name AS instance, p.gap, 86400 * (julianday() - julianday(p.created_at)) AS age,
-		p.revision IS NOT n.revision AS stale,
+		p.revision IS NOT n.revision OR (SELECT NOT unbroken FROM store_tracking) AS stale,
 		(SELECT count(*) FROM store_runs WHERE key = i.key AND state = 'queued') AS queued,
 		(SELECT count(*) FROM store_runs WHERE key = i.key AND state = 'running') AS running
 		FROM store_instances i JOIN instances n USING (name) LEFT JOIN store_plans p ON p.id = i.plan_id`)

@@ -12,6 +12,8 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 	"github.com/rogpeppe/go-internal/txtar"
+
+	"siteplan/schema"
 )
 
 // Each folder of testdata/frozen holds a database as one format wrote it, and in
@@ -54,6 +56,7 @@ func TestEveryFormatOpensWhole(t *testing.T) {
 				t.Fatalf("the frozen database is in format %d, so it does not test the migration", got)
 			}
 			// A difference here means that a migration was edited after its format was frozen.
+			expectNoRepair(t, db)
 			got, want := siteplan(t, db, "query", definitions), siteplan(t, fresh, "query", definitions)
 			if diff := cmp.Diff(want, got); diff != "" || formatOf(db) != latest {
 				t.Errorf("once migrated to format %d, it differs from a new database:\n%s", formatOf(db), diff)
@@ -65,6 +68,16 @@ func TestEveryFormatOpensWhole(t *testing.T) {
 			}
 		})
 	}
+}
+
+// expectNoRepair opens a database. A repair would hide that its schema is not the one that the migrations make.
+func expectNoRepair(t *testing.T, db string) {
+	t.Helper()
+	store := must(schema.Open(t.Context(), db, false))
+	if notes := store.Upgrade().Notes; len(notes) > 0 {
+		t.Errorf("%s does not match the migrations: %s", filepath.Base(db), notes)
+	}
+	_ = store.Close()
 }
 
 func expectFrozenRows(t *testing.T, db string) {

@@ -72,6 +72,7 @@ func TestSampleIsUpToDate(t *testing.T) {
 	if got, want := formatOf(tracked), formatOf(fresh); got != want {
 		t.Errorf("sample.db is in format %d, not %d; %s", got, want, remedy)
 	}
+	expectNoRepair(t, tracked)
 	for _, query := range []string{
 		"SELECT name, sql FROM sqlite_schema ORDER BY name",
 		"SELECT * FROM instances",

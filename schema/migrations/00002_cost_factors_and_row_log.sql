@@ -1,3 +1,19 @@
+-- To a client before SQLite 3.41 that has trusted_schema off, a schema that calls a JSON function is malformed.
+-- So the check on attrs only looks at how the text begins and ends. It passes all that json_valid did, which is
+-- why the definitions can be edited in place. ALTER TABLE needs them read again afterwards.
+
+PRAGMA writable_schema = ON;
+UPDATE sqlite_schema SET sql = replace(sql, 'CHECK (attrs IS NULL OR json_valid(attrs))', 'CHECK (attrs GLOB ''{"*}''
+    OR trim(attrs, char(9, 10, 13, 32)) IN (''true'', ''false'', ''null'')
+    OR trim(attrs, char(9, 10, 13, 32)) GLOB ''[0-9]''
+    OR trim(attrs, char(9, 10, 13, 32)) GLOB ''[-0-9]*[0-9]''
+    OR trim(attrs, char(9, 10, 13, 32)) GLOB ''"*"''
+    OR trim(attrs, char(9, 10, 13, 32)) GLOB ''[[]*]''
+    OR trim(attrs, char(9, 10, 13, 32)) GLOB ''{*}'' AND ltrim(attrs, char(9, 10, 13, 32, 123)) GLOB ''["}]*'')')
+WHERE type = 'table' AND name IN ('facilities', 'demands');
+PRAGMA writable_schema = RESET;
+PRAGMA writable_schema = ON;
+
 -- SQLite keeps a comment in a table's definition only if it stands inside the added column's.
 
 ALTER TABLE instances ADD COLUMN
@@ -361,7 +377,41 @@ SELECT a.plan_id, a.instance, a.adopted_plan,
        v.objective_value AS adopted_objective_value,
        v.gap AS adopted_gap,
        CASE WHEN v.revision = p.revision THEN v.saving END AS saving, -- in the objective, so after change costs
-       v.revision IS NOT a.revision AS stale
+       v.revision IS NOT a.revision OR (SELECT NOT unbroken FROM store_tracking) AS stale
 FROM store_adoptions a
 CROSS JOIN store_plans p ON p.id = a.plan_id
 LEFT JOIN store_adopted_prices v ON v.key = a.key AND v.adopted_plan = a.adopted_plan;
+
+-- A client that replaces a table drops its triggers, and then revisions no longer rise. siteplan repairs that, and
+-- raises them all. Until it has, these objects make every plan stale, even while no siteplan is running.
+
+CREATE TABLE store_triggers (
+  -- The triggers on the input tables, as siteplan last left them.
+  name TEXT NOT NULL PRIMARY KEY,
+  sql  TEXT NOT NULL
+) STRICT;
+
+CREATE TRIGGER store_seal BEFORE UPDATE ON store_triggers BEGIN
+  -- siteplan makes this trigger last. So one that is newer was dropped and made again, and may have missed a write.
+  SELECT RAISE(ABORT, 'store_triggers belongs to siteplan');
+END;
+
+CREATE VIEW store_tracking AS
+SELECT count(*) = max(1, (SELECT count(*) FROM store_triggers)) AS unbroken
+FROM sqlite_master s
+CROSS JOIN store_triggers t ON t.name = s.name AND t.sql = s.sql
+WHERE s.type = 'trigger'
+  AND s.rowid < (SELECT z.rowid FROM sqlite_master z WHERE z.type = 'trigger' AND z.name = 'store_seal');
+
+CREATE TABLE store_inputs (
+  -- An input table that had rows, and turns up missing or empty, is being replaced. It is not planned as it stands.
+  name     TEXT NOT NULL PRIMARY KEY,
+  has_rows INTEGER NOT NULL -- when siteplan last wrote to the file
+) STRICT, WITHOUT ROWID;
+
+DROP VIEW IF EXISTS current_plans;
+CREATE VIEW current_plans AS
+SELECT p.*, p.revision < n.revision OR (SELECT NOT unbroken FROM store_tracking) AS stale
+FROM instances n
+JOIN store_instances i ON i.name = n.name
+JOIN plans p ON p.id = i.plan_id;

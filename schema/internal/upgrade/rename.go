@@ -86,7 +86,8 @@ func (u *upgrade) renameIndex(ctx context.Context, o object, name string) error 
 
 // renameTable leaves it to SQLite to find what mentions the table, wherever SQLite is able to.
 func (u *upgrade) renameTable(ctx context.Context, old, name string) error {
-	if _, err := u.tx.ExecContext(ctx, "ALTER TABLE "+sqlname.Quote(old)+" RENAME TO "+sqlname.Quote(name)); err != nil {
+	alter := "ALTER TABLE " + sqlname.Quote(old) + " RENAME TO " + sqlname.Quote(name)
+	if _, err := u.tx.ExecContext(ctx, alter); err != nil {
 		return err
 	}
 	return u.editAll(ctx, func(o object) object {
@@ -162,7 +163,8 @@ func (u *upgrade) renameColumn(ctx context.Context, c column, name string) error
 // alterColumn has SQLite rename a column. SQLite refuses while a query joins USING that column. Such queries
 // are then broken for the moment, so that it passes over them, and are left to be mended or reported.
 func (u *upgrade) alterColumn(ctx context.Context, c column, name string) error {
-	alter := "ALTER TABLE " + sqlname.Quote(c.table) + " RENAME COLUMN " + sqlname.Quote(c.name) + " TO " + sqlname.Quote(name)
+	alter := fmt.Sprintf("ALTER TABLE %s RENAME COLUMN %s TO %s",
+		sqlname.Quote(c.table), sqlname.Quote(c.name), sqlname.Quote(name))
 	if _, err := u.tx.ExecContext(ctx, alter); err == nil || !strings.Contains(err.Error(), "USING") {
 		return err
 	}
