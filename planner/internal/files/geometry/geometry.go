@@ -1,5 +1,5 @@
-// Package geometry finds the one point that stands for a feature of a map, and reads
-// the well-known text (WKT) and binary (WKB) forms of geometry.
+// Package geometry finds the one point that stands for a feature of a map. It reads geometry in
+// well-known text (WKT), well-known binary (WKB) and GeoJSON, and tells coordinate systems apart.
 //
 // An area stands at its centroid, a line at half of its length, and several points at
 // their mean. All three are taken in the plane of the coordinates, as a GIS takes them.
@@ -82,19 +82,25 @@ func (s *Shape) pointsOf(k int) []Point {
 }
 
 // Centre returns the point that stands for the shape. Areas outrank lines, and lines outrank points.
-// Unless the coordinates are known to be projected, a shape may lie across the antimeridian.
+// Unless its frame is Projected, a shape may lie across the antimeridian.
 // It may move the shape's points, so call it once.
-func (s *Shape) Centre(projected bool) (Point, Kind) {
+func (s *Shape) Centre(frame Frame) (Point, Kind) {
 	switch len(s.points) {
 	case 0:
 		return Point{}, Empty
 	case 1:
 		return s.points[0], OnePoint
 	}
-	joined := !projected && s.joinAtAntimeridian()
+	world := 360.0
+	if frame == WebMercator {
+		world = 2 * math.Pi * mercatorRadius
+	}
+	low, high := s.bounds()
+	wraps := frame == WebMercator || (frame != Projected && low.InDegrees() && high.InDegrees())
+	joined := wraps && high.X-low.X > 0.75*world && s.joinAtAntimeridian(world)
 	centre, kind := s.planarCentre()
-	if joined && centre.X > 180 {
-		centre.X -= 360
+	if joined && centre.X > world/2 {
+		centre.X -= world
 	}
 	return centre, kind
 }
@@ -117,32 +123,27 @@ func (s *Shape) planarCentre() (Point, Kind) {
 	return s.mean(), kind
 }
 
-// joinAtAntimeridian moves western longitudes beyond 180, if the shape spans nearly the
-// whole map as it is and less than half of it then. It reports whether it did.
-func (s *Shape) joinAtAntimeridian() bool {
-	const nearlyWhole, half = 270, 180
-	low, high := s.bounds()
-	if !low.InDegrees() || !high.InDegrees() || high.X-low.X <= nearlyWhole {
-		return false
+// joinAtAntimeridian moves the western points east by the width of the world, if the
+// shape then spans less than half of it. It reports whether it did.
+func (s *Shape) joinAtAntimeridian(world float64) bool {
+	eastward := func(x float64) float64 {
+		if x < 0 {
+			return x + world
+		}
+		return x
 	}
 	west, east := math.Inf(1), math.Inf(-1)
 	for _, p := range s.points {
 		west, east = min(west, eastward(p.X)), max(east, eastward(p.X))
 	}
-	if east == west || east-west >= half { // a band around the world has all of its corners on one meridian
+	// A band around the world has all of its corners on one meridian.
+	if span := (east - west) / world; span < 1e-9 || span >= 0.5 {
 		return false
 	}
 	for k, p := range s.points {
 		s.points[k].X = eastward(p.X)
 	}
 	return true
-}
-
-func eastward(longitude float64) float64 {
-	if longitude < 0 {
-		return longitude + 360
-	}
-	return longitude
 }
 
 func (s *Shape) bounds() (low, high Point) {

@@ -70,7 +70,7 @@ func FuzzCentre(f *testing.F) {
 				return
 			}
 		}
-		centre, kind := shape.Centre(true)
+		centre, kind := shape.Centre(Projected)
 		if kind == Empty {
 			return
 		}

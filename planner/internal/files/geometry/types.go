@@ -41,8 +41,8 @@ var types = map[int]struct {
 	tin:               {name: "TIN", member: polygon},
 }
 
-// Deepest is how far geometries may nest. Real ones nest three or four deep.
-const Deepest = 32
+// deepest is how far geometries may nest. Real ones nest three or four deep.
+const deepest = 32
 
 // continued is the role of a piece of a compound curve, which goes on with the current run.
 const continued = Wound + 1

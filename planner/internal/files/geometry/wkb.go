@@ -59,7 +59,7 @@ func (r *wkbReader) header() (geometry, pointSize int, ok bool) {
 
 func (r *wkbReader) geometry(role Role, depth int) bool {
 	geometry, pointSize, ok := r.header()
-	if !ok || depth > Deepest {
+	if !ok || depth > deepest {
 		return false
 	}
 	r.shape.open(geometry, role)

@@ -13,7 +13,7 @@ func ParseText(text string) (x, y float64, ok bool) {
 	if !shape.ReadText(text) {
 		return 0, 0, false
 	}
-	centre, kind := shape.Centre(false)
+	centre, kind := shape.Centre(Unknown)
 	return centre.X, centre.Y, kind != Empty
 }
 
@@ -77,7 +77,7 @@ func (r *wktReader) geometry(geometry int, role Role, depth int) bool {
 			word = r.word()
 		}
 	}
-	if geometry == 0 || depth > Deepest || word != "" {
+	if geometry == 0 || depth > deepest || word != "" {
 		return geometry != 0 && word == "EMPTY"
 	}
 	r.shape.open(geometry, role)

@@ -1,6 +1,7 @@
 package sheet
 
 import (
+	"bufio"
 	"bytes"
 	"encoding/json"
 	"errors"
@@ -9,34 +10,50 @@ import (
 	"slices"
 	"unicode/utf8"
 
+	"siteplan/planner/internal/files/geometry"
 	"siteplan/schema"
 )
+
+// mostHeld bounds the values of the outer object that are not streamed as tables.
+const mostHeld = 128 << 20
 
 type object = map[string]json.RawMessage
 
 // jsonReader reads one value at a time, and none longer than a row may be.
 type jsonReader struct {
 	*book
+	in      *bufio.Reader
 	decoder *json.Decoder
 	limit   *capped
-	columns map[*Sheet]map[string]int
-	cells   []Cell
+	tables  []*jsonTable
+	// The outer object's other values, and their keys in order.
+	rest  object
+	order []string
+	reply reply
 }
 
-// readJSON reads an array of objects; objects one after another; GeoJSON points;
-// or an object whose keys name tables.
-func (b *book) readJSON(in io.Reader) error {
+// jsonTable is a table of objects, which may be GeoJSON features.
+type jsonTable struct {
+	*keyed
+	features *features
+	twoIDs   bool // a feature has both an id and a property of that name
+}
+
+// readJSON reads an array of objects; objects one after another; GeoJSON; a router's
+// reply; a data frame; or an object whose keys name tables.
+func (b *book) readJSON(in *bufio.Reader) error {
 	limit := &capped{r: in, left: longestRecord, what: "a JSON value is longer than 16 MB"}
-	r := &jsonReader{book: b, decoder: json.NewDecoder(limit), limit: limit, columns: map[*Sheet]map[string]int{}}
+	r := &jsonReader{book: b, in: in, decoder: json.NewDecoder(limit), limit: limit, rest: object{}}
+	defer r.reply.close()
 	first, err := r.decoder.Token()
 	if err == nil && first == json.Delim('[') {
 		err = r.array("")
-	} else if err == nil {
+	} else if err == nil && first == json.Delim('{') {
 		err = r.document()
 	}
 	if err == nil {
 		if _, err = r.decoder.Token(); errors.Is(err, io.EOF) {
-			return nil
+			return r.finish()
 		} else if err == nil {
 			return invalid("there is more after the end of the JSON")
 		}
@@ -44,19 +61,47 @@ func (b *book) readJSON(in io.Reader) error {
 	_, bad := errors.AsType[*json.SyntaxError](err)
 	if bad || errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF) {
 		row := 1
-		if n := len(b.sheets); n > 0 {
-			row += b.sheets[n-1].Len
+		if n := len(r.tables); n > 0 {
+			row += r.tables[n-1].Len
 		}
 		return invalid("the JSON is malformed at row %d: %v", row, err)
+	}
+	return damaged("the JSON", err)
+}
+
+func (r *jsonReader) finish() (err error) {
+	for _, t := range r.tables {
+		if t.features != nil && err == nil {
+			t.setSystem(r.rest["crs"])
+			err = t.finishFeatures()
+		}
 	}
 	return err
 }
 
-// array reads the rest of an array of rows.
-func (r *jsonReader) array(name string) error {
-	s, err := r.table(name)
-	if err == nil {
-		err = r.rows(s)
+// opening returns the first two marks of the next value, such as [[ for a matrix.
+func (r *jsonReader) opening() string {
+	const ample = 1024
+	ahead, _ := io.ReadAll(io.LimitReader(r.decoder.Buffered(), ample))
+	unread, _ := r.in.Peek(ample)
+	marks := slices.DeleteFunc(append(ahead, unread...), func(c byte) bool { return c <= ' ' || c == ':' })
+	return string(marks[:min(2, len(marks))])
+}
+
+func (r *jsonReader) value() (value json.RawMessage, err error) {
+	r.limit.left = longestRecord
+	err = r.decoder.Decode(&value)
+	return value, err
+}
+
+// items passes on each item of the array that comes next.
+func (r *jsonReader) items(read func(json.RawMessage) error) error {
+	_, err := r.decoder.Token()
+	for err == nil && r.decoder.More() {
+		var item json.RawMessage
+		if item, err = r.value(); err == nil {
+			err = read(item)
+		}
 	}
 	if err == nil {
 		_, err = r.decoder.Token()
@@ -64,24 +109,52 @@ func (r *jsonReader) array(name string) error {
 	return err
 }
 
-func (r *jsonReader) table(name string) (*Sheet, error) {
-	s, err := r.newSheet(name)
-	if err == nil {
-		s.JSON, s.Keys, r.columns[s] = true, []string{}, map[string]int{}
+// members reads the rest of an object. It leaves each key's value to read.
+func (r *jsonReader) members(read func(key string) error) error {
+	for r.decoder.More() {
+		token, err := r.decoder.Token()
+		if key, _ := token.(string); err == nil {
+			err = read(key)
+		}
+		if err != nil {
+			return err
+		}
 	}
-	return s, err
+	_, err := r.decoder.Token()
+	return err
 }
 
-func (r *jsonReader) rows(s *Sheet) error {
+// array reads the rest of an array of rows.
+func (r *jsonReader) array(name string) error {
+	t, err := r.table(name)
+	if err == nil {
+		err = r.rows(t)
+	}
+	if err == nil {
+		_, err = r.decoder.Token()
+	}
+	return err
+}
+
+func (r *jsonReader) table(name string) (*jsonTable, error) {
+	k, err := r.newKeyed(name)
+	if err != nil {
+		return nil, err
+	}
+	k.JSON, r.tables = true, append(r.tables, &jsonTable{keyed: k})
+	return r.tables[len(r.tables)-1], nil
+}
+
+func (r *jsonReader) rows(t *jsonTable) error {
 	for r.decoder.More() {
 		r.limit.left = longestRecord
 		var row object
 		err := r.decoder.Decode(&row)
 		if _, mistyped := errors.AsType[*json.UnmarshalTypeError](err); mistyped || (err == nil && row == nil) {
-			return invalid("row %d is not a JSON object", s.Len+1)
+			return invalid("row %d is not a JSON object", t.Len+1)
 		}
 		if err == nil {
-			err = r.row(s, row)
+			err = r.row(t, row)
 		}
 		if err != nil {
 			return err
@@ -93,90 +166,105 @@ func (r *jsonReader) rows(s *Sheet) error {
 // document reads the rest of an object. Its arrays are tables; if it has none it is
 // itself a row, and more may follow.
 func (r *jsonReader) document() error {
-	rest := object{}
-	for r.decoder.More() {
-		token, err := r.decoder.Token()
-		if err != nil {
-			return err
-		}
-		key, _ := token.(string)
+	held := 0
+	err := r.members(func(key string) error {
 		_, notTable := schema.LookupTable(key)
-		if notTable == nil || slices.Contains([]string{"features", "data", "rows", "items", "records"}, key) {
-			if token, err = r.decoder.Token(); err == nil && token != json.Delim('[') {
-				err = invalid("%q must be an array of objects", key)
-			} else if err == nil {
-				err = r.array(key)
+		switch opening := r.opening(); {
+		case isReplyKey(key, opening):
+			return r.readReplyKey(key, opening)
+		case key == "data" && opening == "[[" && r.rest["columns"] != nil:
+			return r.readSplitFrame()
+		case notTable == nil || slices.Contains([]string{"features", "data", "rows", "items", "records"}, key):
+			if token, err := r.decoder.Token(); err != nil {
+				return err
+			} else if token != json.Delim('[') {
+				return invalid("%q must be an array of objects", key)
 			}
-		} else {
-			var value json.RawMessage
-			err = r.decoder.Decode(&value)
-			rest[key] = value
+			return r.array(key)
 		}
-		if err != nil {
+		value, err := r.value()
+		r.rest[key], r.order = value, append(r.order, key)
+		if held += len(key) + len(value); held > mostHeld || len(r.order) > mostColumns {
+			return tooLarge("the JSON object is too large; write it as an array of rows")
+		}
+		return err
+	})
+	switch {
+	case err != nil:
+		return err
+	case r.reply.found():
+		return r.addReply()
+	case len(r.tables) > 0:
+		return r.addSettings()
+	}
+	if !r.decoder.More() {
+		if err := routerError(r.rest); err != nil {
 			return err
 		}
-	}
-	if _, err := r.decoder.Token(); err != nil {
-		return err
-	}
-	name := ""
-	if len(r.sheets) > 0 {
-		var settings object
-		if rest["settings"] == nil {
-			return nil
-		} else if json.Unmarshal(rest["settings"], &settings) != nil {
-			return invalid(`"settings" must be an object`)
+		if frame, ok := r.frame(); ok {
+			return r.addFrame(frame)
 		}
-		name, rest = "settings", settings
 	}
-	s, err := r.table(name)
+	t, err := r.table("")
 	if err == nil {
-		err = r.row(s, rest)
+		err = r.row(t, r.rest)
 	}
-	if err == nil && name == "" {
-		err = r.rows(s)
+	if err == nil {
+		err = r.rows(t)
 	}
 	return err
 }
 
-func (r *jsonReader) row(s *Sheet, row object) (err error) {
-	if _, located := row["geometry"]; located && string(row["type"]) == `"Feature"` {
-		if row, err = feature(s.Len+1, row); err != nil {
-			return err
-		}
-		if s.Len == 0 {
-			s.JSON = false
-			s.Geo, s.Keys, r.columns[s] = true, []string{"lon", "lat"}, map[string]int{"lon": 0, "lat": 1}
-		}
+func (r *jsonReader) addSettings() error {
+	var settings object
+	if r.rest["settings"] == nil {
+		return nil
+	} else if json.Unmarshal(r.rest["settings"], &settings) != nil {
+		return invalid(`"settings" must be an object`)
 	}
-	columns := r.columns[s]
-	for key := range row {
-		if _, known := columns[key]; known {
-			continue
-		}
-		for _, key := range slices.Sorted(maps.Keys(row)) {
-			if _, known := columns[key]; !known {
-				columns[key], s.Keys = len(s.Keys), append(s.Keys, key)
+	t, err := r.table("settings")
+	if err != nil {
+		return err
+	}
+	return r.row(t, settings)
+}
+
+func (r *jsonReader) row(t *jsonTable, row object) error {
+	if t.Len == 0 && isFeature(row) {
+		t.features = newFeatures(t.keyed, geometry.System{Frame: geometry.Degrees})
+		t.features.presumed = true
+		t.setSystem(r.rest["crs"])
+	}
+	if t.features != nil {
+		return t.addFeature(row)
+	}
+	if err := t.setAll(row); err != nil {
+		return err
+	}
+	return t.endRow(t.Len + 1)
+}
+
+// setAll puts an object's values in the current row.
+func (t *jsonTable) setAll(row object) error {
+	for key, value := range row {
+		if _, known := t.columns[key]; !known {
+			for _, key := range slices.Sorted(maps.Keys(row)) {
+				t.column(key)
 			}
 		}
-	}
-	if len(s.Keys) > 2000 {
-		return schema.Errorf(schema.TooLarge, "row %d: the objects have more than 2000 different keys", s.Len+1)
-	}
-	r.cells = append(r.cells[:0], make([]Cell, len(s.Keys))...)
-	for key, value := range row {
 		if !utf8.Valid(value) {
-			return invalid("row %d, key %q: the text is not UTF-8; name its encoding", s.Len+1, key)
+			return invalid("row %d, key %q: the text is not UTF-8; name its encoding", t.Len+1, key)
 		}
-		r.cells[columns[key]] = jsonCell(value)
+		t.set(t.columns[key], jsonCell(value))
 	}
-	return s.add(r.ctx, s.Len+1, r.cells)
+	return nil
 }
 
 func jsonCell(value json.RawMessage) Cell {
-	switch value[0] {
-	case 'n':
+	if isNull(value) {
 		return Cell{Kind: Blank}
+	}
+	switch value[0] {
 	case '"':
 		var text string
 		_ = json.Unmarshal(value, &text) // the decoder has checked it
@@ -190,25 +278,4 @@ func jsonCell(value json.RawMessage) Cell {
 	default:
 		return Cell{string(value), Number}
 	}
-}
-
-// feature flattens a GeoJSON point into its properties, id, lon and lat.
-func feature(number int, f object) (object, error) {
-	var geometry struct {
-		Type        string
-		Coordinates []json.RawMessage
-	}
-	row := object{}
-	properties := f["properties"]
-	if properties != nil && properties[0] != 'n' && json.Unmarshal(properties, &row) != nil {
-		return nil, invalid("feature %d: its properties are not an object", number)
-	}
-	if json.Unmarshal(f["geometry"], &geometry) != nil || geometry.Type != "Point" || len(geometry.Coordinates) < 2 {
-		return nil, invalid("feature %d: its geometry is not a Point", number)
-	}
-	row["lon"], row["lat"] = geometry.Coordinates[0], geometry.Coordinates[1]
-	if _, own := row["id"]; !own && f["id"] != nil {
-		row["id"] = f["id"]
-	}
-	return row, nil
 }
