@@ -51,12 +51,8 @@ func (a Access) guards() []echo.MiddlewareFunc {
 			case sameOrigin.Check(request) != nil && !slices.Contains(a.Origins, request.Header.Get("Origin")):
 				err = schema.Errorf(forbidden,
 					"a page on another site may not send this request; --allow-origin names those that may")
-			case len(a.ReadTokens)+len(a.WriteTokens) > 0:
-				err = a.checkToken(c)
-			case !a.knowsHost(request.Host):
-				err = schema.Errorf(forbidden,
-					"this service has no token, and does not answer to the host %q; add a token, or --allow-host",
-					request.Host)
+			default:
+				err = a.checkCaller(c)
 			}
 			if err != nil {
 				return err
@@ -64,6 +60,18 @@ func (a Access) guards() []echo.MiddlewareFunc {
 			return next(c)
 		}
 	})
+}
+
+// checkCaller asks for a token, or if the service has none, for a host that it knows.
+func (a Access) checkCaller(c echo.Context) error {
+	if len(a.ReadTokens)+len(a.WriteTokens) > 0 {
+		return a.checkToken(c)
+	}
+	if host := c.Request().Host; !a.knowsHost(host) {
+		return schema.Errorf(forbidden,
+			"this service has no token, and does not answer to the host %q; add a token, or --allow-host", host)
+	}
+	return nil
 }
 
 // checkToken takes a bearer token, or a token as the password of any user, which is how a

@@ -102,10 +102,3 @@ func New(config Config) http.Handler {
 	v1.GET("/plans/:id/export", s.exportPlan("csv"), export)
 	return e
 }
-
-func (s *server) health(c echo.Context) error {
-	if err := s.Store.Ping(c.Request().Context()); err != nil {
-		return schema.Errorf(schema.Unavailable, "the database cannot be read: %v", err)
-	}
-	return c.JSON(http.StatusOK, map[string]string{"status": "ok"})
-}

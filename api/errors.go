@@ -28,6 +28,7 @@ func (s *server) respondError(err error, c echo.Context) {
 	if c.Response().Committed {
 		return
 	}
+	err = s.Store.Blame(c.Request().Context(), err)
 	body, known := errors.AsType[*schema.Error](err)
 	routing, unrouted := errors.AsType[*echo.HTTPError](err)
 	tooLong, cut := errors.AsType[*http.MaxBytesError](err)

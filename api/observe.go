@@ -22,11 +22,14 @@ import (
 func (s *server) observe(e *echo.Echo) {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(
+		healthMetrics{s},
 		standings{s.Store},
 		collectors.NewGoCollector(),
 		collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}),
 	)
-	e.GET("/metrics", echo.WrapHandler(promhttp.HandlerFor(registry, promhttp.HandlerOpts{})))
+	// Figures that cannot be read from a damaged file must not take along those that say so.
+	options := promhttp.HandlerOpts{ErrorHandling: promhttp.ContinueOnError}
+	e.GET("/metrics", echo.WrapHandler(promhttp.HandlerFor(registry, options)))
 
 	add := promauto.With(registry)
 	runs := add.NewCounterVec(prometheus.CounterOpts{
@@ -103,10 +106,14 @@ var (
 		"1 if the rows have changed since the current plan, or there is none.", []string{"name"}, nil)
 	queuedMetric  = prometheus.NewDesc("siteplan_runs_queued", "Runs that are waiting.", nil, nil)
 	runningMetric = prometheus.NewDesc("siteplan_runs_running", "Runs in hand, in any process.", nil, nil)
+	waitMetric    = prometheus.NewDesc("siteplan_queue_wait_seconds",
+		"How long the oldest queued run has waited.", nil, nil)
 )
 
 func (standings) Describe(to chan<- *prometheus.Desc) {
-	for _, metric := range []*prometheus.Desc{gapMetric, ageMetric, staleMetric, queuedMetric, runningMetric} {
+	for _, metric := range []*prometheus.Desc{
+		gapMetric, ageMetric, staleMetric, queuedMetric, runningMetric, waitMetric,
+	} {
 		to <- metric
 	}
 }
@@ -126,8 +133,9 @@ func (s standings) Collect(to chan<- prometheus.Metric) {
 			to <- m
 		}
 	}
-	var queued, running float64
+	var queued, running, wait float64
 	for _, n := range all {
+		wait = max(wait, n.Wait)
 		queued, running = queued+float64(n.Queued), running+float64(n.Running)
 		gauge(gapMetric, n.Gap, n.Instance)
 		gauge(ageMetric, n.Age, n.Instance)
@@ -135,4 +143,5 @@ func (s standings) Collect(to chan<- prometheus.Metric) {
 	}
 	gauge(queuedMetric, &queued)
 	gauge(runningMetric, &running)
+	gauge(waitMetric, &wait)
 }

@@ -7,6 +7,7 @@ package jobs
 
 import (
 	"context"
+	"errors"
 	"log/slog"
 	"runtime"
 	"sync"
@@ -40,12 +41,15 @@ type Service struct {
 	// ticks maps each scheduled instance to a func() time.Time that gives its next tick.
 	ticks    sync.Map
 	observer atomic.Pointer[func(schema.Result)]
+
+	patience patience
+	health   health
 }
 
 // New returns a service that plans with p. It does nothing until Serve or Solve.
 func New(store *schema.Store, p *planner.Planner, log *slog.Logger) *Service {
 	// One run more than the cores, so that long runs cannot shut out a short one.
-	s := &Service{store: store, planner: p, log: log, solver: local{}, atOnce: 1 + cores}
+	s := &Service{store: store, planner: p, log: log, solver: local{}, atOnce: 1 + cores, patience: usualPatience}
 	s.plan = s.planRun
 	return s
 }
@@ -58,24 +62,23 @@ func (s *Service) Use(solver Solver, runs int) { s.solver, s.atOnce = solver, ru
 // The plan of a result may be Partial.
 func (s *Service) Observe(observer func(schema.Result)) { s.observer.Store(&observer) }
 
-// Serve follows schedules and carries out runs until ctx ends. It then puts the
+// Serve looks after the file, follows schedules and carries out runs until ctx ends. It then puts the
 // runs in hand back in the queue, and returns.
 func (s *Service) Serve(ctx context.Context) {
 	schedules := newSchedules(ctx, s)
 	defer schedules.stop()
 	var running sync.WaitGroup
 	defer running.Wait()
+	running.Go(func() { s.mend(ctx) })
 	slots := make(chan struct{}, s.atOnce)
-	var lastFailure string
 	for ctx.Err() == nil {
 		woken := s.wake.next()
-		err := schedules.follow()
-		if err == nil {
-			err = s.store.Recover(ctx)
-		}
-		for err == nil && len(slots) < cap(slots) {
-			var claim *schema.Claim
-			if claim, err = s.store.Claim(ctx, 0); claim == nil {
+		// A step that fails for one instance must not keep the next step from the others.
+		failure := errors.Join(schedules.follow(), s.store.Recover(ctx))
+		for len(slots) < cap(slots) {
+			claim, err := s.store.Claim(ctx, 0)
+			if claim == nil {
+				failure = errors.Join(failure, err)
 				break
 			}
 			slots <- struct{}{}
@@ -87,13 +90,20 @@ func (s *Service) Serve(ctx context.Context) {
 				s.wake.fire()
 			})
 		}
-		if err == nil {
-			lastFailure = ""
-		} else if ctx.Err() == nil && err.Error() != lastFailure {
-			lastFailure = err.Error()
-			s.log.Error("the queue is held up; trying again", "error", err)
+		if ctx.Err() == nil && s.health.polled(failure) {
+			s.log.Error("the queue is held up; trying again", "error", failure)
 		}
 		pause(ctx, woken)
+	}
+}
+
+// mend has the store repair what other clients do to the schema, until ctx ends.
+func (s *Service) mend(ctx context.Context) {
+	for ; ctx.Err() == nil; pause(ctx, nil) {
+		notes, _ := s.store.Mend(ctx) // It fails only if the file cannot be read, which the polls report.
+		for _, note := range notes {
+			s.log.Warn(note)
+		}
 	}
 }
 
@@ -155,11 +165,14 @@ func (s *Service) solve(
 	run, err := s.Submit(ctx, instance, trigger, options)
 	for id := run.ID; err == nil && !run.Finished(); {
 		var claim *schema.Claim
-		if err = s.store.Recover(ctx); err == nil {
+		// Any other failure to recover is with one run, which need not be in this one's way.
+		if err = s.store.Recover(ctx); schema.CodeOf(err) != schema.Unavailable {
 			claim, err = s.store.Claim(ctx, id)
 		}
 		if claim != nil {
-			err = s.carryOut(ctx, claim, progress)
+			if err = s.carryOut(ctx, claim, progress); schema.CodeOf(err) == schema.Conflict {
+				err = nil // The run was taken over while this process was stopped, and is still to be waited for.
+			}
 		} else if err == nil {
 			pause(ctx, nil)
 		}

@@ -23,7 +23,7 @@ func (s *Service) carryOut(ctx context.Context, claim *schema.Claim, progress fu
 	work, stop := context.WithCancel(ctx)
 	defer stop()
 	go s.watch(work, claim.Run.ID, stop)
-	result := s.planSafely(work, claim.Run, func(p solvers.Progress) {
+	result := s.planWatched(work, stop, claim.Run, func(p solvers.Progress) {
 		if s.progress.Store(claim.Run.ID, p); progress != nil {
 			progress(p)
 		}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/jmoiron/sqlx"
+	"github.com/mattn/go-sqlite3"
 
 	"siteplan/schema/internal/repair"
 )
@@ -101,10 +102,10 @@ func (s *Store) schemaTroubles(damage *repair.Damage) (troubles []Trouble) {
 	return troubles
 }
 
-// Blame returns the damage to the schema in place of an error that has no code, which that damage is likely
+// Blame returns the damage to the schema in place of an error of SQLite's, which that damage is likely
 // to have caused. It returns any other error as it is.
 func (s *Store) Blame(ctx context.Context, err error) error {
-	if err == nil || CodeOf(err) != "" {
+	if _, fromSQLite := errors.AsType[sqlite3.Error](err); !fromSQLite {
 		return err
 	}
 	if damage, failure := s.currentDamage(ctx); failure == nil && !damage.None() {
@@ -177,7 +178,7 @@ func (s *Store) readingInstance(ctx context.Context, instance string, read func(
 	if judged := s.mender.troubles.Load(); judged != nil {
 		return Errorf(Invalid, "%s", joinMessages(*judged))
 	}
-	return s.Blame(ctx, err)
+	return Errorf(Unavailable, "another client is changing the schema; try again")
 }
 
 // keepingRecords runs change, and then brings up to date what the file records of its own triggers and tables.

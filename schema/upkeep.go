@@ -82,6 +82,7 @@ type Standing struct {
 	Age             *float64 // of the plan, in seconds
 	Stale           bool     // also without a plan
 	Queued, Running int
+	Wait            float64 // of its oldest queued run, in seconds
 }
 
 // Standings returns the figures of every instance.
@@ -90,6 +91,8 @@ func (s *Store) Standings(ctx context.Context) (all []Standing, err error) {
 		SELECT i.name AS instance, p.gap, 86400 * (julianday() - julianday(p.created_at)) AS age,
 		p.revision IS NOT n.revision OR (SELECT NOT unbroken FROM store_tracking) AS stale,
 		(SELECT count(*) FROM store_runs WHERE key = i.key AND state = 'queued') AS queued,
+		(SELECT coalesce(86400 * (julianday() - julianday(min(queued_at))), 0)
+			FROM store_runs WHERE key = i.key AND state = 'queued') AS wait,
 		(SELECT count(*) FROM store_runs WHERE key = i.key AND state = 'running') AS running
 		FROM store_instances i JOIN instances n USING (name) LEFT JOIN store_plans p ON p.id = i.plan_id`)
 	return all, explain(err)

@@ -17,10 +17,13 @@ func (a *app) initCommand() *cobra.Command {
 	var sample bool
 	command := &cobra.Command{
 		Use:   "init",
-		Short: "Make the database, or bring an existing one up to date",
+		Short: "Make the database, or bring an existing one up to date and repair its schema",
 		Args:  cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
 			return a.withStore(command.Context(), true, func(store *schema.Store) error {
+				if err := a.repair(command.Context(), store); err != nil {
+					return err
+				}
 				if sample {
 					if err := a.addSample(command.Context(), store, planner.New(store)); err != nil {
 						return err
@@ -33,6 +36,13 @@ func (a *app) initCommand() *cobra.Command {
 	}
 	command.Flags().BoolVar(&sample, "sample", false, "add the sample instances, with plans")
 	return command
+}
+
+// repair goes further than opening the database does, since the user has asked for it.
+func (a *app) repair(ctx context.Context, store *schema.Store) error {
+	notes, err := store.Repair(ctx)
+	a.reportUpgrade(schema.Upgrade{Notes: notes})
+	return err
 }
 
 // addSample adds and plans the sample instances that the store lacks.

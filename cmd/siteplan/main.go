@@ -119,7 +119,7 @@ func (a *app) withStore(ctx context.Context, create bool, use func(*schema.Store
 		return err
 	}
 	a.reportUpgrade(store.Upgrade())
-	return errors.Join(use(store), store.Close())
+	return errors.Join(store.Blame(ctx, use(store)), store.Close())
 }
 
 // reportUpgrade tells the user what opening the database did to it. Whichever command opens it first must do so.
