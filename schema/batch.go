@@ -2,13 +2,23 @@ package schema
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
+
+	"github.com/mattn/go-sqlite3"
 )
 
 // Batch is the rows that an Edit brings to one table.
 type Batch struct {
+	// Merge joins the rows that repeat a key, where they would be a fault. Their quantities are
+	// added up, and they must agree in every other column but name and attrs.
+	Merge bool
+	// Advise says what to try about a problem in a column. It may return "".
+	Advise func(problem Problem, column string) string
+
 	edit    *Edit
 	table   Table
 	source  string
@@ -24,7 +34,24 @@ type Batch struct {
 	slots     []int // where each of columns goes in values
 	values    []any
 	rows      int // staged so far
+
+	references *references
 }
+
+// affinity returns SQLite's type for a kind.
+func (k Kind) affinity() string {
+	return [...]string{Text: "TEXT", Real: "REAL", Integer: "INTEGER", JSON: "TEXT"}[k]
+}
+
+// Problem is a kind of fault in staged rows.
+type Problem int
+
+// The problems.
+const (
+	BadValue    Problem = iota // a value that its column does not take
+	RepeatedKey                // a row with the key of an earlier one
+	UnknownID                  // an id that names no row
+)
 
 // Stage begins the rows for a table; source names them in errors. With replace,
 // they become all of the instance's rows there, and columns left out take their
@@ -34,6 +61,7 @@ func (e *Edit) Stage(ctx context.Context, table Table, source string, replace bo
 		return nil, Errorf(Invalid, "%s: rows for %s were given twice", source, table.Name)
 	}
 	b := &Batch{
+		Advise:    func(Problem, string) string { return "" },
 		edit:      e,
 		table:     table,
 		source:    source,
@@ -43,21 +71,16 @@ func (e *Edit) Stage(ctx context.Context, table Table, source string, replace bo
 	}
 	create := "CREATE TEMP TABLE " + b.stage + " (row INTEGER, given INTEGER"
 	for _, c := range table.Columns {
-		create += ", " + c.Name + []string{Text: " TEXT", Real: " REAL", Integer: " INTEGER", JSON: " TEXT"}[c.Kind]
+		create += ", " + c.Name + " " + c.Kind.affinity()
 		if c.Default != nil {
 			create += fmt.Sprintf(" DEFAULT '%v'", c.Default)
 		}
 	}
-	create += ")"
-	if e.conn == nil {
-		conn, err := e.store.writer.Connx(ctx)
-		if err != nil {
-			return nil, explain(err)
-		}
-		// This transaction writes only temporary tables, so it blocks nobody.
-		e.conn, create = conn, "BEGIN; "+create
+	if err := e.connect(ctx); err != nil {
+		return nil, err
 	}
-	if _, err := e.conn.ExecContext(ctx, create); err != nil {
+	b.references = newReferences(b)
+	if _, err := e.conn.ExecContext(ctx, create+"); "+b.references.create()); err != nil {
 		return nil, explain(err)
 	}
 	e.batches = append(e.batches, b)
@@ -132,16 +155,16 @@ func (b *Batch) Add(ctx context.Context, row int, values []any) error {
 		c := &b.columns[k]
 		stored, cause := c.accept(values[k])
 		if cause != "" {
-			b.edit.Faults.Add(Detail{
-				Source: b.source,
-				Row:    row,
-				Column: b.header(c.Name),
-				Value:  show(values[k]),
-				Cause:  cause,
-			})
+			fault := Detail{Source: b.source, Row: row, Column: b.header(c.Name), Value: show(values[k]), Cause: cause}
+			b.edit.Faults.addAdvised(fault, b.Advise(BadValue, c.Name))
 			keyed = keyed && !c.key
 		}
 		b.values[b.slots[k]] = stored
+		if id, ok := stored.(string); ok && c.refers != "" {
+			if err := b.references.add(ctx, row, c.Name, id); err != nil {
+				return explain(err)
+			}
+		}
 	}
 	if b.edit.Faults.Full() {
 		return b.edit.Faults.Err()
@@ -155,58 +178,43 @@ func (b *Batch) Add(ctx context.Context, row int, values []any) error {
 
 // seal indexes the staged rows and reports repeated keys.
 func (b *Batch) seal(ctx context.Context) error {
-	for _, w := range b.inserters {
+	for _, w := range append(slices.Collect(maps.Values(b.inserters)), b.references.inserter) {
 		if err := w.flush(ctx); err != nil {
 			return err
 		}
 	}
 	keys := columnList(b.table.Keys(), "")
-	index := fmt.Sprintf("CREATE INDEX temp.%s_key ON %[1]s (%s, row)", b.stage, keys)
-	if _, err := b.edit.conn.ExecContext(ctx, index); err != nil {
+	// A unique index proves at no further cost that no key repeats.
+	index := fmt.Sprintf("INDEX temp.%s_key ON %[1]s (%s", b.stage, keys)
+	_, err := b.edit.conn.ExecContext(ctx, "CREATE UNIQUE "+index+")")
+	if failure, _ := errors.AsType[sqlite3.Error](err); failure.Code != sqlite3.ErrConstraint {
 		return err
 	}
-	return b.report(ctx, keys, fmt.Sprintf(
+	if _, err := b.edit.conn.ExecContext(ctx, "CREATE "+index+", row)"); err != nil {
+		return err
+	}
+	if b.Merge {
+		return b.mergeRepeats(ctx)
+	}
+	return b.report(ctx, RepeatedKey, keys, fmt.Sprintf(
 		`SELECT max(row) AS row, %s AS value, 'repeats row ' || min(row) AS cause
 		FROM %s GROUP BY %s HAVING count(*) > 1`,
 		strings.ReplaceAll(keys, ",", " || ', ' ||"), b.stage, keys))
 }
 
-// checkReferences reports the ids that will name no row once the edit is done.
-func (b *Batch) checkReferences(ctx context.Context) error {
-	for _, c := range b.table.Columns {
-		if c.refers == "" {
-			continue
-		}
-		query := fmt.Sprintf(
-			"SELECT row, %s AS value, 'is not an id in %s' AS cause FROM %s s WHERE %[1]s IS NOT NULL",
-			c.Name, c.refers, b.stage)
-		var args []any
-		target := b.edit.batchFor(c.refers)
-		if target != nil {
-			query += fmt.Sprintf(" AND NOT EXISTS (SELECT 1 FROM %s t WHERE t.id = s.%s)", target.stage, c.Name)
-		}
-		if target == nil || !target.replace {
-			query += fmt.Sprintf(" AND NOT EXISTS (SELECT 1 FROM %s t WHERE t.instance = ? AND t.id = s.%s)",
-				c.refers, c.Name)
-			args = append(args, b.edit.instance)
-		}
-		if err := b.report(ctx, c.Name, query, args...); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
 // report adds a fault for each row, value and cause that a query finds.
-func (b *Batch) report(ctx context.Context, column, query string, args ...any) error {
-	var faults []Detail
-	query = fmt.Sprintf("%s ORDER BY 1 LIMIT %d", query, mostFaults)
-	if err := b.edit.conn.SelectContext(ctx, &faults, query, args...); err != nil {
+func (b *Batch) report(ctx context.Context, problem Problem, column, query string, args ...any) error {
+	rows, err := b.edit.conn.QueryxContext(ctx, query+" ORDER BY 1", args...)
+	if err != nil {
 		return err
 	}
-	for _, fault := range faults {
-		fault.Source, fault.Column = b.source, b.header(column)
-		b.edit.Faults.Add(fault)
+	defer func() { _ = rows.Close() }() // It only repeats the error of a failed step.
+	for rows.Next() {
+		fault := Detail{Source: b.source, Column: b.header(column)}
+		if err := rows.StructScan(&fault); err != nil {
+			return err
+		}
+		b.edit.Faults.addAdvised(fault, b.Advise(problem, column))
 	}
-	return nil
+	return rows.Err()
 }

@@ -22,6 +22,9 @@ type Edit struct {
 	From, Kind string
 	// DryRun makes Commit check and count, but change nothing.
 	DryRun bool
+	// Review, if set, sees the instance as it would be, and stops the edit by returning an error.
+	// It may still call Set and KeepWarnings. Other writers wait for it.
+	Review func(*Snapshot, Outcome) error
 
 	store    *Store
 	instance string
@@ -29,6 +32,7 @@ type Edit struct {
 	conn     *sqlx.Conn // holds the staged rows; nil until there are any
 	batches  []*Batch
 	sealed   bool // conn has no transaction open
+	warnings []tableWarnings
 }
 
 // Counts says what an Edit did to one table.
@@ -73,6 +77,18 @@ func (e *Edit) ResetSettings() {
 	}
 }
 
+// connect takes the connection on which rows are staged, unless the edit has it.
+func (e *Edit) connect(ctx context.Context) (err error) {
+	if e.conn != nil {
+		return nil
+	}
+	if e.conn, err = e.store.writer.Connx(ctx); err == nil {
+		// This transaction writes only temporary tables, so it blocks nobody.
+		_, err = e.conn.ExecContext(ctx, "BEGIN")
+	}
+	return explain(err)
+}
+
 // Close drops whatever was staged.
 func (e *Edit) Close() {
 	if e.conn == nil {
@@ -84,7 +100,8 @@ func (e *Edit) Close() {
 		for _, w := range b.inserters {
 			_ = w.running.Wait() // its rows are no longer wanted
 		}
-		reusable, drop = reusable && b.rows < manyRows, drop+"DROP TABLE temp."+b.stage+";"
+		reusable = reusable && b.rows < manyRows
+		drop += "DROP TABLE temp." + b.stage + "; DROP TABLE temp." + b.references.table + ";"
 	}
 	if reusable {
 		_, err := e.conn.ExecContext(context.Background(), drop)
@@ -105,6 +122,11 @@ func (e *Edit) Commit(ctx context.Context) (Outcome, error) {
 	outcome := Outcome{Tables: []Counts{}}
 	if _, cause := (&Column{key: true}).accept(e.instance); cause != "" {
 		e.Faults.Add(Detail{Source: settings.Name, Column: "name", Value: e.instance, Cause: cause})
+	}
+	if e.Review != nil {
+		if err := e.connect(ctx); err != nil {
+			return outcome, err
+		}
 	}
 	var db beginner = e.store.writer
 	if e.conn != nil {
@@ -127,6 +149,12 @@ func (e *Edit) Commit(ctx context.Context) (Outcome, error) {
 			}
 			outcome.Tables = append(outcome.Tables, counts)
 		}
+		if err := e.review(ctx, tx, outcome); err != nil {
+			return err
+		}
+		if err := e.writeWarnings(ctx, tx); err != nil {
+			return err
+		}
 		err = tx.GetContext(ctx, &outcome.Revision, "SELECT revision FROM instances WHERE name = ?", e.instance)
 		if err != nil || !e.DryRun {
 			return err
@@ -139,6 +167,25 @@ func (e *Edit) Commit(ctx context.Context) (Outcome, error) {
 	return outcome, err
 }
 
+// review calls Review, and writes any settings that it gives.
+func (e *Edit) review(ctx context.Context, tx *sqlx.Tx, outcome Outcome) error {
+	if e.Review == nil {
+		return nil
+	}
+	instance, err := get[Instance](ctx, tx, noInstance(e.instance), selectInstances+" WHERE name = ?", e.instance)
+	if err != nil {
+		return err
+	}
+	clear(e.values)
+	if err := e.Review(&Snapshot{Instance: instance, conn: e.conn}, outcome); err != nil {
+		return err
+	}
+	if err := e.Faults.Err(); err != nil {
+		return err
+	}
+	return e.updateSettings(ctx, tx)
+}
+
 func (e *Edit) sealBatches(ctx context.Context) error {
 	for _, b := range e.batches {
 		if err := b.seal(ctx); err != nil {
@@ -146,7 +193,7 @@ func (e *Edit) sealBatches(ctx context.Context) error {
 		}
 	}
 	for _, b := range e.batches {
-		if err := b.checkReferences(ctx); err != nil {
+		if err := b.references.check(ctx); err != nil {
 			return err
 		}
 	}
@@ -166,25 +213,35 @@ func (e *Edit) writeSettings(ctx context.Context, tx *sqlx.Tx) (created bool, er
 	if !exists && !e.Create {
 		return false, noInstance(e.instance)
 	}
-	names, args := []string{"name"}, []any{e.instance}
-	for name, value := range e.values {
-		names, args = append(names, name), append(args, value)
+	if exists {
+		return false, e.updateSettings(ctx, tx)
 	}
-	switch {
-	case !exists:
-		insert := fmt.Sprintf("INSERT INTO instances (%s) VALUES %s", strings.Join(names, ", "), tuple(len(names)))
-		_, err = tx.ExecContext(ctx, insert, args...)
-	case len(e.values) > 0:
-		update := fmt.Sprintf("UPDATE instances SET (%s) = %s WHERE name = ?",
-			strings.Join(names[1:], ", "), tuple(len(e.values)))
-		_, err = tx.ExecContext(ctx, update, append(args[1:], e.instance)...)
-	}
+	names, args := e.settingValues()
+	_, err = tx.ExecContext(ctx, fmt.Sprintf("INSERT INTO instances (%s) VALUES %s",
+		strings.Join(append(names, "name"), ", "), tuple(len(names)+1)), append(args, e.instance)...)
 	if err == nil && e.From != "" {
 		_, err = tx.ExecContext(ctx, `UPDATE store_instances
 			SET kind = ?, base_key = (SELECT key FROM store_instances WHERE name = ?)
 			WHERE name = ?`, e.Kind, e.From, e.instance)
 	}
-	return !exists, err
+	return true, err
+}
+
+func (e *Edit) updateSettings(ctx context.Context, tx *sqlx.Tx) error {
+	names, args := e.settingValues()
+	if len(names) == 0 {
+		return nil
+	}
+	_, err := tx.ExecContext(ctx, fmt.Sprintf("UPDATE instances SET (%s) = %s WHERE name = ?",
+		strings.Join(names, ", "), tuple(len(names))), append(args, e.instance)...)
+	return err
+}
+
+func (e *Edit) settingValues() (names []string, values []any) {
+	for name, value := range e.values {
+		names, values = append(names, name), append(values, value)
+	}
+	return names, values
 }
 
 // tuple returns n placeholders in brackets.

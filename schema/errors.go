@@ -88,41 +88,6 @@ func (d Detail) String() string {
 	return strings.Join(place, ", ") + ": " + cause
 }
 
-// mostFaults is the number of faults reported at once.
-const mostFaults = 20
-
-// Faults gathers the first faults in some input, so that one attempt shows many.
-type Faults struct {
-	details []Detail
-}
-
-// Add records a fault, with an overlong value cut short.
-func (f *Faults) Add(d Detail) {
-	if runes := []rune(d.Value); len(runes) > 60 {
-		d.Value = string(runes[:60]) + "..."
-	}
-	if !f.Full() {
-		f.details = append(f.details, d)
-	}
-}
-
-// Full reports whether further faults would be dropped.
-func (f *Faults) Full() bool { return len(f.details) >= mostFaults }
-
-// Err returns the faults as an Invalid Error, or nil if there are none.
-func (f *Faults) Err() error {
-	message := fmt.Sprintf("%d problems in the input", len(f.details))
-	switch len(f.details) {
-	case 0:
-		return nil
-	case 1:
-		message = f.details[0].String()
-	case mostFaults:
-		message = "the first " + message
-	}
-	return &Error{Code: Invalid, Message: message, Details: f.details}
-}
-
 // explain turns the SQLite failures that an operator can fix into an Error.
 func explain(err error) error {
 	failure, ok := errors.AsType[sqlite3.Error](err)

@@ -9,9 +9,11 @@ import (
 	"golang.org/x/sync/errgroup"
 )
 
-// rowsPerInsert is enough to make the cost of a call into SQLite vanish, and far
-// below its limit on parameters.
+// rowsPerInsert is enough to make the cost of a call into SQLite vanish.
 const rowsPerInsert = 128
+
+// mostParameters is SQLite's limit, which only the widest tables of a Workspace reach.
+const mostParameters = 32766
 
 type preparer interface {
 	PrepareContext(ctx context.Context, query string) (*sql.Stmt, error)
@@ -42,7 +44,7 @@ func (w *inserter) statement() string {
 }
 
 func (w *inserter) add(ctx context.Context, row ...any) (err error) {
-	if w.args = append(w.args, row...); len(w.args) < rowsPerInsert*w.width {
+	if w.args = append(w.args, row...); len(w.args) < min(rowsPerInsert, mostParameters/w.width)*w.width {
 		return nil
 	}
 	if w.full == nil {

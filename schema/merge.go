@@ -74,7 +74,17 @@ func (b *Batch) masks() []int64 {
 // countKeys returns the counts as they would be if no row with a known key had changed.
 func (b *Batch) countKeys(ctx context.Context, tx *sqlx.Tx) (Counts, error) {
 	counts := Counts{Table: b.table.Name}
-	err := tx.QueryRowContext(ctx, fmt.Sprintf(`SELECT count(*) - count(%s.instance), count(%[1]s.instance)
+	var hasRows bool
+	anyRow := "SELECT EXISTS (SELECT 1 FROM " + counts.Table + " WHERE instance = ?)"
+	err := tx.GetContext(ctx, &hasRows, anyRow, b.edit.instance)
+	if err != nil {
+		return counts, err
+	}
+	if !hasRows {
+		err = tx.GetContext(ctx, &counts.Added, "SELECT count(*) FROM "+b.stage)
+		return counts, err
+	}
+	err = tx.QueryRowContext(ctx, fmt.Sprintf(`SELECT count(*) - count(%s.instance), count(%[1]s.instance)
 		FROM %s s LEFT JOIN %[1]s ON %[1]s.instance = ? AND %[3]s`, counts.Table, b.stage, b.sameKey(),
 	), b.edit.instance).Scan(&counts.Added, &counts.Unchanged)
 	if err == nil && b.replace {

@@ -58,19 +58,17 @@ func (s *Store) Query(ctx context.Context, w io.Writer, q Query) error {
 	}
 	if q.Timeout > 0 {
 		var cancel context.CancelFunc
-		tooSlow := Errorf(Timeout, "the query ran past the time limit of %v", q.Timeout)
-		ctx, cancel = context.WithTimeoutCause(ctx, q.Timeout, tooSlow)
+		ctx, cancel = context.WithTimeoutCause(ctx, q.Timeout, tooSlow(q.Timeout))
 		defer cancel()
 	}
 	if q.Format != "json" {
 		q.MaxRows = 0
 	}
-	select {
-	case s.queries <- struct{}{}:
-		defer func() { <-s.queries }()
-	default:
-		return Errorf(Unavailable, "there already are %d queries; try again", mostQueries)
+	release, err := s.admitQuery()
+	if err != nil {
+		return err
 	}
+	defer release()
 	conn, err := s.guarded.Connx(ctx)
 	if err == nil {
 		run := func() error { return emit(ctx, conn, statement.Text, named(q.Params), shortRows{out}, q.MaxRows) }
@@ -84,6 +82,20 @@ func (s *Store) Query(ctx context.Context, w io.Writer, q Query) error {
 		return context.Cause(ctx)
 	}
 	return explainQuery(err)
+}
+
+// admitQuery takes a place for one of users' statements, and returns the function that frees it.
+func (s *Store) admitQuery() (release func(), err error) {
+	select {
+	case s.queries <- struct{}{}:
+		return func() { <-s.queries }, nil
+	default:
+		return nil, Errorf(Unavailable, "there already are %d queries; try again", mostQueries)
+	}
+}
+
+func tooSlow(limit time.Duration) error {
+	return Errorf(Timeout, "the query ran past the time limit of %v", limit)
 }
 
 func noFormat(format string) error {
