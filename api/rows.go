@@ -2,6 +2,7 @@ package api
 
 import (
 	"cmp"
+	"errors"
 	"net/http"
 	"strings"
 
@@ -33,16 +34,22 @@ func (s *server) getRows(c echo.Context) error {
 func (s *server) writeRows(c echo.Context) error {
 	table, err := schema.LookupTable(param(c, "table"))
 	q := readQuery(c,
-		"column", "set", "sheet", "encoding", "decimal",
-		"matrix_rows", "matrix_values", "sites_from_demands", "dry_run")
+		"column", "compute", "select", "sum", "set", "sheet", "no_header", "encoding", "decimal",
+		"matrix_rows", "matrix_values", "sites_from_demands", "strict", "dry_run")
 	request := planner.Import{
 		Instance:         param(c, "name"),
 		MustExist:        true,
 		Upsert:           c.Request().Method == http.MethodPatch,
 		Files:            []planner.File{{Table: table.Name, Name: table.Name, Data: c.Request().Body}},
 		Set:              q.pairs("set"),
-		Columns:          map[string]string{},
-		Sheets:           map[string]string{},
+		Columns:          byColumn(q.pairs("column"), table.Name),
+		Compute:          byColumn(q.pairs("compute"), table.Name),
+		Select:           byTable(q.Values["select"], table.Name),
+		Sheets:           byTable(q.Values["sheet"], table.Name),
+		SQLTimeout:       s.SQLTimeout,
+		Sum:              q.flag("sum"),
+		NoHeader:         q.flag("no_header"),
+		Strict:           q.flag("strict"),
 		Encoding:         q.Get("encoding"),
 		Decimal:          q.Get("decimal"),
 		MatrixRows:       q.Get("matrix_rows"),
@@ -50,15 +57,6 @@ func (s *server) writeRows(c echo.Context) error {
 		SitesFromDemands: q.flag("sites_from_demands"),
 		DryRun:           q.flag("dry_run"),
 		CheckSchedule:    jobs.CheckSchedule,
-	}
-	for column, header := range q.pairs("column") {
-		if !strings.Contains(column, ".") {
-			column = table.Name + "." + column
-		}
-		request.Columns[column] = header
-	}
-	if q.Has("sheet") {
-		request.Sheets[table.Name] = q.Get("sheet")
 	}
 	if err = cmp.Or(err, q.err); err != nil {
 		return err
@@ -70,10 +68,41 @@ func (s *server) writeRows(c echo.Context) error {
 		return err
 	}
 	imported, err := s.Planner.Import(c.Request().Context(), request)
+	if refusal, ok := errors.AsType[*schema.Error](err); ok && request.Strict && len(refusal.Details) == 0 {
+		for _, warning := range imported.Warnings {
+			refusal.Details = append(refusal.Details, schema.Detail{Cause: warning})
+		}
+	}
 	if err != nil {
 		return err
 	}
 	return c.JSON(http.StatusOK, imported)
+}
+
+// byColumn puts the route's table before each column that names none.
+func byColumn(pairs map[string]string, table string) map[string]string {
+	qualified := map[string]string{}
+	for column, value := range pairs {
+		if !strings.Contains(column, ".") {
+			column = table + "." + column
+		}
+		qualified[column] = value
+	}
+	return qualified
+}
+
+// byTable reads values of the form TABLE=VALUE. One that names no table is for the route's.
+func byTable(values []string, table string) map[string]string {
+	found := map[string]string{}
+	for _, value := range values {
+		name, rest, _ := strings.Cut(value, "=")
+		if _, err := schema.LookupTable(name); err == nil && name != value {
+			found[name] = rest
+		} else {
+			found[table] = value
+		}
+	}
+	return found
 }
 
 func (s *server) deleteRow(c echo.Context) error {

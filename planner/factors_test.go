@@ -45,13 +45,14 @@ func TestImportReadsCostFactorOnlyUnderItsOwnName(t *testing.T) {
 		{file: "id,x,y,cost_factor\nd,0,0,0\ne,0,0,\n", want: "0,0 1,0", note: `cost_factor = "cost_factor"`},
 		{file: "id;x;y;Cost_Factor\nd;0;0;0,5\n", want: "0.5,0", note: `cost_factor = "Cost_Factor"`},
 		{file: `[{"id": "d", "x": 0, "y": 0, "cost_factor": 2}]`, want: "2,0", note: `cost_factor = "cost_factor"`},
-		{file: "id,x,y,Cost Factor\nd,0,0,2\n", want: "1,1", note: `--column "demands.cost_factor=Cost Factor"`},
-		{file: "id,x,y,cost_factor (%)\nd,0,0,120\n", want: "1,1", note: "is not read as cost_factor"},
+		{file: "id,x,y,Cost Factor\nd,0,0,2\n", want: "1,1", note: "--column demands.cost_factor='Cost Factor'"},
+		{file: "id,x,y,cost_factor (%)\nd,0,0,120\n", want: "1,1", note: "looks like cost_factor"},
 		{file: "id,x,y,cost_factor\nd,0,0,high\n", want: "1,1", note: "holds no numbers"},
 		{file: `[{"id": "d", "x": 0, "y": 0, "cost_factors": 2}]`, want: "1,1", note: `to attrs: "cost_factors"`},
 	} {
 		f := open(t)
-		contains(t, strings.Join(f.load(files("demands", test.file)).Notes, "\n"), test.note)
+		imported := f.load(files("demands", test.file))
+		contains(t, strings.Join(append(imported.Notes, imported.Warnings...), "\n"), test.note)
 		f.expect("SELECT cost_factor, attrs IS NOT NULL FROM demands ORDER BY id", test.want)
 	}
 

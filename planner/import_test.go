@@ -163,7 +163,9 @@ func TestFaultsAreAllReportedAndNothingIsLost(t *testing.T) {
 		"row 10",
 		"row 11, column id",
 		`column demand: "zz" is not an id in demands`)
-	f.refuse(files("demands", "id,lat,lon\n"+strings.Repeat("a,x,1\n", 500)), "the first 20 problems")
+	f.refuse(files("demands", "id,lat,lon\n"+strings.Repeat("a,x,1\n", 500)), "and 495 more like it", "repeats")
+	f.refuse(files("demands", "id,lat,lon,demand,price,penalty\n"+strings.Repeat("a,x,y,-1,-1,Inf\n", 500)),
+		"the first 20 problems")
 	f.refuse(files("demands", "id,lat,lon\n\"a,1,1\nb,1,1\n"), "row 2", "never closed")
 	f.refuse(files("demands", "id,lat,LAT,lon\na,1,2,3\n"), "--column demands.lat=")
 	f.refuse(files("demands", "a,b\n1,2\n"), "none of the headers")

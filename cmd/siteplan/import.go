@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -17,28 +18,32 @@ import (
 
 func (a *app) importCommand() *cobra.Command {
 	request := planner.Import{CheckSchedule: jobs.CheckSchedule}
-	var set, columns, sheets []string
+	var set, columns, computed, selected, sheets []string
 	tables := schema.Tables()
 	paths := make([]string, len(tables))
 	command := &cobra.Command{
 		Use:   "import NAME [FILE...]",
-		Short: "Read CSV, XLSX, JSON, GeoJSON or benchmark files into an instance",
+		Short: "Read spreadsheets, maps, distance tables or benchmark files into an instance",
 		Long: "Read files into an instance, which is made if need be. " +
 			"Each table given replaces that table's rows, all or nothing.\n" +
-			"A FILE is a workbook or JSON file whose parts name their tables, " +
-			"a folder of CSV files that do, or with --format a benchmark.",
+			"A FILE is a workbook, a zip or a JSON file whose parts name their tables, a folder of files that do, " +
+			"a matrix, a file for --select, or with --format a benchmark.\n" +
+			"Each guess that could change the plan is a warning, which names the flag that settles it.",
 		Example: "  siteplan import depots --facilities sites.csv --demands customers.xlsx " +
 			"--set cost_per_distance=0.3\n" +
 			"  siteplan import clinics --demands towns.csv --sites-from-demands --set max_open=12\n" +
+			"  siteplan import depots --demands orders.csv --sum --compute 'demands.quantity=kg / 1000'\n" +
 			"  siteplan import capa --format orlib-uncap capa.txt",
 		Args: cobra.MinimumNArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
-			var errs [4]error
+			var errs [6]error
 			request.Instance = args[0]
 			request.Set, errs[0] = pairs("set", set)
 			request.Columns, errs[1] = pairs("column", columns)
 			request.Sheets, errs[2] = pairs("sheet", sheets)
 			request.Files, errs[3] = expandFolders(args[1:])
+			request.Compute, errs[4] = pairs("compute", computed)
+			request.Select, errs[5] = pairs("select", selected)
 			for k, path := range paths {
 				if path != "" {
 					request.Files = append(request.Files, planner.File{Table: tables[k].Name, Name: path})
@@ -47,7 +52,7 @@ func (a *app) importCommand() *cobra.Command {
 			if err := errors.Join(errs[:]...); err != nil {
 				return err
 			}
-			if len(request.Files)+len(set) == 0 {
+			if len(request.Files)+len(set)+len(selected) == 0 {
 				return badInput("there is nothing to import; give files, as in --demands FILE, or --set")
 			}
 			return a.importFiles(command.Context(), request)
@@ -60,20 +65,29 @@ func (a *app) importCommand() *cobra.Command {
 	}
 	f.BoolVar(&request.SitesFromDemands, "sites-from-demands", false, "make every demand a candidate site")
 	f.StringArrayVar(&set, "set", nil, "a setting, or a column of every imported row, as `name=value`")
-	f.StringArrayVar(&columns, "column", nil, "the header of a column, as `table.column=HEADER`")
-	f.StringArrayVar(&sheets, "sheet", nil, "the worksheet of a table, as `table=SHEET`")
+	f.StringArrayVar(&columns, "column", nil, "the header of a column, as `table.column=HEADER`, or @3 or @C")
+	f.StringArrayVar(&computed, "compute", nil, "a column from an expression over the headers, as `table.column=SQL`")
+	f.StringArrayVar(&selected, "select", nil, "a table from a query over the files and sheets, as `table=SQL`")
+	f.BoolVar(&request.Sum, "sum", false, "add up the quantities of demands that repeat an id")
+	f.StringArrayVar(&sheets, "sheet", nil, "the worksheet of a table, as `table=SHEET` or SHEET!A1:F90")
+	f.BoolVar(&request.NoHeader, "no-header", false, "the first row is data")
+	f.BoolVar(&request.Strict, "strict", false, "stop at any warning")
 	f.BoolVar(&request.Upsert, "upsert", false, "merge with the stored rows instead of replacing them")
 	f.BoolVar(&request.DryRun, "dry-run", false, "report, and change nothing")
 	f.StringVar(&request.Decimal, "decimal", "", "the decimal `mark`, point or comma (default: detected)")
 	f.StringVar(&request.Encoding, "encoding", "", "the text encoding's `name`, as in windows-1250 (default: detected)")
 	f.StringVar(&request.MatrixRows, "matrix-rows", "",
 		"the `end` of a lane that a matrix's rows are, from or to (default: by the ids)")
-	f.StringVar(&request.MatrixValues, "matrix-values", "", "the `column` in a matrix's cells, distance or unit_cost")
+	f.StringVar(&request.MatrixValues, "matrix-values", "",
+		"the `kind` of the lanes' values: distance, unit_cost, total_cost (for a whole demand) or covers (0 and 1)")
 	f.StringVar(&request.Format, "format", "", "a benchmark `format`: "+strings.Join(planner.ImportFormats(), ", "))
 	return command
 }
 
-// expandFolders returns the files at some paths, with each folder's CSV files.
+// otherTables are the extensions of the files that are read from a folder that has no CSV files.
+var otherTables = []string{".gz", ".tsv", ".xlsx", ".xls", ".parquet", ".json", ".geojson", ".shp", ".gpkg", ".kml"}
+
+// expandFolders returns the files at some paths, with those in each folder.
 func expandFolders(paths []string) ([]planner.File, error) {
 	var files []planner.File
 	for _, path := range paths {
@@ -83,13 +97,18 @@ func expandFolders(paths []string) ([]planner.File, error) {
 			continue
 		}
 		before := len(files)
-		for _, entry := range entries {
-			if strings.EqualFold(filepath.Ext(entry.Name()), ".csv") {
-				files = append(files, planner.File{Name: filepath.Join(path, entry.Name())})
+		for _, extensions := range [][]string{{".csv"}, otherTables} {
+			for _, entry := range entries {
+				if slices.Contains(extensions, strings.ToLower(filepath.Ext(entry.Name()))) {
+					files = append(files, planner.File{Name: filepath.Join(path, entry.Name())})
+				}
+			}
+			if len(files) > before {
+				break
 			}
 		}
 		if len(files) == before {
-			return nil, badInput("the folder %s has no CSV files", path)
+			return nil, badInput("the folder %s has no CSV files, nor any other tables", path)
 		}
 	}
 	return files, nil
@@ -144,10 +163,18 @@ func (a *app) importFiles(ctx context.Context, request planner.Import) error {
 			for _, note := range imported.Notes {
 				a.tell("%s", note)
 			}
-			return err
+		} else {
+			err = a.reportImport(request, imported)
 		}
-		return a.reportImport(request, imported)
+		a.warn(imported.Warnings)
+		return err
 	})
+}
+
+func (a *app) warn(warnings []string) {
+	for _, warning := range warnings {
+		a.tell("warning: %s", warning)
+	}
 }
 
 func (a *app) reportImport(request planner.Import, imported planner.Imported) error {

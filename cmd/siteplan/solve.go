@@ -67,6 +67,11 @@ func seconds(text string) (*float64, error) {
 func (a *app) solve(
 	ctx context.Context, store *schema.Store, name string, options schema.RunOptions, asJSON bool,
 ) error {
+	warnings, err := store.ImportWarnings(ctx, name)
+	if err != nil {
+		return err
+	}
+	a.warn(warnings)
 	bar := a.progress(-1, "solving")
 	run, err := a.service(store).Solve(ctx, name, options, func(p solvers.Progress) {
 		gap := math.Abs(p.Objective-p.Bound) / max(math.Abs(p.Objective), math.SmallestNonzeroFloat64)

@@ -1,13 +1,10 @@
 package ingest
 
 import (
-	"context"
 	"fmt"
 	"slices"
-	"strings"
 
 	"siteplan/planner/internal/files/tabular"
-	"siteplan/schema"
 )
 
 // coordinates returns the columns that a distance kind needs.
@@ -22,58 +19,68 @@ func coordinates(kind string) []string {
 	}
 }
 
-// settleDistance lets the distance kind follow from the columns, where the user
-// gave none and the instance's own does not fit them. It returns the coordinate
-// columns that rows then need.
-func (j *job) settleDistance(ctx context.Context, tables []*tabular.Table) ([]string, error) {
-	placed := slices.DeleteFunc(slices.Clone(tables), func(t *tabular.Table) bool {
-		return t.Keys()[0].Name != "id" || t.Empty()
-	})
+// settleDistance lets the distance kind follow from the columns, where the user gave none and the
+// instance's own does not fit them. It returns the coordinate columns that rows then need.
+func (j *job) settleDistance() (needed []string, err error) {
+	kind, reason, err := j.chooseDistance()
+	if err != nil {
+		return nil, err
+	}
+	if reason != "" {
+		j.Set("distance", kind)
+		j.distanceReason = fmt.Sprintf("distance is %q: %s", kind, reason)
+	}
+	j.set.ReviewDistances(kind)
+	if j.Upsert && reason == "" {
+		return nil, nil
+	}
+	return coordinates(kind), nil
+}
+
+// chooseDistance returns the distance kind, and the reason for it if it is a new one.
+func (j *job) chooseDistance() (kind, reason string, err error) {
+	placed, lanes := j.set.Placed(), j.set.Table("lanes")
 	lacking := func(kind string) int {
 		return slices.IndexFunc(placed, func(t *tabular.Table) bool { return !t.Has(coordinates(kind)...) })
 	}
-	// The kind is free to change if no stored row would be left without coordinates.
-	kind, free := "km", true
-	err := j.stored(ctx, func(s *schema.Snapshot) error {
-		kind = s.Instance.Distance
-		for _, table := range []string{"facilities", "demands"} {
-			n, err := s.Count(ctx, table)
-			if err != nil {
-				return err
-			}
-			replaced := !j.Upsert && slices.ContainsFunc(placed, func(t *tabular.Table) bool { return t.Name == table })
-			free = free && (n == 0 || replaced)
-		}
-		return nil
-	})
-	if given, ok := j.settings["distance"].(string); ok {
-		kind, free = strings.ToLower(given), false
+	kind, free := j.stored.Distance(), j.isDistanceFree()
+	if j.set.Distance != "" {
+		kind, free = j.set.Distance, false
 	}
+	// Coordinates that had to be looked for are there for the map, and the lanes are the distances.
+	inferred := slices.ContainsFunc(placed, func(t *tabular.Table) bool { return t.Inferred })
+	const onlyLanes = "there are no coordinates, so only the pairs in lanes exist"
 	switch at := lacking(kind); {
-	case err != nil || (j.Upsert && (at < 0 || !free)):
-		return nil, err
-	case at < 0:
-		return coordinates(kind), nil
+	case j.set.Distance == "" && kind != "lanes" && lanes != nil && lanes.IsCoverage():
+		return "lanes", "only the pairs that cover exist", nil
+	case free && inferred && lanes != nil && !j.stored.Has("lanes") && !j.Upsert && kind != "lanes":
+		return "lanes", "only the pairs in lanes exist", nil
+	case at < 0 || (j.Upsert && !free):
+		return kind, "", nil
 	case free && lacking("km") < 0:
-		kind = "km"
+		return "km", "the rows have lat and lon", nil
 	case free && lacking("euclidean") < 0:
-		kind = "euclidean"
-	case free && (slices.ContainsFunc(tables, func(t *tabular.Table) bool { return t.Name == "lanes" }) ||
-		!slices.ContainsFunc(placed, hasAnyCoordinate)):
-		kind = "lanes"
+		return "euclidean", "the rows have x and y", nil
+	case free && (lanes != nil || !slices.ContainsFunc(placed, hasAnyCoordinate)):
+		return "lanes", onlyLanes, nil
 	default:
 		need := coordinates(kind)
-		return nil, invalid("%s: distance %q needs the columns %s and %s; "+
-			"name their headers with --column %s.%[3]s=HEADER, or --set distance=KIND",
-			placed[at].Source, kind, need[0], need[1], placed[at].Name)
+		advice := fmt.Sprintf("name their headers with --column %s.%s=HEADER, "+
+			"give another kind with --set distance=KIND, "+
+			"or take them from another sheet with %s", placed[at].Name, need[0], j.suggestJoins(placed[at].Name))
+		return "", "", placed[at].Refuse("distance %q needs the columns %s and %s; %s", kind, need[0], need[1], advice)
 	}
-	j.Set("distance", kind)
-	reason := "there are no coordinates, so only the pairs in lanes exist"
-	if need := coordinates(kind); need != nil {
-		reason = fmt.Sprintf("the rows have %s and %s", need[0], need[1])
+}
+
+// isDistanceFree reports whether the kind can change without leaving a stored row without coordinates.
+func (j *job) isDistanceFree() bool {
+	for _, table := range []string{"facilities", "demands"} {
+		t := j.set.Table(table)
+		if replaced := !j.Upsert && t != nil && !t.Empty(); j.stored.Has(table) && !replaced {
+			return false
+		}
 	}
-	j.notes = append(j.notes, fmt.Sprintf("distance is %q: %s", kind, reason))
-	return coordinates(kind), nil
+	return true
 }
 
 func hasAnyCoordinate(t *tabular.Table) bool {

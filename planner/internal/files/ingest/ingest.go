@@ -1,160 +1,108 @@
 // Package ingest brings files into an instance, in one edit.
+//
+// The files become sheets of cells (package sheet), each of those a grid with a header (grid, or reshape for
+// a query), and the grids together the instance's tables (tabular). The rows are then staged, and the
+// instance is reviewed as it would be before anything is stored.
 package ingest
 
 import (
 	"context"
-	"io"
-	"io/fs"
 	"maps"
 	"slices"
-	"strings"
 
 	"siteplan/planner/internal/files/formats"
+	"siteplan/planner/internal/files/grid"
+	"siteplan/planner/internal/files/remark"
+	"siteplan/planner/internal/files/sheet"
+	"siteplan/planner/internal/files/tabular"
 	"siteplan/schema"
 )
-
-// Request is a set of files to bring into an instance.
-type Request struct {
-	Instance string
-	Files    []File
-	// Format names the benchmark format of the one file, which then replaces all of
-	// the instance's rows. It is empty for tables, whose format shows in them.
-	Format string
-	// Set gives values to settings, as in max_open, or to a column of every imported
-	// row, as in demands.penalty. An empty value is NULL.
-	Set map[string]string
-	// Columns maps a column, as in demands.quantity, to its header; "" means none.
-	Columns map[string]string
-	// Sheets maps a table to its worksheet.
-	Sheets map[string]string
-	// The answers to what a file may leave open: a text encoding; the decimal mark,
-	// point or comma; which end of a lane the rows of a matrix are, from or to; and
-	// what is in its cells, distance or unit_cost.
-	Encoding, Decimal, MatrixRows, MatrixValues string
-
-	SitesFromDemands bool // every demand is also a candidate site
-	Upsert           bool // merge with the stored rows instead of replacing them
-	MustExist        bool // do not make the instance
-	DryRun           bool
-	// From, if set, makes the instance a new scenario of this one, of the given Kind.
-	From, Kind string
-	// CheckSchedule, if set, can refuse a schedule that the import would store.
-	CheckSchedule func(spec string) error
-	// Progress, if set, hears how many rows of the files have been staged.
-	Progress func(done, total int)
-}
-
-// File is one input.
-type File struct {
-	// Table is the table it holds. If empty, the names of its sheets say, or its own.
-	Table string
-	Name  string
-	Data  io.Reader
-	// Folder, if set, holds the files beside this one. A shapefile needs it, unless it is zipped.
-	Folder fs.FS
-}
-
-// Result says what an import did.
-type Result struct {
-	schema.Outcome
-	// Notes say how the files were read, and what they lacked.
-	Notes []string `json:"notes"`
-}
 
 // job is one import in progress.
 type job struct {
 	Request
-	store     *schema.Store
-	edit      *schema.Edit
+	store *schema.Store
+	edit  *schema.Edit
+
+	// These are the request, taken apart.
 	settings  map[string]any
 	constants map[string]map[string]any // by table, then column
-	writers   map[string]*writer
-	notes     []string
+	choices   map[string]choice         // by table
+	mark      byte                      // the decimal one, or 0
+
+	stored  *stored
+	parts   []*part
+	sheets  []*sheet.Sheet // to be closed
+	grids   []*grid.Grid   // to be closed
+	set     *tabular.Set
+	writers map[string]*writer
+
+	logs           []tableLog
+	log            *remark.Log // of the instance as a whole
+	distanceReason string      // the note on a new kind of distance
 }
 
 // Run carries out a request.
-func Run(ctx context.Context, store *schema.Store, request Request) (Result, error) {
+func Run(ctx context.Context, store *schema.Store, request Request) (result Result, err error) {
 	j := &job{
-		Request: request, store: store, edit: store.Edit(request.Instance), notes: []string{},
-		settings: map[string]any{}, constants: map[string]map[string]any{}, writers: map[string]*writer{},
+		Request: request, store: store, edit: store.Edit(request.Instance), log: &remark.Log{},
+		settings: map[string]any{}, constants: map[string]map[string]any{}, choices: map[string]choice{},
+		writers: map[string]*writer{},
 	}
-	defer j.edit.Close()
-	j.edit.Create, j.edit.DryRun = !request.MustExist, request.DryRun
-	j.edit.From, j.edit.Kind = request.From, request.Kind
+	defer j.close()
+	result.Outcome, err = j.run(ctx)
+	result.Notes, result.Warnings = j.remarks()
+	return result, err
+}
+
+func (j *job) run(ctx context.Context) (schema.Outcome, error) {
+	j.edit.Create, j.edit.DryRun = !j.MustExist, j.DryRun
+	j.edit.From, j.edit.Kind = j.From, j.Kind
+	j.edit.Review = func(s *schema.Snapshot, outcome schema.Outcome) error { return j.review(ctx, s, outcome) }
 	read := j.readTables
-	if request.Format != "" {
+	if j.Format != "" {
 		read = j.readBenchmark
 	}
-	err := j.sortValues()
+	err := j.checkRequest()
 	if err == nil {
 		err = read(ctx)
 	}
-	for table := range j.constants {
-		if j.writers[table] == nil && err == nil {
-			err = invalid("a value is set for every imported row of %s, but none are imported; "+
-				"use SQL to change rows in place", table)
-		}
+	if err == nil {
+		err = j.applySettings()
 	}
 	if err != nil {
-		return Result{Notes: j.notes}, err
+		return schema.Outcome{}, err
+	}
+	return j.edit.Commit(ctx)
+}
+
+func (j *job) applySettings() error {
+	for table := range j.constants {
+		if j.writers[table] == nil {
+			return invalid("a value is set for every imported row of %s, but none are imported; "+
+				"use SQL to change rows in place", table)
+		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(j.settings)) {
 		j.edit.Set(name, j.settings[name])
 	}
 	if spec, ok := j.settings["schedule"].(string); ok && j.CheckSchedule != nil {
-		if err := j.CheckSchedule(spec); err != nil {
-			return Result{Notes: j.notes}, err
-		}
+		return j.CheckSchedule(spec)
 	}
-	outcome, err := j.edit.Commit(ctx)
-	return Result{outcome, j.notes}, err
+	return nil
+}
+
+func (j *job) close() {
+	j.edit.Close()
+	for _, g := range j.grids {
+		g.Close()
+	}
+	for _, s := range j.sheets {
+		s.Close()
+	}
 }
 
 func invalid(format string, args ...any) error { return schema.Errorf(schema.Invalid, format, args...) }
-
-// sortValues sorts Set into settings and constants. A bare name that is no setting
-// belongs to the first table with such a column.
-func (j *job) sortValues() error {
-	for name, text := range j.Request.Set {
-		var value any = text
-		if text == "" || strings.EqualFold(text, "null") {
-			value = nil
-		}
-		table, column, qualified := strings.Cut(name, ".")
-		if !qualified {
-			table, column = "instances", name
-			for _, t := range slices.Backward(schema.Tables()) {
-				if _, err := t.Column(name); err == nil && name != "distance" && name != "max_distance" {
-					table = t.Name
-				}
-			}
-		}
-		if table == "instances" {
-			j.settings[column] = value
-			continue
-		}
-		if err := checkColumn(table + "." + column); err != nil {
-			return err
-		}
-		if j.constants[table] == nil {
-			j.constants[table] = map[string]any{}
-		}
-		j.constants[table][column] = value
-	}
-	return nil
-}
-
-func checkColumn(name string) error {
-	tableName, column, _ := strings.Cut(name, ".")
-	table, err := schema.LookupTable(tableName)
-	if err == nil {
-		_, err = table.Column(column)
-	}
-	if err != nil {
-		return invalid("%s: %v", name, err)
-	}
-	return nil
-}
 
 // Set gives a setting the value that a file suggests, unless the user gave one.
 func (j *job) Set(column string, value any) {
@@ -176,7 +124,7 @@ func (j *job) Table(ctx context.Context, name string, columns ...string) (func(i
 }
 
 func (j *job) readBenchmark(ctx context.Context) error {
-	if len(j.Files) != 1 || j.Upsert || j.SitesFromDemands {
+	if len(j.Files) != 1 || j.Upsert || j.SitesFromDemands || j.Sum || len(j.Compute)+len(j.Select) > 0 {
 		return invalid("a benchmark format takes one file, which replaces all of the instance's rows")
 	}
 	file := j.Files[0]

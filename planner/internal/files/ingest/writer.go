@@ -11,13 +11,9 @@ import (
 // writer stages one table's rows, with the user's constants in their columns.
 type writer struct {
 	ctx       context.Context // of the import that it is a part of
-	job       *job
 	batch     *schema.Batch
 	constants map[string]any
 	header    func(column string) string
-	// ids collects the rows' ids, if it is not nil.
-	ids   map[string]bool
-	onRow func(row int)
 
 	given, columns []string // as last given, and with the constants
 	row            []any
@@ -30,17 +26,15 @@ func (j *job) newWriter(ctx context.Context, name, source string) (*writer, erro
 	}
 	w := &writer{
 		ctx:       ctx,
-		job:       j,
 		constants: j.constants[name],
 		header:    func(column string) string { return column },
-		onRow:     func(int) {},
 	}
 	j.writers[name] = w
 	w.batch, err = j.edit.Stage(ctx, table, source, !j.Upsert)
 	return w, err
 }
 
-// Add implements tabular.Sink.
+// Add is a tabular.AddRow.
 func (w *writer) Add(row int, columns []string, values []any) error {
 	if !slices.Equal(columns, w.given) {
 		w.given, w.columns = slices.Clone(columns), slices.Clone(columns)
@@ -60,12 +54,5 @@ func (w *writer) Add(row int, columns []string, values []any) error {
 			w.row[at] = value
 		}
 	}
-	if id, ok := values[0].(string); ok && w.ids != nil {
-		w.ids[id] = true
-	}
-	w.onRow(row)
 	return w.batch.Add(w.ctx, row, w.row)
 }
-
-// Fault implements tabular.Sink.
-func (w *writer) Fault(d schema.Detail) { w.job.edit.Faults.Add(d) }

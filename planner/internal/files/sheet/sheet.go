@@ -63,9 +63,8 @@ type Sheet struct {
 	Routed bool
 	// Units gives the unit of a key, where the format fixes it: "seconds", "metres", "km", "feet" or "miles".
 	Units map[string]string
-	// Separator is that of a text file, and Legacy says some of it was not UTF-8.
+	// Separator is that of a text file.
 	Separator byte
-	Legacy    bool
 	// Notes say how the sheet was read. Doubts are the guesses that could change a plan.
 	// Neither names the file.
 	Notes, Doubts []string

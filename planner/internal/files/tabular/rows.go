@@ -2,273 +2,224 @@ package tabular
 
 import (
 	"encoding/json"
-	"maps"
-	"math"
+	"fmt"
 	"slices"
 	"strconv"
-	"strings"
 
+	"siteplan/planner/internal/files/heading"
+	"siteplan/planner/internal/files/remark"
 	"siteplan/planner/internal/files/sheet"
 	"siteplan/schema"
 )
 
-// Sink takes a table's rows.
-type Sink interface {
-	// Add takes a row. Successive rows mostly have the same columns.
-	Add(row int, columns []string, values []any) error
-	Fault(schema.Detail)
-}
+// AddRow takes a row of a table. Successive rows mostly have the same columns.
+type AddRow func(row int, columns []string, values []any) error
 
-// Rows gives every row to a sink. Each must have a value in the needed columns,
-// unless it is excluded or has no quantity. ids returns a table's ids, for a matrix.
-func (t *Table) Rows(to Sink, needed []string, ids func(table string) (map[string]bool, error)) error {
-	if t.matrix {
-		return t.matrixRows(to, ids)
-	}
-	r := &rowReader{Table: t, to: to, blanks: map[string]int{}}
+// Rows gives every row to add. Each must have a value in the needed columns, unless it is excluded or
+// has no quantity.
+func (t *Table) Rows(add AddRow, needed []string) error {
+	r := &rowReader{Table: t, attrs: t.newAttrsReader(), keys: len(t.Keys())}
 	for _, c := range t.Columns {
 		if at, ok := t.place[c.Name]; ok && c.Name != "attrs" {
-			r.fields = append(r.fields, field{c, at, slices.Contains(needed, c.Name)})
+			r.fields = append(r.fields, field{Column: c, at: at, needed: slices.Contains(needed, c.Name)})
 		}
 	}
-	for _, at := range t.extras {
-		key, _ := json.Marshal(t.headers[at]) // a string always encodes
-		if slices.Contains(t.headers[:at], t.headers[at]) {
-			key, _ = json.Marshal(t.headers[at] + "_" + strconv.Itoa(at+1))
-		}
-		r.keys = append(r.keys, append(key, ':'))
+	if at, ok := t.place["status"]; ok {
+		r.status = t.statusReader(at)
 	}
-	for row, err := range t.body() {
-		if err == nil {
-			err = r.read(row)
-		}
+	for row, err := range t.grid.Rows() {
 		if err != nil {
 			return err
 		}
-	}
-	for _, f := range r.fields {
-		if n := r.blanks[f.Name]; n > 0 && (f.Name == "quantity" || f.Name == "fixed_cost") {
-			t.note("%s is empty in %d of the rows, and taken as %v", f.Name, n, f.Default)
+		if r.count++; !t.checkWidth(row) || (t.IsLanes() && !t.isLane(row)) {
+			continue
+		}
+		r.read(row)
+		if err := add(row.Number, r.columns, r.values); err != nil {
+			return err
 		}
 	}
+	r.report()
 	return nil
 }
-
-var totals = []string{"total", "totals", "grand total", "sum"}
 
 type field struct {
 	schema.Column
 	at     int
 	needed bool
+	// The rows in which it is empty, and in which it says that it has no number.
+	blanks, missing tallied
+}
+
+// tallied counts some rows, and keeps the number of the first.
+type tallied struct{ count, first int }
+
+func (t *tallied) add(row sheet.Row) {
+	if t.count++; t.count == 1 {
+		t.first = row.Number
+	}
+}
+
+func (t tallied) String() string {
+	if t.count == 1 {
+		return fmt.Sprintf("row %d", t.first)
+	}
+	return fmt.Sprintf("%s, from row %d on", remark.Count(t.count, "row"), t.first)
 }
 
 type rowReader struct {
 	*Table
-	to       Sink
-	fields   []field
-	keys     [][]byte // of the extras, as JSON
-	blanks   map[string]int
-	count    int
-	totalled bool // a row of totals has been pointed out
+	fields []field
+	keys   int // of the table
+	attrs  *attrsReader
+	status func(text string) string
+	count  int
+	atZero tallied // the rows whose latitude and longitude are both 0
 
 	columns []string
 	values  []any
-	attrs   []byte
 }
 
-func cellAt(row sheet.Row, at int, short sheet.Kind) sheet.Cell {
-	if at < len(row.Cells) {
-		return row.Cells[at]
-	}
-	return sheet.Cell{Kind: short}
+func (t *Table) fault(row sheet.Row, column, value, cause string) {
+	t.set.Fault(schema.Detail{Source: t.Source, Row: row.Number, Column: column, Value: value, Cause: cause})
 }
 
-func (r *rowReader) fault(row sheet.Row, column, value, cause string) {
-	r.to.Fault(schema.Detail{Source: r.Source, Row: row.Number, Column: column, Value: value, Cause: cause})
+// checkWidth reports whether a row has no more cells than there are headers. More is a fault, which
+// usually means that its cells have slipped.
+func (t *Table) checkWidth(row sheet.Row) bool {
+	fits := len(row.Cells) <= len(t.grid.Columns)
+	if !fits && t.twin == nil {
+		t.fault(row, "", row.Cells[len(row.Cells)-1].Text, "is beyond the last header; does a value hold the "+
+			"separator without quotes? If it is a note, "+
+			"give the table's range with --sheet "+t.Name+"=A:"+t.grid.LastLetters())
+	}
+	return fits
 }
 
-// fits reports a row with more cells than there are headers, which usually means
-// that its cells have slipped.
-func (t *Table) fits(row sheet.Row, to Sink) bool {
-	if len(row.Cells) > len(t.headers) {
-		to.Fault(schema.Detail{Source: t.Source, Row: row.Number, Value: row.Cells[len(row.Cells)-1].Text,
-			Cause: "is beyond the last header; does a value hold the separator without quotes?"})
-	}
-	return len(row.Cells) <= len(t.headers)
-}
-
-func (r *rowReader) read(row sheet.Row) error {
-	if r.count++; !r.fits(row, r.to) {
-		return nil
-	}
-	short := sheet.Blank
-	if r.sheet.Keys != nil {
-		short = sheet.Absent
-	}
+func (r *rowReader) read(row sheet.Row) {
 	r.columns, r.values = r.columns[:0], r.values[:0]
 	if r.numbered {
 		r.columns, r.values = append(r.columns, "id"), append(r.values, strconv.Itoa(r.count))
 	}
-	lacking := ""
+	lacking, zeros := "", 0
 	for k := range r.fields {
 		f := &r.fields[k]
-		c := cellAt(row, f.at, short)
-		if c.Empty() && f.needed {
-			lacking = r.headers[f.at]
+		c := r.grid.Cell(row, f.at)
+		isKey := k < r.keys && !r.numbered
+		value := r.value(row, f, c, isKey)
+		if f.needed && value == nil {
+			lacking = r.Header(f.Name)
 		}
-		if c.Kind != sheet.Absent || k < len(r.Keys()) {
-			r.columns, r.values = append(r.columns, f.Name), append(r.values, r.value(row, f, c))
+		if x, ok := value.(float64); ok && x == 0 && (f.Name == "lat" || f.Name == "lon") {
+			zeros++
 		}
-	}
-	cells := row.Cells
-	saysTotal := len(cells) > 0 && len(cells[0].Text) < 14 && slices.Contains(totals, strings.ToLower(cells[0].Text))
-	if saysTotal && r.count > 1 && !r.totalled {
-		r.totalled = true
-		r.note("row %d looks like a total, but is imported like any other; delete it if it is one", row.Number)
+		if c.Kind != sheet.Absent || isKey {
+			r.columns, r.values = append(r.columns, f.Name), append(r.values, value)
+		}
 	}
 	if lacking != "" && !r.idle() {
 		r.fault(row, lacking, "", "a value is required")
 	}
-	if attrs, given := r.readAttrs(row, short); given {
+	if zeros == 2 && !r.idle() {
+		r.atZero.add(row)
+	}
+	if !r.isPlaced() {
+		return
+	}
+	if attrs, given := r.attrs.read(row); given {
 		r.columns, r.values = append(r.columns, "attrs"), append(r.values, attrs)
 	}
-	return r.to.Add(row.Number, r.columns, r.values)
 }
 
 // idle reports whether the row just read takes no part in a plan.
 func (r *rowReader) idle() bool {
 	for k, column := range r.columns {
-		v := r.values[k]
-		if (column == "quantity" && (v == 0.0 || v == "0")) || (column == "status" && v == "excluded") {
+		if v := r.values[k]; (column == "quantity" && v == 0.0) || (column == "status" && v == "excluded") {
 			return true
 		}
 	}
 	return false
 }
 
-func (r *rowReader) value(row sheet.Row, f *field, c sheet.Cell) any {
+func (r *rowReader) value(row sheet.Row, f *field, c sheet.Cell, isKey bool) any {
 	switch {
+	case f.Name == "status" && r.status != nil:
+		return r.status(c.Text)
 	case c.Empty() || (c.Text == "" && f.Kind != schema.Text):
-		r.blanks[f.Name]++
+		f.blanks.add(row)
 		return f.Default
+	case r.IsCoverage() && f.Name == "distance" && isAnswer(c.Text):
+		return 0.0
 	case c.Kind == sheet.Literal:
 		return json.RawMessage(c.Text)
-	case f.Kind == schema.Text:
+	case f.Kind != schema.Text:
+		return r.number(row, f, c)
+	case isKey && (c.Kind == sheet.Failed || (c.Kind == sheet.Loose && heading.IsError(c.Text))) && !r.grid.IsExport():
+		r.fault(row, r.Header(f.Name), c.Text, "is a spreadsheet's error, and no id")
+	}
+	return c.Text
+}
+
+// number reads a cell of a number column. What is no number stays text, for the store to refuse.
+func (r *rowReader) number(row sheet.Row, f *field, c sheet.Cell) any {
+	x, ok, doubt := r.numbers.Read(c, f.at)
+	switch {
+	case r.IsCoverage() && f.Name == "distance":
+		doubt = "is neither 0 nor 1, as --matrix-values covers needs"
+	case ok && r.lanes.kind == totalCost && f.Name == "unit_cost":
+		return r.perUnit(row, x)
+	case ok:
+		return x
+	case f.Default == nil && c.Kind == sheet.Loose && heading.IsMissing(c.Text) && !heading.IsError(c.Text):
+		f.missing.add(row)
+		return nil
+	case doubt == "":
 		return c.Text
 	}
-	value, cause := r.number(c, f.at, isAngle(f.Name))
-	if cause != "" {
-		r.fault(row, r.headers[f.at], c.Text, cause)
-		return 1.0 // anything that raises no second fault
-	}
-	return value
+	r.fault(row, r.Header(f.Name), c.Text, doubt)
+	return 1.0 // Anything will do that raises no second fault.
 }
 
-// readAttrs returns the row's own attrs with its extra cells added, and whether it
-// says anything about them at all.
-func (r *rowReader) readAttrs(row sheet.Row, short sheet.Kind) (attrs any, given bool) {
-	if !r.hasAttrs() {
-		return nil, false
-	}
-	text := r.attrs[:0]
-	for k, at := range r.extras {
-		if c := cellAt(row, at, short); !c.Empty() {
-			text = append(append(append(text, ','), r.keys[k]...), r.attribute(c, at)...)
+// report says what was taken for the cells that had no value.
+func (r *rowReader) report() {
+	for _, f := range r.fields {
+		if f.missing.count > 0 && !r.IsLanes() {
+			r.Note("%s says that it has no number in %v, and is taken as empty there", r.Label(f.Name), f.missing)
+		}
+		_, constant := r.set.Constants[r.Name][f.Name]
+		if f.blanks.count > 0 && !constant && !r.grid.Origin.JSON && (f.Name == "quantity" || f.Name == "fixed_cost") {
+			r.Warn("%s is empty in %v, and is taken as %v there; give a value with %s",
+				r.Label(f.Name), f.blanks, f.Default, r.blankFlag(f.Name))
 		}
 	}
-	r.attrs = text
-	own := sheet.Cell{}
-	if at, ok := r.place["attrs"]; ok {
-		own = cellAt(row, at, short)
+	if r.atZero.count > 0 && r.isFarFromZero() {
+		r.Warn("%s and %s are both 0 in %v, far from all other rows; if those are addresses that were not found, "+
+			"leave them out with --select %s=SQL", r.Label("lat"), r.Label("lon"), r.atZero, r.Name)
 	}
-	switch {
-	case len(text) == 0 && own.Empty():
-		return nil, len(r.extras) > 0 || own.Kind == sheet.Blank
-	case len(text) == 0:
-		return own.Text, true
+	if r.Name == facilities && r.Has("status") && !r.grid.All(r.place["status"], isStatus) {
+		r.noteStatuses()
 	}
-	extras := "{" + string(text[1:]) + "}"
-	if own.Empty() {
-		return extras, true
-	}
-	var merged, more map[string]json.RawMessage
-	if json.Unmarshal([]byte(own.Text), &merged) != nil || merged == nil ||
-		json.Unmarshal([]byte(extras), &more) != nil {
-		r.fault(row, "attrs", own.Text, "is not a JSON object, so the other columns cannot join it")
-		return nil, true
-	}
-	maps.Copy(merged, more)
-	both, _ := json.Marshal(merged) // it was just decoded
-	return string(both), true
 }
 
-// attribute returns an extra cell as JSON: a number if its whole column is numbers.
-func (r *rowReader) attribute(c sheet.Cell, at int) []byte {
-	if c.Kind == sheet.Literal || (c.Kind == sheet.Number && (r.numeric[at] || r.sheet.Keys != nil)) {
-		return []byte(c.Text)
+// blankFlag returns the flag that gives the empty cells of a column a value.
+func (r *rowReader) blankFlag(column string) string {
+	if r.grid.Columns[r.place[column]].Added {
+		return "coalesce() in its --compute"
 	}
-	if r.numeric[at] {
-		value, _ := r.number(c, at, false)
-		if x, ok := value.(float64); ok && !math.IsInf(x, 0) {
-			return strconv.AppendFloat(nil, x, 'f', -1, 64)
-		}
-	}
-	text, _ := json.Marshal(c.Text) // a string always encodes
-	return text
+	return r.ComputeFlag(column, "coalesce(%s, 0)")
 }
 
-// Header returns the header that a column is read from, or else the column's name.
-func (t *Table) Header(column string) string {
-	if at, ok := t.place[column]; ok && !t.matrix {
-		return t.headers[at]
-	}
-	return column
-}
+func isStatus(text string) bool { return heading.Status(text) == heading.Fold(text) }
 
-// AsSites returns the options under which a table of demands reads as facilities
-// with the same ids, names and places.
-func (t *Table) AsSites() Options {
-	options := t.options
-	options.Columns = map[string]string{"facilities.attrs": ""}
-	options.Columns["facilities.cost_factor"] = "" // The header is the demands', and must not count twice.
-	for _, column := range []string{"id", "name", "lat", "lon", "x", "y"} {
-		options.Columns["facilities."+column] = ""
-		if at, ok := t.place[column]; ok {
-			options.Columns["facilities."+column] = t.headers[at]
+func (r *rowReader) noteStatuses() {
+	const most = 8
+	texts, said := r.grid.Texts(r.place["status"]), ""
+	for _, text := range texts[:min(most, len(texts))] {
+		if status := r.status(text); status != text {
+			said += fmt.Sprintf(", %q is %s", text, status)
 		}
 	}
-	maps.Copy(options.Columns, t.options.Columns)
-	return options
-}
-
-// ReadSettings returns the settings in a sheet: rows of a name and a value, or
-// one row under a header. An empty value is NULL.
-func ReadSettings(s *sheet.Sheet) (map[string]any, error) {
-	settings := map[string]any{}
-	put := func(name string, c sheet.Cell) {
-		if name = strings.ToLower(name); name != "setting" && name != "name" && name != "revision" {
-			if settings[name] = c.Text; c.Empty() {
-				settings[name] = nil
-			}
-		}
+	if said != "" {
+		r.Note("in %s%s", r.Label("status"), said)
 	}
-	keys := s.Keys
-	for row, err := range s.Rows() {
-		if err != nil {
-			return nil, err
-		}
-		if keys == nil && s.Len == 2 && len(row.Cells) > 2 {
-			for _, c := range row.Cells {
-				keys = append(keys, c.Text)
-			}
-			continue
-		}
-		if keys == nil {
-			put(row.Cells[0].Text, cellAt(row, 1, sheet.Blank))
-		}
-		for at, key := range keys {
-			put(key, cellAt(row, at, sheet.Blank))
-		}
-	}
-	return settings, nil
 }

@@ -1,4 +1,4 @@
-package tabular
+package grid
 
 import (
 	"regexp"
@@ -132,34 +132,4 @@ func (n numeral) value(mark byte) float64 {
 	}
 	x, _ := strconv.ParseFloat(text, 64) // out of range gives an infinity, which no column takes
 	return x
-}
-
-// tally counts the evidence for each decimal mark in a column or a file.
-type tally struct {
-	points, commas int
-	doubts         int // of commas
-	words          int // cells that are no number, or are codes such as 007
-}
-
-func (t *tally) add(n numeral) {
-	switch {
-	case n.mark == point:
-		t.points++
-	case n.mark == comma:
-		t.commas++
-	case n.doubt == comma:
-		t.doubts++
-	}
-}
-
-// mark returns the decimal mark that most of the evidence shows, or 0.
-func (t *tally) mark() byte {
-	switch {
-	case t.commas > t.points:
-		return comma
-	case t.points > 0:
-		return point
-	default:
-		return 0
-	}
 }

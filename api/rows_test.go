@@ -1,0 +1,40 @@
+package api_test
+
+import (
+	"net/url"
+	"testing"
+)
+
+func TestUploadsAreReshapedAndDoubted(t *testing.T) {
+	t.Parallel()
+	put := func(query url.Values) string { return "PUT instances/a/demands?" + query.Encode() }
+	const (
+		orders   = "Customer,x,y,Demand (000s)\nP,0,0,5\nP,0,0,6\nQ,1,1,8\n"
+		endless  = "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) SELECT max(i) AS id FROM n"
+		warnings = "GET sql?sql=SELECT+count(*)+FROM+import_warnings"
+	)
+	serve(t).play(
+		planned[0],
+		step{put(url.Values{"sum": {""}}), orders, 200, `"warnings":["demands: \"Demand (000s)\" gives a scale`},
+		step{warnings, "", 200, "[[1]]"},
+		step{put(url.Values{"sum": {""}, "strict": {""}}), orders, 400, `"cause":"demands: \"Demand (000s)\"`},
+		step{put(url.Values{"sum": {""}, "compute": {`quantity="Demand (000s)" * 1000`}}), orders, 200,
+			`"warnings":[]`},
+		step{warnings, "", 200, "[[0]]"},
+		step{"GET instances/a/demands", "", 200, `"quantity":11000`},
+
+		// This is what curl -d makes of a file.
+		step{put(nil), "id,x,y,demandP,0,0,5Q,1,1,8", 400, "--data-binary"},
+		step{put(nil), "id,nameP,AlbaQ,Bruna", 400, "--data-binary"},
+		step{put(url.Values{"dry_run": {""}}), "id,x,y,Region", 200, "all 2 stored demands are removed"},
+
+		step{put(url.Values{"select": {"SELECT DISTINCT Customer, x, y FROM demands WHERE x = 0"}}), orders, 200,
+			`"removed":1`},
+		step{put(url.Values{"select": {"demands=SELECT name AS id FROM demands, instances"}}), orders, 400,
+			"no such table"},
+		step{put(url.Values{"select": {endless + ", demands"}}), orders, 422, "time limit"},
+		step{put(url.Values{"compute": {"name=zeroblob(1e9)"}}), orders, 413, "longer than"},
+		step{put(url.Values{"no_header": {""}, "column": {"id=@A", "x=@2", "y=@3"}, "sheet": {"A2:C2"}}), orders, 200,
+			`"changed":1`},
+	)
+}
