@@ -37,6 +37,12 @@ export const badge = (text, tone = "plain") => h("span", { class: `badge ${tone}
 /** @param {Child[]} children */
 export const note = (...children) => h("p", { class: "note" }, ...children);
 
+/** An import's warnings, if there are any. @param {string[]} warnings */
+export const warningList = (warnings) => warnings.length > 0 &&
+  h("div", { class: "warnings warn" },
+    h("strong", {}, warnings.length > 1 ? "The import left these doubts" : "The import left a doubt"),
+    h("ul", {}, ...warnings.map((text) => h("li", {}, text))));
+
 /** @param {string} title @param {Child[]} children */
 export const empty = (title, ...children) => h("div", { class: "empty" }, h("strong", {}, title), ...children);
 

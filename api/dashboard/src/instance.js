@@ -1,6 +1,6 @@
 // The page of one instance.
 import { call, instancePath, query, url } from "./api.js";
-import { badge, button, empty, fill, h, note, refill, reporter } from "./dom.js";
+import { badge, button, empty, fill, h, note, refill, reporter, warningList } from "./dom.js";
 import { keepFresh, listen } from "./events.js";
 import { due, literal, relative, sqlLink } from "./format.js";
 import { NetworkMap } from "./map.js";
@@ -31,7 +31,7 @@ export function instancePage(name, signal) {
   let selected;
   const state = h("span", { id: "state" }), subtitle = note("Loading…"), loadErrors = h("div"), runErrors = h("div");
   const headline = h("div", { class: "figures" }), stage = h("section", { class: "card flush stage" }), cards = h("div", { class: "contents" });
-  const downloads = h("span", { class: "contents" });
+  const downloads = h("span", { class: "contents" }), doubts = h("div", { id: "warnings" });
   const map = new NetworkMap(select, signal), run = new RunPanel(name, signal, reporter(runErrors)), sweep = sweepCard(name);
   const sites = new SitePanel(select, () => refresh());
   const actions = h("div", { class: "actions", hidden: true },
@@ -77,9 +77,11 @@ export function instancePage(name, signal) {
   const refresh = keepFresh(signal, async () => {
     /** @type {Instance} */
     const instance = await call("GET", instancePath(name));
-    /** @type {[Plan[], Run[]]} */
-    const [plans, runs] = await Promise.all([
-      query("SELECT * FROM current_plans WHERE instance = :i", { i: name }), call("GET", `${instancePath(name)}/runs?limit=2`)]);
+    /** @type {[Plan[], Run[], {message: string}[]]} */
+    const [plans, runs, warnings] = await Promise.all([
+      query("SELECT * FROM current_plans WHERE instance = :i", { i: name }), call("GET", `${instancePath(name)}/runs?limit=2`),
+      query("SELECT message FROM import_warnings WHERE instance = :i ORDER BY id", { i: name })]);
+    refill(doubts, warningList(warnings.map(({ message }) => message)));
     const plan = plans.at(0) ?? null;
     for (const r of runs.toSorted((a, b) => a.id - b.id)) run.update(r);
     if (instance.revision !== network?.instance.revision || plan?.id !== network.plan?.id) await rebuild(instance, plan);
@@ -96,5 +98,5 @@ export function instancePage(name, signal) {
     h("div", { class: "heading" },
       h("div", {}, h("div", { class: "title" }, h("h1", {}, name), state), subtitle),
       actions),
-    loadErrors, runErrors, body);
+    loadErrors, runErrors, doubts, body);
 }

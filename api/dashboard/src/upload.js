@@ -1,17 +1,17 @@
 // The dialog that uploads files to an instance, or makes a new one from them.
 import { call, instancePath, query, send } from "./api.js";
-import { button, choice, failure, field, fill, h, note } from "./dom.js";
+import { button, choice, failure, field, fill, h, note, warningList } from "./dom.js";
 import { number } from "./format.js";
 
-/** @typedef {{tables: {added: number, changed: number, removed: number, unchanged: number}[], notes: string[] | null}} Imported */
+/** @typedef {{tables: {added: number, changed: number, removed: number, unchanged: number}[], notes: string[], warnings: string[]}} Imported */
 
 const TABLES = { facilities: "Sites", demands: "Demand", lanes: "Lanes", facility_sizes: "Site sizes", supply_lanes: "Supply lanes" };
 const DISTANCES = { km: "Kilometres, from lat and lon", miles: "Miles, from lat and lon", euclidean: "Straight lines, from x and y", lanes: "Listed lanes only" };
 
 /** @param {string} label @param {Imported} imported */
-function receipt(label, { tables, notes }) {
+function receipt(label, { tables, notes, warnings }) {
   const counts = tables.map((t) => `${number(t.added)} added, ${number(t.changed)} changed, ${number(t.removed)} removed, ${number(t.unchanged)} unchanged`);
-  return h("div", { class: "receipt" }, h("strong", {}, `${label}: `), counts.join("; "), ...(notes ?? []).map((text) => note(text)));
+  return h("div", { class: "receipt" }, h("strong", {}, `${label}: `), counts.join("; "), ...notes.map((text) => note(text)), warningList(warnings));
 }
 
 /** @param {string} name @param {string} distance */
@@ -60,7 +60,7 @@ export function openUpload(instance, done) {
   const dialog = h("dialog", { "aria-label": title, onclose: () => { dialog.remove(); if (instance !== null) done(instance); } },
     h("form", { class: "stack", onsubmit },
       h("h2", {}, title),
-      note("CSV, Excel or JSON, with an id and a place on each row. A file is stored whole or not at all."),
+      note("CSV, Excel, JSON, Parquet or a map file, with an id and a place on each row. A file is stored whole or not at all."),
       ...(instance === null ? [field("Name", name), field("Distance", distance)] : [field("Existing rows", mode)]),
       ...files.map(({ label, input }) => field(label, input)),
       results, h("div", { class: "actions end" }, close, submit)));
