@@ -10,6 +10,8 @@ import (
 	"io/fs"
 	"os"
 	"strings"
+
+	"siteplan/planner/internal/files/parquet"
 )
 
 // sampleSize is how much of a file is looked at to find its format, encoding and separator.
@@ -98,6 +100,8 @@ func (b *book) read(r io.Reader, from source) error {
 		return b.readXLS(in, from)
 	case begins(shapeMagic):
 		return spooled(in, func(file *os.File, size int64) error { return b.readShapefile(file, size, from) })
+	case begins(parquet.Magic) && binary:
+		return spooled(in, func(file *os.File, size int64) error { return b.readParquet(file, size) })
 	case begins(sqliteMagic):
 		return b.readGeoPackage(in, from)
 	case isDBF(start):

@@ -191,6 +191,7 @@ func samples() map[string]string {
 		"dbf":      dbfFile(0, "1.50", "2"),
 		"shp":      shpFile(pointRecord(1, 2), polygonRecord),
 		"gpkg":     geoPackageFile(),
+		"parquet":  fixture("types.parquet"),
 	}
 }
 
