@@ -71,7 +71,7 @@ func (s *solver) closeGap() {
 // gap returns what the bound lacks of the cutoff. It has a floor, since a bound may approach a cost of 0 for ever.
 func (s *solver) gap() float64 {
 	const floor = 1e-15
-	return max(s.cutoff()-s.bound, floor*s.in.TrivialUpperBound)
+	return max(s.cutoff()-s.bound, floor*s.in.CostScale)
 }
 
 // gapIsBelow reports whether the plan is proven to within some share of its objective.
@@ -80,12 +80,12 @@ func (s *solver) gapIsBelow(share float64) bool {
 }
 
 func (s *solver) givesUp(overall *progress.Schedule) bool {
-	return s.hasPlan() && !s.persists(patience) && overall.Stalled(s.cost(), s.bound)
+	return s.hasPlan() && !s.persists(s.work(), patience) && overall.Stalled(s.cost(), s.bound)
 }
 
-// persists reports whether a solve with a time limit has a wide gap, and less than some times the work of a stall.
-func (s *solver) persists(times int64) bool {
-	return s.runner.Timed() && !s.gapIsBelow(wideGap) && s.work() < times*s.in.Thresholds.StallWork
+// persists reports whether a solve with a time limit has a wide gap, and its work is below some times that of a stall.
+func (s *solver) persists(work, times int64) bool {
+	return s.runner.Timed() && !s.gapIsBelow(wideGap) && work < times*s.in.Thresholds.StallWork
 }
 
 // multilevelShare returns the multilevel method's share of the next slice, given both methods' yields.
@@ -97,13 +97,15 @@ func (s *solver) multilevelShare(ofMultilevel, ofTree yield, stalled bool) float
 	trialWork := s.in.Thresholds.TrialWork
 	isRegion := s.in.Net.Problem == nil
 	switch {
+	case s.method != nil && s.method.Regaining():
+		return 1
 	case s.startedMultilevel && ofMultilevel.total <= firstStretch*trialWork:
 		return 1
-	case s.startedMultilevel && !s.in.Dense && (!stalled || s.persists(treePatience)):
+	case s.startedMultilevel && !s.in.Dense && (!stalled || s.persists(s.work(), treePatience) || s.treeIsTooSlow()):
 		return 1
 	case isRegion || !s.hasPlan() || s.gapIsBelow(narrowGap) || s.tree.promising(trialWork):
 		return 0
-	case s.in.OpenCount(s.searcher.Incumbent().Sizes) < s.in.Thresholds.MultilevelOpenSites:
+	case s.openSites() < s.in.Thresholds.MultilevelOpenSites:
 		return 0
 	case ofMultilevel.total <= firstStretch*trialWork:
 		return 1 - leastShare
@@ -113,3 +115,11 @@ func (s *solver) multilevelShare(ofMultilevel, ofTree yield, stalled bool) float
 		return leastShare + (1-2*leastShare)*ofMultilevel.rate()/(ofMultilevel.rate()+ofTree.rate())
 	}
 }
+
+// treeIsTooSlow reports whether a sparse instance has too many open sites for its tree to gain anything within a time
+// limit. Even the ascent at its root takes seconds, on one thread.
+func (s *solver) treeIsTooSlow() bool {
+	return s.runner.Timed() && s.openSites() >= s.in.Thresholds.RegionSearchSites
+}
+
+func (s *solver) openSites() int { return s.in.OpenCount(s.searcher.Incumbent().Sizes) }

@@ -5,27 +5,25 @@ import (
 
 	"siteplan/solvers/internal/capacitated/instance"
 	"siteplan/solvers/internal/capacitated/median"
-	"siteplan/solvers/internal/model"
 )
 
 const (
 	// treeClients is the most clients of a p-median problem that the tree has a chance of solving.
 	treeClients = 1000
 	// The median method has stalled when it has done quietFactor times the work at which it last took leastHeadway
-	// off the gap. A problem that the tree will take over first gets medianWorkPerClient, which is a few milliseconds.
+	// off the gap. That is more patient than a progress.Schedule, since its plans improve in rare and small steps. A
+	// problem that the tree will take over first gets medianWorkPerClient, which is a few milliseconds.
 	quietFactor         = 3
 	leastHeadway        = 0.02
 	medianWorkPerClient = 2_500_000
 )
 
-// solveMedians runs the method for p-median problems, if that suits the instance. It reports whether the solve is over.
-// If not, the general method goes on from the plan and the bound, if there are any.
-func (s *solver) solveMedians(warm *model.Warm) bool {
-	if !median.Suits(s.in) {
-		return false
-	}
+// solveMedians runs the method for p-median problems. It reports whether the solve is over. If not, the
+// general method goes on from the plan and the bound, if there are any.
+func (s *solver) solveMedians(warm bool, stored state) bool {
 	record := &medianRecord{solver: s, treeFollows: len(s.in.Clients) <= treeClients, lastGap: math.Inf(1)}
-	s.medianState = median.Solve(s.runner, s.in, warm, s.goal.Seed, record)
+	start := median.Start{Warm: warm, Stored: stored.Median, Models: stored.models}
+	s.medianState = median.Solve(s.runner, s.in, start, s.goal.Seed, record)
 	return s.hasPlan() && (s.done() || !record.treeFollows)
 }
 
@@ -51,6 +49,6 @@ func (r *medianRecord) Finished(work int64) bool {
 	if r.treeFollows {
 		leastWork = min(leastWork, medianWorkPerClient*int64(len(s.in.Clients)))
 	}
-	mayGiveUp := r.treeFollows || !s.runner.Timed() || s.gapIsBelow(wideGap) || work > patience*leastWork
+	mayGiveUp := r.treeFollows || !s.persists(work, patience)
 	return s.done() || mayGiveUp && work > max(leastWork, quietFactor*r.lastWork)
 }

@@ -40,6 +40,12 @@ func (r *sharedRecord) RaiseBound(bound float64) {
 	r.solver.raiseBound(bound)
 }
 
+func (r *sharedRecord) Cutoff() float64 {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.solver.cutoff()
+}
+
 func (r *sharedRecord) Finished() bool {
 	r.mu.Lock()
 	defer r.mu.Unlock()

@@ -26,9 +26,12 @@ func (s *solver) start(from startingPoint) {
 	s.ascent = lagrange.NewAscent(s.in)
 	in, ascent, searcher := s.in, s.ascent, s.searcher
 	stepSize := warmStepSize
-	if from.multipliers != nil {
+	switch {
+	case from.tree != nil:
+		s.inheritTree(from.tree, from.models)
+	case from.multipliers != nil:
 		ascent.Resume(from.multipliers, from.earlier)
-	} else {
+	default:
 		ascent.Guess(s.runner)
 		stepSize = coldStepSize
 	}
@@ -54,11 +57,14 @@ func (s *solver) ascendAtRoot() {
 	if s.done() || s.searchesByRegionsAlone() || (s.startedMultilevel && !s.gapIsBelow(wideGap)) {
 		return
 	}
-	fine := lagrange.Settings{StepSize: fineStepSize, Binary: s.in.AllSingleSourced && s.in.Dense}
+	fine := lagrange.Settings{StepSize: fineStepSize, Binary: s.hasBinaryKnapsacks()}
 	s.ascent.Start(&s.in.Root, fine)
 	// Without a plan, the multipliers may be on their way to a proof that there is none.
 	s.ascend(fineDecay, func() bool { return !s.hasPlan() })
 }
+
+// hasBinaryKnapsacks reports whether the strongest bound at the root has them.
+func (s *solver) hasBinaryKnapsacks() bool { return s.in.AllSingleSourced && s.in.Dense }
 
 // ascend runs one ascent in rounds. Before each, it fits the step scales to the multipliers if those
 // are still far from settled.

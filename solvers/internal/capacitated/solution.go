@@ -17,7 +17,6 @@ const algorithmName = "general"
 func (s *solver) solution() *model.Solution {
 	in, plan := s.in, s.searcher.Incumbent()
 	solution := &model.Solution{
-		Flows:     demandFlows(in, plan),
 		Transfers: transfers(in, plan),
 		Objective: plan.Cost,
 		Bound:     progress.ReportedBound(plan.Cost, s.bound, in.Integral),
@@ -30,7 +29,10 @@ func (s *solver) solution() *model.Solution {
 			solution.Open = append(solution.Open, model.Opening{Facility: i, Copies: size.Copies, Size: size.Origin})
 		}
 	}
-	solution.Warm = s.warmStart()
+	s.runner.Do(
+		func() { solution.Flows = demandFlows(in, plan) },
+		func() { solution.Warm = s.warmStart() },
+	)
 	return solution
 }
 
@@ -39,10 +41,7 @@ func (s *solver) warmStart() model.Warm {
 	in := s.in
 	kept := &index{instance: in, sitePrices: s.searcher.Incumbent().SitePrices}
 	warm := model.Warm{Multipliers: slices.Repeat([]float32{float32(math.NaN())}, len(in.Net.Demands)), Index: kept}
-	warm.State = s.medianState
-	if warm.State == nil && s.method != nil && (s.ascent == nil || s.method.Bound() > s.ascent.Bound()) {
-		warm.State = s.method.State()
-	}
+	warm.State = s.writeState()
 	if s.ascent != nil {
 		kept.multipliers = s.ascent.Save()
 		for j := range in.Clients {

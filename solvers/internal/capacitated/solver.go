@@ -3,10 +3,13 @@ package capacitated
 import (
 	"math"
 	"math/rand/v2"
+	"sync"
 
 	"siteplan/solvers/internal/capacitated/assign"
+	"siteplan/solvers/internal/capacitated/branch"
 	"siteplan/solvers/internal/capacitated/instance"
 	"siteplan/solvers/internal/capacitated/lagrange"
+	"siteplan/solvers/internal/capacitated/median"
 	"siteplan/solvers/internal/capacitated/multilevel"
 	"siteplan/solvers/internal/capacitated/search"
 	"siteplan/solvers/internal/par"
@@ -29,7 +32,11 @@ type solver struct {
 	tree   *treeSearch
 	method *multilevel.Method
 	// medianState is what the method for p-median problems has left for the next solve, or nil.
-	medianState []byte
+	medianState *median.State
+	// outline is that of the tree, or nil.
+	outline *branch.Outline
+	// names is the instance's Names, which a re-plan needs twice.
+	names func() instance.Names
 
 	// startedMultilevel says that the first plan came from the multilevel method.
 	startedMultilevel bool
@@ -45,6 +52,7 @@ func newSolver(runner par.Runner, in *instance.Instance, goal progress.Goal) *so
 		assigner:  assign.New(in, rng),
 		bound:     math.Inf(-1),
 		workLimit: math.MaxInt64,
+		names:     sync.OnceValue(in.Names),
 	}
 	s.searcher = search.New(in, s.assigner, rng)
 	s.searcher.OnImprovement = s.report

@@ -68,8 +68,11 @@ func (s *solver) plantTree() {
 	if !s.in.Dense {
 		threads = 1 // neighbour lists still grow
 	}
+	if s.outline == nil && s.in.Net.Problem != nil {
+		s.outline = &branch.Outline{}
+	}
 	s.tree = &treeSearch{
-		tree:     branch.NewTree(s.in, s.ascent.Save(), s.ascent.Bound(), s.cutoffAt),
+		tree:     branch.NewTree(s.in, s.ascent.Save(), s.ascent.Bound(), s.cutoffAt, s.outline),
 		root:     s.ascent.Fractional(),
 		schedule: progress.NewSchedule(s.work(), s.gap(), s.in.Thresholds.StallWork),
 	}

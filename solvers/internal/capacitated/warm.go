@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"siteplan/solvers/internal/capacitated/branch"
 	"siteplan/solvers/internal/capacitated/instance"
 	"siteplan/solvers/internal/capacitated/lagrange"
 	"siteplan/solvers/internal/capacitated/multilevel"
@@ -36,16 +37,18 @@ func indexOf(warm *model.Warm) *index {
 	return &index{}
 }
 
-// startMultilevel gets the first plan and bound from the multilevel method, if the last solve left it a state or the
-// instance is large. It reports whether there is a plan.
-func (s *solver) startMultilevel(warm *model.Warm) bool {
+// startMultilevel gets the first plan and bound from the multilevel method, if the last solve left it a proof, or the
+// instance is large and has no tree to follow. It reports whether there is a plan.
+func (s *solver) startMultilevel(warm bool, stored state) bool {
 	net := s.in.Net
-	if warm != nil && net.HasCurrentPlan {
-		if stored := multilevel.ReadState(s.in, warm.State); stored != nil {
-			return s.multilevel().Resume(stored)
-		}
+	switch {
+	case stored.Multilevel != nil && net.HasCurrentPlan:
+		return s.multilevel().Resume(stored.SitePrices, stored.Multilevel, stored.models)
+	case stored.Tree != nil:
+		return false
+	default:
+		return multilevel.Aggregates(s.in) && s.multilevel().Start(net.HasCurrentPlan && (warm || net.LimitsChanges))
 	}
-	return multilevel.Aggregates(s.in) && s.multilevel().Start(net.HasCurrentPlan && (warm != nil || net.LimitsChanges))
 }
 
 // startingPoint is what a solve knows before it starts. The zero value is a cold start.
@@ -56,12 +59,18 @@ type startingPoint struct {
 	earlier     lagrange.Multipliers
 	// sitePrices are those of the last solve's plan, or nil.
 	sitePrices []float64
+	// tree, unless it is nil, takes the place of the multipliers. models matches it with the instance.
+	tree   *branch.Proof
+	models instance.Models
 }
 
 // resume returns a start from the multipliers of the last solve, if there are any.
-func (s *solver) resume(warm *model.Warm, earlier *index) startingPoint {
+func (s *solver) resume(warm *model.Warm, earlier *index, stored state) startingPoint {
 	if warm == nil {
 		return startingPoint{}
+	}
+	if stored.Tree != nil {
+		return startingPoint{warm: true, sitePrices: stored.SitePrices, tree: stored.Tree, models: stored.models}
 	}
 	from := startingPoint{warm: true}
 	if s.in.Origins != nil {

@@ -294,7 +294,7 @@ func TestMultipliersAreCarriedByKey(t *testing.T) {
 		{multipliers: []float64{-3, 0, 7}, want: []float64{0, 0, -3}, complete: false},
 	}
 	for _, c := range cases {
-		got, complete := later.CarryMultipliers(earlier, c.multipliers)
+		got, complete := later.CarryMultipliers(earlier.Keys(), c.multipliers)
 		if !slices.Equal(got, c.want) || complete != c.complete {
 			t.Errorf("%v became %v, %v; want %v, %v", c.multipliers, got, complete, c.want, c.complete)
 		}

@@ -77,13 +77,22 @@ func (s *Set) column(site int32) []entry {
 	return s.entries[s.start[site]:s.start[site+1]]
 }
 
-// CarryMultipliers returns a multiplier for each row: that of the row with the same key in an
-// earlier set, or 0. It also reports whether every earlier one that is not 0 has found its row.
-func (s *Set) CarryMultipliers(earlier *Set, multipliers []float64) (carried []float64, complete bool) {
+// Keys returns the key of each row.
+func (s *Set) Keys() []string {
+	keys := make([]string, len(s.rows))
+	for r := range s.rows {
+		keys[r] = s.rows[r].Key
+	}
+	return keys
+}
+
+// CarryMultipliers returns a multiplier for each row: that of the earlier row with the same key,
+// or 0. It also reports whether every earlier one that is not 0 has found its row.
+func (s *Set) CarryMultipliers(keys []string, multipliers []float64) (carried []float64, complete bool) {
 	byKey := map[string]float64{}
 	for r, multiplier := range multipliers {
 		if multiplier != 0 {
-			byKey[earlier.rows[r].Key] = multiplier
+			byKey[keys[r]] = multiplier
 		}
 	}
 	carried = make([]float64, len(s.rows))

@@ -40,6 +40,11 @@ func (n *Network) violation(arc int32) float64 {
 	return 0
 }
 
+// Imprecision returns the largest saving for each unit along an arc that Solve may have taken for rounding error.
+func (n *Network) Imprecision() float64 {
+	return 2 * potentialRounding * max(slices.Max(n.Potential), -slices.Min(n.Potential))
+}
+
 // extendCandidates prices every arc, and adds the eligible ones to the candidate list. It reports
 // whether there were any. Few arcs ever have a reduced cost near zero, so the list stays short.
 func (n *Network) extendCandidates() bool {

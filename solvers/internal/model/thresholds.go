@@ -69,6 +69,7 @@ const (
 	RegionSearch        Path = "search by regions"
 	Multilevel          Path = "multilevel"
 	GuideTree           Path = "tree on a guide"
+	InheritedTree       Path = "inherited tree"
 	Covers              Path = "regional covers"
 	Medians             Path = "capacitated p-median"
 	Shortlist           Path = "shortlist"

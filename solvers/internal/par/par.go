@@ -76,6 +76,12 @@ func (r Runner) Untimed() Runner {
 	return r
 }
 
+// Stoppable returns the runner with a function that stops it, as a cancellation would.
+func (r Runner) Stoppable() (stoppable Runner, stop func()) {
+	r.ctx, stop = context.WithCancel(r.ctx)
+	return r, stop
+}
+
 // OneThread returns the runner with one thread.
 func (r Runner) OneThread() Runner {
 	r.Threads = 1
@@ -106,6 +112,11 @@ func (r Runner) For(n, chunk int, body func(thread, lo, hi int)) bool {
 		}
 	})
 	return !cutShort.Load()
+}
+
+// Do does some jobs, side by side as far as the runner's threads allow.
+func (r Runner) Do(jobs ...func()) {
+	Tasks(r.Threads, len(jobs), func(_, k int) { jobs[k]() })
 }
 
 // Tasks does every one of n tasks, in order of their numbers, on up to some threads.

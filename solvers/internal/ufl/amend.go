@@ -160,7 +160,7 @@ func (l *ledger) suits(form *formulation, seed uint64) bool {
 func (l *ledger) carriedTo(form *formulation, origins []int32) *ledger {
 	next := *l
 	next.form, next.contributions = form, slices.Clone(l.contributions)
-	next.rowMultipliers, _ = form.net.Rows.CarryMultipliers(l.form.net.Rows, l.rowMultipliers)
+	next.rowMultipliers, _ = form.net.Rows.CarryMultipliers(l.form.net.Rows.Keys(), l.rowMultipliers)
 	next.sites, next.multipliers = make([]int32, len(origins)), make([]float64, len(origins))
 	for j, origin := range origins {
 		if origin != model.None {

@@ -113,7 +113,7 @@ func (x *index) matchClients(net *network.Network) (clients clientSet, unmatched
 // pointFor returns what a network can use of the index's point. A row keeps its multiplier, and a new
 // one starts at zero. The openings are in balance with those, and so are of no use if any is lost.
 func (x *index) pointFor(net *network.Network) lagrange.Point {
-	rowMultipliers, complete := net.Rows.CarryMultipliers(x.net.Rows, x.point.RowMultipliers)
+	rowMultipliers, complete := net.Rows.CarryMultipliers(x.net.Rows.Keys(), x.point.RowMultipliers)
 	if !complete {
 		return lagrange.Point{}
 	}

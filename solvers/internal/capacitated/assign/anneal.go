@@ -18,7 +18,7 @@ const (
 	initialHeat      = 0.7
 	cheapMovesPerBin = 3
 	finalCooling     = 0.08
-	// tiedTemperature is the share of a slot's part in the trivial upper bound that serves as the
+	// tiedTemperature is the share of a slot's part in the cost scale that serves as the
 	// temperature where no move has a reduced cost.
 	tiedTemperature = 1e-9
 
@@ -64,6 +64,8 @@ type annealer struct {
 	best     []int32
 	bestCost float64
 	work     int64
+	// mergesEnd also keeps the parts in which the last solution is better than the best.
+	mergesEnd bool
 }
 
 // run makes some trials for each movable slot, and returns the best choices with their cost. If no solution was within
@@ -93,6 +95,9 @@ func (an *annealer) run(runner par.Runner, trialsPerSlot int) (choices []int32, 
 		an.work += int64(workPerTrial * round)
 	}
 	an.recordIfBest()
+	if an.mergesEnd && !math.IsInf(an.bestCost, 1) {
+		return state.merge(an.best, an.bestCost)
+	}
 	return an.best, an.bestCost
 }
 
@@ -165,9 +170,9 @@ func (an *annealer) firstTemperature() float64 {
 	}
 	slots := float64(len(state.slots))
 	if len(reducedCosts) == 0 {
-		return tiedTemperature * state.in.TrivialUpperBound / slots
+		return tiedTemperature * state.in.CostScale / slots
 	}
 	slices.Sort(reducedCosts)
 	typical := reducedCosts[min(len(reducedCosts)/2, cheapMovesPerBin*len(an.openBins))]
-	return min(typical*initialHeat, state.in.TrivialUpperBound/slots)
+	return min(typical*initialHeat, state.in.CostScale/slots)
 }

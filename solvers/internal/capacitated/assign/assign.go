@@ -34,8 +34,9 @@ type Assigner struct {
 	// whole is nil, or else the instance of which in is a view on the sites that viewSizes open.
 	whole     *instance.Instance
 	viewSizes []int32
-	// sample, if set, improves the hint of a request by first solving it for a sample of the clients.
-	sample *Assigner
+	// sample is the assigner for a sample of the clients, or nil. sampled says that this has been decided.
+	sample  *Assigner
+	sampled bool
 }
 
 // New returns an assigner for an instance.
@@ -48,12 +49,28 @@ func New(in *instance.Instance, rng *rand.Rand) *Assigner {
 func NewOnOpenSites(in *instance.Instance, rng *rand.Rand) *Assigner {
 	a := New(in, rng)
 	a.whole = in
-	if len(in.Clients) >= in.Thresholds.SampledFlowClients {
+	return a
+}
+
+// ListOpenSites prepares an assigner from NewOnOpenSites for the flows of some sizes. Flows does that itself, but first
+// spends time on improving the estimate of the sites' prices. So this is for prices that are nearly exact.
+func (a *Assigner) ListOpenSites(runner par.Runner, sizes []int32, prices []float64) {
+	a.in = a.whole.OnOpenSites(runner, sizes, prices)
+	a.viewSizes, a.transport.in = sizes, a.in
+	a.transport.work += workPerListedArc*a.in.Neighbours.Arcs() + workPerList*int64(len(a.in.Clients))
+}
+
+// improveHint returns the prices of a request on a sample of the clients, if those are many, and otherwise its hint.
+func (a *Assigner) improveHint(runner par.Runner, request Request) []float64 {
+	if in := a.whole; !a.sampled && len(in.Clients) >= in.Thresholds.SampledFlowClients {
 		if sampled := in.Sampled(sampleRun); 2*len(sampled.Clients) < len(in.Clients) {
-			a.sample = NewOnOpenSites(sampled, rng)
+			a.sample = NewOnOpenSites(sampled, a.rng)
 		}
 	}
-	return a
+	if a.sampled = true; a.sample == nil {
+		return request.Hint
+	}
+	return a.sample.Flows(runner, request).SitePrices
 }
 
 // Work returns the work done so far.
@@ -91,12 +108,8 @@ func (a *Assigner) Flows(runner par.Runner, request Request) *instance.Plan {
 		request.Domain = &a.in.Root
 	}
 	if a.whole != nil && !slices.Equal(request.Sizes, a.viewSizes) {
-		if a.sample != nil {
-			request.Hint = a.sample.Flows(runner, request).SitePrices
-		}
-		a.in = a.whole.OnOpenSites(runner, request.Sizes, request.Hint)
-		a.viewSizes, a.transport.in = request.Sizes, a.in
-		a.transport.work += workPerListedArc*a.in.Neighbours.Arcs() + workPerList*int64(len(a.in.Clients))
+		request.Hint = a.improveHint(runner, request)
+		a.ListOpenSites(runner, request.Sizes, request.Hint)
 	}
 	return a.transport.solve(runner, request)
 }
@@ -122,7 +135,7 @@ func (a *Assigner) Anneal(runner par.Runner, request Annealing) (*instance.Plan,
 	a.annealingWork += int64(workPerSlot * len(state.slots))
 	choices, cost := []int32(nil), math.Inf(1)
 	if request.TrialsPerClient > 0 {
-		annealer := annealer{state: state, rng: a.rng}
+		annealer := annealer{state: state, rng: a.rng, mergesEnd: request.Prefer != nil}
 		choices, cost = annealer.run(runner, request.TrialsPerClient)
 		a.annealingWork += annealer.work
 	}

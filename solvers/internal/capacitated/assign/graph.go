@@ -46,7 +46,7 @@ func (t *transport) addClient(j int, lowest float64) {
 			options.Arcs = nil
 		}
 	}
-	unservedCost := min(options.Penalty, t.in.BigM)
+	unservedCost := min(options.Penalty, t.bigM)
 	unserved := t.graph.AddArc(t.clientNode(j), flow.Root, math.Inf(1), unservedCost)
 	if math.IsInf(options.Penalty, 1) {
 		t.violationArcs = append(t.violationArcs, unserved)
@@ -162,12 +162,12 @@ func (t *transport) addSite(i int32) {
 		return arc
 	}
 	if size.MinLoad > 0 {
-		t.minLoadArcs = append(t.minLoadArcs, addSegment(outlet, size.MinLoad, size.UnitCost-t.in.BigM))
+		t.minLoadArcs = append(t.minLoadArcs, addSegment(outlet, size.MinLoad, size.UnitCost-t.bigM))
 	}
 	if size.Capacity > size.MinLoad {
 		addSegment(outlet, size.Capacity-size.MinLoad, size.UnitCost)
 	}
-	t.violationArcs = append(t.violationArcs, addSegment(flow.Root, math.Inf(1), t.in.DeadEndCost()))
+	t.violationArcs = append(t.violationArcs, addSegment(flow.Root, math.Inf(1), t.in.DeadEndCost(t.bigM)))
 	if outlet != flow.Root {
 		t.addSupply(i, min(t.startLoads[i], size.Capacity))
 	}
@@ -176,7 +176,7 @@ func (t *transport) addSite(i int32) {
 // addSupply joins a site to its open suppliers, and starts its load on the cheapest.
 func (t *transport) addSupply(i int32, load float64) {
 	outlet := t.outlet(i)
-	best, bestCost := t.graph.AddArc(outlet, flow.Root, math.Inf(1), t.in.DeadEndCost()), math.Inf(1)
+	best, bestCost := t.graph.AddArc(outlet, flow.Root, math.Inf(1), t.in.DeadEndCost(t.bigM)), math.Inf(1)
 	t.violationArcs = append(t.violationArcs, best)
 	supplier := int32(model.None)
 	for _, arc := range t.in.Sites[i].Supply {

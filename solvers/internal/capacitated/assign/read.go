@@ -50,8 +50,10 @@ func (t *transport) readClientFlows(plan *instance.Plan) {
 		unsplit := c.Quantity
 		if to == flow.Root {
 			unsplit = c.Load()
-			if cost := t.graph.Cost(int32(arc)); cost < t.in.BigM {
+			if cost := t.graph.Cost(int32(arc)); cost < t.bigM {
 				plan.Cost += quantity * min(cost, c.Penalty)
+			} else if t.bigM < t.in.BigM {
+				plan.Violation += quantity // The penalty has been understated.
 			}
 		} else {
 			t.addFlow(plan, client, int32(arc))

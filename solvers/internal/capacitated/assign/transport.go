@@ -17,6 +17,8 @@ const (
 	pricingTolerance = 1e-12
 	// allAdded, as a client's number of added arcs, keeps any more from being added.
 	allAdded = math.MaxInt32
+	// mostImprecision is the share of its cost by which an optimal flow may be off. It is below the rounding of arcs.
+	mostImprecision = 1e-8
 
 	workPerArc          = 24
 	workPerSite         = 16
@@ -34,6 +36,7 @@ type transport struct {
 	in      *instance.Instance
 	graph   flow.Network
 	request Request
+	bigM    float64
 
 	// sitePrices holds the price of each site on level 0, which is +Inf if it is closed.
 	sitePrices []float64
@@ -81,9 +84,25 @@ func (t *transport) size(site int32) network.Size {
 	return size
 }
 
+// solve returns the plan of a request. A prohibitive cost makes big M so large that an empty arc of that cost in the
+// spanning tree hides every real saving. The flow is then found again under an ordinary big M. That only lowers the
+// charges for breaking rules, so a flow that still breaks none is optimal.
 func (t *transport) solve(runner par.Runner, request Request) *instance.Plan {
+	plan := t.solveUnder(runner, request, t.in.BigM)
+	if t.in.OrdinaryBigM == t.in.BigM || !plan.Optimal || plan.Violation > 0 ||
+		t.graph.Imprecision()*t.in.TotalLoad <= mostImprecision*math.Abs(plan.Cost) {
+		return plan
+	}
+	if precise := t.solveUnder(runner, request, t.in.OrdinaryBigM); precise.Optimal && precise.Violation == 0 {
+		return precise
+	}
+	plan.Optimal = false
+	return plan
+}
+
+func (t *transport) solveUnder(runner par.Runner, request Request, bigM float64) *instance.Plan {
 	clients, sites := len(t.in.Clients), len(t.in.Sites)
-	t.request = request
+	t.request, t.bigM = request, bigM
 	t.added = slices.Grow(t.added[:0], clients)[:clients]
 	t.startLoads = slices.Grow(t.startLoads[:0], sites)[:sites]
 	clear(t.startLoads)

@@ -3,6 +3,7 @@ package branch
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"siteplan/solvers/internal/capacitated/assign"
@@ -25,6 +26,25 @@ func (b *bookkeeper) Offer(_ par.Runner, plan *instance.Plan) {
 	}
 }
 
+// randomOutline returns splits and multipliers that have nothing to do with an instance, or nil.
+func randomOutline(rng *rand.Rand, in *instance.Instance, like lagrange.Multipliers, depth int) *Outline {
+	if depth == 0 {
+		return nil
+	}
+	o := &Outline{}
+	if rng.IntN(4) > 0 {
+		o.Point = &lagrange.Point{Values: slices.Clone(like.Point().Values)}
+		for j := range in.Clients {
+			o.Point.Values[j] = 30 * rng.Float32()
+		}
+	}
+	if depth > 1 {
+		o.Split = Split{Site: rng.Int32N(int32(len(in.Sites))), Cut: rng.Int32N(3)}
+		o.Parts = []*Outline{randomOutline(rng, in, like, depth-1), randomOutline(rng, in, like, depth-1)}
+	}
+	return o
+}
+
 func TestTheTreeAloneProvesTheOptimumAndItsBoundAlwaysHolds(t *testing.T) {
 	feasible := 0
 	for seed := range uint64(300) {
@@ -37,7 +57,7 @@ func TestTheTreeAloneProvesTheOptimumAndItsBoundAlwaysHolds(t *testing.T) {
 		ascent.Guess(oracle.Runner())
 		ascent.Rescale()
 		cutoff := func(cost float64) float64 { return min(in.TrivialUpperBound, cost*(1-1e-7)) }
-		tree := NewTree(in, ascent.Save(), math.Inf(-1), cutoff)
+		tree := NewTree(in, ascent.Save(), math.Inf(-1), cutoff, randomOutline(rng, in, ascent.Save(), rng.IntN(5)))
 		workers := []*Worker{NewWorker(in, ascent, best, assign.New(in, rng))}
 		for !tree.Done() {
 			tree.Step(oracle.Runner(), workers, best.cost)

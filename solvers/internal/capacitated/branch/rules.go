@@ -19,14 +19,13 @@ const (
 	undecidedSizeFloor = 1e-4
 	openSiteFloor      = 1e-5
 	anySiteFloor       = 1e-9
-	// freeSiteStake is the stake of a site that costs nothing, as a share of its part in the trivial
-	// upper bound.
+	// freeSiteStake is the stake of a site that costs nothing, as a share of its part in the cost scale.
 	freeSiteStake = 1e-4
 )
 
-// SplitOnSize splits a domain at the site whose size is most fractional, weighted by the cost that is
-// at stake. It returns nil if every size is decided.
-func SplitOnSize(in *instance.Instance, d *instance.Domain, fractional *instance.Fractional) []instance.Domain {
+// SplitOnSize returns a split at the site whose size is most fractional, weighted by the cost that is
+// at stake. It reports false if every size is decided.
+func SplitOnSize(in *instance.Instance, d *instance.Domain, fractional *instance.Fractional) (Split, bool) {
 	chosen, chosenCut, best := model.None, int32(0), -1.0
 	for i, site := range fractional.Sites {
 		if d.Lo[i] == d.Hi[i] {
@@ -34,20 +33,12 @@ func SplitOnSize(in *instance.Instance, d *instance.Domain, fractional *instance
 		}
 		cut, fractionality := mostFractionalCut(site, d.Lo[i], d.Hi[i])
 		stake := math.Abs(in.Sites[i].Cost(max(1, site.BestSize), 0)) +
-			freeSiteStake*in.TrivialUpperBound/float64(len(in.Sites))
+			freeSiteStake*in.CostScale/float64(len(in.Sites))
 		if priority := (fractionality + openSiteFloor*site.Opening + anySiteFloor) * stake; priority > best {
 			chosen, chosenCut, best = i, cut, priority
 		}
 	}
-	if chosen == model.None {
-		return nil
-	}
-	smaller, larger := *d, *d
-	smaller.Hi = slices.Clone(d.Hi)
-	smaller.Hi[chosen] = chosenCut
-	larger.Lo = slices.Clone(d.Lo)
-	larger.Lo[chosen] = chosenCut + 1
-	return []instance.Domain{smaller, larger}
+	return Split{Site: int32(chosen), Cut: chosenCut}, chosen != model.None
 }
 
 // mostFractionalCut returns the size number after which to cut a site's range, and how far the

@@ -20,6 +20,10 @@ const (
 	bytesPerSite = 8
 )
 
+// mostOutlineBytes limits the multipliers in an outline, which every re-plan reads and writes. The nodes of the lowest
+// bounds come first, so those are kept.
+const mostOutlineBytes = 8 << 20
+
 // Bounder bounds domains from below. lagrange.Ascent states the contract of its methods.
 type Bounder interface {
 	Restore(lagrange.Multipliers)
@@ -46,6 +50,9 @@ type Assigner interface {
 type node struct {
 	domain      instance.Domain
 	multipliers lagrange.Multipliers
+	// outline receives what is done with the node, and may hold what an earlier solve did. It is nil where no outline
+	// is kept.
+	outline *Outline
 }
 
 // Tree is a search in progress.
@@ -53,17 +60,30 @@ type Tree struct {
 	frontier *progress.Frontier[node]
 	// cutoff gives the bound from which a node is pruned, for an incumbent of some cost.
 	cutoff func(cost float64) float64
+	// outlineRoom is the number of nodes that may still join the outline.
+	outlineRoom int
 }
 
 // NewTree returns a tree over all plans, which have a known bound at some multipliers. cutoff gives
-// the bound from which a node is pruned, for the cost of an incumbent or for +Inf.
-func NewTree(in *instance.Instance, root lagrange.Multipliers, bound float64, cutoff func(cost float64) float64) *Tree {
+// the bound from which a node is pruned, for the cost of an incumbent or for +Inf. Unless outline
+// is nil, the tree follows that as far as it goes, and keeps it up to date.
+func NewTree(
+	in *instance.Instance, root lagrange.Multipliers, bound float64, cutoff func(cost float64) float64,
+	outline *Outline,
+) *Tree {
 	nodeBytes := bytesPerNode + root.Bytes() + bytesPerSite*len(in.Sites)
-	return &Tree{
-		frontier: progress.NewFrontier(node{domain: in.Root, multipliers: root}, bound, nodeBytes),
+	t := &Tree{
+		frontier: progress.NewFrontier(node{domain: in.Root, multipliers: root, outline: outline}, bound, nodeBytes),
 		cutoff:   cutoff,
 	}
+	if outline != nil {
+		t.outlineRoom = mostOutlineBytes/nodeBytes - outline.Points()
+	}
+	return t
 }
+
+// Taken returns the number of nodes that have been processed.
+func (t *Tree) Taken() int { return t.frontier.Taken }
 
 // Bound returns a bound on every plan.
 func (t *Tree) Bound() float64 { return t.frontier.Bound() }
@@ -74,6 +94,13 @@ func (t *Tree) Done() bool { return t.frontier.Done() }
 // Step processes the next few nodes, with one thread for each worker. cost is the incumbent's.
 func (t *Tree) Step(runner par.Runner, workers []*Worker, cost float64) {
 	batch := t.frontier.Take(t.cutoff(cost), len(workers))
+	for k := range batch {
+		if n := &batch[k].Node; n.outline != nil && n.outline.Point == nil {
+			if t.outlineRoom--; t.outlineRoom < 0 {
+				n.outline = nil
+			}
+		}
+	}
 	outcomes := make([]outcome, len(batch))
 	par.Tasks(len(workers), len(batch), func(thread, k int) {
 		outcomes[k] = workers[thread].process(runner, batch[k], t.cutoff)

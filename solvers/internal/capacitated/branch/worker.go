@@ -1,6 +1,7 @@
 package branch
 
 import (
+	"cmp"
 	"math"
 
 	"siteplan/solvers/internal/capacitated/assign"
@@ -20,6 +21,8 @@ const (
 	mostRounds    = 8
 	stepsPerRound = 12
 	roundsAhead   = 4
+	// A leaf of an earlier tree starts near its maximum, with inheritedStepSize.
+	inheritedStepSize = 0.01
 
 	// These shares are taken off a reduced cost and a flow's cost, for their rounding errors.
 	reducedCostRoundoff = 1e-11
@@ -55,43 +58,66 @@ type outcome struct {
 func (w *Worker) process(runner par.Runner, open progress.Bounded[node], cutoffAt func(float64) float64) outcome {
 	w.work += workPerNode
 	cutoff := func() float64 { return cutoffAt(w.heuristic.Cost()) }
-	domain := open.Node.domain.Clone()
+	domain, outline := open.Node.domain.Clone(), cmp.Or(open.Node.outline, &Outline{})
 	if !w.in.MayHoldPlan(&domain) {
 		return outcome{prunedBound: math.Inf(1)}
 	}
-	w.bounder.Restore(open.Node.multipliers)
-	bound := max(open.Bound, w.ascend(runner, &domain, cutoff()))
+	follows := outline.Point != nil && outline.hasPointsBelow()
+	switch {
+	case follows:
+		w.bounder.Restore(open.Node.multipliers.At(outline.Point))
+		w.bounder.Start(&domain, lagrange.Settings{Binary: w.in.AllSingleSourced})
+	case outline.Point != nil:
+		w.bounder.Restore(open.Node.multipliers.At(outline.Point))
+		w.ascend(runner, &domain, inheritedStepSize, cutoff())
+	default:
+		w.bounder.Restore(open.Node.multipliers)
+		w.ascend(runner, &domain, nodeStepSize, cutoff())
+	}
+	bound, multipliers := max(open.Bound, w.bounder.Bound()), w.bounder.Save()
+	outline.Point = multipliers.Point()
 	if bound >= cutoff() {
 		return outcome{prunedBound: bound}
 	}
 
 	fractional := w.bounder.Fractional()
-	w.heuristic.RoundNode(runner, &domain, fractional)
+	if !follows {
+		w.heuristic.RoundNode(runner, &domain, fractional)
+	}
 	result := outcome{bound: bound, prunedBound: fixByReducedCost(&domain, fractional, cutoff())}
-	var parts []instance.Domain
 	if bound < cutoff() {
-		parts = SplitOnSize(w.in, &domain, fractional)
-		if parts == nil {
-			var flowBound float64
-			parts, flowBound = w.splitOnFlow(runner, &domain, fractional.SitePrices())
-			result.bound = max(bound, flowBound)
+		if !follows {
+			outline.Parts = nil
+			if split, found := SplitOnSize(w.in, &domain, fractional); found {
+				outline.Divide(split)
+			}
+		}
+		if len(outline.Parts) > 0 {
+			for k, part := range outline.Split.Parts(&domain) {
+				child := node{domain: part, multipliers: multipliers}
+				if open.Node.outline != nil {
+					child.outline = outline.Parts[k]
+				}
+				result.children = append(result.children, child)
+			}
+			return result
+		}
+		parts, flowBound := w.splitOnFlow(runner, &domain, fractional.SitePrices())
+		result.bound = max(bound, flowBound)
+		for _, part := range parts {
+			result.children = append(result.children, node{domain: part, multipliers: multipliers})
 		}
 	}
-	if parts == nil {
+	if len(result.children) == 0 {
 		result.prunedBound = min(result.prunedBound, result.bound)
-		return result
-	}
-	multipliers := w.bounder.Save()
-	for _, part := range parts {
-		result.children = append(result.children, node{domain: part, multipliers: multipliers})
 	}
 	return result
 }
 
 // ascend raises a domain's bound until it reaches the cutoff, or rises too slowly to get there.
-func (w *Worker) ascend(runner par.Runner, domain *instance.Domain, cutoff float64) float64 {
+func (w *Worker) ascend(runner par.Runner, domain *instance.Domain, stepSize, cutoff float64) {
 	b := w.bounder
-	b.Start(domain, lagrange.Settings{StepSize: nodeStepSize, Binary: w.in.AllSingleSourced})
+	b.Start(domain, lagrange.Settings{StepSize: stepSize, Binary: w.in.AllSingleSourced})
 	for round := 0; round < mostRounds && b.Bound() < cutoff; round++ {
 		before := b.Bound()
 		b.Run(runner, stepsPerRound, nodeDecay, cutoff)
@@ -99,7 +125,6 @@ func (w *Worker) ascend(runner par.Runner, domain *instance.Domain, cutoff float
 			break
 		}
 	}
-	return b.Bound()
 }
 
 // fixByReducedCost decides the sites that every plan below the cutoff opens or closes. It returns a

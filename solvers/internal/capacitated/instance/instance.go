@@ -61,6 +61,9 @@ type Instance struct {
 	BigM float64
 	// TrivialUpperBound is more than any plan costs.
 	TrivialUpperBound float64
+	// CostScale is TrivialUpperBound, and OrdinaryBigM is BigM, as if there were no prohibitive costs. MeanFixedCost is
+	// that of a site in its smallest size, also without those.
+	CostScale, OrdinaryBigM, MeanFixedCost float64
 
 	// Origins gives, for each client, the like client of the earlier instance that New was
 	// given, or model.None. It is nil if that instance was of no use.
@@ -111,6 +114,7 @@ func NewUnlisted(runner par.Runner, net *network.Network, thresholds *model.Thre
 		in.FillLists(runner)
 	}
 	in.setCostScales()
+	in.setOrdinaryScales()
 	in.Integral = in.costsAreIntegral()
 	return in
 }

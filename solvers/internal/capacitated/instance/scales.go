@@ -103,6 +103,6 @@ func (in *Instance) arcsAreIntegral(c Client, list []distance.Arc) bool {
 
 func nearInteger(x float64) bool { return math.Abs(x-math.Round(x)) <= integerTolerance*math.Abs(x) }
 
-// DeadEndCost is the charge for flow that a site cannot pass on. It is dearer than leaving the client
+// DeadEndCost is the charge for flow that a site cannot pass on, under some big M. It is dearer than leaving the client
 // unserved, even after the rewards for minimum loads on every level.
-func (in *Instance) DeadEndCost() float64 { return in.BigM * float64(2+len(in.Levels)) }
+func (in *Instance) DeadEndCost(bigM float64) float64 { return bigM * float64(2+len(in.Levels)) }

@@ -245,17 +245,11 @@ func (a *Ascent) LastSelection() []int32 {
 
 // Save returns a copy of the best multipliers.
 func (a *Ascent) Save() Multipliers {
-	values := make([]float32, len(a.best))
-	for k, x := range a.best {
-		values[k] = float32(x)
-	}
-	return Multipliers{values: values, scales: a.scales, layout: new(a.relaxation.layout)}
+	return Multipliers{values: narrow(a.best), scales: a.scales, layout: new(a.relaxation.layout)}
 }
 
 // Restore takes on multipliers that an ascent on the same instance saved.
 func (a *Ascent) Restore(saved Multipliers) {
-	for k, x := range saved.values {
-		a.best[k] = float64(x)
-	}
+	widen(a.best, saved.values)
 	a.scales = saved.scales
 }

@@ -135,8 +135,6 @@ func (r *relaxation) addLayer(p Partition) {
 		l.cells[home] = append(l.cells[home], int32(g))
 	}
 	c.layers = append(c.layers, l)
-
-	r.findAtoms()
 }
 
 func (r *relaxation) findAtoms() {
@@ -290,9 +288,9 @@ func (c *covers) setCopySubgradients(subgradient []float64, sites []int32) {
 	}
 }
 
-// AddPartition strengthens the bound by the covers of a partition. The cells must be the same in every call.
+// AddPartitions strengthens the bound by the covers of some partitions. The cells must be the same in every call.
 // The ascent must be screened, have its step scales, and be started afresh.
-func (a *Ascent) AddPartition(cells Cells, p Partition) {
+func (a *Ascent) AddPartitions(cells Cells, partitions ...Partition) {
 	r := a.relaxation
 	if r.covers == nil {
 		r.covers = newCovers(r.in, cells)
@@ -301,18 +299,23 @@ func (a *Ascent) AddPartition(cells Cells, p Partition) {
 			r.layout.rows(a.best)[r.count.Row] = a.countMultiplier
 		}
 	}
-	r.addLayer(p)
+	for _, p := range partitions {
+		r.addLayer(p)
+	}
+	r.findAtoms()
 	for _, vector := range []*[]float64{&a.best, &a.current, &a.direction, &a.scales, &r.subgradient} {
 		*vector = append(slices.Clip(*vector), make([]float64, r.layout.length-len(*vector))...)
 	}
 
 	// An import multiplier moves as its clients' own do, and a copy multiplier as a mean site's earnings.
-	l := r.covers.layers[len(r.covers.layers)-1]
-	var total float64
+	importScales, total := make([]float64, cells.Count), 0.0
 	for j := range r.in.Clients {
-		g, weighted := r.covers.cells.Of[j], r.in.Clients[j].Load()*a.scales[j]
-		a.scales[l.imports+int(g)] += weighted / r.covers.loads[g]
+		g, weighted := cells.Of[j], r.in.Clients[j].Load()*a.scales[j]
+		importScales[g] += weighted / r.covers.loads[g]
 		total += weighted
 	}
-	fill(a.scales[l.copies:], copyScale*total/float64(len(r.in.Levels[0])))
+	for _, l := range r.covers.layers[r.covers.count()-len(partitions):] {
+		copy(a.scales[l.imports:], importScales)
+		fill(a.scales[l.copies:], copyScale*total/float64(len(r.in.Levels[0])))
+	}
 }

@@ -3,6 +3,7 @@ package lagrange
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"siteplan/solvers/internal/capacitated/instance"
@@ -28,7 +29,7 @@ func withRandomCovers(rng *rand.Rand, in *instance.Instance, layers int) *Ascent
 	cells.Of = randomIndexes(rng, len(in.Clients), cells.Count)
 	for k := 0; k < layers && TakesCovers(in); k++ {
 		regions := 1 + rng.IntN(3)
-		a.AddPartition(cells, Partition{
+		a.AddPartitions(cells, Partition{
 			Regions:  regions,
 			RegionOf: randomIndexes(rng, len(in.Sites), regions),
 			HomeOf:   randomIndexes(rng, cells.Count, regions),
@@ -100,7 +101,7 @@ func TestCoversCountWholeSitesInEachTown(t *testing.T) {
 	a := withRandomCovers(rand.New(rand.NewPCG(1, 8)), in, 0)
 	plain := climb(a)
 	a.Rescale()
-	a.AddPartition(EachAlone(in), a.Partition(a.Fractional(), PartitionShape{LeastTie: 0.1}))
+	a.AddPartitions(EachAlone(in), a.Partition(a.Fractional(), PartitionShape{LeastTie: 0.1}))
 	if covered := climb(a); plain > 0.8*optimum || covered < 0.99*optimum || covered > optimum {
 		t.Errorf("the bound is %v without covers and %v with them; the optimum is %v", plain, covered, optimum)
 	}
@@ -180,50 +181,84 @@ func TestThreadsGiveTheSameBound(t *testing.T) {
 	}
 }
 
+func namesOf(in *instance.Instance) instance.Names {
+	return instance.Names{Sites: make([]uint32, len(in.Sites)), Clients: make([]uint32, len(in.Clients))}
+}
+
 func TestASnapshotOfAnyOtherProblemGivesATrueBound(t *testing.T) {
-	bySites := map[int]*Snapshot{}
-	inherited := 0
+	var other Snapshot
+	var names instance.Names
 	for seed := range uint64(120) {
 		rng := rand.New(rand.NewPCG(seed, 12))
 		net := oracle.Mixed(rng)
 		in := oracle.Instance(net, seed%2 == 0)
-		if other := bySites[len(in.Sites)]; other != nil && other.Fits(in) {
-			inherited++
+		if seed > 0 {
 			a := NewScreenedAscent(in)
-			a.Inherit(other, randomIndexes(rng, len(in.Clients), len(other.Assignment)))
+			a.Inherit(oracle.Runner(), other, instance.Models{
+				Sites:      randomIndexes(rng, len(in.Sites), len(names.Sites)),
+				Clients:    randomIndexes(rng, len(in.Clients), len(names.Clients)),
+				NewClients: randomIndexes(rng, 1, len(in.Clients)),
+			})
 			if bound, optimum := climb(a), oracle.New(net).Optimum(&in.Root); !(bound <= optimum) {
 				t.Fatalf("seed %d: bound %v, optimum %v", seed, bound, optimum)
 			}
 		}
-		a := withRandomCovers(rng, in, rng.IntN(3))
+		a := withRandomCovers(rng, in, rng.IntN(4))
 		climb(a)
-		bySites[len(in.Sites)] = a.Snapshot()
-	}
-	if inherited < 80 {
-		t.Errorf("only %d snapshots fitted", inherited)
+		if other, names = a.Snapshot(), namesOf(in); !other.Sound(names) {
+			t.Fatalf("seed %d: the snapshot is not sound", seed)
+		}
 	}
 }
 
-func TestADamagedSnapshotDoesNotFit(t *testing.T) {
+func TestASnapshotGivesTheSameBoundWithItsSitesInAnotherOrder(t *testing.T) {
+	for seed := range uint64(40) {
+		rng := rand.New(rand.NewPCG(seed, 15))
+		p := oracle.Plain(rng, 8, 12)
+		for i := range p.Facilities {
+			f := &p.Facilities[i]
+			f.Capacity, f.MaxCopies, f.Level = 12+8*rng.Float64(), 1+i%3, 1+i/5
+		}
+		if p.MaxOpen = 3; seed%2 == 0 {
+			p.Demands[0].Redundancy, p.Demands[0].Penalty = 2, 40
+		}
+		in := oracle.Instance(network.New(p), true)
+		a := withRandomCovers(rng, in, 3)
+		want := climb(a)
+
+		reversed := *p
+		reversed.Facilities = slices.Clone(p.Facilities)
+		slices.Reverse(reversed.Facilities)
+		next := oracle.Instance(network.New(&reversed), true)
+		models, _ := next.Match(next.Names(), in.Names())
+		heir := NewScreenedAscent(next)
+		heir.Inherit(oracle.Runner(), a.Snapshot(), models)
+		if heir.Start(&next.Root, Settings{}); math.Abs(heir.Bound()-want) > 1e-4*want {
+			t.Errorf("seed %d: the bound went from %v to %v", seed, want, heir.Bound())
+		}
+	}
+}
+
+func TestADamagedSnapshotIsNotSound(t *testing.T) {
 	in := oracle.Instance(network.New(oracle.Plain(rand.New(rand.NewPCG(1, 13)), 4, 5)), true)
 	a := withRandomCovers(rand.New(rand.NewPCG(1, 14)), in, 2)
 	climb(a)
-	if !a.Snapshot().Fits(in) {
-		t.Fatal("the whole snapshot does not fit")
-	}
-	for name, damage := range map[string]func(*Snapshot){
-		"a site less":         func(s *Snapshot) { s.Sites = s.Sites[1:] },
-		"a scale less":        func(s *Snapshot) { s.Scales = s.Scales[1:] },
-		"no number":           func(s *Snapshot) { s.Assignment[0] = float32(math.NaN()) },
-		"a negative import":   func(s *Snapshot) { s.Layers[0].Imports[0] = -1 },
-		"a negative path":     func(s *Snapshot) { s.Paths = []float32{-1} },
-		"an unknown cell":     func(s *Snapshot) { s.Cells.Of = []int32{0, 0, 0, 0, 99} },
-		"an unknown region":   func(s *Snapshot) { s.Layers[1].RegionOf = []int32{0, 0, 0, 99} },
-		"a row without a key": func(s *Snapshot) { s.Rows = append(s.Rows, 1) },
+	for name, damage := range map[string]func(*Frame, *Point){
+		"a site less":         func(_ *Frame, p *Point) { p.Sites = p.Sites[1:] },
+		"a scale less":        func(f *Frame, _ *Point) { f.Scales = f.Scales[1:] },
+		"no number":           func(_ *Frame, p *Point) { p.Values[0] = float32(math.NaN()) },
+		"a negative import":   func(f *Frame, p *Point) { p.Values[f.layerStart(1)] = -1 },
+		"an unknown cell":     func(f *Frame, _ *Point) { f.Cells.Of = []int32{0, 0, 0, 0, 99} },
+		"an unknown region":   func(f *Frame, _ *Point) { f.Partitions[1].RegionOf = []int32{0, 0, 0, 99} },
+		"a row without a key": func(_ *Frame, p *Point) { p.Values = append(p.Values, 1) },
+		"stray links":         func(f *Frame, _ *Point) { f.LinkStarts = []int32{0, 0, 0, 0, 0} },
+		"a negative path": func(f *Frame, p *Point) {
+			f.Uppers, f.RowStart, p.Values = []int32{0}, f.RowStart+5, slices.Insert(p.Values, 5, 0, 0, -1, 0, 0)
+		},
 	} {
 		s := a.Snapshot()
-		if damage(s); s.Fits(in) {
-			t.Errorf("a snapshot with %s fits", name)
+		if damage(s.Frame, s.Point); s.Sound(namesOf(in)) {
+			t.Errorf("a snapshot with %s is sound", name)
 		}
 	}
 }

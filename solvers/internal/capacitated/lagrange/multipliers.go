@@ -113,3 +113,12 @@ func (m Multipliers) Bytes() int {
 
 // Assignment returns a client's assignment multiplier.
 func (m Multipliers) Assignment(client int) float32 { return m.values[client] }
+
+// Point returns the multipliers as a point, which shares their memory.
+func (m Multipliers) Point() *Point { return &Point{Values: m.values} }
+
+// At returns the multipliers of a point in the same frame, with the same step scales.
+func (m Multipliers) At(p *Point) Multipliers {
+	m.values = p.Values
+	return m
+}

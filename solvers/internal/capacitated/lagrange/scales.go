@@ -13,8 +13,7 @@ const (
 	meanMarginWeight = 1.5
 	// secondaryScale is how far path and linking multipliers move, against their client's own.
 	secondaryScale = 0.5
-	// leastMargin keeps the total margin above zero, as a share of a site's part in the trivial
-	// upper bound.
+	// leastMargin keeps the total margin above zero, as a share of a site's part in the cost scale.
 	leastMargin = 1e-9
 	// copyScale is how far a copy multiplier moves, against a mean site's earnings.
 	copyScale = 1.5
@@ -33,7 +32,7 @@ func (a *Ascent) Rescale() {
 		totalQuantity += in.Clients[j].Quantity
 	}
 	sites := float64(1 + len(in.Sites))
-	totalMargin = max(totalMargin, leastMargin*in.TrivialUpperBound/sites)
+	totalMargin = max(totalMargin, leastMargin*in.CostScale/sites)
 
 	a.relaxation.meanMargin = totalMargin / max(totalQuantity, math.SmallestNonzeroFloat32)
 

@@ -103,10 +103,12 @@ func (r *relaxation) selectToCover(level int) selection {
 		case math.IsInf(site.value, 1) || useful == 0:
 			site.selected = 0
 		default:
+			// Any lower value is valid too, and a prohibitive one would drown the others in rounding error.
+			limited := min(site.value, r.in.CostScale)
 			site.selected = 1
-			closable += site.value
+			closable += limited
 			spare += useful
-			r.pool = append(r.pool, knapsack.Item{Profit: site.value / useful, Weight: useful, ID: i})
+			r.pool = append(r.pool, knapsack.Item{Profit: limited / useful, Weight: useful, ID: i})
 		}
 	}
 	if spare < -network.Tolerance*uncovered {

@@ -27,14 +27,10 @@ type margins struct {
 func (a *Ascent) Guess(runner par.Runner) {
 	in := a.relaxation.in
 	cheapest := in.CheapestCosts()
-	totalQuantity, firstPayment := math.SmallestNonzeroFloat32, 0.0
+	totalQuantity, firstPayment := math.SmallestNonzeroFloat32, in.MeanFixedCost
 	for j := range in.Clients {
 		totalQuantity += in.Clients[j].Quantity
 		firstPayment += in.Clients[j].Quantity * cheapest[j] / serviceCostDivisor
-	}
-	for i := range in.Sites {
-		sizes := &in.Sites[i].Sizes
-		firstPayment += math.Abs(sizes.At(min(1, sizes.Count)).FixedCost) / float64(len(in.Sites))
 	}
 
 	best, bestBound := margins{}, math.Inf(-1)

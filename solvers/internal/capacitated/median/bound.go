@@ -1,6 +1,7 @@
 package median
 
 import (
+	"math"
 	"slices"
 )
 
@@ -17,6 +18,8 @@ const (
 	// swings.
 	paceFall    = 0.85
 	slowestPace = 0.3
+	// The trust in the master's objective then falls by trustFall. Under binary knapsacks L may stay well below that.
+	trustFall = 0.5
 )
 
 // guide is what the bound has learnt, for the dives in regions. It never changes.
@@ -35,22 +38,32 @@ type bounder struct {
 	// take it.
 	best, prospect float64
 	bestDuals      *duals
+	// trust is the share of the way to the master's objective that counts for the prospect.
+	trust float64
+	// bestSites is what the evaluation of the highest bound left in the sites.
+	bestSites []savedSite
 	// guide is that of the last round, or nil.
 	guide *guide
 }
 
 func newBounder(w *worker, p *problem, from *duals) *bounder {
-	b := &bounder{master: master{runner: w.runner, rng: w.rng}, best: p.trivialBound(), leastViolation: firstViolation}
+	b := &bounder{
+		master:         master{runner: w.runner, rng: w.rng},
+		leastViolation: firstViolation,
+		best:           p.trivialBound(),
+		trust:          1,
+	}
 	b.master.reset(p, from)
 	return b
 }
 
 // resume proves a bound from the multipliers of an earlier solve. It works past the deadline.
-func (b *bounder) resume() {
+func (b *bounder) resume(sites []savedSite) {
 	m := &b.master
+	m.restoreSites(sites)
 	runner := m.runner
 	m.runner = runner.Untimed()
-	m.useMeans()
+	m.useMeans(0) // Most re-plans take no step.
 	m.runner = runner
 	b.evaluate()
 	m.level()
@@ -69,13 +82,15 @@ func (b *bounder) advance() {
 		return
 	}
 	b.rounds++
-	m.useMeans()
+	m.useMeans(spareReach)
 	m.level()
 	b.evaluate()
 	if b.best == before {
-		m.pace = max(slowestPace, m.pace*paceFall)
+		m.pace, b.trust = max(slowestPace, m.pace*paceFall), b.trust*trustFall
+	} else {
+		b.trust = min(1, b.trust/math.Sqrt(trustFall))
 	}
-	b.prospect = max(b.best-before, m.objective()-b.best)
+	b.prospect = max(b.best-before, b.trust*(m.objective()-b.best))
 }
 
 // rises reports whether the bound is still taking much off its gap to a cost.
@@ -88,14 +103,14 @@ func (b *bounder) evaluate() {
 	bound := m.evaluate(m.multipliers)
 	b.guide = &guide{duals: m.duals(), promising: m.promising()}
 	if bound > b.best {
-		b.best, b.bestDuals = bound, b.guide.duals
+		b.best, b.bestDuals, b.bestSites = bound, b.guide.duals, m.saveSites()
 	}
 }
 
-// useMeans sets the relaxation's multipliers to the mean ones.
-func (m *master) useMeans() {
+// useMeans sets the relaxation's multipliers to the mean ones, and grows the lists to some reach past those.
+func (m *master) useMeans(reach float64) {
 	m.setMultipliers(m.means, func(c *cut) float64 { return c.mean })
-	m.growLists()
+	m.growLists(reach)
 }
 
 // level lowers the multipliers around each site whose reduced cost is negative, until it is not. That costs L the

@@ -41,9 +41,9 @@ func tiny(rng *rand.Rand) (*instance.Instance, float64) {
 
 // oneClientToABlock returns an instance's problem with the finest blocks, so that any set of clients can be a cut.
 func oneClientToABlock(in *instance.Instance) *problem {
-	var stored state
+	var stored State
 	for j := range int32(len(in.Clients)) {
-		stored.Blocks, stored.models = append(stored.Blocks, j), append(stored.models, j)
+		stored.Blocks = append(stored.Blocks, j)
 	}
 	return newProblem(oracle.Runner(), in, &stored)
 }

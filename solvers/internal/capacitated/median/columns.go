@@ -63,6 +63,12 @@ func (c *columns) reset(p *problem) {
 	c.floors = zeroed(c.floors, blockWidth*p.blocks())
 }
 
+// reserve makes room for some entries in a site's column.
+func (c *columns) reserve(site int32, entries int) {
+	col := &c.bySite[site]
+	col.blocks, col.costs = slices.Grow(col.blocks, entries), slices.Grow(col.costs, entries)
+}
+
 // grow lists the arcs of a block's clients up to their limits. It skips a client whose limit is below its floor.
 func (c *columns) grow(block int32, limits *[blockWidth]float64) {
 	if c.entries > mostEntries {

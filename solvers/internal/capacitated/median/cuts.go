@@ -25,6 +25,9 @@ type cut struct {
 	// load is D, and need is g(D).
 	load, divisor, remainder, need float64
 
+	// origin is its place among the saved cuts, if it was inherited from one.
+	origin int
+
 	multiplier float64
 	// discount is the one that the set's discounts now include, and wanted the one that they are about to.
 	discount, wanted float64

@@ -87,18 +87,20 @@ type method struct {
 }
 
 // Solve gives a record plans and bounds until it is finished, for an instance that Suits the method. It works past
-// the deadline for a first plan, and returns at once if it finds none. warm is nil for a cold start. The result is the
-// State for the next warm start, or nil.
-func Solve(runner par.Runner, in *instance.Instance, warm *model.Warm, seed uint64, record Record) []byte {
+// the deadline for a first plan, and returns at once if it finds none. The result is the State for the next solve,
+// or nil.
+func Solve(runner par.Runner, in *instance.Instance, start Start, seed uint64, record Record) *State {
 	in.Thresholds.Took(model.Medians)
-	stored := readState(in, warm)
+	runner, stop := runner.Stoppable()
+	defer stop()
+	stored := start.translated(in)
 	p := newProblem(runner, in, stored)
 	if !p.mayHoldLoad() || slices.ContainsFunc(p.clients, func(c client) bool { return len(c.nearby) == 0 }) {
 		return nil
 	}
 	m := &method{runner: runner, in: in, problem: p, record: record, incumbents: newIncumbents(p)}
 	first := newWorker(runner, seed, 0)
-	if m.findFirstPlan(first, warm != nil); m.best() == nil {
+	if m.findFirstPlan(first, start.Warm); m.best() == nil {
 		return nil
 	}
 	record.RaiseBound(in.Net.Constant + p.trivialBound())
@@ -111,16 +113,19 @@ func Solve(runner par.Runner, in *instance.Instance, warm *model.Warm, seed uint
 	}
 	m.bounder = newBounder(first, p, m.guide.duals)
 	if stored != nil {
-		m.bounder.resume()
+		m.bounder.resume(stored.Sites)
 		m.publishBound()
 	}
-	if warm != nil && !record.Finished(0) {
+	if start.Warm && !record.Finished(0) {
 		// The rows that changed may have put a site off centre, which is quicker to mend than a dive is.
 		m.offer(allowed, first.builder.complete(runner, p, m.best().open, make([]float64, len(p.sites)), math.Inf(1)))
 	}
 	m.schedule = newSchedule(p)
-	par.Each(runner.Threads, func(thread int) { m.run(newWorker(runner, seed, uint64(1+thread))) })
-	return writeState(in, p, m.bounder.bestDuals)
+	par.Each(runner.Threads, func(thread int) {
+		m.run(newWorker(runner, seed, uint64(1+thread)))
+		stop() // A dive that another thread has begun is of no use now.
+	})
+	return newState(in, p, m.bounder)
 }
 
 // findFirstPlan tries the plan in force first, so that it wins ties. A warm start makes do with that.
@@ -131,6 +136,9 @@ func (m *method) findFirstPlan(w *worker, warm bool) {
 	}
 	if m.best() == nil || !warm {
 		m.offer(allowed, b.firstPlan(m.runner, m.problem))
+	}
+	if m.best() == nil {
+		m.offer(allowed, b.planInReach(m.runner, m.problem, w.rng))
 	}
 	if m.best() == nil {
 		m.offer(allowed, w.diveForFirstPlan(m.problem))

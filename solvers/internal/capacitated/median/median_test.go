@@ -58,9 +58,9 @@ func (r *checkingRecord) Keep(plan *instance.Plan) {
 	}
 }
 
-func solve(t *testing.T, in *instance.Instance, warm *model.Warm, threads int, work int64) (*checkingRecord, []byte) {
+func solve(t *testing.T, in *instance.Instance, start Start, threads int, work int64) (*checkingRecord, *State) {
 	record := &checkingRecord{t: t, in: in, workLimit: work, bound: math.Inf(-1)}
-	return record, Solve(par.NewRunner(t.Context(), threads, 0), in, warm, 1, record)
+	return record, Solve(par.NewRunner(t.Context(), threads, 0), in, start, 1, record)
 }
 
 func TestTinyProblemsAgainstEnumeration(t *testing.T) {
@@ -72,7 +72,7 @@ func TestTinyProblemsAgainstEnumeration(t *testing.T) {
 			continue
 		}
 		feasible++
-		record, _ := solve(t, in, nil, 1, 400_000)
+		record, _ := solve(t, in, Start{}, 1, 400_000)
 		if above(record.bound, optimum) {
 			t.Fatalf("seed %d: the bound %v is above the optimum %v", seed, record.bound, optimum)
 		}
@@ -141,7 +141,7 @@ func TestTownsAgainstEverySetOfSites(t *testing.T) {
 		}
 		in := prepare(p)
 		optimum := splitOptimum(in)
-		record, _ := solve(t, in, nil, 1, 30_000_000)
+		record, _ := solve(t, in, Start{}, 1, 30_000_000)
 		if above(record.bound, optimum) {
 			t.Errorf("seed %d: the bound %v is above the optimum %v", seed, record.bound, optimum)
 		}
@@ -168,7 +168,7 @@ func TestRegionsOfEverySizeKeepTheRules(t *testing.T) {
 			p := towns(rand.New(rand.NewPCG(1, 7)), shape.demands, shape.demands, shape.open, shape.towns)
 			p.SingleSource, p.MinOpen = shape.single, shape.open
 			p.Facilities[0].Status = model.Required
-			record, _ := solve(t, prepare(p), nil, 2, 250_000_000)
+			record, _ := solve(t, prepare(p), Start{}, 2, 250_000_000)
 			if cost := record.best().Cost; above(record.bound, cost) || record.bound < (1-shape.gap)*cost {
 				t.Errorf("the plan costs %v, and the bound is %v", cost, record.bound)
 			}
@@ -181,8 +181,8 @@ func TestAWarmStartKeepsThePlanAndTheBound(t *testing.T) {
 	p := towns(rand.New(rand.NewPCG(1, 8)), 300, 300, 6, 4)
 	p.SingleSource = true
 	in := prepare(p)
-	cold, stored := solve(t, in, nil, 1, 60_000_000)
-	again, _ := solve(t, prepare(p), nil, 1, 60_000_000)
+	cold, stored := solve(t, in, Start{}, 1, 60_000_000)
+	again, _ := solve(t, prepare(p), Start{}, 1, 60_000_000)
 	if again.bound != cold.bound || again.best().Cost != cold.best().Cost {
 		t.Error("a solve on one thread did not repeat")
 	}
@@ -201,7 +201,8 @@ func TestAWarmStartKeepsThePlanAndTheBound(t *testing.T) {
 			next.Current.Open = append(next.Current.Open, i)
 		}
 	}
-	warm, _ := solve(t, prepare(&next), &model.Warm{State: stored}, 1, 0)
+	models, _ := in.Match(in.Names(), in.Names())
+	warm, _ := solve(t, prepare(&next), Start{Warm: true, Stored: stored, Models: models}, 1, 0)
 	byClient := func(a, b instance.Flow) int { return int(a.Consumer - b.Consumer) }
 	slices.SortFunc(cold.best().Flows, byClient)
 	slices.SortFunc(warm.best().Flows, byClient)
@@ -210,15 +211,61 @@ func TestAWarmStartKeepsThePlanAndTheBound(t *testing.T) {
 			cold.best().Cost, warm.best().Cost, cold.bound, warm.bound)
 	}
 
-	// A damaged state may cost time, but nothing else.
+	// Any sound state gives a true bound, whatever its sites' duals are.
 	rng := rand.New(rand.NewPCG(2, 8))
-	for range 30 {
-		damaged := slices.Clone(stored)
-		for range 3 {
-			damaged[rng.IntN(len(damaged))] = byte(rng.IntN(256))
+	for range 10 {
+		for i := range stored.Sites {
+			site := &stored.Sites[i]
+			site.CapacityPrice = 20 * rng.Float32()
+			site.Cuts, site.Bonuses = append(site.Cuts, rng.Int32N(9)), append(site.Bonuses, 20*rng.Float32())
 		}
-		if warm, _ := solve(t, prepare(&next), &model.Warm{State: damaged}, 1, 1); above(warm.bound, cold.best().Cost) {
+		warm, _ := solve(t, prepare(&next), Start{Warm: true, Stored: stored, Models: models}, 1, 0)
+		if !stored.Sound(in.Names()) || above(warm.bound, cold.best().Cost) {
 			t.Errorf("the bound %v is above the cost %v", warm.bound, cold.best().Cost)
+		}
+	}
+}
+
+// The bound is all but exact on these problems, so a cut that was carried over wrongly would show.
+func TestChainsOfEditsAgainstEverySetOfSites(t *testing.T) {
+	t.Parallel()
+	for seed := range uint64(3) {
+		rng := rand.New(rand.NewPCG(seed, 11))
+		p := towns(rng, 9, 90, 4, 3)
+		in := prepare(p)
+		_, stored := solve(t, in, Start{}, 1, 20_000_000)
+		for step := range 6 {
+			names, j := in.Names(), rng.IntN(len(p.Demands))
+			if p.Demands[j].Quantity = float64(rng.IntN(20)); step%2 == 0 {
+				p.Demands[j].At = p.Demands[rng.IntN(len(p.Demands))].At
+			}
+			in = prepare(p)
+			models, _ := in.Match(in.Names(), names)
+			var record *checkingRecord
+			record, stored = solve(t, in, Start{Stored: stored, Models: models}, 1, 0)
+			if optimum := splitOptimum(in); above(record.bound, optimum) || record.bound < 0.85*optimum {
+				t.Errorf("seed %d, step %d: the bound is %v, and the optimum %v", seed, step, record.bound, optimum)
+			}
+		}
+	}
+}
+
+// Sites that are spread like the load leave the countryside out of reach.
+func TestAStoppedRunnerStillGivesAPlanWithinReach(t *testing.T) {
+	t.Parallel()
+	for seed := range uint64(4) {
+		rng := rand.New(rand.NewPCG(seed, 12))
+		p := towns(rng, 600, 600, 20, 3)
+		p.SingleSource = true
+		for j := range p.Demands {
+			if p.Demands[j].MaxDistance = 190; j%4 == 0 {
+				p.Demands[j].At = model.Point{X: 1000 * rng.Float64(), Y: 1000 * rng.Float64()}
+			}
+			p.Facilities[j].At, p.Facilities[j].Capacity = p.Demands[j].At, 3*p.Facilities[j].Capacity
+		}
+		record := &checkingRecord{t: t, in: prepare(p)}
+		if Solve(par.NewRunner(t.Context(), 1, 1), record.in, Start{}, 1, record); len(record.plans) == 0 {
+			t.Errorf("seed %d: no plan", seed)
 		}
 	}
 }
@@ -229,7 +276,7 @@ func TestAStoppedRunnerStillGivesAPlan(t *testing.T) {
 		p := towns(rand.New(rand.NewPCG(1, 9)), 500, 500, open, 8)
 		p.SingleSource = true
 		record := &checkingRecord{t: t, in: prepare(p)}
-		if Solve(par.NewRunner(t.Context(), 1, 1), record.in, nil, 1, record); len(record.plans) == 0 {
+		if Solve(par.NewRunner(t.Context(), 1, 1), record.in, Start{}, 1, record); len(record.plans) == 0 {
 			t.Errorf("no plan with %d sites", open)
 		}
 	}

@@ -55,7 +55,7 @@ func (pat *pattern) portions(yield func(portion) bool) {
 // addPatterns prices sites, and adds patterns of negative reduced cost from all over the map.
 func (m *master) addPatterns() {
 	countPrice := m.usePrices()
-	m.growLists()
+	m.growLists(spareReach)
 	m.setPrices(m.multipliers)
 	sites, pricesAll := m.core, m.steps%stepsPerPricing == 0 || m.steps < heldSteps
 	if pricesAll {
@@ -110,7 +110,7 @@ func (m *master) setMultipliers(prices []float64, ofCut func(*cut) float64) {
 	}
 }
 
-func (m *master) growLists() {
+func (m *master) growLists(reach float64) {
 	for block := range int32(m.problem.blocks()) {
 		var limits [blockWidth]float64
 		due, premium := false, m.cuts.premium(int(block))
@@ -119,7 +119,7 @@ func (m *master) growLists() {
 			limits[lane] = -1
 			if price := m.multipliers[slot] + premium; price >= m.columns.floors[slot] {
 				margin := max(0, price-c.cheapest()) + m.stiffnesses[slot]/c.quantity
-				limits[lane], due = price+spareReach*margin, true
+				limits[lane], due = price+reach*margin, true
 			}
 		}
 		if due {

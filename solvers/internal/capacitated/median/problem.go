@@ -75,7 +75,7 @@ type site struct {
 }
 
 // newProblem returns the whole problem. stored is nil for a cold start.
-func newProblem(runner par.Runner, in *instance.Instance, stored *state) *problem {
+func newProblem(runner par.Runner, in *instance.Instance, stored *State) *problem {
 	net := in.Net
 	p := &problem{
 		costs:        net.Costs,
@@ -107,7 +107,7 @@ func newProblem(runner par.Runner, in *instance.Instance, stored *state) *proble
 
 // addClients puts the clients in blocks, which follow the instance's spatial order. It keeps the blocks of a
 // stored state, which may be nil, since the cuts there consist of them.
-func (p *problem) addClients(in *instance.Instance, stored *state) {
+func (p *problem) addClients(in *instance.Instance, stored *State) {
 	metric := distance.MetricOf(in.Net.Problem)
 	places, points := make([]place, len(in.Clients)), make([]geo.Weighted, len(in.Clients))
 	for j, c := range in.Clients {
@@ -119,9 +119,9 @@ func (p *problem) addClients(in *instance.Instance, stored *state) {
 	if stored == nil {
 		cells = geo.Cluster([][]geo.Weighted{points}, 1+len(points)/clientsPerCell)
 	} else {
-		cells = make([][]geo.Weighted, len(stored.Blocks))
+		cells = make([][]geo.Weighted, 1+slices.Max(stored.Blocks))
 		for j, point := range points {
-			block := stored.Blocks[stored.models[j]]
+			block := stored.Blocks[j]
 			cells[block] = append(cells[block], point)
 		}
 		cells = slices.DeleteFunc(cells, func(cell []geo.Weighted) bool { return len(cell) == 0 })

@@ -111,7 +111,7 @@ func (r *region) addSites(whole *problem, promising, border []bool) {
 // dropUnlisted removes the candidates that no client lists and that need not open.
 func (m *master) dropUnlisted(r *region) {
 	m.usePrices()
-	m.growLists()
+	m.growLists(spareReach)
 	r.candidates = slices.DeleteFunc(r.candidates, func(i int32) bool {
 		s := &r.sites[i]
 		s.candidate = s.required || r.inside[i] || len(m.columns.bySite[i].blocks) > 0

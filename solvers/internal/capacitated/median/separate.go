@@ -112,7 +112,7 @@ func markBlocks(p *problem, blocks []int32) []bool {
 func (m *master) inheritCuts(saved []savedCut) (cuts []*cut) {
 	p := m.problem
 	loads := m.blockLoads()
-	for _, old := range saved {
+	for k, old := range saved {
 		var blocks []int32
 		var load float64
 		for block := range int32(p.blocks()) {
@@ -123,6 +123,7 @@ func (m *master) inheritCuts(saved []savedCut) (cuts []*cut) {
 		c := newCut(blocks, load, old.Divisor)
 		if math.Ceil(load/old.Divisor) == math.Ceil(old.Load/old.Divisor) && c.remainder >= leastRemainder/2*c.divisor {
 			c.contains, c.centre, c.mean = markBlocks(p, blocks), old.Multiplier, old.Multiplier
+			c.origin = k
 			cuts = append(cuts, c)
 		}
 	}

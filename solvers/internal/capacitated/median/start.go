@@ -45,30 +45,16 @@ func (b *builder) firstPlan(runner par.Runner, p *problem) *plan {
 // spreadSites returns as many sites as may open. Where they leave clients out of reach, it gives some of those a site
 // each, and spreads the rest again.
 func (p *problem) spreadSites() (open []int32) {
-	kept := slices.DeleteFunc(slices.Clone(p.candidates), func(i int32) bool { return !p.sites[i].required })
+	kept := p.requiredSites()
 	for range mostSpreadings {
 		open = p.spreadBeside(kept)
-		added := p.reachAll(open)
+		added := cheapestSites(p.unreached(open))
 		if len(added) == 0 || len(kept)+len(added) > p.most {
 			break
 		}
 		kept = append(kept, added...)
 	}
 	return open
-}
-
-// reachAll returns sites for the clients that cannot reach any of some open ones.
-func (p *problem) reachAll(open []int32) (added []int32) {
-	finder := p.finderOf(open)
-	for _, c := range p.clients {
-		if _, reaches := finder.Kth(&c.target, 1); reaches {
-			continue
-		}
-		if !slices.ContainsFunc(added, func(i int32) bool { return p.costs.Pair(i, c.demand).Allowed() }) {
-			added = append(added, c.nearby[0].Site())
-		}
-	}
-	return added
 }
 
 // spreadBeside adds to some sites one near the centre of each of some clusters of clients, until no more may open. It

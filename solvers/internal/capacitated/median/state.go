@@ -1,29 +1,25 @@
 package median
 
 import (
-	"bytes"
-	"encoding/binary"
-	"encoding/gob"
-	"hash/crc32"
 	"math"
 	"slices"
 
 	"siteplan/solvers/internal/capacitated/instance"
-	"siteplan/solvers/internal/model"
 )
 
 const (
-	// stateHeader starts a state. It changes with the meaning of any field, and a state without it is ignored.
-	stateHeader = "medians 1\n"
-	// leastKnownShare is the share of the clients that a state must know to be worth starting from.
-	leastKnownShare = 0.8
+	// mostNewShare is the share of new clients above which a state is not worth starting from.
+	mostNewShare = 0.2
+	// A limit on the count that has moved by more than countDrift changes all multipliers by more than a guess is off.
+	countDrift = 0.2
+	// mostRescaling limits the factor by which a cut's multiplier follows a change of its load.
+	mostRescaling = 2.0
 )
 
-// state is what one solve leaves for the next, in any process: its blocks, and the multipliers of its best bound. It
-// names clients by a hash of their ids, so it outlives rows that come and go. A collision costs only time.
-type state struct {
-	// These are by client.
-	Names                    []uint32
+// State is what one solve leaves for the next: its blocks, and the multipliers of its best bound. Its fields are
+// exported so that it can be stored.
+type State struct {
+	// These are by client of the instance.
 	Blocks                   []int32
 	Multipliers, Stiffnesses []float32
 
@@ -31,77 +27,101 @@ type state struct {
 	Most       int
 	CountPrice float64
 	Cuts       []savedCut
-
-	// models gives the stored client that each client of an instance takes after.
-	models []int32
+	Sites      []savedSite
 }
 
-// nameOf covers a demand's place, so that one which has moved counts as new.
-func nameOf(in *instance.Instance, demand int32) uint32 {
-	d := &in.Net.Demands[demand]
-	name := binary.LittleEndian.AppendUint64([]byte(d.ID), math.Float64bits(d.At.X))
-	return crc32.ChecksumIEEE(binary.LittleEndian.AppendUint64(name, math.Float64bits(d.At.Y)))
+// savedSite is the duals of a site's subproblem. With them one scan prices the site, where it would need a program.
+type savedSite struct {
+	CapacityPrice float32
+	// Bonuses has an amount for each of Cuts, which are places among the saved ones.
+	Cuts    []int32
+	Bonuses []float32
+	// Entries is the length of its column, which spares the next one from growing by steps.
+	Entries uint16
 }
 
-// writeState encodes some multipliers of the whole problem, which may be nil.
-func writeState(in *instance.Instance, p *problem, d *duals) []byte {
+// saveSites follows an evaluation of L.
+func (m *master) saveSites() []savedSite {
+	places := make(map[*cut]int32, len(m.cuts.list))
+	for k, c := range m.cuts.list {
+		places[c] = int32(k)
+	}
+	saved := make([]savedSite, len(m.sites))
+	for _, i := range m.problem.candidates {
+		s := &saved[i]
+		s.CapacityPrice = float32(m.sites[i].capacityPrice)
+		s.Entries = uint16(min(math.MaxUint16, len(m.columns.bySite[i].blocks)))
+		for _, b := range m.sites[i].bonuses {
+			s.Cuts, s.Bonuses = append(s.Cuts, places[b.cut]), append(s.Bonuses, float32(max(0, b.amount)))
+		}
+	}
+	return saved
+}
+
+// restoreSites follows a reset from the duals that some sites were saved with.
+func (m *master) restoreSites(saved []savedSite) {
+	inherited := make(map[int32]*cut, len(m.cuts.list))
+	for _, c := range m.cuts.list {
+		inherited[int32(c.origin)] = c
+	}
+	for _, i := range m.problem.candidates {
+		s := &m.sites[i]
+		s.capacityPrice = float64(saved[i].CapacityPrice)
+		for k, place := range saved[i].Cuts {
+			if c := inherited[place]; c != nil {
+				s.bonuses = append(s.bonuses, bonus{cut: c, amount: float64(saved[i].Bonuses[k])})
+			}
+		}
+		m.columns.reserve(i, min(int(saved[i].Entries), m.problem.blocks()))
+	}
+}
+
+// Start is what a solve knows before it starts. The zero value is a cold start.
+type Start struct {
+	// Warm asks it to start from the current plan.
+	Warm bool
+	// Stored is nil, or else a sound state that Models matches with the instance.
+	Stored *State
+	Models instance.Models
+}
+
+// newState returns the state of a bounder's highest bound, or nil if it has none.
+func newState(in *instance.Instance, p *problem, b *bounder) *State {
+	d := b.bestDuals
 	if d == nil {
 		return nil
 	}
-	s := state{Most: in.Net.Problem.MaxOpen, CountPrice: d.count, Cuts: d.cuts}
+	s := &State{
+		Blocks:      make([]int32, len(p.clients)),
+		Multipliers: make([]float32, len(p.clients)),
+		Stiffnesses: make([]float32, len(p.clients)),
+		Most:        in.Net.Problem.MaxOpen,
+		CountPrice:  d.count,
+		Cuts:        d.cuts,
+		Sites:       b.bestSites,
+	}
 	for j, c := range p.clients {
-		s.Names, s.Blocks = append(s.Names, nameOf(in, c.demand)), append(s.Blocks, c.block)
-		s.Multipliers = append(s.Multipliers, float32(d.clients[j].multiplier))
-		s.Stiffnesses = append(s.Stiffnesses, float32(d.clients[j].stiffness))
+		s.Blocks[c.origin] = c.block
+		s.Multipliers[c.origin] = float32(d.clients[j].multiplier)
+		s.Stiffnesses[c.origin] = float32(d.clients[j].stiffness)
 	}
-	encoded := bytes.NewBufferString(stateHeader)
-	if gob.NewEncoder(encoded).Encode(s) != nil {
-		return nil
-	}
-	return encoded.Bytes()
+	return s
 }
 
-// readState returns the state of a warm start, or nil if that has none of use to an instance. A new client takes after
-// the one before it in spatial order.
-func readState(in *instance.Instance, warm *model.Warm) *state {
-	if warm == nil {
-		return nil
+// Sound reports whether a state is of an instance with some names, and has every number in the range that the method
+// relies on.
+func (s *State) Sound(names instance.Names) bool {
+	clients := len(names.Clients)
+	if len(s.Sites) != len(names.Sites) || slices.ContainsFunc(s.Sites, savedSite.isUnsound) {
+		return false
 	}
-	var s state
-	encoded, ours := bytes.CutPrefix(warm.State, []byte(stateHeader))
-	if !ours || gob.NewDecoder(bytes.NewReader(encoded)).Decode(&s) != nil || !s.sound() {
-		return nil
-	}
-	named := make(map[uint32]int32, len(s.Names))
-	for k, name := range s.Names {
-		named[name] = int32(k)
-	}
-	known, last := 0, int32(0)
-	for _, c := range in.Clients {
-		if k, found := named[nameOf(in, c.Demand)]; found {
-			known, last = known+1, k
-		}
-		s.models = append(s.models, last)
-	}
-	// Another count changes all multipliers by more than a guess would be off.
-	const countDrift = 0.2
-	sameCount := math.Abs(float64(s.Most-in.Net.Problem.MaxOpen)) <= countDrift*float64(s.Most)
-	if !sameCount || len(named) < len(s.Names)/2 || float64(known) < leastKnownShare*float64(len(in.Clients)) {
-		return nil
-	}
-	return &s
-}
-
-// sound reports whether every number is in the range that the method relies on.
-func (s *state) sound() bool {
-	n := len(s.Names)
-	if n == 0 || len(s.Blocks) != n || len(s.Multipliers) != n || len(s.Stiffnesses) != n {
+	if clients == 0 || len(s.Blocks) != clients || len(s.Multipliers) != clients || len(s.Stiffnesses) != clients {
 		return false
 	}
 	finite := func(x float64) bool { return math.Abs(x) < highestPrice }
-	for k := range n {
+	for k := range clients {
 		stiffness := float64(s.Stiffnesses[k])
-		inRange := s.Blocks[k] >= 0 && int(s.Blocks[k]) < n && stiffness > 0
+		inRange := s.Blocks[k] >= 0 && int(s.Blocks[k]) < clients && stiffness > 0
 		if !inRange || !finite(float64(s.Multipliers[k])) || !finite(stiffness) {
 			return false
 		}
@@ -113,20 +133,52 @@ func (s *state) sound() bool {
 	})
 }
 
-// dualsOf returns the stored multipliers for a problem that was made with the state.
-func (s *state) dualsOf(p *problem) *duals {
+func (s savedSite) isUnsound() bool {
+	isOutOfRange := func(x float32) bool { return !(x >= 0 && x < highestPrice) }
+	return len(s.Cuts) != len(s.Bonuses) || isOutOfRange(s.CapacityPrice) ||
+		slices.ContainsFunc(s.Bonuses, isOutOfRange)
+}
+
+// translated returns the stored state by the clients of an instance, or nil if it is of no use to that.
+func (start Start) translated(in *instance.Instance) *State {
+	if start.Stored == nil {
+		return nil
+	}
+	s, models := *start.Stored, start.Models
+	sameCount := math.Abs(float64(s.Most-in.Net.Problem.MaxOpen)) <= countDrift*float64(s.Most)
+	if !sameCount || float64(len(models.NewClients)) > mostNewShare*float64(len(in.Clients)) {
+		return nil
+	}
+	s.Blocks = instance.Gather(s.Blocks, models.Clients)
+	s.Multipliers = instance.Gather(s.Multipliers, models.Clients)
+	s.Stiffnesses = instance.Gather(s.Stiffnesses, models.Clients)
+	s.Sites = instance.Gather(s.Sites, models.Sites)
+	return &s
+}
+
+// dualsOf returns the multipliers of a translated state, for a problem that was made with it.
+func (s *State) dualsOf(p *problem) *duals {
 	d := &duals{count: s.CountPrice}
 	for _, c := range p.clients {
-		k := s.models[c.origin]
 		d.clients = append(d.clients, clientDual{
-			multiplier: float64(s.Multipliers[k]),
-			stiffness:  float64(s.Stiffnesses[k]),
+			multiplier: float64(s.Multipliers[c.origin]),
+			stiffness:  float64(s.Stiffnesses[c.origin]),
 		})
 	}
 	for _, saved := range s.Cuts {
-		contains := make([]bool, p.blocks())
+		contains, load := make([]bool, p.blocks()), 0.0
 		for block := range int32(p.blocks()) {
-			contains[block] = saved.Contains[s.Blocks[s.models[p.clientsOf(block)[0].origin]]]
+			contains[block] = saved.Contains[s.Blocks[p.clientsOf(block)[0].origin]]
+		}
+		for _, c := range p.clients {
+			if contains[c.block] {
+				load += c.quantity
+			}
+		}
+		// A site that the cut credits in full earns the multiplier times the remainder, and should go on doing so.
+		was, is := newCut(nil, saved.Load, saved.Divisor).remainder, newCut(nil, load, saved.Divisor).remainder
+		if ratio := was / is; ratio > 1/mostRescaling && ratio < mostRescaling {
+			saved.Multiplier *= ratio
 		}
 		saved.Contains = contains
 		d.cuts = append(d.cuts, saved)

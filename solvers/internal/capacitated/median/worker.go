@@ -82,8 +82,8 @@ func (w *worker) improveRegion(job regionJob) *plan {
 	return r.lift(p, r.withoutIdleSites(part))
 }
 
-// diveForFirstPlan is for problems on which a clustering finds no plan, as under a tight max_distance. It leaves
-// time for the general method, and returns nil if it finds no plan.
+// diveForFirstPlan is for problems on which quicker ways find no plan, as with max_distance and tight capacities. It
+// leaves time for the general method, and returns nil if it finds no plan.
 func (w *worker) diveForFirstPlan(p *problem) *plan {
 	const attempts, shareOfTime = 2, 0.5
 	m, from := &w.master, p.guessDuals(p.spreadSites())

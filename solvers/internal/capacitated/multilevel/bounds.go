@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"siteplan/solvers/internal/capacitated/branch"
 	"siteplan/solvers/internal/capacitated/instance"
 	"siteplan/solvers/internal/capacitated/lagrange"
 	"siteplan/solvers/internal/model"
@@ -27,8 +28,8 @@ var (
 	coverStage = stage{steps: 350, first: 0.05, last: 0.002}
 	// liftedStage starts from a guide's multipliers, and has from its steps up to mostLiftedSteps.
 	liftedStage = stage{steps: 12, first: 0.02, last: 0.001}
-	// inheritedStage starts from the multipliers of the last solve.
-	inheritedStage = stage{steps: 40, first: 0.002, last: 0.0005}
+	// evaluation proves the bound of the multipliers as they are.
+	evaluation = stage{first: 1, last: 1}
 )
 
 const (
@@ -71,7 +72,12 @@ type boundLane struct {
 	ascent    *lagrange.Ascent
 	bestBound float64
 	leads     bool
-	former    *lagrange.Snapshot
+	former    lagrange.Snapshot
+	// treeBound is the highest bound that any tree has given, and tree is that one.
+	treeBound float64
+	tree      *branch.Proof
+	// inherited holds the leaves of the last solve's tree, until the lane starts afresh.
+	inherited []*leaf
 	// opening is the stage with which the lane goes on from its first bound, if any.
 	opening stage
 	// guide is the one in use, and pastWork that of the ascents that are no longer.
@@ -104,8 +110,8 @@ func (l *boundLane) newAscent() {
 	l.ascent = lagrange.NewScreenedAscent(l.in)
 }
 
-// best returns a snapshot of the ascent that gave the highest bound, or nil.
-func (l *boundLane) best() *lagrange.Snapshot {
+// best returns a snapshot of the ascent that gave the highest bound, or the zero value.
+func (l *boundLane) best() lagrange.Snapshot {
 	if l.leads {
 		return l.ascent.Snapshot()
 	}
@@ -116,6 +122,14 @@ func (l *boundLane) publish() {
 	bound := l.ascent.Bound()
 	if bound > l.bestBound {
 		l.leads, l.bestBound = true, bound
+	}
+	l.record.RaiseBound(bound)
+}
+
+// publishTree takes the bound of a tree.
+func (l *boundLane) publishTree(tree *branch.Proof, bound float64) {
+	if bound > l.treeBound {
+		l.tree, l.treeBound = tree, bound
 	}
 	l.record.RaiseBound(bound)
 }
@@ -131,22 +145,9 @@ func (l *boundLane) start(first *guide) {
 	l.record.RaiseBound(l.ascent.Bound())
 	if first.isAggregate() && !l.runner.Stopped() && l.lift(first.ascent.Snapshot(), first.cells) {
 		l.opening = l.liftedStageFor(first, firstLiftWork)
-		l.evaluate()
+		ascend(l.ownRunner, l.in, l.ascent, evaluation, func() bool { return true })
+		l.publish()
 	}
-}
-
-// evaluate proves the bound of the ascent's multipliers as they are.
-func (l *boundLane) evaluate() {
-	ascend(l.ownRunner, l.in, l.ascent, stage{first: 1, last: 1}, func() bool { return true })
-	l.publish()
-}
-
-// inherit proves the bound of the last solve's multipliers.
-func (l *boundLane) inherit(warm *Warm) {
-	l.newAscent()
-	l.ascent.Inherit(warm.ascent, warm.models)
-	l.opening = inheritedStage
-	l.evaluate()
 }
 
 func (l *boundLane) proceed() bool { return l.pause(l.work()) }
@@ -162,8 +163,10 @@ func (l *boundLane) run(p pause) {
 	if l.opening.steps > 0 && !ascend(l.ownRunner, l.in, l.ascent, l.opening, l.publishAndProceed) {
 		return
 	}
-	groups := max(boundGroups*groupsFor(l.in), leastBoundGroups*l.in.Thresholds.LeastGroups)
-	for ; shrinks(l.in, groups); groups *= guideGrowth {
+	if l.inherited != nil && !l.regain() {
+		return
+	}
+	for groups := firstBoundGroups(l.in); shrinks(l.in, groups); groups *= guideGrowth {
 		cycles := cyclesPerGuide
 		if !l.coversHelp {
 			cycles = 1
@@ -186,6 +189,10 @@ func (l *boundLane) run(p pause) {
 	})
 }
 
+func firstBoundGroups(in *instance.Instance) int {
+	return max(boundGroups*groupsFor(in), leastBoundGroups*in.Thresholds.LeastGroups)
+}
+
 // mayGainByCovers reports whether some site can fill up, and covers are valid.
 func mayGainByCovers(in *instance.Instance) bool {
 	limited := func(i int32) bool { return in.Root.Hi[i] > 0 && in.Size(i, 1).Capacity < in.TotalLoad }
@@ -205,7 +212,7 @@ func (l *boundLane) ascendOnAggregate(groups, cycles int) bool {
 }
 
 // lift starts a new ascent on the real instance from the multipliers of a guide. It reports false if time ran out.
-func (l *boundLane) lift(coarse *lagrange.Snapshot, cells lagrange.Cells) bool {
+func (l *boundLane) lift(coarse lagrange.Snapshot, cells lagrange.Cells) bool {
 	l.newAscent()
 	return l.ascent.Lift(l.runner, coarse, cells)
 }
@@ -232,7 +239,7 @@ func (l *boundLane) cycle(
 	for range cycles {
 		for added := 0; l.coversHelp && added < partitionsPerCycle && len(shapes) > 0; added++ {
 			in.Thresholds.Took(model.Covers)
-			a.AddPartition(lagrange.EachAlone(in), a.Partition(relaxed, shapes[0]))
+			a.AddPartitions(lagrange.EachAlone(in), a.Partition(relaxed, shapes[0]))
 			shapes = shapes[1:]
 		}
 		step, before := 0, a.Work()

@@ -15,6 +15,7 @@ import (
 	"slices"
 	"sync/atomic"
 
+	"siteplan/solvers/internal/capacitated/branch"
 	"siteplan/solvers/internal/capacitated/instance"
 	"siteplan/solvers/internal/model"
 	"siteplan/solvers/internal/par"
@@ -31,6 +32,8 @@ type Record interface {
 	Keep(*instance.Plan)
 	// RaiseBound takes a bound on every plan, if it is higher.
 	RaiseBound(float64)
+	// Cutoff returns the bound that would prove the incumbent.
+	Cutoff() float64
 	// Finished reports whether the incumbent is proven, or time is up.
 	Finished() bool
 }
@@ -56,18 +59,27 @@ func New(runner par.Runner, in *instance.Instance, record Record, seed uint64) *
 		in:     in,
 		record: record,
 		plans:  newPlanLane(runner, in, record, hints, seed),
-		bounds: &boundLane{runner: runner, in: in, record: record, hints: hints, bestBound: math.Inf(-1)},
+		bounds: &boundLane{
+			runner:    runner,
+			in:        in,
+			record:    record,
+			hints:     hints,
+			bestBound: math.Inf(-1),
+			treeBound: math.Inf(-1),
+		},
 	}
 }
 
-// Resume is Start from the current plan and a stored state, which takes a small part of the time.
-func (m *Method) Resume(warm *Warm) bool {
+// Resume is Start from the current plan, its sites' prices, and the sound Proof of an earlier solve. It takes a small
+// part of the time.
+func (m *Method) Resume(sitePrices []float64, earlier *branch.Proof, models instance.Models) bool {
+	relaxed := earlier.Snapshot().Point.Fractional()
+	relaxed.Sites = instance.Gather(relaxed.Sites, models.Sites)
 	m.shareThreads()
-	tasks := []func(){
-		func() { m.bounds.inherit(warm) },
-		func() { m.plans.repairCurrent(warm.ascent.Fractional(), warm.sitePrices) },
-	}
-	par.Tasks(m.runner.Threads, len(tasks), func(_, k int) { tasks[k]() })
+	m.runner.Do(
+		func() { m.bounds.inherit(earlier, models) },
+		func() { m.plans.repairCurrent(relaxed, sitePrices) },
+	)
 	return m.record.Incumbent() != nil || m.Start(true)
 }
 
@@ -88,7 +100,7 @@ func (m *Method) Start(keepsCurrent bool) bool {
 		tasks = slices.Insert(tasks, 0, func() { m.plans.refineFirst(sizes, prices) })
 	}
 	m.shareThreads()
-	par.Tasks(m.runner.Threads, len(tasks), func(_, k int) { tasks[k]() })
+	m.runner.Do(tasks...)
 	return m.record.Incumbent() != nil
 }
 
@@ -116,8 +128,11 @@ func (m *Method) Run(work int64) {
 // Work returns the work done so far.
 func (m *Method) Work() int64 { return m.plans.work() + m.bounds.work() }
 
-// Bound returns the highest bound that the method has proven from multipliers, or -Inf.
-func (m *Method) Bound() float64 { return m.bounds.bestBound }
+// Bound returns the highest bound that the method has proven, or -Inf.
+func (m *Method) Bound() float64 { return max(m.bounds.bestBound, m.bounds.treeBound) }
+
+// Regaining reports whether the method is still making headway from the proof of an earlier solve.
+func (m *Method) Regaining() bool { return m.bounds.inherited != nil }
 
 // Close ends the lanes.
 func (m *Method) Close() {

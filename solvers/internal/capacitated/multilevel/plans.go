@@ -28,13 +28,14 @@ const (
 	refinementReserve  = 1.5
 	leastRefined       = 1e-6
 
-	// The lane has settled after fruitlessPerSite neighbourhoods for each open site without a saving, and no fewer
-	// than leastFruitless or than it took to find the last. It then moves to a guide of finerGuide times the groups.
-	fruitlessPerSite = 2
-	leastFruitless   = 60
-	finerGuide       = 3
+	// When its team has settled, the lane moves to a guide of finerGuide times the groups.
+	finerGuide = 3
 	// mostGuides is enough for the last to rank plans as the real instance does.
 	mostGuides = 3
+
+	// A repaired plan gets reassignments annealings of its single-sourced clients, with reassignmentTrials for each.
+	reassignments      = 6
+	reassignmentTrials = 200
 )
 
 // planLane improves the plan.
@@ -155,7 +156,10 @@ func (l *planLane) repairCurrentOnGuide() {
 // repairCurrent tries the current plan, without a guide.
 func (l *planLane) repairCurrent(relaxed *instance.Fractional, prices []float64) {
 	if sizes, ok := l.fine.searcher.CurrentSizes(l.in.Net.CurrentLoads(), relaxed); ok && l.in.Covers(sizes) {
-		l.timed(func() { l.fine.searcher.TryAsCurrent(l.runner.Untimed(), sizes, prices) })
+		l.timed(func() {
+			l.fine.assigner.ListOpenSites(l.runner.Untimed(), sizes, prices)
+			l.fine.searcher.TryAsCurrent(l.runner.Untimed(), sizes, prices)
+		})
 	}
 }
 
@@ -170,12 +174,26 @@ func (l *planLane) timed(refine func()) {
 func (l *planLane) run(pause pause) {
 	groups := groupsFor(l.in)
 	if l.guide == nil {
+		if !l.reassign(pause) {
+			return
+		}
 		l.openGuide(groups)
 	}
 	for guides := 1; l.anneal(pause, guides == mostGuides || !l.guide.isAggregate()); guides++ {
 		groups *= finerGuide
 		l.openGuide(groups)
 	}
+}
+
+// reassign looks for better assignments on the sites of a repaired plan. A first solve had many tries at those, and
+// the repair only one. It reports false if the lane should end.
+func (l *planLane) reassign(pause pause) bool {
+	for round := 0; round < reassignments && l.fine.searcher.Reassign(l.runner, reassignmentTrials); round++ {
+		if !pause(l.work()) {
+			return false
+		}
+	}
+	return true
 }
 
 // anneal improves the incumbent's sizes on the guide. Unless that is the last, it ends when it has settled, and
@@ -191,8 +209,7 @@ func (l *planLane) anneal(pause pause, last bool) bool {
 	}
 	l.team = relocate.NewTeam(l.runner, l.guide.in, l.relaxed, start, l.rng)
 	l.refinedCost = l.team.Cost()
-	patience := max(leastFruitless, fruitlessPerSite*l.in.OpenCount(start.Sizes))
-	for round, lastSaving := 1, 0; pause(l.work()); round++ {
+	for pause(l.work()) {
 		runner := l.runner
 		if l.hasUnrefinedSaving() {
 			// The last refinement must begin while there is still time for it.
@@ -210,10 +227,8 @@ func (l *planLane) anneal(pause pause, last bool) bool {
 		if latest := l.hints.Load(); latest != nil {
 			hint = *latest
 		}
-		if l.team.Improve(runner, hint) {
-			lastSaving = round
-		}
-		settled := round-lastSaving > max(patience, lastSaving) && !l.hasUnrefinedSaving()
+		l.team.Improve(runner, hint)
+		settled := l.team.Settled() && !l.hasUnrefinedSaving()
 		if settled && !last {
 			return true
 		}

@@ -15,9 +15,8 @@ import (
 // bound lane then branches on a guide, where a node is cheap. Only the leaves are lifted to the real instance. They
 // divide all plans between them, so the least of their real bounds holds for every plan.
 //
-// A small instance is its own guide.
-//
-// A re-plan cannot inherit such a bound, so this is only for gaps that are still wide.
+// A small instance is its own guide. Every leaf adds to the time of each re-plan, so the tree is only for gaps that are
+// still wide.
 
 const (
 	// The tree is for at most mostTopSites open sites on the top level, and for a relative gap above leastTreeGap.
@@ -39,30 +38,53 @@ var nodeStage = stage{steps: 100, first: 0.03, last: 0.002}
 // leaf is a part of all plans.
 type leaf struct {
 	domain instance.Domain
-	// estimate is its bound on the guide, which multipliers and snapshot give.
-	estimate    float64
-	multipliers lagrange.Multipliers
-	snapshot    *lagrange.Snapshot
-	// proven is a bound on its real plans.
+	// estimate is its bound on the guide, which point gives.
+	estimate float64
+	point    *lagrange.Point
+	// proven is a bound on its real plans. The point of its node gives that, or else the nearest point above.
 	proven float64
+	node   *branch.Outline
+	// stages counts the repairStages that it has had.
+	stages int
+}
+
+// acceptEstimate is for a leaf whose guide is the real instance.
+func (n *leaf) acceptEstimate() {
+	if n.estimate > n.proven {
+		n.proven, n.node.Point = n.estimate, n.point
+	}
+}
+
+func sortLeaves(leaves []*leaf) {
+	slices.SortStableFunc(leaves, func(a, b *leaf) int { return cmp.Compare(a.estimate, b.estimate) })
 }
 
 // mayGainByBranching reports whether the incumbent has few sites on the top level, and a wide gap.
 func (l *boundLane) mayGainByBranching() bool {
+	cost := l.record.Incumbent().Cost
+	return l.hasFewTopSites() && cost-l.bestBound > leastTreeGap*math.Abs(cost)
+}
+
+func (l *boundLane) hasFewTopSites() bool {
 	plan, open := l.record.Incumbent(), 0
 	for _, i := range l.in.Levels[len(l.in.Levels)-1] {
 		if plan.IsOpen(i) {
 			open++
 		}
 	}
-	return open <= mostTopSites && plan.Cost-l.bestBound > leastTreeGap*math.Abs(plan.Cost)
+	return open <= mostTopSites
+}
+
+func (l *boundLane) mayHoldPlan(d *instance.Domain) bool {
+	return l.in.MayHoldPlan(d) && l.in.Covers(d.Hi)
 }
 
 // branchOnGuide grows a tree from a guide's ascent, in rounds, for as long as that pays. It reports false if the
 // lane should end.
 func (l *boundLane) branchOnGuide(g *guide) bool {
 	l.in.Thresholds.Took(model.GuideTree)
-	leaves := []*leaf{newLeaf(g, l.in.Root, l.bestBound)}
+	root := &branch.Outline{}
+	leaves := []*leaf{newLeaf(g, l.in.Root, root, l.bestBound)}
 	bound, estimateAtBound, lastEstimate := l.bestBound, leaves[0].estimate, leaves[0].estimate
 	for size := 2; size <= mostLeaves; size *= 2 {
 		var ok bool
@@ -80,7 +102,9 @@ func (l *boundLane) branchOnGuide(g *guide) bool {
 			if bound, ok = l.prove(g, leaves); !ok {
 				return false
 			}
-			l.record.RaiseBound(bound)
+			if bound > l.bestBound {
+				l.publishTree(&branch.Proof{Frame: l.ascent.Frame(), Tree: root}, bound)
+			}
 			estimateAtBound = estimate
 		}
 		if last {
@@ -93,9 +117,9 @@ func (l *boundLane) branchOnGuide(g *guide) bool {
 // branchOnInstance is branchOnGuide for the lane's own ascent, which it leaves at the multipliers that it had.
 func (l *boundLane) branchOnInstance() bool {
 	l.former, l.leads = l.best(), false
-	root := l.ascent.Save()
+	root := l.ascent.Point()
 	running := l.branchOnGuide(&guide{in: l.in, ascent: l.ascent})
-	l.ascent.Restore(root)
+	l.ascent.MoveTo(root)
 	return running
 }
 
@@ -108,29 +132,33 @@ func (l *boundLane) grow(g *guide, leaves []*leaf, size int) ([]*leaf, bool) {
 			return leaves, ok
 		}
 		leaves = append(leaves[1:], children...)
-		slices.SortStableFunc(leaves, func(a, b *leaf) int { return cmp.Compare(a.estimate, b.estimate) })
+		sortLeaves(leaves)
 	}
 	return leaves, true
 }
 
-func newLeaf(g *guide, domain instance.Domain, proven float64) *leaf {
-	a := g.ascent
-	return &leaf{domain: domain, estimate: a.Bound(), multipliers: a.Save(), snapshot: a.Snapshot(), proven: proven}
+func newLeaf(g *guide, domain instance.Domain, node *branch.Outline, proven float64) *leaf {
+	return &leaf{domain: domain, estimate: g.ascent.Bound(), point: g.ascent.Point(), proven: proven, node: node}
 }
 
 // split returns the parts of a leaf that may hold a plan, or none if it cannot be split. It reports false if the lane
 // should end.
 func (l *boundLane) split(g *guide, parent *leaf) (children []*leaf, ok bool) {
-	for _, domain := range branch.SplitOnSize(l.in, &parent.domain, parent.snapshot.Fractional()) {
-		if !l.in.MayHoldPlan(&domain) || !l.in.Covers(domain.Hi) {
+	split, found := branch.SplitOnSize(l.in, &parent.domain, parent.point.Fractional())
+	if !found {
+		return nil, true
+	}
+	parent.node.Divide(split)
+	for k, domain := range split.Parts(&parent.domain) {
+		if !l.mayHoldPlan(&domain) {
 			continue
 		}
-		g.ascent.Restore(parent.multipliers)
+		g.ascent.MoveTo(parent.point)
 		if !ascend(l.ownRunner, g.in, g.ascent, nodeStage.within(&domain), l.proceed) {
 			return nil, false
 		}
 		l.hints.Store(new(g.ascent.LastSelection()))
-		children = append(children, newLeaf(g, domain, parent.proven))
+		children = append(children, newLeaf(g, domain, parent.node.Parts[k], parent.proven))
 	}
 	return children, true
 }
@@ -138,12 +166,12 @@ func (l *boundLane) split(g *guide, parent *leaf) (children []*leaf, ok bool) {
 // prove bounds the leaves on the real instance, and returns the least bound. The first leaf is likely to
 // have that, so it ascends in the others only until they reach it. It reports false if the lane should end.
 func (l *boundLane) prove(g *guide, leaves []*leaf) (least float64, ok bool) {
-	least = l.record.Incumbent().Cost
+	least, frame := l.record.Incumbent().Cost, g.ascent.Frame()
 	for _, n := range leaves {
 		if !g.isAggregate() {
-			n.proven = max(n.proven, n.estimate)
+			n.acceptEstimate()
 		} else if n.proven < least {
-			if !l.lift(n.snapshot, g.cells) {
+			if !l.lift(lagrange.Snapshot{Frame: frame, Point: n.point}, g.cells) {
 				return 0, false
 			}
 			running := true
@@ -154,7 +182,9 @@ func (l *boundLane) prove(g *guide, leaves []*leaf) (least float64, ok bool) {
 			if !running {
 				return 0, false
 			}
-			n.proven = max(n.proven, l.ascent.Bound())
+			if l.ascent.Bound() > n.proven {
+				n.proven, n.node.Point = l.ascent.Bound(), l.ascent.Point()
+			}
 		}
 		least = min(least, n.proven)
 	}

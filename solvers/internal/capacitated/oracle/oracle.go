@@ -110,6 +110,37 @@ func Mixed(rng *rand.Rand) *network.Network {
 	return net
 }
 
+// Edited returns a copy of a problem from Mixed in which one demand or site has changed, come or gone. It has no
+// current plan.
+func Edited(rng *rand.Rand, p *model.Problem) *model.Problem {
+	const mostDemands = 4
+	next, drawn := *p, Plain(rng, 1, 1)
+	next.Demands, next.Facilities, next.Current = slices.Clone(p.Demands), slices.Clone(p.Facilities), nil
+	j, i := rng.IntN(len(p.Demands)), rng.IntN(len(p.Facilities))
+	demand, site := drawn.Demands[0], drawn.Facilities[0]
+	switch kind := rng.IntN(9); {
+	case kind == 0:
+		next.Demands[j].At = demand.At
+	case kind == 1 && len(p.Demands) < mostDemands:
+		demand.ID = p.Demands[len(p.Demands)-1].ID + "+"
+		next.Demands = append(next.Demands, demand)
+	case kind == 2 && len(p.Demands) > 2:
+		next.Demands = slices.Delete(next.Demands, j, j+1)
+	case kind == 3:
+		next.Facilities[i].FixedCost, next.Facilities[i].At = site.FixedCost, site.At
+	case kind == 4:
+		next.Facilities[i].Capacity, next.Facilities[i].Sizes = float64(2+rng.IntN(6)), nil
+	case kind == 5 && len(p.Facilities) < MostSites:
+		site.ID, site.Capacity = p.Facilities[i].ID+"+", float64(2+rng.IntN(6))
+		next.Facilities = slices.Insert(next.Facilities, i+1, site)
+	case kind == 6 && len(p.Facilities) > 3:
+		next.Facilities = slices.Delete(next.Facilities, i, i+1)
+	default:
+		next.Demands[j].Quantity = demand.Quantity
+	}
+	return &next
+}
+
 // groupRow returns a row that opens at least one, or at most one, of some sites.
 func groupRow(rng *rand.Rand, sites int) constraint.Row {
 	row := constraint.Row{Min: 1, Max: math.Inf(1), MinRule: "at least one of a group"}

@@ -81,7 +81,7 @@ func NewCore(in *instance.Instance, shape Shape) *Core {
 				c.add(in.ConsumerOf(i), a)
 			}
 		}
-		c.finish(in.ConsumerOf(i), in.DeadEndCost(), math.Inf(1))
+		c.finish(in.ConsumerOf(i), in.DeadEndCost(in.BigM), math.Inf(1))
 		if shape.Candidates[i] {
 			c.candidates = append(c.candidates, i)
 		}

@@ -20,6 +20,8 @@ const (
 	hintOdds       = 0.5
 	leastFruitless = 30
 	wideOdds       = 0.1
+	// The team has settled after settledFactor times as many, and no fewer than it took to find the last saving.
+	settledFactor = 2
 
 	// inUse is the average opening from which a relaxation uses a site.
 	inUse = 0.01
@@ -39,8 +41,8 @@ type Team struct {
 	annealers []*annealer
 	// descentLeft is the number of trials that the first descent has still to make.
 	descentLeft int
-	// fruitless counts the rounds since the last saving.
-	fruitless int
+	// rounds counts all, and fruitless those since the last saving.
+	rounds, fruitless int
 }
 
 // NewTeam starts from a plan that has no violation and is optimal for its sizes. relaxed is a solution of the
@@ -95,13 +97,21 @@ func (t *Team) Work() (work int64) {
 // Descending reports whether the first descent is still going on.
 func (t *Team) Descending() bool { return t.descentLeft > 0 }
 
+// Settled reports whether the team has long found nothing.
+func (t *Team) Settled() bool {
+	return t.fruitless > max(settledFactor*t.patience(t.start.Sizes), t.rounds-t.fruitless)
+}
+
+// patience returns the number of fruitless rounds after which a plan is stuck.
+func (t *Team) patience(sizes []int32) int { return max(leastFruitless, t.in.OpenCount(sizes)) }
+
 // Consider takes on other sizes that meet the rows, if they are cheaper.
 func (t *Team) Consider(sizes []int32) { t.leader().transplant(t.Sizes(), sizes) }
 
-// Improve does one round of search on each of the runner's threads, and reports whether the plan got cheaper. The
-// first rounds descend all over the map. Each later one anneals a neighbourhood, at times from the sizes that hint
-// has there. hint may be nil, and need not meet the rows.
-func (t *Team) Improve(runner par.Runner, hint []int32) bool {
+// Improve does one round of search on each of the runner's threads. The first rounds descend all over the map. Each
+// later one anneals a neighbourhood, at times from the sizes that hint has there. hint may be nil, and need not meet
+// the rows.
+func (t *Team) Improve(runner par.Runner, hint []int32) {
 	leader := t.leader()
 	for len(t.annealers) < runner.Threads {
 		rng := rand.New(rand.NewPCG(leader.rng.Uint64(), 0))
@@ -109,7 +119,7 @@ func (t *Team) Improve(runner par.Runner, hint []int32) bool {
 	}
 	base, toBeat := leader.sizes(), leader.cost()+leader.leastSaving()
 	descends := t.Descending()
-	stuck := t.fruitless > max(leastFruitless, t.in.OpenCount(base))
+	stuck := t.fruitless > t.patience(base)
 	t.descentLeft -= runner.Threads * descentRound
 	par.Each(runner.Threads, func(thread int) {
 		a := t.annealers[thread]
@@ -128,9 +138,9 @@ func (t *Team) Improve(runner par.Runner, hint []int32) bool {
 	for _, a := range t.annealers[1:runner.Threads] {
 		leader.transplant(base, a.flow.Sizes())
 	}
+	t.rounds++
 	t.fruitless++
 	if leader.cost() < toBeat {
 		t.fruitless = 0
 	}
-	return t.fruitless == 0
 }

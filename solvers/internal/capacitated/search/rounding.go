@@ -45,7 +45,7 @@ func (s *Searcher) newWish() wish {
 func (s *Searcher) roundAverage(fractional *instance.Fractional, noise float64) wish {
 	w := s.newWish()
 	sites := len(s.in.Sites)
-	typicalReducedCost := s.in.TrivialUpperBound / float64(sites*sites)
+	typicalReducedCost := s.in.CostScale / float64(sites*sites)
 	for i, site := range fractional.Sites {
 		w.sizes[i] = site.BestSize
 		if site.Opening > rarelyOpen {

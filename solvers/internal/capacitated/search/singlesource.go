@@ -2,6 +2,7 @@ package search
 
 import (
 	"math"
+	"slices"
 
 	"siteplan/solvers/internal/capacitated/assign"
 	"siteplan/solvers/internal/capacitated/instance"
@@ -52,6 +53,21 @@ func (s *Searcher) singleSource(runner par.Runner, split *instance.Plan, prefer 
 			return
 		}
 	}
+}
+
+// Reassign anneals the incumbent's single-sourced clients for some trials each, and keeps each part of the result that
+// is better. It reports false if that cannot save anything.
+func (s *Searcher) Reassign(runner par.Runner, trialsPerClient int) bool {
+	split := s.bestSplit
+	if s.incumbent == nil || split == nil || !split.SplitsClient || !instance.Cheaper(split.Cost, s.Cost()) {
+		return false
+	}
+	flows := instance.GroupFlows(s.incumbent.Flows, s.in.Consumers())
+	supplies := func(j int, site int32) bool {
+		return slices.ContainsFunc(flows.Of(int32(j)), func(f instance.Flow) bool { return f.Site == site })
+	}
+	s.anneal(runner, assign.Annealing{From: split, Prefer: supplies, TrialsPerClient: trialsPerClient})
+	return true
 }
 
 // singleSourceWithHeadroom anneals from a flow that leaves some capacity unused at every site.
