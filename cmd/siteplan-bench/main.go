@@ -40,10 +40,12 @@ type config struct {
 	gap             float64
 	seed            uint64
 	seeds, threads  int
+	rounds          int
 	match           *regexp.Regexp
 	nats            jobs.NATS
 	worker          bool
 	child           string // the database to plan, in a process that another has started to measure
+	childReplans    bool
 }
 
 func (c *config) register(f *flag.FlagSet) {
@@ -51,6 +53,7 @@ func (c *config) register(f *flag.FlagSet) {
 	f.Float64Var(&c.gap, "gap", 0, "the target gap of each run, and of the MIP solver")
 	f.Uint64Var(&c.seed, "seed", 1, "the seed of the search and of generated instances")
 	f.IntVar(&c.seeds, "seeds", 1, "the number of instances of each SHAPE, from -seed on")
+	f.IntVar(&c.rounds, "rounds", 5, "how often row:SHAPE makes each kind of edit")
 	f.IntVar(&c.threads, "threads", 0, "the cores to use (default: all)")
 	f.DurationVar(&c.mipLimit, "mip", 0, "also run highs, or else cbc, with this time limit")
 	f.Func("match", "only the instances whose name matches this `regexp`", func(text string) (err error) {
@@ -61,6 +64,7 @@ func (c *config) register(f *flag.FlagSet) {
 		"the `URL` of a broker that nothing else uses, for workers:SHAPE and worker:SHAPE")
 	f.BoolVar(&c.worker, "work", false, "internal: be a worker")
 	f.StringVar(&c.child, "solve", "", "internal: plan this database, and print the run")
+	f.BoolVar(&c.childReplans, "replan", false, "internal: do that within the instance's own limits")
 }
 
 func main() {
@@ -76,7 +80,7 @@ A SET is one of:
   zip-codes     from 2 to 50 sites among all 33,000 ZIP codes
   SHAPE         a generated instance of demands by sites, such as 100000x2000
   replan:SHAPE  warm re-plans in a running service, after 1% of the demands change
-  row:SHAPE     the same after one row changes, against the cold run
+  row:SHAPE     the same after one row changes, and in new processes, against the cold run
   drift:SHAPE   100 steps of drifting demand, with and without change costs
   load:SHAPE    a minute of re-plans, 100 writes a second and 32 readers
   history:SHAPE reads of the views with 10 plans stored, and with 1,000
@@ -151,6 +155,11 @@ func (c config) run(ctx context.Context, sets []string) error {
 
 func (c config) options() schema.RunOptions {
 	return schema.RunOptions{TimeLimit: new(c.limit.Seconds()), TargetGap: &c.gap, Seed: c.seed, Threads: c.threads}
+}
+
+// scheduledOptions leaves the limits to the instance, so that a re-plan may stop at its parent's gap.
+func (c config) scheduledOptions() schema.RunOptions {
+	return schema.RunOptions{Seed: c.seed, Threads: c.threads}
 }
 
 // workspace is an open database with what runs on it.

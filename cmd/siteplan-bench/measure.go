@@ -35,9 +35,13 @@ func solveAsChild(ctx context.Context, path string, c config) error {
 	if err != nil {
 		return err
 	}
+	options := c.options()
+	if c.childReplans {
+		options = c.scheduledOptions()
+	}
 	began := time.Now()
 	var first time.Duration
-	plan, err := w.solveWithProgress(ctx, c.options(), func(solvers.Progress) {
+	plan, err := w.solveWithProgress(ctx, options, func(solvers.Progress) {
 		first = cmp.Or(first, time.Since(began))
 	})
 	whole := time.Since(began)
@@ -48,7 +52,7 @@ func solveAsChild(ctx context.Context, path string, c config) error {
 	return json.NewEncoder(os.Stdout).Encode(result)
 }
 
-func (c config) solveInChild(ctx context.Context, path string) (result outcome, err error) {
+func (c config) solveInChild(ctx context.Context, path string, flags ...string) (result outcome, err error) {
 	self, err := os.Executable()
 	if err != nil {
 		return result, err
@@ -56,6 +60,7 @@ func (c config) solveInChild(ctx context.Context, path string) (result outcome, 
 	//nolint:gosec // this program, with its own flags
 	child := exec.CommandContext(ctx, self, "-solve", path, "-time-limit", c.limit.String(),
 		"-gap", fmt.Sprint(c.gap), "-seed", fmt.Sprint(c.seed), "-threads", fmt.Sprint(c.threads))
+	child.Args = append(child.Args, flags...)
 	child.Stderr = os.Stderr
 	text, err := child.Output()
 	if err != nil {
