@@ -341,6 +341,9 @@ var fuzzSeeds = []string{
 	cleanDemands, "sep=;\nid;x;y;Demand\n\"a\"\"\";1,5;(2);€ 1.234,5\n", ",1,2\nf,1,2\n", "facility,demand,km\nf,1,2\n",
 	`{"settings": {"max_open": 1}, "demands": [{"id": 1, "x": 1, "y": 2, "attrs": {}, "k": [true]}]}`,
 	`{"features": [{"type": "Feature", "properties": null, "geometry": {"type": "Point", "coordinates": [1, 2]}}]}`,
+	"Plant,P,Q,Supply\nA,1,NA,5\nB,2,3,\nDemand,1,2,\n", "Name,WKT,Level,,id\na,POINT (1 2),2\nTotal,,2,,b\n",
+	"OriginID,Name,time\n1,f - 1,0:01:00\n", "0,1\n1,2\n", "id,GPS,Fixed\nf,\"(1.5, 2)\",Y\n",
+	`{"code": "Ok", "durations": [[1, null]], "sources": [{"location": [1, 2]}]}`,
 	"2 1\n5 1\ncapacity 2\n3 4 5\n",
 	"3 2 1\n1 2 1\n2 3 1\n",
 	"FILE: x\n1 2 0\n1 3 4 5\n",
@@ -352,6 +355,10 @@ var fuzzSeeds = []string{
 // under every reading.
 func importAnything(f fixture, content string) {
 	requests := []planner.Import{files("demands", content), files("lanes", content), files("", content)}
+	joined := files("facilities", "id,lat,lon\nf,2,1\n", "demands", "Rank,lat,lon\n2,1,1\n1,2,2\n", "lanes", content)
+	twinned, bare := files("demands", content), files("lanes", content)
+	twinned.SitesFromDemands, twinned.Sum, bare.NoHeader = true, true, true
+	requests = append(requests, joined, twinned, bare)
 	for _, format := range planner.ImportFormats() {
 		requests = append(requests, files("", content))
 		requests[len(requests)-1].Format = format
@@ -376,7 +383,7 @@ func FuzzImport(f *testing.F) {
 func TestMangledFiles(t *testing.T) {
 	t.Parallel()
 	f, rng := open(t), rand.New(rand.NewPCG(5, 5))
-	for range 600 {
+	for range 400 {
 		content := fuzzSeeds[rng.IntN(len(fuzzSeeds))]
 		for range 1 + rng.IntN(3) {
 			donor := fuzzSeeds[rng.IntN(len(fuzzSeeds))] + "\x00\xff\r\t'-"

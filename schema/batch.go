@@ -48,10 +48,13 @@ type Problem int
 
 // The problems.
 const (
-	BadValue    Problem = iota // a value that its column does not take
+	BadValue    Problem = iota // a value that its column does not take, for another cause than the next
+	NotANumber                 // a word in a column of numbers
 	RepeatedKey                // a row with the key of an earlier one
 	UnknownID                  // an id that names no row
 )
+
+const notANumber = "is not a number"
 
 // Stage begins the rows for a table; source names them in errors. With replace,
 // they become all of the instance's rows there, and columns left out take their
@@ -156,7 +159,11 @@ func (b *Batch) Add(ctx context.Context, row int, values []any) error {
 		stored, cause := c.accept(values[k])
 		if cause != "" {
 			fault := Detail{Source: b.source, Row: row, Column: b.header(c.Name), Value: show(values[k]), Cause: cause}
-			b.edit.Faults.addAdvised(fault, b.Advise(BadValue, c.Name))
+			problem := BadValue
+			if cause == notANumber {
+				problem = NotANumber
+			}
+			b.edit.Faults.addAdvised(fault, b.Advise(problem, c.Name))
 			keyed = keyed && !c.key
 		}
 		b.values[b.slots[k]] = stored

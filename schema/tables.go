@@ -223,7 +223,7 @@ func (c *Column) parse(text string) (any, string) {
 		}
 		x, err := strconv.ParseFloat(text, 64)
 		if (err != nil && !math.IsInf(x, 0)) || strings.ContainsAny(text, "_xX") {
-			return nil, "is not a number"
+			return nil, notANumber
 		}
 		return c.accept(x)
 	case len(text) > longestText:

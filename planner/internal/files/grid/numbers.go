@@ -13,10 +13,11 @@ type Use int
 
 // The uses of a column.
 const (
-	AsText   Use = iota // or as numbers, if that is all that it has
-	AsAmount            // a number that may have its thousands grouped
-	AsAngle             // a number that has not
-	AsMatrix            // an amount that is written like all the others of its kind
+	AsText     Use = iota // or as numbers, if that is all that it has
+	AsAmount              // a number that may have its thousands grouped
+	AsAngle               // a number that has not
+	AsDistance            // an amount, or a time on a clock
+	AsMatrix              // a distance that is written like all the others of its kind
 )
 
 // Numbers reads the numbers of a grid.
@@ -111,6 +112,8 @@ func (n *Numbers) Read(c sheet.Cell, at int) (x float64, ok bool, doubt string) 
 	angle, mark := n.uses[at] == AsAngle, n.marks[at]
 	written, ok := readNumeral(c.Text, angle)
 	switch {
+	case !ok && (n.uses[at] == AsDistance || n.uses[at] == AsMatrix):
+		return readClock(c.Text)
 	case !ok:
 		return 0, false, ""
 	case written.mark != 0 && mark != 0 && written.mark != mark && (!angle || n.grid.options.Decimal == 0):

@@ -22,6 +22,8 @@ type numeral struct {
 	mark byte
 	// doubt is its only mark, where that could as well group thousands: 1,234.
 	doubt byte
+	// exact is set if the text is the program's own, whatever marks the column has.
+	exact bool
 }
 
 var (
@@ -39,6 +41,9 @@ func readNumeral(text string, angle bool) (numeral, bool) {
 	n := numeral{text: text}
 	digits := strings.TrimPrefix(text, "-")
 	if !isPlain(digits) {
+		if angle && sexagesimal.MatchString(text) {
+			return numeral{text: strconv.FormatFloat(readSexagesimal(text), 'f', -1, 64), exact: true}, true
+		}
 		n.text = undress(text, angle)
 		match := shape.FindStringSubmatch(n.text)
 		if match == nil {
@@ -117,7 +122,9 @@ func undress(text string, angle bool) string {
 // value returns the number under a decimal mark, which must not contradict its own.
 func (n numeral) value(mark byte) float64 {
 	text := n.text
-	if n.mark != 0 {
+	if n.exact {
+		mark = point
+	} else if n.mark != 0 {
 		mark = n.mark
 	}
 	if mark == comma || strings.ContainsAny(text, ",'") {

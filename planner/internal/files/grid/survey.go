@@ -26,6 +26,8 @@ type Profile struct {
 	Missing, Words int
 	// Codes are the numbers that would lose something as one, such as 007. Quoted ones are text in JSON.
 	Codes, Quoted int
+	// Clocks are the codes that are times, such as 1:05:00.
+	Clocks int
 
 	wholes int // cells of nothing but digits
 	// points and commas count the numbers that prove a decimal mark. The doubts count those whose
@@ -64,6 +66,9 @@ func (p *Profile) add(c sheet.Cell) {
 		n, ok = readNumeral(c.Text, true)
 	}
 	switch {
+	case !ok && clock.MatchString(c.Text):
+		p.Clocks++
+		p.Codes++
 	case !ok:
 		p.Words++
 		return

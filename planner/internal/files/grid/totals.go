@@ -3,7 +3,9 @@ package grid
 import (
 	"math"
 	"slices"
+	"strconv"
 
+	"siteplan/planner/internal/files/heading"
 	"siteplan/planner/internal/files/remark"
 	"siteplan/planner/internal/files/sheet"
 )
@@ -138,7 +140,7 @@ func (g *Grid) judge(row sheet.Row, numbers *Numbers, whole, above, below *sums)
 	labelled, plainly := totalLabel(row)
 	nameless := g.Cell(row, 0).Empty() && g.Columns[0].Filled == g.Len-1
 	switch {
-	case whole.rows == 0:
+	case whole.rows == 0 || g.isPair(row):
 	case located:
 		// A place may well be called Total.
 		if plainly && adds {
@@ -149,6 +151,17 @@ func (g *Grid) judge(row sheet.Row, numbers *Numbers, whole, above, below *sums)
 	case plainly, labelled && echoes, adds && whole.rows >= leastParts:
 		g.Doubtful = append(g.Doubtful, row)
 	}
+}
+
+// isPair reports whether a row of lanes has both of its ids, as a row of totals does not.
+func (g *Grid) isPair(row sheet.Row) bool {
+	ends := 0
+	for at, c := range g.Columns {
+		if (c.Names("lanes", "facility") || c.Names("lanes", "demand")) && isFilled(g.Cell(row, at)) {
+			ends++
+		}
+	}
+	return g.options.Table == "lanes" && ends > 1
 }
 
 // WarnOfTotals says which rows were left out as totals, and which were kept though they may be.
@@ -168,7 +181,21 @@ func (g *Grid) WarnOfTotals() {
 	}
 }
 
+// labelPlace returns the place of the cell that names a row of totals, or -1.
+func labelPlace(row sheet.Row) int {
+	labelled := slices.IndexFunc(row.Cells, func(c sheet.Cell) bool {
+		may, _ := heading.IsTotalLabel(c.Text)
+		return may
+	})
+	if labelled >= 0 {
+		return labelled
+	}
+	return slices.IndexFunc(row.Cells, func(c sheet.Cell) bool { return isFilled(c) && !isNumber(c) })
+}
+
 func describe(row sheet.Row) string {
-	at := max(0, slices.IndexFunc(row.Cells, isFilled))
-	return remark.List([]string{row.Cells[at].Text})
+	if at := labelPlace(row); at >= 0 {
+		return strconv.Quote(row.Cells[at].Text)
+	}
+	return "which has no name"
 }

@@ -112,7 +112,11 @@ func (g *Grid) Without(row sheet.Row) string {
 	if g.Origin.Keys == nil && row.Number >= g.Last.Number {
 		return g.rangeFlag(0, len(g.Columns)-1, row.Number-1)
 	}
-	query := "SELECT * FROM " + remark.Identifier(g.options.SQLName) + " WHERE " +
-		remark.Identifier(g.SQLNames()[0]) + " IS NOT '" + strings.ReplaceAll(g.Cell(row, 0).Text, "'", "''") + "'"
+	at, value := max(0, labelPlace(row)), "NULL"
+	if c := g.Cell(row, at); !c.Empty() {
+		value = "'" + strings.ReplaceAll(c.Text, "'", "''") + "'"
+	}
+	query := fmt.Sprintf("SELECT * FROM %s WHERE %s IS NOT %s",
+		remark.Identifier(g.options.SQLName), remark.Identifier(g.SQLNames()[at]), value)
 	return remark.Flag("select", g.options.Table, query)
 }

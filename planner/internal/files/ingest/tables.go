@@ -53,6 +53,7 @@ func (j *job) tableOptions() tabular.Options {
 	return tabular.Options{
 		Columns:          j.Columns,
 		Constants:        j.constants,
+		Expressions:      j.Compute,
 		Computer:         j.compute,
 		Upsert:           j.Upsert,
 		Sum:              j.Sum,
@@ -135,6 +136,9 @@ func (j *job) advise(t *tabular.Table, problem schema.Problem, column string) st
 		return "keep one row of each with --select " + t.Name + "=SQL"
 	case problem == schema.UnknownID:
 		return j.adviseOnID(t, column)
+	case problem == schema.NotANumber:
+		return fmt.Sprintf("work the number out with --compute %s.%s=SQL, or if the table ends above, "+
+			"give its range with --sheet %[1]s=A1:F90", t.Name, column)
 	case column == "status":
 		return "translate the values with " + t.ComputeFlag(column, "iif(%s = 'VALUE', 'required', 'candidate')") +
 			", or leave them out with " + remark.Flag("column", "facilities.status", "")

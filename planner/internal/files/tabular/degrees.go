@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"siteplan/planner/internal/files/grid"
 )
 
 // This file decides whether x and y are degrees, and looks for coordinates that are amiss.
@@ -52,13 +54,21 @@ func (p *plane) isOffset() bool {
 	return away(p.lon) || away(p.lat)
 }
 
-// looksLikeDegrees reports whether the values are those of a map. Programs for maps write X and Y in capitals.
+// looksLikeDegrees reports whether the values are those of a map. Near the origin, that takes two further
+// signs: negative values, the capital X and Y of programs for maps, or a header that counts people.
 func (p *plane) looksLikeDegrees() bool {
-	const precise = 4
-	t := p.tables[0]
-	capitals := t.Header("x") == strings.ToUpper(t.Header("x"))
-	signed := min(p.lon.least, p.lat.least) < -1
-	return (p.decimals > 0 && p.isOffset()) || (p.decimals >= precise && capitals && signed)
+	const precise = 2
+	t, signs := p.tables[len(p.tables)-1], 0
+	for _, sign := range []bool{
+		min(p.lon.least, p.lat.least) < -1,
+		t.Header("x") == strings.ToUpper(t.Header("x")),
+		slices.ContainsFunc(t.grid.Columns, func(c grid.Column) bool { return c.Says("population pop city town") }),
+	} {
+		if sign {
+			signs++
+		}
+	}
+	return (p.decimals > 0 && p.isOffset()) || (p.decimals >= precise && signs >= 2)
 }
 
 // settlePlaces finds each table's coordinates, and decides whether its x and y are degrees.
@@ -120,7 +130,7 @@ func (s *Set) areDegrees(p *plane, besideDegrees bool) bool {
 		t.Warn("%s are taken as longitude and latitude; confirm that with --set distance=km, "+
 			"or keep them on a plane with --set distance=euclidean", headers)
 		return true
-	case p.looksLikeDegrees(), limitless && p.isOffset():
+	case p.looksLikeDegrees(), limitless && (p.isOffset() || p.decimals > 0):
 		t.Warn("%s are taken as a plane, but may be degrees; read them as longitude and latitude with "+
 			"--set distance=km (or %s %s), or confirm the plane with --set distance=euclidean",
 			headers, t.columnFlag("lon", t.place["x"]), t.columnFlag("lat", t.place["y"]))

@@ -10,7 +10,6 @@ import (
 	"siteplan/planner/internal/files/grid"
 	"siteplan/planner/internal/files/heading"
 	"siteplan/planner/internal/files/sheet"
-	"siteplan/schema"
 )
 
 // This file turns the cells of a matrix into a list of lanes.
@@ -31,6 +30,7 @@ func (t *Table) flatten(ctx context.Context, l *layout) error {
 		uses[at] = grid.AsMatrix
 	}
 	f.numbers = t.grid.Numbers(uses)
+	t.lanes.clocks = slices.ContainsFunc(l.top.at, func(at int) bool { return t.grid.Columns[at].Clocks > 0 })
 	keys := t.Keys()
 	down, along := keys[0].Name, keys[1].Name
 	if !l.fromDown {
@@ -83,18 +83,20 @@ func (f *flattener) cell(whole sheet.Row, row, column int, c sheet.Cell) error {
 			down, along = along, down
 		}
 		f.Gaps.add(down, along, marked)
+		f.Gaps.see(whole, c)
 		return nil
 	case f.kind == covers:
 	case f.numbers.IsPlain(c, f.top.at[column]):
 		c.Kind = sheet.Number
 	default:
 		x, ok, doubt := f.numbers.Read(c, f.top.at[column])
-		if !ok {
-			f.set.Fault(schema.Detail{Source: f.Source, Row: whole.Number, Column: along, Value: c.Text,
-				Cause: cmp.Or(doubt, "is not a number")})
+		target := f.Name + "." + valueColumn(f.kind)
+		if ok {
+			c = grid.NumberCell(x)
+		} else if _, computed := f.set.Expressions[target]; !computed {
+			f.fault(whole, along, c.Text, cmp.Or(doubt, "is not a number; see --compute "+target+"=SQL"))
 			return nil
 		}
-		c = grid.NumberCell(x)
 	}
 	if f.mirrored && down != along {
 		if err := f.lane(whole.Number, along, down, c); err != nil {
@@ -192,9 +194,7 @@ func (t *Table) weighValueKind(l *layout, said string) string {
 	case answers && (said == covers || worded):
 		return covers
 	case said == totalCost:
-		t.Warn("%s is taken to give the cost of serving all of a demand; "+
-			"confirm that with --matrix-values total_cost, "+
-			"or read a cost for each unit with --matrix-values unit_cost", t.lanes.label)
+		t.warnOfTotalCost()
 		return totalCost
 	case answers && noes && said == "":
 		t.Warn("the matrix under %s has only 0 and 1, which are taken as distances; if 1 means that a site covers "+

@@ -43,14 +43,20 @@ func (t *Table) looksLikeMatrix() bool {
 	g := t.grid
 	// A list has at most this many columns in practice, and repeats its first ids.
 	const widestList = 6
-	ofList, pairs := false, 0
+	ofList, pairs, margins := false, 0, 0
+	for _, c := range g.Columns[1:] {
+		if isMarginColumn(c) && !c.Names(lanes, "demand") && !c.Names(lanes, "unit_cost") &&
+			!c.Names(lanes, "facility") {
+			margins++
+		}
+	}
 	for at := 1; at < len(g.Columns); at++ {
 		c := g.Columns[at]
 		if isMarginColumn(c) || c.Header == "" {
 			continue
 		}
 		pairs++
-		ofList = ofList || (c.IsWords() && !g.All(at, isAnswer) && g.Len > 1 && len(g.Columns) <= widestList)
+		ofList = ofList || (isText(g, at) && g.Len > 1 && len(g.Columns) <= widestList && margins == 0)
 		for _, column := range t.Columns {
 			_, chosen := t.set.Columns[t.Name+"."+column.Name]
 			ofList = ofList || c.Names(t.Name, column.Name) || chosen

@@ -58,6 +58,9 @@ func (t *Table) takeFirstDistinct(candidates []int) error {
 	}
 	_, matched := t.place["id"]
 	t.numbered = !matched
+	if t.numbered && t.Name == demands && t.Has("name") {
+		t.Note("%s repeats, so each row is a demand of its own; --sum adds up those of one name", t.Label("name"))
+	}
 	return nil
 }
 

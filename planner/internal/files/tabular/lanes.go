@@ -27,6 +27,7 @@ type laneValues struct {
 	label   string
 	heading heading.Heading
 	demands *roster // for totalCost
+	clocks  bool    // the distances are times such as 1:05:00
 }
 
 // Gaps counts the pairs that lanes list without a value, and so without a lane.
@@ -35,6 +36,14 @@ type Gaps struct {
 	Blank, Marked int
 	// Sites and Demands are their ids.
 	Sites, Demands map[string]bool
+
+	failed tallied // the cells that hold a failed lookup
+}
+
+func (g *Gaps) see(row sheet.Row, c sheet.Cell) {
+	if heading.IsError(c.Text) {
+		g.failed.add(row)
+	}
 }
 
 func (g *Gaps) add(site, demand string, marked bool) {
@@ -62,7 +71,9 @@ func isGap(c sheet.Cell) (gap, marked bool) {
 func (t *Table) IsCoverage() bool { return t.lanes.kind == covers }
 
 // IsTimes reports whether the distances of the lanes are travel times.
-func (t *Table) IsTimes() bool { return t.Has("distance") && t.headingOf("distance").IsTime() }
+func (t *Table) IsTimes() bool {
+	return t.Has("distance") && (t.lanes.clocks || t.headingOf("distance").IsTime())
+}
 
 // headingOf returns what the file says of the values in a column.
 func (t *Table) headingOf(column string) heading.Heading {
@@ -88,10 +99,9 @@ func (t *Table) matchLaneValue() error {
 		return nil
 	}
 	valued := func(test func(heading.Heading) bool) []int {
-		return t.free(func(c grid.Column) bool { return c.IsNumbers() && test(c.Heading) })
+		return t.free(func(c grid.Column) bool { return (c.IsNumbers() || t.Len() == 0) && test(c.Heading) })
 	}
 	lengths, times := valued(heading.Heading.IsDistance), valued(heading.Heading.IsTime)
-	costs := valued(func(h heading.Heading) bool { return h.IsCost() && !h.Says("total") })
 	last := len(t.grid.Columns) - 1
 	switch {
 	case len(lengths) == 1:
@@ -105,10 +115,30 @@ func (t *Table) matchLaneValue() error {
 		t.Warn("%s is taken as the distance, and %s is not used; choose with %s or %s", t.grid.Label(lengths[0]),
 			t.grid.Label(times[0]), t.columnFlag("distance", lengths[0]), t.columnFlag("distance", times[0]))
 	}
-	if len(costs) == 1 && len(valued(heading.Heading.IsCost)) == 1 && !t.hasValuePlace() {
-		t.place["unit_cost"] = costs[0]
+	if !t.hasValuePlace() {
+		t.matchLaneCost(valued(heading.Heading.IsCost))
 	}
 	return nil
+}
+
+// matchLaneCost takes the one column of a list that has costs, or else the one that says which pairs cover.
+func (t *Table) matchLaneCost(costs []int) {
+	covering := t.free(func(c grid.Column) bool { return c.IsCoverage() })
+	switch unsaid := t.Name == lanes && t.set.MatrixValues == ""; {
+	case len(costs) == 1:
+		t.place["unit_cost"] = costs[0]
+		if unsaid && t.grid.Columns[costs[0]].IsTotal() {
+			t.lanes.kind = totalCost
+			t.warnOfTotalCost()
+		}
+	case unsaid && len(covering) == 1 && t.grid.All(covering[0], isAnswer):
+		t.place["distance"], t.lanes.kind = covering[0], covers
+	}
+}
+
+func (t *Table) warnOfTotalCost() {
+	t.Warn("%s is taken to give the cost of serving all of a demand; confirm that with --matrix-values total_cost, "+
+		"or read a cost for each unit with --matrix-values unit_cost", t.Label("unit_cost"))
 }
 
 // matchValueOfKind finds the column of a list that --matrix-values speaks of.
@@ -140,6 +170,10 @@ func valueColumn(kind string) string {
 }
 
 func (t *Table) prepareLanes(ctx context.Context) (err error) {
+	t.lanes.clocks = t.lanes.clocks || (t.Has("distance") && t.grid.Columns[t.place["distance"]].Clocks > 0)
+	if t.lanes.clocks {
+		t.Note("times such as 1:05:00 are read as minutes")
+	}
 	if t.lanes.kind == totalCost {
 		t.Note("each cost is for a whole demand, so it is divided by that demand's quantity")
 		t.lanes.demands, err = t.set.roster(ctx, demands)
@@ -168,6 +202,7 @@ func (t *Table) isLane(row sheet.Row) bool {
 			return true
 		}
 		anyMarked, valued = anyMarked || marked, true
+		t.Gaps.see(row, c)
 	}
 	if !valued || (keepsBlanks && !anyMarked) {
 		return true

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"siteplan/planner/internal/files/grid"
 	"siteplan/planner/internal/files/heading"
 	"siteplan/planner/internal/files/sheet"
 )
@@ -120,15 +121,21 @@ func (t *Table) takeEdge(ctx context.Context, e edgeTable) error {
 		m := marginOf(heading.Parse(label))
 		if _, taken := made.place[m.column]; !taken && m.column != "" && (m.table == "" || m.table == e.name) {
 			made.place[m.column] = k + 1
-		} else {
-			made.doubted[k+1] = true
-			t.Warn("%q in the matrix is not used; if it is a column of the %s, "+
-				"name it with --column %[2]s.COLUMN=HEADER",
-				label, e.name)
 		}
 	}
 	t.Note("the %s come from an edge of the matrix", e.name)
-	return made.match(ctx)
+	if err := made.match(ctx); err != nil {
+		return err
+	}
+	usual := map[string]string{facilities: "capacity", demands: "quantity"}[e.name]
+	for _, at := range made.free(func(c grid.Column) bool { return c.IsNumbers() }) {
+		if !made.settled[usual] && !made.doubted[at] {
+			made.doubted[at] = true
+			t.Warn("%s is taken as a margin of the matrix, and is not used; if it is the %s, add %s",
+				g.Label(at), usual, made.columnFlag(usual, at))
+		}
+	}
+	return nil
 }
 
 func (t *Table) sideTable(l *layout) edgeTable {

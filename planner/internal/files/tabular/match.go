@@ -79,9 +79,6 @@ func (t *Table) takeChoices(ctx context.Context) error {
 
 // compute takes the columns that the user computes. The headers that they use raise no doubts.
 func (t *Table) compute(ctx context.Context) error {
-	if t.set.Computer == nil {
-		return nil
-	}
 	computed, err := t.set.Computer(ctx, t.Name, t.grid)
 	for column, at := range computed.Places {
 		t.place[column], t.settled[column] = at, true
@@ -199,7 +196,7 @@ func (t *Table) checkMatch() error {
 	switch {
 	case t.IsLanes() && !t.hasValuePlace() && len(t.extras()) > 0 && !t.grid.Origin.JSON:
 		return t.Refuse("no header names a distance or a unit_cost; choose with --column %s.distance=HEADER or "+
-			"--column %[1]s.unit_cost=HEADER from %s", t.Name, headers)
+			"--column %[1]s.unit_cost=HEADER from %s, and see --matrix-values", t.Name, headers)
 	case len(t.place) == 0 && t.grid.Origin.Keys == nil && !t.hasPointCell():
 		return t.Refuse("none of the headers is known: %s; name them with --column %s.COLUMN=HEADER, "+
 			"or add --no-header if they are data", headers, t.Name)

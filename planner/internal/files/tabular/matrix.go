@@ -118,7 +118,7 @@ func (t *Table) readEdges(starts, ends *roster) (*layout, error) {
 	for at, c := range g.Columns {
 		switch {
 		case (at == 0 && !bareSide) || (c.Header == "" && !g.Headerless):
-		case isMargin(c.Header):
+		case isMargin(c.Header) || (isText(g, at) && !isID(c.Header)):
 			l.marginColumns = append(l.marginColumns, at)
 		default:
 			l.top.add(c.Header, at, !g.Headerless)
@@ -136,13 +136,29 @@ func (t *Table) readEdges(starts, ends *roster) (*layout, error) {
 		if err != nil {
 			return nil, err
 		}
-		if label := strings.Clone(row.Cells[0].Text); !bareSide && isMargin(label) {
+		if label := strings.Clone(row.Cells[0].Text); !bareSide && (isMargin(label) || (!isID(label) &&
+			t.isFoot(row, l))) {
 			l.marginRows = append(l.marginRows, sheet.Row{Number: row.Number, Cells: slices.Clone(row.Cells)})
 		} else {
 			l.side.add(label, row.Number, !bareSide)
 		}
 	}
 	return l, nil
+}
+
+// isText reports whether a column has words, which are no values of a matrix.
+func isText(g *grid.Grid, at int) bool {
+	startsWithDigit := func(text string) bool { return text != "" && isWhole(text[:1]) }
+	return g.Columns[at].IsWords() && !g.All(at, isAnswer) && !g.All(at, startsWithDigit)
+}
+
+// isFoot reports whether a row is the last, and the only one that has nothing in the margins at the side.
+func (t *Table) isFoot(row sheet.Row, l *layout) bool {
+	g := t.grid
+	return row.Number == g.Last.Number && g.Len > 2 && len(l.marginColumns) > 0 &&
+		!slices.ContainsFunc(l.marginColumns, func(at int) bool {
+			return !g.Cell(row, at).Empty() || g.Columns[at].Filled < g.Len-1
+		})
 }
 
 func all(texts []string, test func(string) bool) bool {

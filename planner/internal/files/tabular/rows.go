@@ -101,14 +101,14 @@ func (r *rowReader) read(row sheet.Row) {
 	if r.numbered {
 		r.columns, r.values = append(r.columns, "id"), append(r.values, strconv.Itoa(r.count))
 	}
-	lacking, zeros := "", 0
+	lacking, instead, zeros := "", "", 0
 	for k := range r.fields {
 		f := &r.fields[k]
 		c := r.grid.Cell(row, f.at)
 		isKey := k < r.keys && !r.numbered
 		value := r.value(row, f, c, isKey)
 		if f.needed && value == nil {
-			lacking = r.Header(f.Name)
+			lacking, instead = r.Header(f.Name), c.Text
 		}
 		if x, ok := value.(float64); ok && x == 0 && (f.Name == "lat" || f.Name == "lon") {
 			zeros++
@@ -118,7 +118,11 @@ func (r *rowReader) read(row sheet.Row) {
 		}
 	}
 	if lacking != "" && !r.idle() {
-		r.fault(row, lacking, "", "a value is required")
+		cause := "a value is required"
+		if instead != "" {
+			cause = "is no number, and " + cause
+		}
+		r.fault(row, lacking, instead, cause+"; --select can leave such rows out")
 	}
 	if zeros == 2 && !r.idle() {
 		r.atZero.add(row)
@@ -191,6 +195,13 @@ func (r *rowReader) report() {
 			r.Warn("%s is empty in %v, and is taken as %v there; give a value with %s",
 				r.Label(f.Name), f.blanks, f.Default, r.blankFlag(f.Name))
 		}
+	}
+	if gaps := r.Gaps.Blank + r.Gaps.Marked; gaps > 0 && !r.IsCoverage() {
+		r.Note("%s without a value, and so without a lane", remark.Count(gaps, "pair"))
+	}
+	if failed := r.Gaps.failed; failed.count > 0 {
+		r.Warn("#N/A is taken as no route, as in row %d; if a lookup failed, mend it, or give a value with --compute",
+			failed.first)
 	}
 	if r.atZero.count > 0 && r.isFarFromZero() {
 		r.Warn("%s and %s are both 0 in %v, far from all other rows; if those are addresses that were not found, "+

@@ -27,8 +27,9 @@ type Options struct {
 	Columns map[string]string
 	// Constants are the values that the user gives every row, by table and column.
 	Constants map[string]map[string]any
-	// Computer adds the columns that the user computes to the grid of a table. It may be nil.
-	Computer func(ctx context.Context, table string, g *grid.Grid) (Computed, error)
+	// Expressions are the user's SQL by column. Computer adds their values to the grid of a table.
+	Expressions map[string]string
+	Computer    func(ctx context.Context, table string, g *grid.Grid) (Computed, error)
 	// Upsert says that rows will be matched with stored ones, so their ids must be real.
 	Upsert bool
 	// Sum says that demands which repeat an id will be added up.

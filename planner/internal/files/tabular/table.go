@@ -156,6 +156,8 @@ func (t *Table) settleNumbers() {
 		case !ok || (c.Kind != schema.Real && c.Kind != schema.Integer):
 		case c.Name == "lat" || c.Name == "lon":
 			uses[at] = grid.AsAngle
+		case c.Name == "distance":
+			uses[at] = grid.AsDistance
 		default:
 			uses[at] = grid.AsAmount
 		}

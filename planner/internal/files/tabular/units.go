@@ -61,7 +61,7 @@ func (t *Table) reviewUnits() {
 				"or confirm it with %[5]s",
 				m.label(), m.PerOther, m.column, t.Name, m.asItIs())
 		case t.Name == lanes && t.form == list && m.column == "unit_cost" && t.headingOf(m.column).IsTotal() &&
-			t.set.MatrixValues == "":
+			t.set.MatrixValues == "" && t.lanes.kind == "":
 			t.Warn("%s is taken as a cost for each unit; if it is for all of the demand, "+
 				"add --matrix-values total_cost, "+
 				"and otherwise --matrix-values unit_cost", m.label())
