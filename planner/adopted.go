@@ -22,9 +22,9 @@ import (
 const (
 	// pricingShare is the share of a time limit that is kept back for that solve.
 	pricingShare = 0.2
-	// The solve goes on towards the target gap for as long as the plan's own did, or else for this share of the
-	// time limit. So a quick re-plan stays quick where that gap is out of reach.
-	leastPricingShare = 0.05
+	// The solve goes on towards the target gap for as long as the plan's own did, but at least this long.
+	// So a quick re-plan stays quick where that gap is out of reach.
+	leastPricingTime = 100 * time.Millisecond
 )
 
 // withAdoptedSites returns the problem in which the adopted sites are open and all others closed. An adopted site
@@ -55,6 +55,13 @@ func keepsAdoptedSites(p *solvers.Problem, s *solvers.Solution) bool {
 	})
 }
 
+// AdoptedAnswer is how the solve with exactly the adopted sites ended. Its fields are as in an Answer.
+type AdoptedAnswer struct {
+	State    schema.State
+	Message  string
+	Solution *solvers.Solution
+}
+
 // solveAndPrice answers a task, and then prices the adopted sites, all within the task's time limit. It prices
 // them after a proof of infeasibility too, since whether they can still serve the demand matters most then.
 func solveAndPrice(ctx context.Context, task Task) Answer {
@@ -73,21 +80,25 @@ func solveAndPrice(ctx context.Context, task Task) Answer {
 		pricing.Problem.Current.Flows = answer.Solution.Flows
 		pricing.Warm = &solvers.Warm{Multipliers: answer.Solution.Warm.Multipliers}
 	}
+	// Half of the time that is left is for the solve to finish in.
+	halfOfTheRest := func() time.Duration { return max(1, (limit-time.Since(began))/2) }
 	if limit > 0 {
-		took := time.Since(began)
-		// Half of what is left is for the solve to finish in.
-		pricing.Options.TimeLimit = max(1, min(max(took, share(limit, leastPricingShare)), (limit-took)/2))
+		pricing.Options.TimeLimit = min(max(time.Since(began), leastPricingTime), halfOfTheRest())
 		var stop func()
 		ctx, stop = context.WithDeadline(ctx, began.Add(limit))
 		defer stop()
 	}
 	price := Solve(ctx, pricing)
+	if price.Reason == "no_plan" && limit > 0 { // Whether the sites can serve the demand at all is worth more time.
+		pricing.Options.TimeLimit = halfOfTheRest()
+		price = Solve(ctx, pricing)
+	}
 	if price.Solution != nil {
 		price.Solution.Warm = solvers.Warm{}
 	} else if ctx.Err() != nil {
 		price.Message = "the time limit ran out; run again with a longer one"
 	}
-	answer.Adopted = &price
+	answer.Adopted = &AdoptedAnswer{State: price.State, Message: price.Message, Solution: price.Solution}
 	return answer
 }
 

@@ -19,9 +19,13 @@ import (
 // Where those sites have no limits on load, the price is their fixed cost plus a term for each demand. So it is
 // enough to price the changed demands as they were and as they are, which takes no time for the others.
 
-// mostTurnover is the multiple of a price that amendments may add and take out in all. It keeps their rounding
-// errors below 1e-9 of the price.
-const mostTurnover = 1e6
+const (
+	// mostTurnover is the multiple of a price that amendments may add and take out in all. It keeps their rounding
+	// errors below 1e-9 of the price.
+	mostTurnover = 1e6
+	// amendingShare is the share of the time limit after which either solve of an amendment gives up.
+	amendingShare = 0.025
+)
 
 // amended returns the price for the next input, or nil if that needs a whole solve.
 func (p *price) amended(ctx context.Context, in *load.Input, options solvers.Options) *price {
@@ -35,7 +39,7 @@ func (p *price) amended(ctx context.Context, in *load.Input, options solvers.Opt
 	slices.Sort(ids)
 	ids = slices.Compact(ids)
 
-	options.TimeLimit, options.TargetGap = share(options.TimeLimit, leastPricingShare), optimalGap
+	options.TimeLimit, options.TargetGap = share(options.TimeLimit, amendingShare), optimalGap
 	before, after := priceOfDemands(ctx, p.problem, ids, options), priceOfDemands(ctx, in.Problem, ids, options)
 	if before == nil || after == nil {
 		return nil

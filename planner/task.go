@@ -29,7 +29,7 @@ type Answer struct {
 	Solution        *solvers.Solution
 	Seconds         float64
 	// Adopted is the answer of that second solve, if there was one.
-	Adopted *Answer
+	Adopted *AdoptedAnswer
 }
 
 // Solve answers a task in this process, with the default solver or a published algorithm.
