@@ -8,10 +8,10 @@
 package broker
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"fmt"
+	"sync/atomic"
 	"time"
 
 	"github.com/nats-io/nats.go"
@@ -31,10 +31,14 @@ const (
 	// report the failure.
 	Attempts       = 4
 	mostDeliveries = Attempts + 2
-	// keptFor clears away what a server that never came back has left.
+	// keptFor clears away what a server that never came back has left. A task that is still wanted is renewed.
 	keptFor = 24 * time.Hour
 	// beat is how often a worker marks its progress, sends news, and looks for a cancellation.
 	beat = 200 * time.Millisecond
+	// silence is the time without news after which no worker is taken to have a task.
+	silence = 10 * beat
+	// roomPatience is how long a task or an answer is offered to a full broker, when nothing shows that room will come.
+	roomPatience = 2 * time.Second
 )
 
 // Config says how to reach a broker. All but URL may be empty.
@@ -51,6 +55,11 @@ type Broker struct {
 	conn    *nats.Conn
 	js      jetstream.JetStream
 	ackWait time.Duration
+
+	// sending is held by the one Ask that is storing its task, so that two do not take each other's room.
+	sending chan struct{}
+	// stored counts the tasks that this process has in the store, and withdrawn those that it has taken out.
+	stored, withdrawn atomic.Int64
 }
 
 // Dial connects to a broker that has JetStream.
@@ -75,7 +84,7 @@ func Dial(ctx context.Context, c Config) (*Broker, error) {
 	if err != nil {
 		return nil, fmt.Errorf("connecting to NATS: %w", err)
 	}
-	b := &Broker{conn: conn, ackWait: c.AckWait}
+	b := &Broker{conn: conn, ackWait: c.AckWait, sending: make(chan struct{}, 1)}
 	if b.ackWait <= 0 {
 		b.ackWait = 15 * time.Second
 	}
@@ -83,8 +92,8 @@ func Dial(ctx context.Context, c Config) (*Broker, error) {
 		_, err = b.js.AccountInfo(ctx)
 	}
 	if err != nil {
-		conn.Close()
-		return nil, fmt.Errorf("NATS needs JetStream, as with nats-server -js: %w", err)
+		defer conn.Close()
+		return nil, fmt.Errorf("NATS needs JetStream, as with nats-server -js: %w", b.withDenial(err))
 	}
 	return b, nil
 }
@@ -95,89 +104,63 @@ func (b *Broker) Close() { b.conn.Close() }
 // Prepare makes the queue and the object store, unless they exist. An operator's changes
 // to those two, such as more replicas, stay.
 func (b *Broker) Prepare(ctx context.Context) error {
-	_, err := b.js.CreateObjectStore(ctx, jetstream.ObjectStoreConfig{Bucket: bucketName, TTL: keptFor})
-	if err == nil || errors.Is(err, jetstream.ErrBucketExists) {
-		_, err = b.js.CreateStream(ctx, jetstream.StreamConfig{
+	err := b.ensure(ctx, streamName, queueBytes, func(maxBytes int64) error {
+		_, err := b.js.CreateStream(ctx, jetstream.StreamConfig{
 			Name:      streamName,
 			Subjects:  []string{taskSubject + "*"},
 			Retention: jetstream.WorkQueuePolicy,
+			Discard:   jetstream.DiscardNew,
 			MaxAge:    keptFor,
+			MaxBytes:  maxBytes,
 		})
-	}
-	if err == nil || errors.Is(err, jetstream.ErrStreamNameAlreadyInUse) {
-		_, err = b.js.CreateOrUpdateConsumer(ctx, streamName, jetstream.ConsumerConfig{
-			Durable:    consumerName,
-			AckPolicy:  jetstream.AckExplicitPolicy,
-			AckWait:    b.ackWait,
-			MaxDeliver: mostDeliveries,
-		})
-	}
-	return err
-}
-
-// objects is the object store, for one task.
-type objects struct {
-	store        jetstream.ObjectStore
-	name, digest string
-}
-
-func (b *Broker) objects(ctx context.Context, name, digest string) (objects, error) {
-	store, err := b.js.ObjectStore(ctx, bucketName)
-	return objects{store, name, digest}, err
-}
-
-// The two objects of a task.
-const (
-	taskPart   = ".task"
-	answerPart = ".answer"
-)
-
-// errAbsent says that an object does not exist, or is another task's.
-var errAbsent = jetstream.ErrObjectNotFound
-
-func (o objects) size(ctx context.Context, part string) (int, error) {
-	info, err := o.store.GetInfo(ctx, o.name+part)
+		return err
+	})
 	if err != nil {
-		return 0, err
+		return err
 	}
-	if info.Description != o.digest {
-		return 0, errAbsent
-	}
-	return int(info.Size), nil
-}
-
-// transfer allows a megabyte a second.
-func transfer(ctx context.Context, size int) (context.Context, context.CancelFunc) {
-	return context.WithTimeout(ctx, 10*time.Second+time.Duration(size)*time.Microsecond)
-}
-
-func (o objects) get(ctx context.Context, part string) ([]byte, error) {
-	size, err := o.size(ctx, part)
+	err = b.ensure(ctx, storeStream, storeBytes, func(maxBytes int64) error {
+		config := jetstream.ObjectStoreConfig{Bucket: bucketName, TTL: keptFor, MaxBytes: maxBytes}
+		_, err := b.js.CreateObjectStore(ctx, config)
+		return err
+	})
 	if err != nil {
-		return nil, err
+		return err
 	}
-	ctx, cancel := transfer(ctx, size)
-	defer cancel()
-	content, err := o.store.GetBytes(ctx, o.name+part)
-	if err == nil {
-		_, err = o.size(ctx, part) // it may have been replaced meanwhile
-	}
-	return content, err
+	_, err = b.js.CreateOrUpdateConsumer(ctx, streamName, jetstream.ConsumerConfig{
+		Durable:    consumerName,
+		AckPolicy:  jetstream.AckExplicitPolicy,
+		AckWait:    b.ackWait,
+		MaxDeliver: mostDeliveries,
+	})
+	return b.withDenial(err)
 }
 
-func (o objects) put(ctx context.Context, part string, content []byte) error {
-	ctx, cancel := transfer(ctx, len(content))
-	defer cancel()
-	meta := jetstream.ObjectMeta{Name: o.name + part, Description: o.digest}
-	_, err := o.store.Put(ctx, meta, bytes.NewReader(content))
-	return err
+// ensure makes a stream unless it exists, or another server makes it meanwhile.
+func (b *Broker) ensure(ctx context.Context, stream string, wantedBytes int64, create func(int64) error) error {
+	_, err := b.js.Stream(ctx, stream)
+	if errors.Is(err, jetstream.ErrStreamNotFound) {
+		err = createSized(wantedBytes, create)
+	}
+	if err == nil || errors.Is(err, jetstream.ErrStreamNameAlreadyInUse) || errors.Is(err, jetstream.ErrBucketExists) {
+		return nil
+	}
+	return fmt.Errorf("making the NATS stream %s: %w", stream, b.withDenial(err))
 }
 
-// pause waits for a while, and reports whether ctx is still alive.
-func pause(ctx context.Context, d time.Duration) bool {
+// Workers returns the number that are waiting for a task or have one, or 0 if the broker does not say.
+func (b *Broker) Workers(ctx context.Context) int {
+	consumer, err := b.js.Consumer(ctx, streamName, consumerName)
+	if err != nil {
+		return 0
+	}
+	return consumer.CachedInfo().NumWaiting + consumer.CachedInfo().NumAckPending
+}
+
+// pause waits for a beat, and reports whether ctx is still alive.
+func pause(ctx context.Context) bool {
 	select {
 	case <-ctx.Done():
-	case <-time.After(d):
+	case <-time.After(beat):
 	}
 	return ctx.Err() == nil
 }

@@ -34,9 +34,9 @@ func (b *Broker) Work(ctx context.Context, log *slog.Logger, handle Handler) {
 		}
 		if err.Error() != lastFailure {
 			lastFailure = err.Error()
-			log.Warn("waiting for the broker, or for a server to make the queue", "error", err)
+			log.Warn("waiting for the broker, or for a server to make the queue", "error", b.withDenial(err))
 		}
-		pause(ctx, beat)
+		pause(ctx)
 	}
 }
 
@@ -55,23 +55,18 @@ func (b *Broker) answer(ctx context.Context, message jetstream.Msg, handle Handl
 	news.Store(new([]byte))
 	var beats sync.WaitGroup
 	beats.Go(func() {
-		for pause(wanted, beat) {
+		for pause(wanted) {
 			_, _ = message.InProgress(), b.conn.Publish(newsSubject+o.name, *news.Load()) // the next beat tries again
-			if _, err := o.size(wanted, taskPart); errors.Is(err, errAbsent) {
+			if _, err := o.find(wanted, taskPart); errors.Is(err, errAbsent) {
 				unwanted()
 			}
 		}
 	})
-	// persist repeats a step through an outage, until the task is no longer wanted.
-	persist := func(step func() error) (err error) {
-		for err = step(); err != nil && !errors.Is(err, errAbsent) && pause(wanted, beat); {
-			err = step()
-		}
-		return err
-	}
-	if _, err := o.size(wanted, answerPart); err != nil { // otherwise only an acknowledgement was lost
+	// A failure goes to the server outside JetStream, where it needs no room.
+	var failure []byte
+	if _, err := o.find(wanted, answerPart); err != nil { // otherwise only an acknowledgement was lost
 		var task, answer []byte
-		err = persist(func() (err error) {
+		err = persist(wanted, func() (err error) {
 			if delivery.NumDelivered <= Attempts {
 				task, err = o.get(wanted, taskPart)
 			}
@@ -81,17 +76,43 @@ func (b *Broker) answer(ctx context.Context, message jetstream.Msg, handle Handl
 			answer = handle(wanted, task, func(latest []byte) { news.Store(&latest) })
 		}
 		if err == nil && wanted.Err() == nil {
-			_ = persist(func() error { return o.put(wanted, answerPart, answer) }) // it fails only if unwanted
+			if err := storeAnswer(wanted, o, answer); lacksRoom(err) {
+				failure = []byte(err.Error())
+			}
 		}
 	}
 	unwanted()
 	if beats.Wait(); ctx.Err() != nil {
 		return errors.Join(message.Nak(), b.conn.FlushTimeout(time.Second))
 	}
-	if _, err := o.size(ctx, taskPart); errors.Is(err, errAbsent) {
-		if _, err := o.size(ctx, answerPart); err == nil {
-			_ = o.store.Delete(ctx, o.name+answerPart) // it came just too late; at worst it expires
+	if _, err := o.find(ctx, taskPart); errors.Is(err, errAbsent) {
+		if _, err := o.find(ctx, answerPart); err == nil {
+			_ = o.discard(ctx, answerPart) // it came just too late; at worst it expires
 		}
 	}
-	return errors.Join(message.Ack(), b.conn.Publish(doneSubject+o.name, nil))
+	return errors.Join(message.Ack(), b.conn.Publish(doneSubject+o.name, failure))
+}
+
+// persist repeats a step through an outage, until ctx ends.
+func persist(ctx context.Context, step func() error) (err error) {
+	for err = step(); err != nil && !errors.Is(err, errAbsent) && !lacksRoom(err) && pause(ctx); {
+		err = step()
+	}
+	return err
+}
+
+// storeAnswer stores an answer. If the broker is full, it gives up the room of the task, which is now of no use.
+func storeAnswer(ctx context.Context, o objects, answer []byte) error {
+	put := func() error { return o.put(ctx, answerPart, answer) }
+	err := persist(ctx, put)
+	if lacksRoom(err) {
+		if task, err := o.find(ctx, taskPart); err == nil {
+			_ = o.removeChunks(ctx, task.NUID) // The answer may fit all the same.
+		}
+		err = persist(ctx, put)
+	}
+	for began := time.Now(); lacksRoom(err) && time.Since(began) < roomPatience && pause(ctx); {
+		err = persist(ctx, put)
+	}
+	return err
 }
