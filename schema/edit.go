@@ -138,7 +138,7 @@ func (e *Edit) Commit(ctx context.Context) (Outcome, error) {
 	if err := e.Faults.Err(); err != nil {
 		return outcome, err
 	}
-	err := e.store.writeOn(ctx, db, func(tx *sqlx.Tx) (err error) {
+	err := e.store.writeEdit(ctx, db, func(tx *sqlx.Tx) (err error) {
 		if outcome.Created, err = e.writeSettings(ctx, tx); err != nil {
 			return err
 		}

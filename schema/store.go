@@ -43,6 +43,7 @@ type Store struct {
 	// One writer at a time holds turn. Its transactions take the lock at once: one
 	// that read first could fail on upgrading, however long it waited.
 	turn     chan struct{}
+	editTurn chan struct{} // held by the one edit that has the turn or is waiting for it
 	writer   *sqlx.DB
 	reader   *sqlx.DB
 	guarded  *sqlx.DB      // for users' SQL
@@ -78,11 +79,12 @@ func openWith(ctx context.Context, path string, create bool, known *formats) (*S
 		return nil, err
 	}
 	s := &Store{
-		path:    path,
-		file:    file,
-		formats: known,
-		turn:    make(chan struct{}, 1),
-		queries: make(chan struct{}, mostQueries),
+		path:     path,
+		file:     file,
+		formats:  known,
+		turn:     make(chan struct{}, 1),
+		editTurn: make(chan struct{}, 1),
+		queries:  make(chan struct{}, mostQueries),
 	}
 	s.reader = s.pool("mode=ro&_stmt_cache_size=32", nil)
 	s.guarded = s.pool("mode=ro&_query_only=true", sqlguard.Confine)
@@ -213,14 +215,10 @@ func (s *Store) alter(ctx context.Context, change func(tx *sqlx.Tx) error) (err 
 
 // transact runs change in one transaction, in its turn, whatever the state of the schema.
 func (s *Store) transact(ctx context.Context, db beginner, change func(tx *sqlx.Tx) error) (err error) {
-	select {
-	case s.turn <- struct{}{}:
-		defer func() { <-s.turn }()
-	case <-ctx.Done():
-		return ctx.Err()
-	case <-time.After(turnWait):
-		return Errorf(Unavailable, "the database is locked, or busy with other writes; try again")
+	if err := awaitTurn(ctx, s.turn); err != nil {
+		return err
 	}
+	defer func() { <-s.turn }()
 	began := time.Now()
 	defer func() {
 		s.refusals.record(began, err)
