@@ -104,7 +104,7 @@ func Solve(ctx context.Context, p *Problem, warm *Warm, options Options) (*Solut
 		return nil, err
 	}
 	solution, err := engines.Solve(engine.Request{
-		Runner:  par.NewRunner(ctx, options.Threads, options.TimeLimit),
+		Runner:  par.NewRunner(ctx, options.Threads, options.TimeLimit).Until(options.Stop),
 		Problem: withStartInReach(p),
 		Warm:    warm,
 		Goal:    progress.Goal{Options: options},

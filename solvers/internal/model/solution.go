@@ -16,6 +16,8 @@ type Options struct {
 	Threads   int // 0: every core
 	// Progress, if set, hears of each better plan or bound. Calls do not overlap.
 	Progress func(Progress)
+	// Stop, once it is closed, ends the solve as its time limit would, with the best plan so far.
+	Stop <-chan struct{}
 
 	thresholds *Thresholds // nil: the default ones
 }

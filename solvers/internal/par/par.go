@@ -24,18 +24,31 @@ type Runner struct {
 
 	ctx      context.Context
 	deadline time.Time // zero: none
+	// early is nil, or brings the deadline forward to the moment at which it is closed.
+	early <-chan struct{}
 }
 
 // NewRunner returns a runner with some threads, or one for each core if that is 0. It stops
 // when ctx ends or, unless it is 0, the limit has passed.
 func NewRunner(ctx context.Context, threads int, limit time.Duration) Runner {
-	if threads <= 0 || threads > cores {
-		threads = cores
-	}
-	r := Runner{Threads: threads, ctx: ctx}
+	r := Runner{Threads: Threads(threads), ctx: ctx}
 	if limit > 0 {
 		r.deadline = time.Now().Add(limit)
 	}
+	return r
+}
+
+// Threads returns the number of threads that a solve gets if it asks for some, or with 0 for all.
+func Threads(asked int) int {
+	if asked <= 0 || asked > cores {
+		return cores
+	}
+	return asked
+}
+
+// Until returns the runner for which time is also up once a channel is closed.
+func (r Runner) Until(early <-chan struct{}) Runner {
+	r.early = early
 	return r
 }
 
@@ -72,7 +85,7 @@ func (r Runner) timeLeft() time.Duration { return max(0, time.Until(r.deadline))
 // Untimed returns the runner without its deadline, for work that no plan can do without. It
 // still stops on cancellation.
 func (r Runner) Untimed() Runner {
-	r.deadline = time.Time{}
+	r.deadline, r.early = time.Time{}, nil
 	return r
 }
 
@@ -90,7 +103,12 @@ func (r Runner) OneThread() Runner {
 
 // Stopped reports whether time is up or the solve was cancelled.
 func (r Runner) Stopped() bool {
-	return r.ctx.Err() != nil || (!r.deadline.IsZero() && !time.Now().Before(r.deadline))
+	select {
+	case <-r.early:
+		return true
+	default:
+		return r.ctx.Err() != nil || (!r.deadline.IsZero() && !time.Now().Before(r.deadline))
+	}
 }
 
 // For covers [0, n) in chunks, which it hands to threads numbered below r.Threads. It reports
