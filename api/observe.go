@@ -32,6 +32,7 @@ func (s *server) observe(e *echo.Echo) {
 	e.GET("/metrics", echo.WrapHandler(promhttp.HandlerFor(registry, options)))
 
 	add := promauto.With(registry)
+	s.observeMemory(add)
 	runs := add.NewCounterVec(prometheus.CounterOpts{
 		Name: "siteplan_runs_total",
 		Help: "Runs that this process carried out.",

@@ -44,6 +44,9 @@ type Service struct {
 
 	patience patience
 	health   health
+
+	explanations explanations
+	outgrown     outgrown
 }
 
 // New returns a service that plans with p. It does nothing until Serve or Solve.
@@ -67,15 +70,16 @@ func (s *Service) Observe(observer func(schema.Result)) { s.observer.Store(&obse
 func (s *Service) Serve(ctx context.Context) {
 	schedules := newSchedules(ctx, s)
 	defer schedules.stop()
+	defer s.explanations.await(ctx, func(string) bool { return true })
 	var running sync.WaitGroup
 	defer running.Wait()
 	running.Go(func() { s.mend(ctx) })
-	slots := make(chan struct{}, s.atOnce)
+	slots := make(chan struct{}, (1+waitingPerSlot)*s.atOnce)
 	for ctx.Err() == nil {
 		woken := s.wake.next()
 		// A step that fails for one instance must not keep the next step from the others.
 		failure := errors.Join(schedules.follow(), s.store.Recover(ctx))
-		for len(slots) < cap(slots) {
+		for len(slots) < s.mostInHand() {
 			claim, err := s.store.Claim(ctx, 0)
 			if claim == nil {
 				failure = errors.Join(failure, err)
@@ -156,6 +160,7 @@ func (s *Service) Progress(id int64) (solvers.Progress, bool) {
 func (s *Service) Solve(
 	ctx context.Context, instance string, options schema.RunOptions, progress func(solvers.Progress),
 ) (schema.Run, error) {
+	defer s.explanations.await(ctx, func(name string) bool { return name == instance })
 	return s.solve(ctx, instance, "cli", options, progress)
 }
 

@@ -1,7 +1,6 @@
 package jobs
 
 import (
-	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/json"
@@ -25,6 +24,8 @@ type NATS = broker.Config
 type Remote struct {
 	broker  *broker.Broker
 	version string
+	// limit is that of a worker.
+	limit planner.MemoryLimit
 }
 
 // Dial connects to a broker. A server and its workers must give the same version.
@@ -33,7 +34,7 @@ func Dial(ctx context.Context, config NATS, version string) (*Remote, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Remote{b, version}, nil
+	return &Remote{broker: b, version: version}, nil
 }
 
 // Prepare makes the queue, which a server must do before it solves.
@@ -50,7 +51,8 @@ func (r *Remote) Solve(ctx context.Context, run schema.Run, task planner.Task, w
 	}
 	// The same after a restart, and different for another database's run of that id.
 	name := fmt.Sprintf("%d-%.8x", run.ID, sha256.Sum256([]byte(run.Instance+run.QueuedAt)))
-	reply, err := r.broker.Ask(ctx, name, encode(envelope{Version: r.version}, &task), func(news []byte) {
+	e := envelopeOf(&task, r.version)
+	reply, err := r.broker.Ask(ctx, name, encode(e, &task), func(news []byte) {
 		var p solvers.Progress
 		if json.Unmarshal(news, &p) == nil && task.Options.Progress != nil {
 			task.Options.Progress(p)
@@ -84,13 +86,15 @@ func (r *Remote) Work(ctx context.Context, log *slog.Logger, threads int) {
 				reply = refuse(why, "stack", string(debug.Stack()))
 			}
 		}()
+		if answer, refused := r.refusal(request, threads); refused {
+			log.Error("a run does not fit", "message", answer.Message)
+			return encode(envelope{Version: r.version}, &answer)
+		}
 		var task planner.Task
 		if err := decode(request, r.version, &task); err != nil {
 			return refuse("a worker refused the run: " + err.Error())
 		}
-		if threads > 0 {
-			task.Options.Threads = min(threads, cmp.Or(task.Options.Threads, threads))
-		}
+		task.Options.Threads = fewerThreads(task.Options.Threads, threads)
 		task.Options.Progress = func(p solvers.Progress) {
 			if news, err := json.Marshal(p); err == nil {
 				tell(news)
@@ -98,7 +102,7 @@ func (r *Remote) Work(ctx context.Context, log *slog.Logger, threads int) {
 		}
 		log.Info("solving",
 			"run", task.Run, "sites", len(task.Problem.Facilities), "demands", len(task.Problem.Demands))
-		began, answer := time.Now(), planner.Solve(ctx, task)
+		began, answer := time.Now(), r.limit.Solve(ctx, task)
 		log.Info("solved", "run", task.Run, "state", answer.State, "took", time.Since(began).Round(time.Millisecond))
 		if answer.Solution != nil {
 			answer.Solution.Warm.Index = nil

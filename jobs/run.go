@@ -20,8 +20,14 @@ const storeAttempts = 5
 func (s *Service) carryOut(ctx context.Context, claim *schema.Claim, progress func(solvers.Progress)) (err error) {
 	defer func() { err = errors.Join(err, claim.Close()) }()
 	began := time.Now()
+	// The run's memory is set aside until work ends, which is after this call if its plan is still being explained.
 	work, stop := context.WithCancel(ctx)
-	defer stop()
+	explaining := false
+	defer func() {
+		if !explaining {
+			stop()
+		}
+	}()
 	go s.watch(work, claim.Run.ID, stop)
 	result := s.planWatched(work, stop, claim.Run, func(p solvers.Progress) {
 		if s.progress.Store(claim.Run.ID, p); progress != nil {
@@ -57,27 +63,12 @@ func (s *Service) carryOut(ctx context.Context, claim *schema.Claim, progress fu
 	if observer := s.observer.Load(); observer != nil {
 		(*observer)(result)
 	}
-	if s.wake.fire(); err == nil && result.Explain != nil {
-		s.explain(work, claim.Run, result)
+	s.outgrown.note(claim.Run, result)
+	if explaining = err == nil && result.Explain != nil; explaining {
+		s.explainLater(work, stop, claim.Run, result.Explain)
 	}
+	s.wake.fire()
 	return err
-}
-
-// explain adds the explanation of a large plan, which is already stored. A failure
-// costs only that.
-func (s *Service) explain(ctx context.Context, run schema.Run, result schema.Result) {
-	defer func() {
-		if r := recover(); r != nil {
-			s.log.Error("explaining a plan panicked", "run", run.ID, "panic", r, "stack", string(debug.Stack()))
-		}
-	}()
-	explanation, err := result.Explain(ctx)
-	if err == nil {
-		err = s.store.SaveExplanation(ctx, run.ID, explanation)
-	}
-	if err != nil && ctx.Err() == nil {
-		s.log.Error("a plan could not be explained", "run", run.ID, "instance", run.Instance, "error", err)
-	}
 }
 
 // watch calls stop when the run is cancelled or deleted, by any process.

@@ -107,7 +107,7 @@ func (s *schedules) follow() error {
 // tick queues a run if the instance has changed since its plan.
 func (s *schedules) tick(instance string) {
 	due, err := s.service.store.Due(s.ctx, instance)
-	if due {
+	if due && !s.service.wouldNotFit(s.ctx, instance) {
 		_, err = s.service.Submit(s.ctx, instance, "cron", schema.RunOptions{})
 	}
 	if err != nil && s.ctx.Err() == nil && schema.CodeOf(err) != schema.NotFound {

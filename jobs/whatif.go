@@ -10,6 +10,7 @@ import (
 // Evaluate plans a copy of an instance in which exactly the given sites of level 1 are
 // open, with any above that are given too. The copy has no limits on counts, spending or changes.
 func (s *Service) Evaluate(ctx context.Context, instance string, sites []string) (schema.Run, error) {
+	defer s.awaitExplanations(ctx, instance, "evaluation")
 	return s.analyst().Evaluate(ctx, instance, sites)
 }
 
@@ -21,6 +22,7 @@ func (s *Service) Sweep(
 	ctx context.Context, instance, vary string, options schema.RunOptions,
 	each func(value float64, run schema.Run) error,
 ) error {
+	defer s.awaitExplanations(ctx, instance, "sweep")
 	return s.analyst().Sweep(ctx, instance, vary, options, each)
 }
 
@@ -29,8 +31,6 @@ func (s *Service) analyst() whatif.Analyst {
 	return whatif.Analyst{
 		Store:   s.store,
 		Planner: s.planner,
-		Solve: func(ctx context.Context, instance, trigger string, options schema.RunOptions) (schema.Run, error) {
-			return s.solve(ctx, instance, trigger, options, nil)
-		},
+		Solve:   s.solveCopy,
 	}
 }

@@ -55,6 +55,8 @@ type envelope struct {
 	Format  uint32 `json:"format"`
 	Version string `json:"version"`
 	Refusal string `json:"refusal,omitempty"` // in place of an answer
+	// Needs comes with a task.
+	Needs *needs `json:"needs,omitempty"`
 }
 
 // encode returns an envelope, followed by a value unless that is nil.

@@ -9,9 +9,13 @@ import (
 	"siteplan/solvers"
 )
 
-// cacheBytes is the most memory spent on what is kept between runs. It holds one instance
-// of a million demands, or hundreds of ordinary ones.
-const cacheBytes = 768 << 20
+const (
+	// cacheBytes is the most memory spent on what is kept between runs. It holds one instance
+	// of a million demands, or hundreds of ordinary ones.
+	cacheBytes = 768 << 20
+	// keptShare is the part of some memory that can be filled with what is kept. The collector needs the rest.
+	keptShare = 0.6
+)
 
 // kept is what one run of an instance leaves for the next. Any part may be nil, which costs only time.
 type kept struct {
@@ -31,8 +35,8 @@ func (k *kept) distances() *check.Distances {
 	return k.plan.distances
 }
 
-// bytes estimates the memory of an instance with some number of demands.
-func (k *kept) bytes(demands int) (total int64) {
+// bytes estimates its memory.
+func (k *kept) bytes() (total int64) {
 	if k.warm.Index != nil {
 		total += k.warm.Index.Bytes()
 	}
@@ -40,20 +44,20 @@ func (k *kept) bytes(demands int) (total int64) {
 		total += k.rows.Bytes() + k.plan.audit.Bytes()
 	}
 	if k.explainer != nil {
-		total += explainerBytesPerDemand * int64(demands)
+		total += k.explainer.bytes.Load()
 	}
 	return total
 }
 
 // trimmed returns the parts that fit in a limit. It prefers those that save the most time.
-func (k *kept) trimmed(demands int, limit int64) (fitting kept) {
+func (k *kept) trimmed(limit int64) (fitting kept) {
 	for _, add := range []func(*kept){
 		func(to *kept) { to.warm = k.warm },
 		func(to *kept) { to.rows, to.plan = k.rows, k.plan },
 		func(to *kept) { to.explainer = k.explainer },
 	} {
 		more := fitting
-		if add(&more); more.bytes(demands) <= limit {
+		if add(&more); more.bytes() <= limit {
 			fitting = more
 		}
 	}
@@ -62,9 +66,9 @@ func (k *kept) trimmed(demands int, limit int64) (fitting kept) {
 
 // cache holds what is kept of each instance, and forgets the least recently planned first.
 type cache struct {
-	limit int64
-
-	mu      sync.Mutex
+	mu sync.Mutex
+	// spare is the memory that no run has reserved.
+	spare   int64
 	entries []cacheEntry // oldest first
 }
 
@@ -90,18 +94,48 @@ func (c *cache) take(key int64) kept {
 	return taken
 }
 
-// put replaces what is kept of an instance with some number of demands.
-func (c *cache) put(key int64, k kept, demands int) {
-	k = k.trimmed(demands, c.limit)
+func (c *cache) has(key int64) bool {
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	return slices.ContainsFunc(c.entries, func(e cacheEntry) bool { return e.key == key })
+}
+
+// put replaces what is kept of an instance. It may use the memory that the run which made it has reserved.
+func (c *cache) put(key int64, k kept, reserved int64) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	limit := keptIn(c.spare + reserved)
+	k = k.trimmed(limit)
 	c.entries = slices.DeleteFunc(c.entries, func(e cacheEntry) bool { return e.key == key })
-	c.entries = append(c.entries, cacheEntry{kept: k, key: key, bytes: k.bytes(demands)})
+	c.entries = append(c.entries, cacheEntry{kept: k, key: key, bytes: k.bytes()})
+	c.forgetPast(limit)
+}
+
+// fitIn makes the cache keep within the memory that no run has reserved.
+func (c *cache) fitIn(spare int64) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.spare = spare
+	c.forgetPast(keptIn(spare))
+}
+
+func keptIn(memory int64) int64 { return int64(min(cacheBytes, keptShare*float64(memory))) }
+
+func (c *cache) forgetPast(limit int64) {
 	var total int64
 	for at, e := range slices.Backward(c.entries) {
-		if total += e.bytes; total > c.limit {
+		if total += e.bytes; total > limit {
 			c.entries = slices.Delete(c.entries, 0, at+1)
 			break
 		}
 	}
+}
+
+func (c *cache) bytes() (total int64) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for _, e := range c.entries {
+		total += e.bytes
+	}
+	return total
 }

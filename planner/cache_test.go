@@ -13,10 +13,11 @@ func (x sizedIndex) Bytes() int64 { return int64(x) }
 
 func TestTheCacheKeepsToItsLimit(t *testing.T) {
 	t.Parallel()
-	const demands = 10
-	c := cache{limit: 1000 + demands*explainerBytesPerDemand}
+	c := cache{spare: (1000 + 200) / keptShare}
 	put := func(key int64, index sizedIndex) {
-		c.put(key, kept{warm: solvers.Warm{Index: index}, explainer: new(explainer)}, demands)
+		e := new(explainer)
+		e.bytes.Store(200)
+		c.put(key, kept{warm: solvers.Warm{Index: index}, explainer: e}, 0)
 	}
 	expect := func(key int64, index, explainer bool) {
 		t.Helper()
@@ -32,4 +33,6 @@ func TestTheCacheKeepsToItsLimit(t *testing.T) {
 	expect(1, false, false)
 	put(3, 1e6)
 	expect(3, false, true)
+	c.fitIn(200) // a run has reserved the rest
+	expect(3, false, false)
 }

@@ -4,19 +4,39 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"strings"
 	"sync"
+	"sync/atomic"
+	"time"
 
 	"siteplan/schema"
 	"siteplan/solvers"
 )
 
-// explainAtOnce is the most demands for which a plan waits for its explanation. A larger
+// explainAtOnce is the most demands, and the most sites, for which a plan waits for its explanation. A larger
 // plan is stored first, and explained a moment later.
 const explainAtOnce = 5000
 
-// explainerBytesPerDemand covers a demand's next-best site as the solvers have it and as it is stored.
-const explainerBytesPerDemand = 64
+// An explanation limits its own work to a few microseconds for each row. These are many times that, so that only an
+// input that defeats its count is given up, and not one on a busy machine.
+const (
+	leastExplainTime  = 10 * time.Second
+	explainTimePerRow = 100 * time.Microsecond
+)
+
+// An explainer holds each demand's next-best site, as the solvers have it and as it is stored, and the sums of
+// each site and of its swaps.
+const (
+	explainerBytesPerDemand = 64
+	explainerBytesPerSite   = 800
+)
+
+// sampleCaveat is the note for a run whose explanation is approximate.
+const sampleCaveat = "opening_costs is approximate, since too many closed sites are near each demand to price them all"
+
+// errInterrupted is the cause of an explanation that has made way for a run.
+var errInterrupted = errors.New("the next run needed the memory")
 
 // explainer explains the plans of a large instance, one after another. Each takes the work of its
 // difference from the last, both to compute and to store.
@@ -24,44 +44,61 @@ type explainer struct {
 	mu     sync.Mutex
 	solver solvers.Explainer
 	stored schema.StoredExplanation
+
+	// bytes estimates its memory.
+	bytes atomic.Int64
+	// stop ends the latest explanation.
+	stop atomic.Pointer[context.CancelCauseFunc]
 }
 
 // addExplanation gives a result its explanation, or the means to make it later. It returns the
 // explainer for the instance's next plan. That and the earlier one may be nil.
 func addExplanation(ctx context.Context, result *schema.Result, checked *checkedPlan, earlier *explainer) *explainer {
 	p, plan := checked.problem, checked.solution
-	if len(p.Demands) > explainAtOnce {
+	if max(len(p.Demands), len(p.Facilities)) > explainAtOnce {
 		e := cmp.Or(earlier, new(explainer))
-		result.Explain = func(ctx context.Context) (*schema.Explanation, error) { return e.explain(ctx, p, plan) }
+		e.bytes.Store(int64(explainerBytesPerDemand*len(p.Demands) + explainerBytesPerSite*len(p.Facilities)))
+		result.Explain = func(ctx context.Context) (*schema.Explanation, error) { return e.explain(ctx, p, plan), nil }
 		return e
 	}
-	x, err := solvers.Explain(ctx, p, plan)
-	if err == nil {
-		result.Plan.Explanation = describeExplanation(p, x)
-	} else {
-		result.Message = strings.TrimPrefix(result.Message+"; "+unexplained(err), "; ")
+	x := new(explainer).explain(ctx, p, plan)
+	if result.Message = joinNotes(result.Message, x.Refusal+x.Caveat); x.Refusal == "" {
+		result.Plan.Explanation, x.Stored = x, nil
 	}
 	return nil
 }
 
-func (e *explainer) explain(ctx context.Context, p *solvers.Problem, s *solvers.Solution) (*schema.Explanation, error) {
+func joinNotes(first, second string) string {
+	return strings.TrimSuffix(strings.TrimPrefix(first+"; "+second, "; "), "; ")
+}
+
+// explain returns the rows of an explanation, or its Refusal.
+func (e *explainer) explain(ctx context.Context, p *solvers.Problem, s *solvers.Solution) *schema.Explanation {
 	e.mu.Lock()
 	defer e.mu.Unlock()
+	limit := leastExplainTime + explainTimePerRow*time.Duration(len(p.Demands)+len(p.Facilities)+len(p.Lanes))
+	ctx, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
+	e.stop.Store(&stop)
+	defer time.AfterFunc(limit, func() { stop(fmt.Errorf("it took more than %v", limit.Round(time.Second))) }).Stop()
+
 	x, err := e.solver.Explain(ctx, p, s)
-	if _, refused := errors.AsType[*solvers.UnsupportedError](err); refused {
-		return &schema.Explanation{Refusal: unexplained(err)}, nil
-	}
 	if err != nil {
-		return nil, err
+		return schema.Unexplained(cmp.Or(context.Cause(ctx), err))
 	}
 	rows := describeExplanation(p, x)
 	rows.Stored = &e.stored
-	return rows, nil
+	return rows
 }
 
-// unexplained is the note for a run whose plan is stored without an explanation.
-func unexplained(err error) string {
-	return "the views that explain the plan are empty: " + err.Error()
+// interrupt ends any explanation that is being computed. The explainer may be nil.
+func (e *explainer) interrupt() {
+	if e == nil {
+		return
+	}
+	if stop := e.stop.Load(); stop != nil {
+		(*stop)(errInterrupted)
+	}
 }
 
 func describeExplanation(p *solvers.Problem, x *solvers.Explanation) *schema.Explanation {
@@ -72,6 +109,9 @@ func describeExplanation(p *solvers.Problem, x *solvers.Explanation) *schema.Exp
 		return p.Facilities[i].ID
 	}
 	rows := &schema.Explanation{Estimate: x.Estimate, NextBest: make([]schema.NextBest, len(x.NextBest))}
+	if x.Approximate {
+		rows.Caveat = sampleCaveat
+	}
 	for _, s := range x.Sites {
 		rows.Sites = append(rows.Sites, schema.SiteOption{
 			Facility: name(s.Facility),

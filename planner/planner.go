@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"siteplan/planner/internal/load"
+	"siteplan/planner/internal/budget"
 	"siteplan/schema"
 	"siteplan/solvers"
 )
@@ -21,37 +21,41 @@ const optimalGap = 1e-6
 type Planner struct {
 	store *schema.Store
 	cache cache
+
+	limit  MemoryLimit
+	budget *budget.Budget
 }
 
-// New returns a planner for a store.
+// New returns a planner for a store, with no limit on memory.
 func New(store *schema.Store) *Planner {
-	return &Planner{store: store, cache: cache{limit: cacheBytes}}
+	p := &Planner{store: store}
+	p.LimitMemory(MemoryLimit{})
+	return p
 }
 
-// Run makes a plan for a run, or says why there is none. It writes nothing: the
+// Run makes a plan for a run, or says why there is none. It writes only that the run is waiting for memory: the
 // caller stores the result. solve is Solve, or something that calls it elsewhere.
 func (p *Planner) Run(ctx context.Context, run schema.Run, solve func(context.Context, Task) Answer) schema.Result {
-	return p.run(ctx, run, solve, false)
+	room := newRoom(ctx, p.limit, p.budget)
+	defer room.release()
+	return p.run(ctx, room, run, solve, false)
 }
 
 // RunToStore is Run for a caller that does not read the plan's rows. The plan may be Partial, which
-// stores the same and saves listing every demand of a re-plan.
+// stores the same and saves listing every demand of a re-plan. The run's memory stays set aside, for storing
+// and explaining the plan, until ctx ends.
 func (p *Planner) RunToStore(
 	ctx context.Context, run schema.Run, solve func(context.Context, Task) Answer,
 ) schema.Result {
-	return p.run(ctx, run, solve, true)
+	room := newRoom(ctx, p.limit, p.budget)
+	defer func() { context.AfterFunc(ctx, room.release) }() // not before, since the run may be slow to stop
+	return p.run(ctx, room, run, solve, true)
 }
 
 func (p *Planner) run(
-	ctx context.Context, run schema.Run, solve func(context.Context, Task) Answer, onlyChanges bool,
+	ctx context.Context, room *room, run schema.Run, solve func(context.Context, Task) Answer, onlyChanges bool,
 ) schema.Result {
-	var earlier kept
-	in, err := load.Reread(ctx, p.store, run.Instance, func(key int64) *load.Memory {
-		if earlier = p.cache.take(key); run.Options.Cold {
-			earlier = kept{}
-		}
-		return earlier.rows
-	})
+	in, earlier, err := p.read(room, run)
 	ending := func(a Answer) schema.Result {
 		return schema.Result{
 			Key:      in.Key,
@@ -62,7 +66,7 @@ func (p *Planner) run(
 		}
 	}
 	if err != nil {
-		return ending(failure(err, ""))
+		return ending(room.conclude(failure(err, "")))
 	}
 
 	var warm *solvers.Warm
@@ -72,7 +76,8 @@ func (p *Planner) run(
 	earlier.warm = solvers.Warm{} // An index that the solve has no use for must not outlast it.
 	target := targetOf(in, run.Options, warm != nil)
 	adopted := newAppraisal(ctx, in, earlier.plan, target.options)
-	answer := solve(ctx, Task{run.ID, in.Problem, warm, run.Options.Algorithm, target.options, adopted.needsSolve()})
+	task := Task{run.ID, in.Problem, warm, run.Options.Algorithm, target.options, adopted.needsSolve()}
+	answer := room.solve(task, solve)
 	if answer.State != schema.Succeeded {
 		result := ending(answer)
 		result.Adopted = adopted.conclude(answer, nil)
@@ -108,7 +113,7 @@ func (p *Planner) run(
 		rows:      rows,
 		plan:      checked,
 		explainer: addExplanation(ctx, &result, checked, earlier.explainer),
-	}, len(in.Problem.Demands))
+	}, room.wanted.Bytes)
 	if explain := result.Explain; explain != nil {
 		// This is called once a large plan is stored, which is also the time to prepare for the next.
 		result.Explain = func(ctx context.Context) (*schema.Explanation, error) {

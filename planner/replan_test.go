@@ -42,7 +42,8 @@ func (f fixture) replanBothWays() (result schema.Result, patched bool) {
 	full := planner.New(f.store).Run(f.Context(), claim.Run, func(_ context.Context, task planner.Task) planner.Answer {
 		f.same("the problem", task.Problem, posed.Problem)
 		f.same("the warm start", task.Warm, posed.Warm, cmpopts.IgnoreFields(solvers.Warm{}, "Index"))
-		f.same("the limits", task.Options, posed.Options, cmpopts.IgnoreUnexported(solvers.Options{}))
+		f.same("the limits", task.Options, posed.Options,
+			cmpopts.IgnoreUnexported(solvers.Options{}), cmpopts.IgnoreFields(solvers.Options{}, "Stop"))
 		return answer
 	})
 	f.same("the result", full, result, cmpopts.IgnoreFields(schema.Result{}, "Plan", "Explain"))

@@ -39,23 +39,29 @@ type target struct {
 	setsReference bool
 }
 
-func targetOf(in *load.Input, run schema.RunOptions, warm bool) target {
-	seconds, gap := in.Instance.TimeLimit, in.Instance.TargetGap
+func timeLimitOf(instance schema.Instance, run schema.RunOptions) time.Duration {
+	seconds := instance.TimeLimit
 	if run.TimeLimit != nil {
 		seconds = *run.TimeLimit
 	}
+	return time.Duration(math.Ceil(seconds * float64(time.Second)))
+}
+
+func targetOf(in *load.Input, run schema.RunOptions, warm bool) target {
+	limit, gap := timeLimitOf(in.Instance, run), in.Instance.TargetGap
+	hasWholeTime := limit >= timeLimitOf(in.Instance, schema.RunOptions{})
 	if run.TargetGap != nil {
 		gap = *run.TargetGap
 	}
 	t := target{
 		options: solvers.Options{
-			TimeLimit: time.Duration(math.Ceil(seconds * float64(time.Second))),
+			TimeLimit: limit,
 			TargetGap: gap,
 			Seed:      run.Seed,
 			Threads:   run.Threads,
 		},
 		askedGap:      gap,
-		setsReference: isDefault(run.Algorithm) && seconds >= in.Instance.TimeLimit && gap <= in.Instance.TargetGap,
+		setsReference: isDefault(run.Algorithm) && hasWholeTime && gap <= in.Instance.TargetGap,
 	}
 	widened := in.Reference.Gap * (1 + referenceSlack)
 	// At a gap of 1 the bound says nothing, and any plan would do.
@@ -101,7 +107,7 @@ func (t target) nextReference(instance schema.Instance, stopReason string, gap f
 	switch {
 	case stopReason == reasonParentGap:
 		next.Gap = min(gap, t.reference)
-	case t.setsReference:
+	case t.setsReference && stopReason != reasonMemoryLimit:
 		next.Gap = gap
 	}
 	return next

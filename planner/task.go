@@ -52,12 +52,21 @@ func Solve(ctx context.Context, task Task) Answer {
 	return answer
 }
 
+// Two of the stop reasons that the solvers give.
+const (
+	reasonTimeLimit = "time_limit"
+	reasonNoPlan    = "no_plan"
+)
+
 // failure sorts an error into the state and stop reason that runs shows.
 func failure(err error, algorithm string) Answer {
 	answer := Answer{State: schema.Failed, Reason: "error", Message: err.Error()}
 	_, infeasible := errors.AsType[*solvers.InfeasibleError](err)
 	_, unsupported := errors.AsType[*solvers.UnsupportedError](err)
+	_, tooLarge := errors.AsType[*tooLargeError](err)
 	switch {
+	case tooLarge:
+		answer.Reason = ReasonOutOfMemory
 	case unsupported && !isDefault(algorithm):
 		answer.Reason = ReasonRefused
 	case infeasible:
@@ -65,7 +74,7 @@ func failure(err error, algorithm string) Answer {
 	case unsupported || schema.CodeOf(err) == schema.Invalid:
 		answer.Reason = schema.ReasonInvalid
 	case errors.Is(err, solvers.ErrNoPlan):
-		answer.Reason = "no_plan"
+		answer.Reason = reasonNoPlan
 	case errors.Is(err, context.Canceled):
 		answer = Answer{State: schema.Cancelled, Reason: string(schema.Cancelled)}
 	}

@@ -21,8 +21,19 @@ type Explanation struct {
 	NextBest  []NextBest // in order of demand
 	// Refusal, if set, says why there are no rows. SaveExplanation adds it to the message of the run.
 	Refusal string
+	// Caveat, if set, is added to that message along with the rows.
+	Caveat string
 	// Stored, if set, is shared by the explanations of one instance.
 	Stored *StoredExplanation
+}
+
+// Unexplained returns the Explanation of a plan that has none, for some cause.
+func Unexplained(cause error) *Explanation {
+	why := cause.Error()
+	if errors.Is(cause, context.Canceled) {
+		why = "the process or the request ended first; run again to fill them"
+	}
+	return &Explanation{Refusal: "the views that explain the plan are empty: " + why}
 }
 
 // StoredExplanation remembers the next-best rows that SaveExplanation last stored, so that it need
@@ -71,7 +82,7 @@ const rowsPerTurn = 8192
 // short transactions. The views show none of it until the last.
 func (s *Store) SaveExplanation(ctx context.Context, run int64, x *Explanation) error {
 	if x.Refusal != "" {
-		return s.write(ctx, func(tx *sqlx.Tx) error { return x.noteRefusal(ctx, tx, run) })
+		return s.write(ctx, func(tx *sqlx.Tx) error { return addToMessage(ctx, tx, run, x.Refusal) })
 	}
 	stored := cmp.Or(x.Stored, new(StoredExplanation))
 	stored.mu.Lock()
@@ -108,9 +119,9 @@ func (s *Store) saveExplanation(ctx context.Context, run int64, x *Explanation, 
 	return err
 }
 
-func (x *Explanation) noteRefusal(ctx context.Context, tx *sqlx.Tx, run int64) error {
+func addToMessage(ctx context.Context, tx *sqlx.Tx, run int64, text string) error {
 	const note = "UPDATE store_runs SET message = coalesce(message || '; ', '') || ? WHERE id = ?"
-	_, err := tx.ExecContext(ctx, note, x.Refusal, run)
+	_, err := tx.ExecContext(ctx, note, text, run)
 	return err
 }
 
@@ -146,6 +157,11 @@ func (x *Explanation) writeSome(
 	}
 	if err := rest.write(ctx, tx, goal.Key, rowsPerTurn); err != nil {
 		return err
+	}
+	if rest.done() && x.Caveat != "" {
+		if err := addToMessage(ctx, tx, run, x.Caveat); err != nil {
+			return err
+		}
 	}
 	if rest.done() {
 		return x.replaceSites(ctx, tx, goal.Key, goal.Plan)

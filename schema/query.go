@@ -120,7 +120,7 @@ func explainQuery(err error) error {
 	case failure.Code == sqlite3.ErrNomem:
 		return Errorf(TooLarge,
 			"the query needs more than %d MB of memory, or more than other queries have left",
-			sqlguard.MostMemory>>20)
+			sqlguard.MemoryForOne()>>20)
 	case failure.Code == sqlite3.ErrTooBig:
 		return Errorf(TooLarge, "a value in the query is longer than %d MB", sqlguard.LongestValue>>20)
 	case failure.Code == sqlite3.ErrError || failure.Code == sqlite3.ErrMismatch || failure.Code == sqlite3.ErrRange:

@@ -47,6 +47,8 @@ type app struct {
 	started bool
 	// logger is set by a command that keeps a log, which then gets what others write to standard error.
 	logger *slog.Logger
+	// maxMemory is the flag of the commands that solve.
+	maxMemory byteSize
 }
 
 // exitError is a failure with an exit code of its own.

@@ -64,6 +64,7 @@ func (a *app) serveCommand() *cobra.Command {
 	f.BoolVar(&flags.sample, "sample", false, "add the sample instances first, if they are missing")
 	f.DurationVar(&flags.api.SQLTimeout, "sql-timeout", 5*time.Second, "the time limit of a query")
 	f.IntVar(&flags.api.SQLRows, "sql-rows", 10_000, "the most rows in a query's json result")
+	a.registerMemory(f)
 	flags.logs.register(f)
 	flags.nats.registerAsking(f)
 	flags.access.register(f)
@@ -75,7 +76,7 @@ func (a *app) serve(
 ) error {
 	config := flags.api
 	config.Store = store
-	config.Planner = planner.New(store)
+	config.Planner = a.planner(store, planner.MemoryLimit{Serves: true, Remote: flags.nats.URL != ""})
 	config.Log = a.logger
 	config.Jobs = jobs.New(store, config.Planner, config.Log)
 	config.Access = flags.access.Access
@@ -98,7 +99,8 @@ func (a *app) serve(
 		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: 30 * time.Minute, IdleTimeout: 2 * time.Minute,
 		ErrorLog: slog.NewLogLogger(config.Log.Handler(), slog.LevelWarn),
 	}
-	config.Log.Info("serving", "url", scheme+"://"+listener.Addr().String(), "db", a.db, "version", version())
+	config.Log.Info("serving", "url", scheme+"://"+listener.Addr().String(), "db", a.db, "version", version(),
+		"max_memory_mb", config.Planner.MemoryUse().Limit>>20)
 
 	threads.AddSpare()
 	group, ctx := errgroup.WithContext(ctx)

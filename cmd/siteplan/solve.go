@@ -45,6 +45,7 @@ func (a *app) solveCommand() *cobra.Command {
 	f.StringVar(&options.Algorithm, "algorithm", "",
 		"run a published algorithm by `name`; siteplan algorithms lists them "+
 			"(default: chosen from the rules in use)")
+	a.registerMemory(f)
 	f.BoolVar(&asJSON, "json", false, "print the new row of plans as JSON")
 	return command
 }
@@ -73,7 +74,7 @@ func (a *app) solve(
 	}
 	a.warn(warnings)
 	bar := a.progress(-1, "solving")
-	run, err := a.service(store).Solve(ctx, name, options, func(p solvers.Progress) {
+	run, err := a.service(store, planner.MemoryLimit{}).Solve(ctx, name, options, func(p solvers.Progress) {
 		gap := math.Abs(p.Objective-p.Bound) / max(math.Abs(p.Objective), math.SmallestNonzeroFloat64)
 		bar.Describe(fmt.Sprintf("best %s, bound %s, gap %s", money(p.Objective), money(p.Bound), percent(gap)))
 	})

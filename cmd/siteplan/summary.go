@@ -40,10 +40,11 @@ func (a *app) summarise(ctx context.Context, store *schema.Store, plan schema.Pl
 	var text strings.Builder
 	start := map[int64]string{0: "cold", 1: "warm"}[plan.WarmStart]
 	reason := map[string]string{
-		"target_gap":  "the target gap was reached",
-		"parent_gap":  "it was about as good as the plan before",
-		"time_limit":  "time ran out",
-		"no_progress": "the gap stopped shrinking",
+		"target_gap":   "the target gap was reached",
+		"parent_gap":   "it was about as good as the plan before",
+		"memory_limit": "memory ran short",
+		"time_limit":   "time ran out",
+		"no_progress":  "the gap stopped shrinking",
 	}[stop]
 	if stop == "no_progress" && solvers.IsAlgorithm(plan.Algorithm) {
 		reason = plan.Algorithm + " ran to its end"

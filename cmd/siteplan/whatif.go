@@ -15,9 +15,9 @@ import (
 )
 
 // service returns a service for runs in this process, which logs only errors.
-func (a *app) service(store *schema.Store) *jobs.Service {
+func (a *app) service(store *schema.Store, limit planner.MemoryLimit) *jobs.Service {
 	log := slog.New(slog.NewTextHandler(a.log, &slog.HandlerOptions{Level: slog.LevelError}))
-	return jobs.New(store, planner.New(store), log)
+	return jobs.New(store, a.planner(store, limit), log)
 }
 
 func (a *app) scenarioCommand() *cobra.Command {
@@ -39,7 +39,7 @@ func (a *app) scenarioCommand() *cobra.Command {
 				return err
 			}
 			return a.withStore(ctx, false, func(store *schema.Store) error {
-				notes, err := planner.New(store).MakeScenario(ctx, scenario)
+				notes, err := a.planner(store, planner.MemoryLimit{}).MakeScenario(ctx, scenario)
 				for _, note := range notes {
 					a.tell("note: %s", note)
 				}
@@ -54,6 +54,7 @@ func (a *app) scenarioCommand() *cobra.Command {
 	f.StringVar(&scenario.From, "from", "", "the `instance` to copy")
 	f.StringArrayVar(&set, "set", nil, "a setting, or a column of every row, as `name=value`")
 	f.StringArrayVar(&scenario.SQL, "sql", nil, "an INSERT, UPDATE or DELETE `statement`, which sees only the copy")
+	a.registerMemory(f)
 	f.BoolVar(&asJSON, "json", false, "print the new row of plans as JSON")
 	return command
 }
@@ -76,12 +77,13 @@ func (a *app) evaluateCommand() *cobra.Command {
 		},
 	}
 	command.Flags().StringSliceVar(&sites, "open", nil, "the `ids` of the open sites, separated by commas")
+	a.registerMemory(command.Flags())
 	command.Flags().BoolVar(&asJSON, "json", false, "print the row of plans for those sites as JSON")
 	return command
 }
 
 func (a *app) evaluate(ctx context.Context, store *schema.Store, name string, sites []string, asJSON bool) error {
-	service := a.service(store)
+	service := a.service(store, planner.MemoryLimit{})
 	best, err := store.CurrentPlan(ctx, name)
 	if err != nil || *best.Stale == 1 {
 		var run schema.Run
@@ -175,7 +177,7 @@ func (a *app) sweepCommand() *cobra.Command {
 		Args: cobra.ExactArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
 			return a.withStore(command.Context(), false, func(store *schema.Store) error {
-				service := a.service(store)
+				service := a.service(store, planner.MemoryLimit{Remote: broker.URL != ""})
 				detach, err := broker.attach(command.Context(), service)
 				if err != nil {
 					return err
@@ -189,6 +191,7 @@ func (a *app) sweepCommand() *cobra.Command {
 	command.Flags().BoolVar(&asJSON, "json", false,
 		"print the rows of plans as a JSON array; a point with no plan is null")
 	broker.registerAsking(command.Flags())
+	a.registerMemory(command.Flags())
 	return command
 }
 

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"siteplan/jobs"
+	"siteplan/planner"
 )
 
 // natsFlags are the flags of the commands that can use a broker.
@@ -70,13 +71,16 @@ func (a *app) workerCommand() *cobra.Command {
 			}
 			defer remote.Close()
 			log := logs.logger(a.log)
-			log.Info("working", "version", version())
+			limit := a.limitMemory(planner.MemoryLimit{})
+			remote.LimitMemory(limit)
+			log.Info("working", "version", version(), "max_memory_mb", limit.Bytes>>20)
 			remote.Work(command.Context(), log, threads)
 			return nil
 		},
 	}
 	broker.register(command.Flags())
 	logs.register(command.Flags())
+	a.registerMemory(command.Flags())
 	command.Flags().IntVar(&threads, "threads", 0, "use at most this many cores (default: all)")
 	return command
 }

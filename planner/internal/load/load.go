@@ -4,6 +4,7 @@
 package load
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -51,11 +52,16 @@ type reader struct {
 // Read loads an instance. Rows that make no sense give an Invalid schema.Error. The
 // Input is never nil, and has its Key and Instance if the snapshot was taken.
 func Read(ctx context.Context, store *schema.Store, instance string) (*Input, error) {
-	return Reread(ctx, store, instance, func(int64) *Memory { return nil })
+	noMemory, anySize := func(int64) *Memory { return nil }, func(*schema.Snapshot) error { return nil }
+	return Reread(ctx, store, instance, noMemory, anySize)
 }
 
 // Reread is Read with the help of a memory. recall returns that of the instance with some key, or nil.
-func Reread(ctx context.Context, store *schema.Store, instance string, recall func(key int64) *Memory) (*Input, error) {
+// admit is called before all the rows are read, and its error prevents that.
+func Reread(
+	ctx context.Context, store *schema.Store, instance string,
+	recall func(key int64) *Memory, admit func(*schema.Snapshot) error,
+) (*Input, error) {
 	in := new(Input)
 	return in, store.Snapshot(ctx, instance, func(snapshot *schema.Snapshot) (err error) {
 		r := newReader(in, snapshot)
@@ -66,7 +72,9 @@ func Reread(ctx context.Context, store *schema.Store, instance string, recall fu
 			}
 		}
 		if err == nil && !in.Patched {
-			err = r.readAll(ctx)
+			if err = admit(snapshot); err == nil {
+				err = r.readAll(ctx)
+			}
 		}
 		if err != nil {
 			return err
@@ -115,11 +123,15 @@ var mostRows = map[string]int{
 
 func (r *reader) count(ctx context.Context, table string) (int, error) {
 	n, err := r.snapshot.Count(ctx, table)
+	return n, cmp.Or(err, checkCount(table, n))
+}
+
+func checkCount(table string, n int) error {
 	if most := mostRows[table]; n > most {
-		return 0, schema.Errorf(schema.Invalid,
+		return schema.Errorf(schema.Invalid,
 			"the instance has %d %s, and the most that can be planned is %d", n, table, most)
 	}
-	return n, err
+	return nil
 }
 
 func (r *reader) facilities(ctx context.Context) error {

@@ -1,0 +1,7 @@
+package planner
+
+// LimitMemoryWithHeap is LimitMemory with a stand-in for the size of the heap, which tests share.
+func (p *Planner) LimitMemoryWithHeap(limit MemoryLimit, liveHeap func() int64) {
+	p.LimitMemory(limit)
+	p.budget.LiveHeap = liveHeap
+}
