@@ -73,6 +73,9 @@ func (s *server) writeInstance(c echo.Context) error {
 		case key == "name" && value != name:
 			err = invalid("the body names another instance than the path does")
 		case key == "name" || key == "revision" || key == "next_run": // what GET returns can be sent back
+		case key == "algorithm" && value != nil:
+			err = planner.CheckAlgorithm(fmt.Sprint(value))
+			edit.Set(key, value)
 		case key == "schedule" && value != nil:
 			err = jobs.CheckSchedule(fmt.Sprint(value))
 			fallthrough

@@ -21,15 +21,15 @@ import (
 // runSettings say how and when to plan, and are no part of the problem. They leave the revision as it is.
 var runSettings = []string{"instances.schedule", "instances.time_limit", "instances.target_gap", "instances.keep_plans"}
 
-// labels raise the revision, but do not affect the plan.
-var labels = []string{"facilities.name", "facilities.attrs", "demands.name", "demands.attrs"}
+// labels raise the revision, but are no part of the problem.
+var labels = []string{"instances.algorithm", "facilities.name", "facilities.attrs", "demands.name", "demands.attrs"}
 
 // trialValues are tried in each column of their type. If none suits a new column, add one that does.
 var trialValues = map[string][]string{
 	"REAL": {"0.5", "0", "2", "1000"},
 	// The last is for level, where some site must stay at 1.
 	"INTEGER": {"2", "1", "0", "1000", "iif(id = 'shop', 2, 1)"},
-	"TEXT":    {"'shop'", "'cost'", "'worst_distance'", "'miles'", "'excluded'", `'{"a":1}'`},
+	"TEXT":    {"'jms'", "'shop'", "'cost'", "'worst_distance'", "'miles'", "'excluded'", `'{"a":1}'`},
 }
 
 // everyRule is an instance in which every column can matter.

@@ -32,7 +32,7 @@ func ImportFormats() []string { return formats.Names() }
 // Import reads files into an instance, all or nothing. The result has its notes
 // even after an error, since they show how the files were understood.
 func (p *Planner) Import(ctx context.Context, request Import) (Imported, error) {
-	return ingest.Run(ctx, p.store, request)
+	return ingest.Run(ctx, p.store, request, CheckAlgorithm)
 }
 
 // Export writes a plan, or an instance in a form that Import reads back unchanged.

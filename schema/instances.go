@@ -27,6 +27,7 @@ type Instance struct {
 	TargetGap       float64  `db:"target_gap" json:"target_gap"`
 	KeepPlans       *int64   `db:"keep_plans" json:"keep_plans"`
 	Circuity        float64  `db:"circuity" json:"circuity"`
+	Algorithm       *string  `db:"algorithm" json:"algorithm"`
 	AdoptedPlan     *int64   `db:"adopted_plan" json:"adopted_plan"`
 	Revision        int64    `db:"revision" json:"revision"`
 }

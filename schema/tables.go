@@ -119,6 +119,7 @@ var settings = Table{Name: "instances", Columns: []Column{
 	{Name: "target_gap", Kind: Real, Default: 0.0001, max: 1},
 	{Name: "keep_plans", Kind: Integer, Default: int64(1000), nullable: true, min: 1, max: math.MaxInt64},
 	{Name: "circuity", Kind: Real, Default: 1.0, min: 1e-9, max: 1e9},
+	optional("algorithm", Text, 0, 0),
 }}
 
 var tables = []Table{

@@ -20,6 +20,9 @@ ALTER TABLE instances ADD COLUMN
   circuity REAL NOT NULL DEFAULT 1 /* multiplies distances computed from coordinates */
   CHECK (circuity BETWEEN 1e-9 AND 1e9);
 
+ALTER TABLE instances ADD COLUMN
+  algorithm TEXT /* a published algorithm, for each run that names none; NULL: the default solver */;
+
 ALTER TABLE facilities ADD COLUMN
   cost_factor REAL NOT NULL DEFAULT 1 /* multiplies the transport cost of all that it sends */
   CHECK (cost_factor BETWEEN 0 AND 1e18);
@@ -66,13 +69,13 @@ END;
 DROP TRIGGER IF EXISTS instances_update;
 CREATE TRIGGER instances_update
 AFTER UPDATE OF objective, distance, cost_per_distance, min_open, max_open, budget, max_distance,
-                single_source, site_change_cost, reassign_cost, max_site_changes, circuity ON instances
+                single_source, site_change_cost, reassign_cost, max_site_changes, circuity, algorithm ON instances
 WHEN (old.objective, old.distance, old.cost_per_distance, old.min_open, old.max_open, old.budget,
       old.max_distance, old.single_source, old.site_change_cost, old.reassign_cost, old.max_site_changes,
-      old.circuity)
+      old.circuity, old.algorithm)
   IS NOT (new.objective, new.distance, new.cost_per_distance, new.min_open, new.max_open, new.budget,
       new.max_distance, new.single_source, new.site_change_cost, new.reassign_cost, new.max_site_changes,
-      new.circuity)
+      new.circuity, new.algorithm)
 BEGIN
   UPDATE instances SET revision = revision + 1 WHERE name = new.name;
   INSERT INTO store_row_log (key, revision, source)

@@ -7,6 +7,7 @@ package ingest
 
 import (
 	"context"
+	"fmt"
 	"maps"
 	"slices"
 
@@ -23,6 +24,8 @@ type job struct {
 	Request
 	store *schema.Store
 	edit  *schema.Edit
+
+	checkAlgorithm func(name string) error
 
 	// These are the request, taken apart.
 	settings  map[string]any
@@ -42,12 +45,14 @@ type job struct {
 	distanceReason string      // the note on a new kind of distance
 }
 
-// Run carries out a request.
-func Run(ctx context.Context, store *schema.Store, request Request) (result Result, err error) {
+// Run carries out a request. checkAlgorithm can refuse an algorithm that the import would store.
+func Run(
+	ctx context.Context, store *schema.Store, request Request, checkAlgorithm func(name string) error,
+) (result Result, err error) {
 	j := &job{
 		Request: request, store: store, edit: store.Edit(request.Instance), log: &remark.Log{},
 		settings: map[string]any{}, constants: map[string]map[string]any{}, choices: map[string]choice{},
-		writers: map[string]*writer{},
+		writers: map[string]*writer{}, checkAlgorithm: checkAlgorithm,
 	}
 	defer j.close()
 	result.Outcome, err = j.run(ctx)
@@ -85,6 +90,11 @@ func (j *job) applySettings() error {
 	}
 	for _, name := range slices.Sorted(maps.Keys(j.settings)) {
 		j.edit.Set(name, j.settings[name])
+	}
+	if name := j.settings["algorithm"]; name != nil {
+		if err := j.checkAlgorithm(fmt.Sprint(name)); err != nil {
+			return err
+		}
 	}
 	if spec, ok := j.settings["schedule"].(string); ok && j.CheckSchedule != nil {
 		return j.CheckSchedule(spec)
