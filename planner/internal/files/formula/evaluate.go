@@ -42,7 +42,7 @@ func (e *evaluation) evaluateAll(nodes []*node) (values []value, err error) {
 	return values, err
 }
 
-// call computes the functions that choose or look up a value, and leaves the others to excelize.
+// call computes the functions that choose, round or look up a value, and leaves the others to excelize.
 func (e *evaluation) call(function string, arguments []*node) (value, error) {
 	switch n := len(arguments); {
 	case function == "IF" && (n == 2 || n == 3):
@@ -56,6 +56,9 @@ func (e *evaluation) call(function string, arguments []*node) (value, error) {
 	case typeTests[function] != nil && n == 1:
 		v, err := e.evaluate(arguments[0])
 		return boolean(typeTests[function](v)), err
+	case roundings[function].direction != nil && n == 2:
+		values, err := e.evaluateAll(arguments)
+		return roundings[function].apply(values[0].asNumber(), values[1].asNumber()), err
 	case function == "NA" && n == 0:
 		return notAvailable, nil
 	case function == "VLOOKUP" && (n == 3 || n == 4) && arguments[1].area != nil:

@@ -1,9 +1,9 @@
 // Package formula computes the formulas of a workbook that was saved without their values.
 //
 // Most functions are excelize's, called one at a time on a scratch workbook of plain values.
-// References, operators and conditions are evaluated here, because excelize's calculator
+// References, operators, conditions and look-ups are evaluated here, because excelize's calculator
 // cannot be stopped, recurses without limit, and passes over errors in the cells that it reads.
-// A formula that could come out otherwise than in a spreadsheet is not computed.
+// A formula with any other function, or with arithmetic on arrays, is not computed.
 package formula
 
 import (
@@ -15,7 +15,7 @@ import (
 
 // The limits on computing one workbook's formulas.
 const (
-	mostCells = 2_000_000 // in the sheets that the formulas are in or read
+	mostCells = 1_000_000 // in the sheets that the formulas are in or read
 	mostArea  = 1_000_000 // of the ranges in one call of a function
 	mostTime  = 30 * time.Second
 	// deepest bounds the stack, which a chain of formulas fills if each reads a later one.

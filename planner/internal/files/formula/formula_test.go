@@ -71,6 +71,8 @@ var values = map[string]string{
 	"ABS(A3)": "4.5", "SQRT(16)": "4", "LN(EXP(2))": "2", "LOG(8,2)": "3", "LOG10(1000)": "3", "POWER(2,-1)": "0.5",
 	"MOD(-7,3)": "2", "INT(A3)": "-5", "SIGN(A3)": "-1", "ROUND(A3,0)": "-5", "ROUND(1234.567,-2)": "1200",
 	"ROUND(2.345,2)": "2.35", "ROUNDUP(1.21,1)": "1.3", "ROUNDUP(3,0)": "3", "ROUNDDOWN(1.29,1)": "1.2",
+	"ROUNDUP(0.1*3,1)": "0.3", "ROUNDDOWN(4.35*100,0)": "435", "ROUND(1.005,2)": "1.01", "ROUNDUP(-1.21,1)": "-1.3",
+	"FLOOR(0.3,0.1)": "0.3", "CEILING(-2.5,2)": "-2", "CEILING(2.5,-2)": "#NUM!", "ROUND(B1,0)": "#VALUE!",
 	"CEILING(12,5)": "15", "FLOOR(12,5)": "10", "MROUND(13,5)": "15", "ABS(F9)": "0", "ABS(0.00000001)": "0.00000001",
 	"ROUND(DEGREES(ASIN(SIN(RADIANS(30)))),9)": "30", "ROUND(ACOS(COS(1))+ATAN(TAN(1)),9)": "2",
 	"ROUND(ATAN2(0,1)/PI(),9)": "0.5", "LEN(B1)": "5", `VALUE("12.5")`: "12.5",

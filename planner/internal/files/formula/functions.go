@@ -22,7 +22,7 @@ type signature struct {
 var functions = func() map[string]signature {
 	all := map[string]signature{}
 	for names, s := range map[string]signature{
-		"ABS SQRT EXP LN LOG LOG10 POWER MOD INT SIGN ROUND ROUNDUP ROUNDDOWN CEILING FLOOR MROUND " +
+		"ABS SQRT EXP LN LOG LOG10 POWER MOD INT SIGN " +
 			"PI SIN COS TAN ASIN ACOS ATAN ATAN2 RADIANS DEGREES LEN VALUE": {gives: Number},
 		"SUM PRODUCT MIN MAX AVERAGE MEDIAN COUNT COUNTA SUMSQ SUMPRODUCT " +
 			"SUMIF SUMIFS COUNTIF COUNTIFS AVERAGEIF": {gives: Number, takesRanges: true},

@@ -63,15 +63,12 @@ func FuzzCentre(f *testing.F) {
 		}
 		f.Add(text)
 	}
+	f.Add(`{"type": "Polygon", "coordinates": [[[0, 0], ["3", 0, 9], [0, 3], [null, null]], []]}`)
 	f.Fuzz(func(t *testing.T, text string) {
 		var shape Shape
-		if !shape.ReadWKB([]byte(text)) {
-			if shape.Reset(); !shape.ReadText(text) {
-				return
-			}
-		}
+		valid := shape.ReadWKB([]byte(text)) || shape.ReadText(text) || shape.ReadGeoJSON([]byte(text))
 		centre, kind := shape.Centre(Projected)
-		if kind == Empty {
+		if !valid || kind == Empty {
 			return
 		}
 		low, high := shape.bounds()

@@ -43,14 +43,7 @@ var (
 	mercatorCodes = []int{3857, 3785, 3587, 900913, 102100, 102113}
 	mercatorNames = regexp.MustCompile(`(?i)pseudo.mercator|web.mercator|mercator.auxiliary|popular.visuali|google`)
 	degreeCodes   = []int{4326, 4979, 4269, 4267, 4258, 4283, 4167, 4171, 4612, 4617, 4674, 4490, 6318, 6668, 7844}
-	// metreCodes are the first and last EPSG codes of the UTM zones and of much-used national grids.
-	metreCodes = [][2]int{
-		{32601, 32660}, {32701, 32760}, {25828, 25838}, {26901, 26923}, {23028, 23038}, {28348, 28358},
-		{7846, 7859}, {31965, 31985}, {31466, 31469}, {6669, 6692}, {3034, 3035}, {29902, 29903}, {27700, 27700},
-		{2056, 2056}, {21781, 21781}, {2154, 2154}, {28992, 28992}, {31370, 31370}, {3006, 3006}, {3067, 3067},
-		{2157, 2157}, {2180, 2180}, {2193, 2193}, {3763, 3763}, {5070, 5070}, {5179, 5179}, {5514, 5514},
-	}
-	codePattern = regexp.MustCompile(`(?i)(EPSG|ESRI)\b.*?(\d+)$`)
+	codePattern   = regexp.MustCompile(`(?i)(EPSG|ESRI)\b.*?(\d+)$`)
 )
 
 // SystemNamed returns the system of a code such as EPSG:27700, which may be within a URN or URL.
@@ -71,8 +64,8 @@ func SystemNamed(name string) System {
 		s.Frame = WebMercator
 	case slices.Contains(degreeCodes, code):
 		s.Frame = Degrees
-	case slices.ContainsFunc(metreCodes, func(span [2]int) bool { return code >= span[0] && code <= span[1] }):
-		s.Frame, s.Unit = Projected, "metres"
+	case gridOfCode(code) != "":
+		s = System{Frame: Projected, Name: gridOfCode(code), Unit: "metres"}
 	}
 	return s
 }
@@ -100,11 +93,11 @@ func SystemOfWKT(text string) System {
 		size, _ = strconv.ParseFloat(units[len(units)-1][2], 64)
 	}
 	name := strings.ReplaceAll(match[2], "_", " ")
-	switch projected := strings.HasPrefix(strings.ToUpper(match[1]), "PROJ"); {
-	case projected && mercatorNames.MatchString(text):
+	switch isProjected := strings.HasPrefix(strings.ToUpper(match[1]), "PROJ"); {
+	case isProjected && mercatorNames.MatchString(text):
 		return System{Frame: WebMercator, Name: name}
-	case projected:
-		return System{Frame: Projected, Name: name, Unit: lengthUnit(unit, size)}
+	case isProjected:
+		return projected(name, lengthUnit(unit, size))
 	case strings.HasPrefix(strings.ToLower(unit), "grad"):
 		return System{} // these look like degrees, and are a tenth smaller
 	default:
@@ -124,6 +117,10 @@ func lengthUnit(name string, metres float64) string {
 
 // SystemOfJSON returns the system that GeoParquet defines, in PROJJSON or by a code.
 func SystemOfJSON(data []byte) System {
+	const longest = 1 << 16 // real ones are a few thousand bytes, and each level of nesting is read anew
+	if len(data) > longest {
+		return System{}
+	}
 	var code string
 	if json.Unmarshal(data, &code) == nil {
 		return SystemNamed(code)
@@ -159,5 +156,5 @@ func SystemOfJSON(data []byte) System {
 	} else if len(axes) > 0 {
 		_ = json.Unmarshal(axes[0].Unit, &unit)
 	}
-	return System{Frame: Projected, Name: cmp.Or(crs.Name, "a projection"), Unit: lengthUnit(unit.Name, unit.Metres)}
+	return projected(cmp.Or(crs.Name, "a projection"), lengthUnit(unit.Name, unit.Metres))
 }

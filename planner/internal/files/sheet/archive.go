@@ -119,7 +119,7 @@ func (b *book) readZip(file io.ReaderAt, size int64, from source) error {
 			return invalid("this is a file geodatabase; save its layers as GeoPackage")
 		}
 		members[name] = member
-		isWorkbook = isWorkbook || name == "xl/workbook.xml" || strings.HasPrefix(name, "xl/worksheets/")
+		isWorkbook = isWorkbook || strings.HasPrefix(name, "xl/workbook") || strings.HasPrefix(name, "xl/worksheets/")
 	}
 	if isWorkbook {
 		return b.readXLSX(members, size, from)

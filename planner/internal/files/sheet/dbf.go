@@ -22,7 +22,7 @@ func isDBF(start []byte) bool {
 	const typeAt = dbfHeader + 11
 	versions := []byte{0x03, 0x04, 0x05, 0x30, 0x31, 0x32, 0x83, 0x8b, 0xf5}
 	return len(start) > typeAt && slices.Contains(versions, start[0]) && start[2] <= 12 && start[3] <= 31 &&
-		start[typeAt] >= 'A' && start[typeAt] <= 'Z'
+		start[typeAt] >= 'A' && start[typeAt] <= 'Z' && bytes.IndexByte(start[:dbfHeader], 0) >= 0
 }
 
 // dbf reads the records of a dBASE table, such as the attributes of a shapefile.

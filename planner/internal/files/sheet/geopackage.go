@@ -142,13 +142,14 @@ var errNoTable = errors.New("it is not a plain table")
 
 // columns returns the stored columns of a plain table.
 func (g *geoPackage) columns(table string) (columns []storedColumn, err error) {
-	// A view or a virtual table has no page of its own. The schema is checked against these rows when it is loaded.
+	// A view or a virtual table has no page of its own, and must not hide behind a table of the same name.
 	err = g.query(func(values []any) error {
 		key, _ := values[2].(int64)
 		columns = append(columns, storedColumn{name: asText(values[0]), declared: asText(values[1]), isKey: key > 0})
 		return nil
 	}, `SELECT c.name, upper(c.type), c.pk FROM sqlite_schema AS t CROSS JOIN pragma_table_xinfo(t.name) AS c
-		WHERE t.name = ? COLLATE NOCASE AND t.type = 'table' AND t.rootpage > 0 AND t.sql LIKE 'CREATE TABLE%'
+		WHERE t.name = ?1 COLLATE NOCASE AND t.type = 'table' AND t.rootpage > 0 AND t.sql LIKE 'CREATE TABLE%'
+			AND (SELECT count(*) FROM sqlite_schema WHERE name = ?1 COLLATE NOCASE AND type <> 'trigger') = 1
 			AND c.hidden IN (0, 3)`, table)
 	if err == nil && columns == nil {
 		err = errNoTable

@@ -183,7 +183,10 @@ func (r *jsonReader) document() error {
 			return r.array(key)
 		}
 		value, err := r.value()
-		r.rest[key], r.order = value, append(r.order, key)
+		if r.rest[key] == nil {
+			r.order = append(r.order, key)
+		}
+		r.rest[key] = value
 		if held += len(key) + len(value); held > mostHeld || len(r.order) > mostColumns {
 			return tooLarge("the JSON object is too large; write it as an array of rows")
 		}

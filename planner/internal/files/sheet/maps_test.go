@@ -46,7 +46,7 @@ func TestGeoJSON(t *testing.T) {
 		return `{"features": [` + feature(x, y) + `], "crs": {"properties": {"name": "urn:ogc:def:crs:` + code + `"}}}`
 	}
 	const start = "sheet features\nkeys "
-	expect(t, in("EPSG::27700", 5, 6), start+"x y id", "serial id", "projection EPSG:27700, in metres",
+	expect(t, in("EPSG::27700", 5, 6), start+"x y id", "serial id", "projection British National Grid, in metres",
 		"units x:metres y:metres", `1: 5,6,"a"`)
 	expect(t, in("EPSG::2263", 1e6, 2e5), start+"x y id", "serial id", "projection EPSG:2263", `1: 1000000,200000,"a"`)
 	expect(t, in("EPSG::4314", 5, 6), start+"lon lat id", "serial id", `1: 5,6,"a"`)
@@ -192,6 +192,8 @@ func TestGeoPackagesRunNoneOfTheirOwnSQL(t *testing.T) {
 	refuse(t, sqliteFile("CREATE VIEW gpkg_contents"+endless), "not a GeoPackage")
 	const listed = geoPackageTables + "INSERT INTO gpkg_contents VALUES ('v', 'attributes');"
 	refuse(t, sqliteFile(listed+"CREATE VIEW v"+endless), `layer "v" is a view`)
+	refuse(t, sqliteFile(listed+"CREATE VIEW v"+endless+`PRAGMA writable_schema = ON;
+		INSERT INTO sqlite_schema VALUES ('table', 'v', 'v', 2, 'CREATE TABLE IF NOT EXISTS v (a)')`), "is a view")
 }
 
 // GDAL writes each file. Its own centroids and projections are in the columns want_x and want_y.
@@ -209,13 +211,13 @@ func TestFilesThatGDALWrites(t *testing.T) {
 		epsg                int
 		want                string
 	}{
-		{"a.shp", polygons, centroid, 25832, "x,y ETRS 1989 UTM Zone 32N, in metres"},
+		{"a.shp", polygons, centroid, 25832, "x,y UTM zone 32N, in metres"},
 		{"a.shp.zip", points, centroid, 4326, "lon,lat "},
 		{"b.shp", line, middle, 2263, "x,y NAD 1983 StatePlane New York Long Island FIPS 3104 Feet, in feet"},
 		{"c.shp", "POINT Z (10 50 1)", centroid, 3857, "lon,lat "},
-		{"a.gpkg", polygons, centroid, 3035, "x,y ETRS89-extended / LAEA Europe, in metres"},
+		{"a.gpkg", polygons, centroid, 3035, "x,y LAEA Europe, in metres"},
 		{"a.kmz", polygons, centroid, 4326, "lon,lat "},
-		{"a.geojson", polygons, centroid, 32632, "x,y EPSG:32632, in metres"},
+		{"a.geojson", polygons, centroid, 32632, "x,y UTM zone 32N, in metres"},
 	} {
 		t.Run(test.file, func(t *testing.T) {
 			t.Parallel()

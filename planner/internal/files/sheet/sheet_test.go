@@ -172,6 +172,8 @@ func TestOtherFormatsAreNamed(t *testing.T) {
 	refuse(t, "<html><table></table></html>", "web page")
 	refuse(t, `<?xml version="1.0"?><Workbook/>`, "Excel 2003")
 	refuse(t, `<?xml version="1.0"?><gpx/>`, "<gpx>")
+	likeDBF := strings.Repeat("A", 50)
+	expect(t, "10\t\t"+likeDBF, "1: '10',,'"+likeDBF+"'")
 	expect(t, "PARENT,<kml\n", "1: 'PARENT','<kml'")
 }
 

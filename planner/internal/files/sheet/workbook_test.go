@@ -15,8 +15,8 @@ func workbook(rows string) string { return workbookWith("", "<sheetData>"+rows+"
 
 func workbookWith(settings, sheet string) string {
 	return zipped(
-		"xl/workbook.xml", `<workbook><sheets><sheet name="Sites" r:id="a"/></sheets>`+settings+`</workbook>`,
-		"xl/_rels/workbook.xml.rels", `<Relationships><Relationship Id="a" Type="/worksheet" Target="/xl/one.xml"/>`+
+		"xl/workbook2.xml", `<workbook><sheets><sheet name="Sites" r:id="a"/></sheets>`+settings+`</workbook>`,
+		"xl/_rels/workbook2.xml.rels", `<Relationships><Relationship Id="a" Type="/worksheet" Target="/xl/one.xml"/>`+
 			`<Relationship Type="/styles" Target="styles.xml"/><Relationship Type="/sharedStrings" Target="s.xml"/>`+
 			`</Relationships>`,
 		"xl/styles.xml", `<styleSheet><cellStyleXfs><xf/></cellStyleXfs>`+

@@ -4,7 +4,9 @@ import (
 	"archive/zip"
 	"errors"
 	"fmt"
+	"maps"
 	"path"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -93,7 +95,8 @@ func (x *xlsx) walk(name string, limit uint64, visit func(*xmlReader, element) e
 func (x *xlsx) readSettings() error {
 	worksheets := map[string]string{}
 	var stylesAt, sharedAt string
-	err := x.walk("xl/_rels/workbook.xml.rels", mostSettings, func(_ *xmlReader, e element) error {
+	main := x.mainMember()
+	err := x.walk("xl/_rels/"+path.Base(main)+".rels", mostSettings, func(_ *xmlReader, e element) error {
 		target, absolute := strings.CutPrefix(strings.ToLower(strings.ReplaceAll(e.attribute("Target"), `\`, "/")), "/")
 		if !absolute {
 			target = path.Join("xl", target)
@@ -109,7 +112,7 @@ func (x *xlsx) readSettings() error {
 		return nil
 	})
 	if err == nil {
-		err = x.readTabs(worksheets)
+		err = x.readTabs(main, worksheets)
 	}
 	if err == nil && x.members[stylesAt] != nil {
 		err = x.readStyles(stylesAt)
@@ -120,9 +123,19 @@ func (x *xlsx) readSettings() error {
 	return err
 }
 
-func (x *xlsx) readTabs(worksheets map[string]string) error {
+// mainMember returns the member that lists the sheets. Some programs number it, as in workbook2.xml.
+func (x *xlsx) mainMember() string {
+	for _, name := range slices.Sorted(maps.Keys(x.members)) {
+		if strings.HasPrefix(name, "xl/workbook") && path.Ext(name) == ".xml" {
+			return name
+		}
+	}
+	return "xl/workbook.xml"
+}
+
+func (x *xlsx) readTabs(member string, worksheets map[string]string) error {
 	taken := map[string]bool{}
-	return x.walk("xl/workbook.xml", mostSettings, func(r *xmlReader, e element) (err error) {
+	return x.walk(member, mostSettings, func(r *xmlReader, e element) (err error) {
 		switch e.name {
 		case "workbookPr":
 			x.styles.date1904 = x.styles.date1904 || e.isSet("date1904")
