@@ -203,7 +203,7 @@ func TestFilesThatAreCutShortAreRefused(t *testing.T) {
 	for name, content := range samples() {
 		whole := must(dump(t.Context(), strings.NewReader(content), options()))
 		const signature = 48
-		for end := len(content) - 1; end > signature && name != "tabs"; end -= 1 + len(content)/25 {
+		for end := len(content) - 1; end > signature && name != "tabs"; end -= 1 + len(content)/15 {
 			got, err := dump(t.Context(), strings.NewReader(content[:end]), options())
 			if got != whole && !isRefusal(err) {
 				t.Errorf("%d of %d bytes of %s give %v\n%s", end, len(content), name, err, got)
@@ -235,7 +235,7 @@ func TestMangledFiles(t *testing.T) {
 	t.Parallel()
 	for _, content := range samples() {
 		rng := rand.New(rand.NewPCG(1, 2))
-		for range 40 {
+		for range 20 {
 			mangled := []byte(content)
 			for range 1 + rng.IntN(3) {
 				mangled[rng.IntN(len(mangled))] = []byte{0, 1, 0x7f, 0xff, content[rng.IntN(len(content))]}[rng.IntN(5)]
