@@ -37,7 +37,7 @@ func parseSchedule(spec string) (schedule cron.Schedule, err error) {
 			return nil, bad("the interval must be positive")
 		}
 	}
-	if schedule, err = parser.Parse(strings.TrimSpace(spec)); err != nil {
+	if schedule, err = parser.Parse(withEarlySundays(strings.TrimSpace(spec))); err != nil {
 		return nil, bad(err)
 	}
 	if schedule.Next(time.Now().UTC()).IsZero() {
@@ -92,6 +92,9 @@ func (s *schedules) follow() error {
 		}
 		e := entry{spec: spec}
 		if schedule, fault := parseSchedule(spec); fault == nil {
+			if schedule, err = s.fromLastRun(name, schedule); err != nil {
+				return err
+			}
 			e.id = s.cron.Schedule(schedule, cron.FuncJob(func() { s.tick(name) }))
 			s.service.ticks.Store(name, func() time.Time { return s.cron.Entry(e.id).Next })
 		} else if err := s.service.store.RecordFailure(s.ctx, name, "cron", "bad_schedule", fault.Error()); err != nil {
@@ -102,6 +105,38 @@ func (s *schedules) follow() error {
 		s.entries[name] = e
 	}
 	return nil
+}
+
+// fromLastRun makes an interval count from an instance's last run, and not from now. Otherwise it would never
+// end in a service that is restarted more often than that.
+func (s *schedules) fromLastRun(instance string, schedule cron.Schedule) (cron.Schedule, error) {
+	interval, ok := schedule.(cron.ConstantDelaySchedule)
+	if !ok {
+		return schedule, nil
+	}
+	last, err := s.service.store.LastRunTime(s.ctx, instance)
+	if now := time.Now(); last.After(now) {
+		last = now // The clock has been set back.
+	}
+	return &resumed{Schedule: interval, first: interval.Next(last)}, err
+}
+
+// resumed is a schedule with a given first tick, which comes at once if it is past.
+type resumed struct {
+	cron.Schedule
+	first   time.Time
+	started bool
+}
+
+// Next implements cron.Schedule. It is called once for each tick.
+func (r *resumed) Next(now time.Time) time.Time {
+	if r.started {
+		return r.Schedule.Next(now)
+	}
+	if r.started = true; r.first.After(now) {
+		return r.first
+	}
+	return now
 }
 
 // tick queues a run if the instance has changed since its plan.

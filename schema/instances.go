@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql"
 	"errors"
+	"time"
 
 	"github.com/jmoiron/sqlx"
 )
@@ -50,6 +51,16 @@ func (s *Store) Instances(ctx context.Context) ([]Instance, error) {
 // Instance returns one instance.
 func (s *Store) Instance(ctx context.Context, name string) (Instance, error) {
 	return get[Instance](ctx, s.reader, noInstance(name), selectInstances+" WHERE name = ?", name)
+}
+
+// LastRunTime returns when an instance's last run was queued, or else when the instance was made. It returns the
+// zero time if neither is known.
+func (s *Store) LastRunTime(ctx context.Context, name string) (time.Time, error) {
+	text, err := get[string](ctx, s.reader, nil, `
+		SELECT coalesce((SELECT queued_at FROM store_runs WHERE key = i.key ORDER BY id DESC LIMIT 1), i.created_at, '')
+		FROM store_instances i WHERE i.name = ?`, name)
+	last, _ := time.Parse(time.RFC3339, text)
+	return last, err
 }
 
 // get returns the one row of a query, or missing if it has none.
