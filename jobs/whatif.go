@@ -16,8 +16,9 @@ func (s *Service) Evaluate(ctx context.Context, instance string, sites []string)
 
 // Sweep plans a copy of an instance once for each value of a variable, as in
 // max_open=5:20:5, and calls each with every finished run. The variable is a setting that
-// is a number, or fixed_cost_scale. Each point starts from the last; under change rules
-// it starts from the base's plan, which is what those count against.
+// is a number, or fixed_cost_scale. Each point starts from the last; under change rules and
+// without an adopted plan it starts from the base's plan, which is what those count against.
+// With workers, several points are solved at once, and each is called in their order.
 func (s *Service) Sweep(
 	ctx context.Context, instance, vary string, options schema.RunOptions,
 	each func(value float64, run schema.Run) error,
@@ -28,9 +29,13 @@ func (s *Service) Sweep(
 
 // analyst returns an analyst whose runs go through this service's queue.
 func (s *Service) analyst() whatif.Analyst {
-	return whatif.Analyst{
+	analyst := whatif.Analyst{
 		Store:   s.store,
 		Planner: s.planner,
 		Solve:   s.solveCopy,
 	}
+	if remote, ok := s.solver.(*Remote); ok {
+		analyst.Workers = func(ctx context.Context) int { return min(s.atOnce, remote.broker.Workers(ctx)) }
+	}
+	return analyst
 }

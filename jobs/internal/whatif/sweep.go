@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"sync"
 
 	"siteplan/planner"
 	"siteplan/schema"
@@ -16,10 +17,10 @@ const (
 	fixedCostScale = "fixed_cost_scale"
 )
 
-// changeRules are the settings that count against the current plan.
+// changeRules are the settings that count against the adopted or else the current plan.
 var changeRules = []string{"site_change_cost", "reassign_cost", "max_site_changes"}
 
-// Sweep plans a copy of an instance once for each value in a range, and calls each with every finished run.
+// Sweep plans a copy of an instance once for each value in a range, and calls each with the runs in order.
 func (a Analyst) Sweep(
 	ctx context.Context, instance, vary string, options schema.RunOptions,
 	each func(value float64, run schema.Run) error,
@@ -32,59 +33,114 @@ func (a Analyst) Sweep(
 	if err != nil {
 		return err
 	}
-	s := sweep{Analyst: a, base: instance, variable: variable}
-	if err := s.tryValues(ctx, values); err != nil {
+	s := &sweep{
+		Analyst:  a,
+		base:     instance,
+		variable: variable,
+		values:   values,
+		options:  options,
+		// Changes must count against one plan at every point, and not against the point before.
+		fromBasePlan: base.AdoptedPlan == nil && (base.HasChangeRules() || slices.Contains(changeRules, variable)),
+		each:         each,
+		finished:     map[int]schema.Run{},
+	}
+	if variable == fixedCostScale && options.TargetGap == nil {
+		// Points are compared with each other, so none may stop early as a re-plan of changed rows does.
+		s.options.TargetGap = &base.TargetGap
+	}
+	if err := s.tryValues(ctx); err != nil {
 		return err
 	}
 	name, err := a.copyInstance(ctx, instance, sweepKind, map[string]string{"keep_plans": ""})
 	if err != nil {
 		return err
 	}
-	if variable == fixedCostScale && options.TargetGap == nil {
-		// Points are compared with each other, so none may stop early as a re-plan of changed rows does.
-		options.TargetGap = &base.TargetGap
+	if a.Workers != nil {
+		return s.solveOnAllWorkers(ctx, name)
 	}
-	// Changes must count against the base's plan at every point, and not against the point before.
-	fromBasePlan := hasChangeRules(base) || slices.Contains(changeRules, variable)
-	for k, value := range values {
-		if err := s.apply(ctx, planner.Import{Instance: name}, value); err != nil {
+	first, _ := s.take()
+	return s.solveFrom(ctx, name, first)
+}
+
+// sweep is the state of one Sweep. A point is an index into its values.
+type sweep struct {
+	Analyst
+	base, variable string
+	values         []float64
+	options        schema.RunOptions
+	// fromBasePlan says that each point starts from the base's plan.
+	fromBasePlan bool
+	each         func(value float64, run schema.Run) error
+
+	mu sync.Mutex
+	// The first points have been taken, and the first of those reported. finished has the runs that wait their turn.
+	taken, reported int
+	finished        map[int]schema.Run
+}
+
+// take returns the next point, and reports false if there is none left.
+func (s *sweep) take() (point int, ok bool) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.taken++
+	return s.taken - 1, s.taken <= len(s.values)
+}
+
+func (s *sweep) hasPointsLeft() bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.taken < len(s.values)
+}
+
+// solveFrom solves a point on a copy, and then whichever points are left.
+func (s *sweep) solveFrom(ctx context.Context, name string, point int) error {
+	for ok := true; ok; point, ok = s.take() {
+		if err := s.apply(ctx, planner.Import{Instance: name}, s.values[point]); err != nil {
 			return err
 		}
-		if fromBasePlan && k > 0 {
-			if err := a.Store.CopyPlan(ctx, instance, name); err != nil {
+		if s.fromBasePlan && point > 0 {
+			if err := s.Store.CopyPlan(ctx, s.base, name); err != nil {
 				return err
 			}
 		}
-		run, err := a.Solve(ctx, name, sweepKind, options)
+		run, err := s.Solve(ctx, name, sweepKind, s.options)
 		if err != nil {
 			return err
 		}
-		if err := a.Store.AddSweepPoint(ctx, run.ID, variable, value); err != nil {
+		if err := s.Store.AddSweepPoint(ctx, run.ID, s.variable, s.values[point]); err != nil {
 			return err
 		}
-		if err := each(value, run); err != nil {
+		if err := s.report(point, run); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func hasChangeRules(instance schema.Instance) bool {
-	return instance.SiteChangeCost > 0 || instance.ReassignCost > 0 || instance.MaxSiteChanges != nil
-}
-
-// sweep is what stays the same from one point to the next.
-type sweep struct {
-	Analyst
-	base, variable string
+// report passes on the runs of the finished points, in order.
+func (s *sweep) report(point int, run schema.Run) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.finished[point] = run
+	for {
+		next, ok := s.finished[s.reported]
+		if !ok {
+			return nil
+		}
+		delete(s.finished, s.reported)
+		if err := s.each(s.values[s.reported], next); err != nil {
+			return err
+		}
+		s.reported++
+	}
 }
 
 // tryValues finds a value that the column will not take, before the sweep has made anything.
 // The ends show whether the values are in range, and the second whether the step is whole.
-func (s sweep) tryValues(ctx context.Context, values []float64) error {
-	last := len(values) - 1
+func (s *sweep) tryValues(ctx context.Context) error {
+	last := len(s.values) - 1
 	for _, at := range []int{0, min(1, last), last} {
-		if err := s.apply(ctx, planner.Import{Instance: s.base, DryRun: true}, values[at]); err != nil {
+		if err := s.apply(ctx, planner.Import{Instance: s.base, DryRun: true}, s.values[at]); err != nil {
 			return err
 		}
 	}
@@ -92,7 +148,7 @@ func (s sweep) tryValues(ctx context.Context, values []float64) error {
 }
 
 // apply completes an import so that it gives the variable a value, and carries it out.
-func (s sweep) apply(ctx context.Context, request planner.Import, value float64) (err error) {
+func (s *sweep) apply(ctx context.Context, request planner.Import, value float64) (err error) {
 	request.Upsert = true
 	if s.variable != fixedCostScale {
 		request.Set = map[string]string{s.variable: fmt.Sprint(value)}
@@ -104,7 +160,7 @@ func (s sweep) apply(ctx context.Context, request planner.Import, value float64)
 }
 
 // scaledCosts returns the base's fixed costs times a scale, as files to merge.
-func (s sweep) scaledCosts(ctx context.Context, scale float64) (files []planner.File, err error) {
+func (s *sweep) scaledCosts(ctx context.Context, scale float64) (files []planner.File, err error) {
 	err = s.Store.Snapshot(ctx, s.base, func(snapshot *schema.Snapshot) error {
 		for _, table := range []string{"facilities", "facility_sizes"} {
 			rows, err := readRows(ctx, snapshot, table, "fixed_cost")

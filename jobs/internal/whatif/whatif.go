@@ -16,6 +16,8 @@ type Analyst struct {
 	Planner *planner.Planner
 	// Solve queues a run of an instance, and returns it once it has finished.
 	Solve func(ctx context.Context, instance, trigger string, options schema.RunOptions) (schema.Run, error)
+	// Workers returns the number of runs that can be solved at once elsewhere. It is nil if they are solved here.
+	Workers func(ctx context.Context) int
 }
 
 // copyInstance makes a scenario with some settings changed, and returns its name.
