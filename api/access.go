@@ -37,7 +37,7 @@ func (a Access) guards() []echo.MiddlewareFunc {
 		guards = append(guards, middleware.CORSWithConfig(middleware.CORSConfig{
 			AllowOriginFunc: func(origin string) (bool, error) { return slices.Contains(a.Origins, origin), nil },
 			AllowHeaders:    []string{"Authorization", "Content-Type", "If-None-Match"},
-			ExposeHeaders:   []string{"ETag", "Retry-After", echo.HeaderXRequestID},
+			ExposeHeaders:   []string{"ETag", "Location", "Retry-After", echo.HeaderXRequestID},
 		}))
 	}
 	sameOrigin := http.NewCrossOriginProtection()
@@ -83,9 +83,8 @@ func (a Access) checkToken(c echo.Context) error {
 		token = rest
 	}
 	mayRead, mayWrite := among(token, a.ReadTokens), among(token, a.WriteTokens)
-	reads := request.Method == http.MethodGet || request.Method == http.MethodHead || c.Path() == prefix+"/sql"
 	switch {
-	case mayWrite || (mayRead && reads):
+	case mayWrite || (mayRead && onlyReads(c)):
 		return nil
 	case mayRead && !basic:
 		return schema.Errorf(forbidden, "this token may only read")
@@ -96,6 +95,12 @@ func (a Access) checkToken(c echo.Context) error {
 		return schema.Errorf(unauthorized, "this token may only read") // so that the browser asks for another
 	}
 	return schema.Errorf(unauthorized, "send a valid token, as Authorization: Bearer TOKEN or as a password")
+}
+
+// onlyReads reports whether a request can change nothing.
+func onlyReads(c echo.Context) bool {
+	method := c.Request().Method
+	return method == http.MethodGet || method == http.MethodHead || c.Path() == prefix+"/sql"
 }
 
 // among compares hashes, so that the time shows neither a token's length nor its start.

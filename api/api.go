@@ -44,6 +44,7 @@ func New(config Config) http.Handler {
 	s := &server{config}
 	e := echo.New()
 	e.HTTPErrorHandler = s.respondError
+	answerHeadAsGet(e)
 	s.observe(e)
 	e.Use(
 		middleware.RecoverWithConfig(middleware.RecoverConfig{DisableErrorHandler: true, LogErrorFunc: s.logPanic}),
@@ -53,6 +54,7 @@ func New(config Config) http.Handler {
 		}),
 	)
 	e.Use(config.Access.guards()...)
+	e.Use(takeTurns(readingCores))
 	serveDashboard(e)
 	e.GET("/healthz", s.health)
 	e.GET("/openapi.json", func(c echo.Context) error { return c.JSONBlob(http.StatusOK, openAPI) })
@@ -91,6 +93,7 @@ func New(config Config) http.Handler {
 	v1.GET("/instances/:name/plan", s.currentPlan)
 	v1.GET("/instances/:name/plans", s.listPlans)
 	v1.GET("/plans/:id", s.getPlan)
+	v1.POST("/plans/:id/adopt", s.adoptPlan)
 	for _, kind := range []string{
 		"facilities", "assignments", "unserved", "transfers", "changes",
 		"closing-costs", "opening-costs", "takeovers", "next-best", "distance-bands", "cost-history", "site-history",
@@ -101,4 +104,13 @@ func New(config Config) http.Handler {
 	v1.GET("/plans/:id/geojson", s.exportPlan("geojson"), export)
 	v1.GET("/plans/:id/export", s.exportPlan("csv"), export)
 	return e
+}
+
+// answerHeadAsGet gives every GET route that is added from now on a HEAD route. net/http leaves out the body.
+func answerHeadAsGet(e *echo.Echo) {
+	e.OnAddRouteHandler = func(_ string, route echo.Route, handler echo.HandlerFunc, wrappers []echo.MiddlewareFunc) {
+		if route.Method == http.MethodGet {
+			e.HEAD(route.Path, handler, wrappers...)
+		}
+	}
 }

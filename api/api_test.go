@@ -285,7 +285,9 @@ func TestOpenAPIMatchesTheRoutes(t *testing.T) {
 		}
 	}
 	for _, route := range c.Config.Handler.(*echo.Echo).Routes() {
-		served = append(served, route.Method+" "+route.Path)
+		if route.Method != http.MethodHead { // It goes with every GET.
+			served = append(served, route.Method+" "+route.Path)
+		}
 	}
 	if diff := cmp.Diff(slices.Sorted(slices.Values(served)), slices.Sorted(slices.Values(described))); diff != "" {
 		t.Error(diff)

@@ -57,7 +57,11 @@ func (s *server) events(c echo.Context) error {
 	}
 	st.out.Header().Set("Content-Type", "text/event-stream")
 	st.out.Header().Set("Cache-Control", "no-cache")
+	st.out.Header().Set("X-Accel-Buffering", "no") // Otherwise nginx holds events back until its buffer is full.
 	st.out.WriteHeader(http.StatusOK)
+	if c.Request().Method == http.MethodHead {
+		return nil
+	}
 	ticker := time.NewTicker(eventEvery)
 	defer ticker.Stop()
 	for tick := 0; err == nil; tick++ {

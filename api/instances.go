@@ -53,7 +53,8 @@ func (s *server) respondInstance(c echo.Context, status int) error {
 }
 
 // writeInstance handles PUT, which makes the instance or resets the settings left
-// out, and PATCH, which changes only those given. Neither touches its rows.
+// out, and PATCH, which changes only those given. Neither touches its rows, or its
+// adopted plan unless the body names that.
 func (s *server) writeInstance(c echo.Context) error {
 	var settings map[string]any
 	if err := decodeBody(c, &settings); err != nil {
@@ -76,6 +77,8 @@ func (s *server) writeInstance(c echo.Context) error {
 		case key == "algorithm" && value != nil:
 			err = planner.CheckAlgorithm(fmt.Sprint(value))
 			edit.Set(key, value)
+		case key == "adopted_plan":
+			edit.Adopt(value)
 		case key == "schedule" && value != nil:
 			err = jobs.CheckSchedule(fmt.Sprint(value))
 			fallthrough

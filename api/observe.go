@@ -24,6 +24,7 @@ func (s *server) observe(e *echo.Echo) {
 	registry.MustRegister(
 		healthMetrics{s},
 		standings{s.Store},
+		savings{s.Store},
 		collectors.NewGoCollector(),
 		collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}),
 	)
@@ -70,7 +71,7 @@ func (s *server) observe(e *echo.Echo) {
 			requests.WithLabelValues(route, strconv.Itoa(status)).Inc()
 			latency.WithLabelValues(route).Observe(took.Seconds())
 			level := slog.LevelInfo
-			if status < http.StatusBadRequest && (request.Method == http.MethodGet || route == prefix+"/sql") {
+			if status < http.StatusBadRequest && onlyReads(c) {
 				level = slog.LevelDebug
 			}
 			// Queries and headers are left out: they hold users' data and tokens.
@@ -125,24 +126,26 @@ func (s standings) Collect(to chan<- prometheus.Metric) {
 		to <- prometheus.NewInvalidMetric(queuedMetric, err)
 		return
 	}
-	gauge := func(metric *prometheus.Desc, value *float64, labels ...string) {
-		if value == nil {
-			return
-		}
-		// It fails on a name that is not UTF-8, which then goes without.
-		if m, err := prometheus.NewConstMetric(metric, prometheus.GaugeValue, *value, labels...); err == nil {
-			to <- m
-		}
-	}
 	var queued, running, wait float64
 	for _, n := range all {
 		wait = max(wait, n.Wait)
 		queued, running = queued+float64(n.Queued), running+float64(n.Running)
-		gauge(gapMetric, n.Gap, n.Instance)
-		gauge(ageMetric, n.Age, n.Instance)
-		gauge(staleMetric, new(map[bool]float64{true: 1}[n.Stale]), n.Instance)
+		sendGauge(to, gapMetric, n.Gap, n.Instance)
+		sendGauge(to, ageMetric, n.Age, n.Instance)
+		sendGauge(to, staleMetric, new(map[bool]float64{true: 1}[n.Stale]), n.Instance)
 	}
-	gauge(queuedMetric, &queued)
-	gauge(runningMetric, &running)
-	gauge(waitMetric, &wait)
+	sendGauge(to, queuedMetric, &queued)
+	sendGauge(to, runningMetric, &running)
+	sendGauge(to, waitMetric, &wait)
+}
+
+// sendGauge sends a value unless it is nil.
+func sendGauge(to chan<- prometheus.Metric, metric *prometheus.Desc, value *float64, labels ...string) {
+	if value == nil {
+		return
+	}
+	// It fails on a name that is not UTF-8, which then goes without.
+	if m, err := prometheus.NewConstMetric(metric, prometheus.GaugeValue, *value, labels...); err == nil {
+		to <- m
+	}
 }

@@ -67,7 +67,8 @@ func (s *server) submit(c echo.Context, instance string, options schema.RunOptio
 	if err != nil {
 		return err
 	}
-	c.Response().Header().Set("Location", fmt.Sprintf("%s/runs/%d", prefix, run.ID))
+	// The request was for instances/NAME/something. A relative address keeps any path that a proxy puts in front.
+	c.Response().Header().Set("Location", fmt.Sprintf("../../runs/%d", run.ID))
 	if !wait {
 		return s.respondRun(c, http.StatusAccepted, run)
 	}

@@ -15,11 +15,15 @@ func (s *server) postScenario(c echo.Context) error {
 	q := readQuery(c, "wait")
 	wait := q.flag("wait")
 	var body struct {
-		Name string         `json:"name"`
-		Set  map[string]any `json:"set"`
-		SQL  []string       `json:"sql"`
+		Name      string         `json:"name"`
+		Set       map[string]any `json:"set"`
+		SQL       []string       `json:"sql"`
+		Algorithm string         `json:"algorithm"`
 	}
 	if err := cmp.Or(q.err, decodeBody(c, &body)); err != nil {
+		return err
+	}
+	if err := planner.CheckAlgorithm(body.Algorithm); err != nil {
 		return err
 	}
 	scenario := planner.Scenario{Name: body.Name, From: param(c, "name"), SQL: body.SQL, Set: map[string]string{}}
@@ -34,7 +38,7 @@ func (s *server) postScenario(c echo.Context) error {
 	if _, err := s.Planner.MakeScenario(c.Request().Context(), scenario); err != nil {
 		return err
 	}
-	return s.submit(c, scenario.Name, schema.RunOptions{}, wait)
+	return s.submit(c, scenario.Name, schema.RunOptions{Algorithm: body.Algorithm}, wait)
 }
 
 func (s *server) postEvaluation(c echo.Context) error {

@@ -21,7 +21,7 @@ import (
 type traffic struct {
 	name         string
 	clients      int
-	every        time.Duration // for each client
+	every        time.Duration // for each client; 0 sends each request as soon as the last is answered
 	method, path string
 	body         func() string
 
@@ -32,10 +32,14 @@ type traffic struct {
 
 // send makes one client's requests until a time.
 func (t *traffic) send(ctx context.Context, client *http.Client, url string, until time.Time) {
-	time.Sleep(rand.N(t.every))
-	ticker := time.NewTicker(t.every)
-	defer ticker.Stop()
-	for ; time.Now().Before(until) && ctx.Err() == nil; <-ticker.C {
+	awaitTurn := func() {}
+	if t.every > 0 {
+		time.Sleep(rand.N(t.every))
+		ticker := time.NewTicker(t.every)
+		defer ticker.Stop()
+		awaitTurn = func() { <-ticker.C }
+	}
+	for ; time.Now().Before(until) && ctx.Err() == nil; awaitTurn() {
 		began := time.Now()
 		err := t.sendOne(ctx, client, url)
 		t.mu.Lock()
@@ -86,7 +90,6 @@ func (c config) load(ctx context.Context, s shape) error {
 			{
 				name:    "re-plan",
 				clients: 1,
-				every:   time.Millisecond,
 				method:  "POST",
 				path:    own + "/runs?wait=true",
 				body:    options,
@@ -112,7 +115,6 @@ func (c config) load(ctx context.Context, s shape) error {
 			{
 				name:    "read the current plan",
 				clients: 24,
-				every:   100 * time.Millisecond,
 				method:  "GET",
 				path:    own + "/plan",
 				body:    fixed(""),
@@ -120,7 +122,6 @@ func (c config) load(ctx context.Context, s shape) error {
 			{
 				name:    "read its sites by SQL",
 				clients: 8,
-				every:   100 * time.Millisecond,
 				method:  "POST",
 				path:    "sql",
 				body: fixed(`{"sql": "SELECT facility, load FROM current_facilities WHERE instance = '` +

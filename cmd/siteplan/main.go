@@ -80,7 +80,7 @@ func (a *app) rootCommand() *cobra.Command {
 		a.initCommand(), a.serveCommand(), a.solveCommand(), a.queryCommand(),
 		a.importCommand(), a.exportCommand(), a.algorithmsCommand(),
 		a.scenarioCommand(), a.evaluateCommand(), a.compareCommand(), a.sweepCommand(),
-		a.backupCommand(), a.workerCommand(), a.versionCommand(),
+		a.adoptCommand(), a.backupCommand(), a.workerCommand(), a.versionCommand(),
 	)
 	return root
 }

@@ -89,7 +89,11 @@ func (a *app) summarise(ctx context.Context, store *schema.Store, plan schema.Pl
 		fmt.Fprintf(&text, " Since plan %d: %d opened, %d closed, %d demands moved.",
 			*plan.ParentID, counts.Opened, counts.Closed, counts.Moved)
 	}
-	text.WriteString("\n\n")
+	pending, err := describePending(ctx, store, plan)
+	if err != nil {
+		return err
+	}
+	text.WriteString("\n" + pending + "\n")
 	if plan.OpenCount > 0 {
 		err = store.Query(ctx, &text, schema.Query{Format: "table", Params: params, SQL: `
 			SELECT p.facility, f.name, round(p.load, 2) AS load, p.capacity, p.fixed_cost

@@ -22,6 +22,7 @@ func (a *app) service(store *schema.Store, limit planner.MemoryLimit) *jobs.Serv
 
 func (a *app) scenarioCommand() *cobra.Command {
 	var scenario planner.Scenario
+	var options schema.RunOptions
 	var set []string
 	var asJSON bool
 	command := &cobra.Command{
@@ -38,6 +39,9 @@ func (a *app) scenarioCommand() *cobra.Command {
 			if scenario.Set, err = pairs("set", set); err != nil {
 				return err
 			}
+			if err := planner.CheckAlgorithm(options.Algorithm); err != nil {
+				return err
+			}
 			return a.withStore(ctx, false, func(store *schema.Store) error {
 				notes, err := a.planner(store, planner.MemoryLimit{}).MakeScenario(ctx, scenario)
 				for _, note := range notes {
@@ -46,7 +50,7 @@ func (a *app) scenarioCommand() *cobra.Command {
 				if err != nil {
 					return err
 				}
-				return a.solve(ctx, store, scenario.Name, schema.RunOptions{}, asJSON)
+				return a.solve(ctx, store, scenario.Name, options, asJSON)
 			})
 		},
 	}
@@ -55,6 +59,7 @@ func (a *app) scenarioCommand() *cobra.Command {
 	f.StringArrayVar(&set, "set", nil, "a setting, or a column of every row, as `name=value`")
 	f.StringArrayVar(&scenario.SQL, "sql", nil, "an INSERT, UPDATE or DELETE `statement`, which sees only the copy")
 	a.registerMemory(f)
+	f.StringVar(&options.Algorithm, "algorithm", "", "run a published algorithm by `name`, as solve does")
 	f.BoolVar(&asJSON, "json", false, "print the new row of plans as JSON")
 	return command
 }
@@ -201,9 +206,12 @@ func (a *app) sweep(
 	bar := a.progress(-1, "sweeping")
 	var plans []*schema.Plan
 	var copied string
+	var first float64
 	err := service.Sweep(ctx, name, vary, schema.RunOptions{}, func(value float64, run schema.Run) error {
 		bar.Describe(fmt.Sprintf("sweeping, at %v", value))
-		copied, plans = run.Instance, append(plans, nil)
+		if plans = append(plans, nil); len(plans) == 1 {
+			copied, first = run.Instance, value
+		}
 		if failure := runError(run); failure != nil {
 			a.tell("at %v: %v", value, failure)
 			return ctx.Err()
@@ -218,9 +226,10 @@ func (a *app) sweep(
 	if asJSON {
 		return json.NewEncoder(a.out).Encode(plans)
 	}
-	a.tell("The points are in the view sweep_points, and their plans under the instance %q.", copied)
-	return store.Query(ctx, a.out, schema.Query{Format: "table", Params: map[string]any{"name": copied}, SQL: `
+	a.tell("The points are in the view sweep_points, under the instance %q.", copied)
+	params := map[string]any{"name": copied, "first": first}
+	return store.Query(ctx, a.out, schema.Query{Format: "table", Params: params, SQL: `
 		SELECT value, state, open_count, round(fixed_cost, 2) AS fixed_cost, round(transport_cost, 2) AS transport_cost,
 		       round(objective_value, 2) AS objective_value, round(100 * gap, 4) AS gap_percent, plan_id
-		FROM sweep_points WHERE instance = :name`})
+		FROM sweep_points WHERE instance = :name ORDER BY abs(value - :first)`})
 }

@@ -2,7 +2,7 @@
 import { call, instancePath, query, url } from "./api.js";
 import { badge, button, empty, fill, h, note, refill, reporter, warningList } from "./dom.js";
 import { keepFresh, listen } from "./events.js";
-import { due, literal, relative, sqlLink } from "./format.js";
+import { due, literal, number, relative, sqlLink } from "./format.js";
 import { NetworkMap } from "./map.js";
 import { loadNetwork } from "./network.js";
 import { assignments, figures, reports } from "./reports.js";
@@ -16,9 +16,21 @@ import { openUpload } from "./upload.js";
 const hasPlaces = ({ instance, sites, demands }) =>
   instance.distance !== "lanes" && [...sites.values(), ...demands].some((place) => !Number.isNaN(place.x));
 
-/** @param {Instance} instance @param {Plan | null} plan */
-const byline = (instance, plan) => [
+/** @typedef {{plan_id: number, adopted_plan: number, state: string, saving: number | null}} Pending */
+
+/** How the latest plan stands to the adopted one. @param {Pending} pending */
+function adoption({ plan_id, adopted_plan, state, saving }) {
+  const sites = `the sites of the adopted plan ${adopted_plan}`;
+  if (state === "infeasible") return `${sites} can no longer serve the demand`;
+  if (plan_id === adopted_plan) return "adopted";
+  if (saving === null) return `${sites} are not priced yet`;
+  return saving < 0 ? `loses ${number(-saving)} against ${sites}` : `saves ${number(saving)} over ${sites}`;
+}
+
+/** @param {Instance} instance @param {Plan | null} plan @param {Pending | undefined} pending */
+const byline = (instance, plan, pending) => [
   plan && `Plan ${plan.id}, made ${relative(plan.created_at)}`,
+  pending && adoption(pending),
   plan?.stale && "the data has changed since",
   instance.next_run ? `next run ${due(instance.next_run)}` : !instance.schedule && "runs on request",
 ].filter(Boolean).join(" · ").replace(/^./, (first) => first.toUpperCase());
@@ -77,16 +89,17 @@ export function instancePage(name, signal) {
   const refresh = keepFresh(signal, async () => {
     /** @type {Instance} */
     const instance = await call("GET", instancePath(name));
-    /** @type {[Plan[], Run[], {message: string}[]]} */
-    const [plans, runs, warnings] = await Promise.all([
+    /** @type {[Plan[], Run[], {message: string}[], Pending[]]} */
+    const [plans, runs, warnings, pending] = await Promise.all([
       query("SELECT * FROM current_plans WHERE instance = :i", { i: name }), call("GET", `${instancePath(name)}/runs?limit=2`),
-      query("SELECT message FROM import_warnings WHERE instance = :i ORDER BY id", { i: name })]);
+      query("SELECT message FROM import_warnings WHERE instance = :i ORDER BY id", { i: name }),
+      query("SELECT plan_id, adopted_plan, state, saving FROM pending_savings WHERE instance = :i", { i: name })]);
     refill(doubts, warningList(warnings.map(({ message }) => message)));
     const plan = plans.at(0) ?? null;
     for (const r of runs.toSorted((a, b) => a.id - b.id)) run.update(r);
     if (instance.revision !== network?.instance.revision || plan?.id !== network.plan?.id) await rebuild(instance, plan);
     fill(state, !plan ? badge("No plan") : plan.stale ? badge("Stale", "warn") : badge("Up to date", "good"));
-    subtitle.textContent = byline(instance, plan);
+    subtitle.textContent = byline(instance, plan, pending.at(0));
     await sweep.refresh();
   }, (error) => {
     reporter(loadErrors)(error);
