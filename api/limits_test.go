@@ -28,7 +28,8 @@ func TestReadsTakeTurnsAndWritesDoNot(t *testing.T) {
 			began := time.Now()
 			var wg sync.WaitGroup
 			for range requests {
-				wg.Go(func() { e.ServeHTTP(httptest.NewRecorder(), httptest.NewRequest(c.method, prefix+"/rows", nil)) })
+				request := httptest.NewRequest(c.method, prefix+"/rows", nil)
+				wg.Go(func() { e.ServeHTTP(httptest.NewRecorder(), request) })
 			}
 			if wg.Wait(); time.Since(began) != c.want {
 				t.Errorf("%s: they took %v, not %v", name, time.Since(began), c.want)

@@ -1,8 +1,8 @@
 package planner
 
 import (
-	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -89,14 +89,17 @@ func solveAndPrice(ctx context.Context, task Task) Answer {
 		defer stop()
 	}
 	price := Solve(ctx, pricing)
-	if price.Reason == "no_plan" && limit > 0 { // Whether the sites can serve the demand at all is worth more time.
+	if price.Reason == reasonNoPlan && limit > 0 { // Whether the sites can serve the demand at all is worth more time.
 		pricing.Options.TimeLimit = halfOfTheRest()
 		price = Solve(ctx, pricing)
 	}
-	if price.Solution != nil {
+	switch {
+	case price.Solution != nil:
 		price.Solution.Warm = solvers.Warm{}
-	} else if ctx.Err() != nil {
+	case errors.Is(ctx.Err(), context.DeadlineExceeded):
 		price.Message = "the time limit ran out; run again with a longer one"
+	case ctx.Err() != nil:
+		price.Message = "the run was stopped first, by a shutdown or for lack of memory; run again"
 	}
 	answer.Adopted = &AdoptedAnswer{State: price.State, Message: price.Message, Solution: price.Solution}
 	return answer
@@ -203,5 +206,5 @@ func lostSitesNote(p *solvers.Problem) string {
 		return ""
 	}
 	return fmt.Sprintf("the price leaves out %d of the adopted sites, deleted or excluded since, such as %q",
-		len(lost), slices.MinFunc(lost, cmp.Compare))
+		len(lost), slices.Min(lost))
 }
