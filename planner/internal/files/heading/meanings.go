@@ -57,7 +57,7 @@ func (h Heading) Qualifies(column string) bool {
 
 // Suggests returns the column of a table that a header of numbers looks like, or "".
 func (h Heading) Suggests(table string) string {
-	if h.says(derivedWords) && !h.says(costWords) {
+	if h.says(derivedWords) && (!h.says(costWords) || h.Says("center centre code id index")) {
 		return ""
 	}
 	if h.Folded == Fold("cost_factor") && (table == "facilities" || table == "demands") {

@@ -122,11 +122,11 @@ func (s *Set) areDegrees(p *plane, besideDegrees bool) bool {
 		return isGlobe(s.Distance) || (s.Distance == "lanes" && p.isMapped())
 	case (besideDegrees || (stored && isGlobe(s.Stored.Distance()))) && (p.isMapped() || p.looksLikeDegrees()):
 		return true
-	case stored && (p.isMapped() || s.Upsert) && strings.HasPrefix(s.Stored.Distance(), "euclidean"):
+	case (p.isMapped() || s.Upsert) && strings.HasPrefix(s.Stored.Distance(), "euclidean"):
 		return false
 	case p.isMapped() && p.decimals > 0:
 		return true
-	case p.isMapped(), p.looksLikeDegrees() && limitless && !stored:
+	case p.isMapped(), p.looksLikeDegrees() && limitless && !stored && isGlobe(s.Stored.Distance()):
 		t.Warn("%s are taken as longitude and latitude; confirm that with --set distance=km, "+
 			"or keep them on a plane with --set distance=euclidean", headers)
 		return true
