@@ -103,7 +103,7 @@ func Solve(ctx context.Context, p *Problem, warm *Warm, options Options) (*Solut
 	if err := distance.CheckRange(p); err != nil {
 		return nil, err
 	}
-	solution, err := engines.Solve(engine.Request{
+	solution, err := engine.SolveUnlessCancelled(engines, engine.Request{
 		Runner:  par.NewRunner(ctx, options.Threads, options.TimeLimit).Until(options.Stop),
 		Problem: withStartInReach(p),
 		Warm:    warm,

@@ -8,6 +8,7 @@ package centre
 import (
 	"math"
 	"slices"
+	"time"
 
 	"siteplan/solvers/internal/centre/pcenter"
 	"siteplan/solvers/internal/distance"
@@ -22,6 +23,9 @@ const (
 	finestGap = 2 * pcenter.JustUnder
 	// anyGap is a target under which an engine stops at its first plan.
 	anyGap = math.MaxFloat32
+	// A solve that stops at the deadline has this long to hand over its plan.
+	leastSlack     = 100 * time.Millisecond
+	slackPerDemand = 2 * time.Microsecond
 )
 
 // Engine solves problems of the objective model.WorstDistance.
@@ -109,7 +113,14 @@ func (s *solver) solveWithin(runner par.Runner, radius, targetGap float64) (*mod
 	if s.request.Warm != nil {
 		request.Warm = &model.Warm{} // its hints are not about costs
 	}
-	return s.leastCost.Solve(request)
+	if s.best != nil {
+		// An engine finishes its first plan past the deadline, which is not worth it once there is one.
+		slack := leastSlack + slackPerDemand*time.Duration(len(limited.Demands))
+		firm, release := runner.Firm(s.request.Runner, slack)
+		defer release()
+		request.Runner = firm
+	}
+	return engine.SolveUnlessCancelled(s.leastCost, request)
 }
 
 func (s *solver) longest(solution *model.Solution) (length float64) {

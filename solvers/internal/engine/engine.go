@@ -27,6 +27,18 @@ type Solver interface {
 	Solve(Request) (*model.Solution, error)
 }
 
+// SolveUnlessCancelled is Solve for a caller that may cancel the runner. That cuts even untimed work short, and leaves
+// lists and flows half made. So whatever the solver then returns is of no use, and a panic over them is no fault.
+func SolveUnlessCancelled(solver Solver, request Request) (solution *model.Solution, err error) {
+	defer func() {
+		if request.Runner.Cancelled() {
+			_ = recover()
+			solution, err = nil, model.ErrNoPlan
+		}
+	}()
+	return solver.Solve(request)
+}
+
 // Engine is a method for some features. It is never given a problem that uses others.
 type Engine interface {
 	Solver

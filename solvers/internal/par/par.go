@@ -95,6 +95,19 @@ func (r Runner) Stoppable() (stoppable Runner, stop func()) {
 	return r, stop
 }
 
+// Firm returns the runner for work that can be done without. It is cancelled at some time past another runner's
+// deadline, so that not even untimed work goes on. The caller must call release when the work is over.
+func (r Runner) Firm(whole Runner, slack time.Duration) (firm Runner, release func()) {
+	if !whole.Timed() {
+		return r, func() {}
+	}
+	r.ctx, release = context.WithDeadline(r.ctx, whole.deadline.Add(slack))
+	return r, release
+}
+
+// Cancelled reports whether even untimed work is being cut short.
+func (r Runner) Cancelled() bool { return r.ctx.Err() != nil }
+
 // OneThread returns the runner with one thread.
 func (r Runner) OneThread() Runner {
 	r.Threads = 1
