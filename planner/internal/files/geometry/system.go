@@ -54,6 +54,8 @@ func SystemNamed(name string) System {
 		return System{}
 	case strings.HasSuffix(name, "CRS84"):
 		return System{Frame: Degrees}
+	case strings.HasPrefix(name, "LOCAL_CS[") || strings.HasPrefix(name, "ENGCRS["):
+		return System{Frame: Projected, Name: "a local plane"} // as siteplan's own export of x and y has it
 	case match == nil:
 		return System{Frame: Named, Name: name}
 	}
