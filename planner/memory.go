@@ -104,11 +104,11 @@ func (l MemoryLimit) need(size solvers.ProblemSize, algorithm string, threads in
 	// These cover the rows of a run and of the one before, and their plans as they are checked, stored and explained.
 	// They were fitted along with solvers.Memory.
 	const (
-		perDemand     = 650
-		perAssignment = 450
+		perDemand     = 450
+		perAssignment = 400
 		perSite       = 1400
 		perSize       = 150
-		perLane       = 90
+		perLane       = 70
 		perIDByte     = 6
 		perRun        = megabyte
 	)

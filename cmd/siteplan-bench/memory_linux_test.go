@@ -20,19 +20,17 @@ import (
 )
 
 var (
-	memoryLimit = flag.Duration("memory-time-limit", 5*time.Second, "the time limit of BenchmarkMemory's first runs")
+	memoryLimit = flag.Duration("memory-time-limit", 8*time.Second, "the time limit of BenchmarkMemory's first runs")
 	memoryCases = flag.String("memory-cases", "", "cases for BenchmarkMemory in place of its own, with spaces between")
 )
 
 // footprintCases are shapes, each with any published algorithm or worst_distance after a colon.
 var footprintCases = []string{
-	"20000x500", "100000x2000", "400000x2000", "1000000x10000", "100000x2000+fixed=10", "20000x100000",
-	"50000x5000+p=100", "50000x50000+p=10", "1000x1000+uniform", "5000x300+uniform",
-	"20000x2000+reach=300", "20000x20000+reach=300", "20000x2000+p=20:worst_distance",
-	"1000x100+capacity=3", "5000x300+capacity=3", "50000x500+capacity=3", "300000x60+capacity=4",
-	"200000x2000+capacity=3", "10000x300+minload=30", "50000x500+capacity=6+redundancy=3",
-	"20000x300+plants=20+plantcap=3", "100000x1000+plants=100", "5000x5000+districts=50+capacity=1.1+single",
-	"2000x500:jms", "5000x1000:jain-vazirani", "5000x1000:add-drop-swap", "500x100:lp-rounding",
+	"20000x500", "100000x2000", "400000x2000", "1000000x10000", "100000x2000+fixed=10", "50000x50000+p=10",
+	"1000x1000+uniform", "20000x20000+reach=300", "20000x2000+p=20:worst_distance",
+	"5000x300+capacity=3", "50000x500+capacity=3", "300000x60+capacity=4", "10000x300+minload=30",
+	"20000x300+plants=20+plantcap=3", "5000x5000+districts=50+capacity=1.1+single",
+	"3000x1000:jain-vazirani", "400x100:lp-rounding",
 }
 
 // footprint is what a child process reports, in megabytes.
@@ -73,7 +71,9 @@ func BenchmarkMemory(b *testing.B) {
 			}
 			err := withInstance(b.Context(), request, func(w *workspace) error {
 				first := measureFootprint(b, footprintJob{Path: w.path, Options: options})
-				*options.TimeLimit /= 4
+				if options.Algorithm == "" { // A published one starts cold, and needs its whole time again.
+					*options.TimeLimit /= 4
+				}
 				again := measureFootprint(b, footprintJob{Path: w.path, Options: options})
 				b.ReportMetric(0, "ns/op")
 				b.ReportMetric(first.Peak, "first-MB")

@@ -43,7 +43,7 @@ func (s Size) uncapacitated() float64 {
 		perDemand = 150
 		perSite   = 700
 		// An arc is in a neighbour list, in the list that that replaced, and in restrictions of the instance.
-		perArc = 26
+		perArc = 20
 		// A pair of a set cover is listed by set and by element, before and after its reduction.
 		perCoverPair = 40
 	)
@@ -58,7 +58,7 @@ func (s Size) uncapacitated() float64 {
 func (s Size) arcs() float64 {
 	const (
 		// usualList is the length where a tenth to a fifteenth of the sites open. Fixed costs do not say how many will.
-		usualList = 45
+		usualList = 40
 		depth     = 3
 		// Past these, the engine lists only a shortlist of the sites.
 		longestList = 160

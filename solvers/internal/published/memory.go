@@ -5,8 +5,10 @@ import "slices"
 // The peak bytes for a pair of a site and a client, and for a column of the relaxation. The second is mostly the LP
 // solver's, which is another process but shares any limit on this one.
 const (
-	bytesPerPair   = 70
-	bytesPerColumn = 3000
+	bytesPerPair   = 40
+	bytesPerColumn = 1500
+	// The algorithms for levels hold more for each pair.
+	bytesPerPairOnLevels = 65
 )
 
 // rounding names the algorithms that solve the relaxation.
@@ -21,6 +23,9 @@ func Bytes(algorithm string, lowerSites, upperSites, clients int) float64 {
 		return 0
 	}
 	total := bytesPerPair * pairs
+	if upperSites > 0 {
+		total = bytesPerPairOnLevels * pairs
+	}
 	columns := lower * max(1, upper) * float64(clients)
 	if slices.Contains(rounding, algorithm) && columns <= mostColumns {
 		total += bytesPerColumn * columns
