@@ -102,9 +102,19 @@ func (s *Store) schemaTroubles(damage *repair.Damage) (troubles []Trouble) {
 	return troubles
 }
 
-// Blame returns the damage to the schema in place of an error of SQLite's, which that damage is likely
-// to have caused. It returns any other error as it is.
+// heldError says that an instance's rows are in a damaged table. That makes a run invalid, but not a request.
+type heldError struct{ error }
+
+func (e heldError) Unwrap() error { return e.error }
+
+func heldUp(why string) error { return heldError{Errorf(Invalid, "%s", why)} }
+
+// Blame turns the error of a request into an Unavailable Error that names the damage to the schema,
+// if that is likely to have caused it. It returns any other error as it is.
 func (s *Store) Blame(ctx context.Context, err error) error {
+	if cause, isHeld := errors.AsType[heldError](err); isHeld {
+		return Errorf(Unavailable, "%v", cause)
+	}
 	if _, fromSQLite := errors.AsType[sqlite3.Error](err); !fromSQLite {
 		return err
 	}
@@ -149,7 +159,7 @@ func (s *Store) admit(ctx context.Context, conn *sqlx.Conn, instance string) err
 			return err
 		}
 		if found.count > 0 {
-			return Errorf(Invalid, "%s", found.message(t))
+			return heldUp(found.message(t))
 		}
 		if err := t.Shadow(ctx, conn, instance); err != nil {
 			return err
@@ -176,7 +186,7 @@ func (s *Store) readingInstance(ctx context.Context, instance string, read func(
 		return err
 	}
 	if judged := s.mender.troubles.Load(); judged != nil {
-		return Errorf(Invalid, "%s", joinMessages(*judged))
+		return heldUp(joinMessages(*judged))
 	}
 	return Errorf(Unavailable, "another client is changing the schema; try again")
 }

@@ -64,7 +64,7 @@ func (s *Store) carryOut(ctx context.Context, v *verdict) error {
 		return nil
 	}
 
-	if isDone := v.Settled() && len(v.unfit) == len(v.Tables); !v.blocked && !isDone {
+	if v.allowsRepair() {
 		notes, err := s.repairUnchanged(ctx, v)
 		if m.due = errors.Is(err, errUnsettled); m.due {
 			return nil

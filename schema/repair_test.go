@@ -296,10 +296,10 @@ func TestRowsThatDoNotFitHoldUpOnlyTheirInstance(t *testing.T) {
 	f.exec("UPDATE demands SET quantity = 8 WHERE id = 9")
 	f.expectStale("1")
 
-	f.exec("UPDATE demands SET id = 'y', quantity = 1 WHERE rowid = 1; UPDATE demands SET id = 2 WHERE rowid = 4")
-	f.after(0)
+	f.exec("UPDATE demands SET id = 'y', quantity = 1 WHERE rowid = 1; DELETE FROM demands WHERE rowid = 4")
+	f.after(time.Second)
 	f.expectWhole()
-	f.expect("SELECT id FROM demands", "1 2 y 10 9")
+	f.expect("SELECT id FROM demands", "1 y 10 9")
 }
 
 func TestWhatCannotBeRepairedIsLeftAsItIsAndNamed(t *testing.T) {
@@ -325,7 +325,8 @@ func TestWhatCannotBeRepairedIsLeftAsItIsAndNamed(t *testing.T) {
 func TestRowsWithoutAnInstanceAreThoseOfTheOnlyOne(t *testing.T) {
 	t.Parallel()
 	f := planned(t, "DELETE FROM instances WHERE name = 'a'")
-	f.exec(replacement("demands", "SELECT id, 2 * quantity AS quantity FROM demands"))
+	f.exec(replacement("demands",
+		`SELECT id, 2 * quantity AS quantity, 0 AS "true", 'x' AS _rowid_ FROM demands`))
 	f.expectText(f.after(time.Second), "the file's only instance")
 	f.expect("SELECT instance, id, quantity FROM demands", "b,1,14")
 }

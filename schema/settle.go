@@ -50,6 +50,8 @@ type spell struct {
 	fingerprint  string
 	changed      time.Time
 	longestPause time.Duration
+	// finished says that the client was taken to have finished at that sighting.
+	finished bool
 	// There is no need to look before nextLook, unless the schema's version changes.
 	nextLook      time.Time
 	schemaVersion int64
@@ -141,7 +143,9 @@ func (s *Store) mend(ctx context.Context) (due bool, err error) {
 	began := time.Now()
 	v, err := s.judgeIfQuiet(ctx)
 	rest := min(restRatio*time.Since(began), longestRest)
-	if m.due = v == nil && err == nil; v != nil {
+	if m.due = v == nil && err == nil; m.due {
+		rest = min(rest, shortestQuiet)
+	} else if err == nil {
 		err = s.carryOut(ctx, v)
 	}
 	if ctx.Err() != nil {
@@ -168,18 +172,28 @@ func (s *Store) judgeIfQuiet(ctx context.Context) (v *verdict, err error) {
 			return err
 		}
 		m.observe(seen, s.lastWritten())
-		// Half as much again as the client's longest pause allows for its pauses being uneven.
-		quiet := time.Since(m.changed)
-		if quiet < min(max(shortestQuiet, m.longestPause*3/2), longestQuiet) {
+		if time.Since(m.changed) < shortestQuiet {
 			return nil
 		}
-		v, err = judge(ctx, conn, seen, false)
-		if err == nil && !v.blocked && seen.isHalfDone() && quiet < longestQuiet {
-			v = nil
+		if v, err = judge(ctx, conn, seen, false); err != nil {
+			return err
 		}
-		return err
+		// A verdict that changes nothing cannot break a script, and need not wait any longer.
+		if v.allowsRepair() && time.Since(m.changed) < m.quietNeeded(seen) {
+			v = nil
+			return nil
+		}
+		m.finished = !seen.isHalfDone()
+		return nil
 	})
 	return v, err
+}
+
+func (m *mender) quietNeeded(seen sighting) time.Duration {
+	if seen.isHalfDone() {
+		return longestQuiet
+	}
+	return min(m.longestPause*3/2, longestQuiet) // Half as much again allows for uneven pauses.
 }
 
 // observe notes whether the damage has changed. At the first sight, it is as old as the last write to the file.
@@ -188,7 +202,10 @@ func (m *mender) observe(seen sighting, written time.Time) {
 	case m.fingerprint == "":
 		m.fingerprint, m.changed = fingerprint, time.Now().Add(-max(0, time.Since(written)))
 	case m.fingerprint != fingerprint:
-		m.fingerprint, m.changed, m.longestPause = fingerprint, time.Now(), max(m.longestPause, time.Since(m.changed))
+		if m.longestPause = max(m.longestPause, time.Since(m.changed)); m.finished {
+			m.longestPause = 0 // This is a new script.
+		}
+		m.fingerprint, m.changed, m.finished = fingerprint, time.Now(), false
 		if !seen.Settled() {
 			m.troubles.Store(nil)
 		}

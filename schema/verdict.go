@@ -49,6 +49,11 @@ func judge(ctx context.Context, tx sqlx.QueryerContext, seen sighting, acceptEmp
 	return v, nil
 }
 
+// allowsRepair reports whether there is anything that may be done, and that has not been done already.
+func (v *verdict) allowsRepair() bool {
+	return !v.blocked && (!v.Settled() || len(v.unfit) < len(v.Tables))
+}
+
 func (v *verdict) block(t *repair.Table, kind, message string) {
 	v.troubles = append(v.troubles, Trouble{Table: t.Name, Kind: kind, Message: message})
 	v.blocked, v.held = true, map[string]string{anyInstance: joinMessages(v.troubles)}

@@ -3,10 +3,9 @@ package main
 import (
 	"bufio"
 	"database/sql"
-	"flag"
+	"errors"
 	"fmt"
 	"io"
-	"math/rand/v2"
 	"net"
 	"os"
 	"os/exec"
@@ -19,65 +18,6 @@ import (
 
 	"golang.org/x/sys/unix"
 )
-
-var kills = flag.Int("kills", 5, "the rounds of TestKillsLoseNothing")
-
-// faults lists what is wrong with a database's pages and plans.
-const faults = `SELECT integrity_check FROM pragma_integrity_check WHERE integrity_check <> 'ok'
-	UNION ALL SELECT 'plan ' || id FROM plans p
-		WHERE open_count <> (SELECT count(*) FROM plan_facilities WHERE plan_id = p.id)
-		OR abs(transport_cost - (SELECT total(cost) FROM assignments WHERE plan_id = p.id)) > 1e-9 * transport_cost
-	UNION ALL SELECT 'run ' || id FROM runs WHERE state = 'succeeded' AND plan_id IS NULL;`
-
-const caughtUp = "SELECT (SELECT count(*) FROM current_plans WHERE NOT stale), " +
-	"(SELECT count(*) FROM runs WHERE finished_at IS NULL)"
-
-func TestKillsLoseNothing(t *testing.T) {
-	t.Parallel()
-	db, rng := depots(t, "imported", "written"), rand.New(rand.NewPCG(1, 2))
-	sqlite3(t, db, "UPDATE instances SET keep_plans = 5")
-	imports, writes := 1, 0 // acknowledged
-	for round := range *kills {
-		s := startService(t, db)
-		var wg sync.WaitGroup
-		repeat := func(step func() bool) {
-			wg.Go(func() {
-				for going := true; going; {
-					going = step()
-				}
-			})
-		}
-		acknowledged := func(count *int, method, path, body string) bool {
-			ok := s.send(method, path, body).status == 200
-			if ok {
-				*count++
-			}
-			return ok
-		}
-		repeat(func() bool {
-			return acknowledged(&imports, "PUT", "instances/imported/demands", grid("quantity", 1000, imports+1))
-		})
-		repeat(func() bool {
-			row := fmt.Sprintf(`[{"id": "w%d", "x": 5, "y": 5}]`, writes)
-			return acknowledged(&writes, "PATCH", "instances/written/demands", row)
-		})
-		for _, name := range []string{"imported", "written"} {
-			repeat(func() bool { return acknowledged(new(int), "POST", "instances/"+name+"/runs?wait=true", "") })
-		}
-		time.Sleep(time.Duration(rng.IntN(400)) * time.Millisecond)
-		_, _ = s.process.Process.Kill(), s.process.Wait()
-		wg.Wait()
-		got := sqlite3(t, db, faults+fmt.Sprintf(`
-			SELECT count(*), count(DISTINCT quantity), min(quantity) >= %d FROM demands WHERE instance = 'imported';
-			SELECT count(*) >= %d FROM demands WHERE id LIKE 'w%%'`, imports, writes))
-		if got != "1000|1|1\n1" {
-			t.Fatalf("round %d, after %d imports and %d writes: %s", round, imports, writes, got)
-		}
-	}
-	startService(t, db).await(sqlPath(caughtUp), "[[2,0]]")
-	runs := sqlite3(t, db, "SELECT max(id) FROM runs")
-	t.Logf("%d kills, %d imports, %d writes, %s runs", *kills, imports, writes, runs)
-}
 
 // refusesThenRecovers expects a write to be refused for a reason, and to work after mend.
 func (s service) refusesThenRecovers(reason string, mend func() error) {
@@ -109,7 +49,27 @@ func TestAnOutsideWriterHoldsTheLock(t *testing.T) {
 	s.refusesThenRecovers("locked", must(other.BeginTx(t.Context(), nil)).Rollback)
 }
 
-// A limit on the size of files stands in for a full disk, which would need a mount.
+func TestAFullDisk(t *testing.T) {
+	t.Parallel()
+	disk := t.TempDir()
+	if err := unix.Mount("tmpfs", disk, "tmpfs", 0, "size=4m"); err != nil {
+		t.Skipf("a small file system cannot be mounted: %v", err)
+	}
+	t.Cleanup(func() { _ = unix.Unmount(disk, unix.MNT_DETACH) })
+	db, ballast := filepath.Join(disk, "siteplan.db"), filepath.Join(disk, "ballast")
+	siteplan(t, depots(t, "a"), "backup", db)
+	s := startService(t, db)
+	s.await(sqlPath(caughtUp), "[[1,0]]")
+	if err := os.WriteFile(ballast, make([]byte, 4<<20), 0o600); !errors.Is(err, unix.ENOSPC) {
+		t.Fatalf("the disk did not fill up: %v", err)
+	}
+	s.refusesThenRecovers("the disk is full", func() error { return os.Remove(ballast) })
+	if got := sqlite3(t, db, faults); got != "" {
+		t.Errorf("afterwards: %s", got)
+	}
+}
+
+// A limit on the size of files fails in another way than a full disk, and needs no mount.
 func TestFilesCannotGrow(t *testing.T) {
 	t.Parallel()
 	s := startService(t, depots(t, "a"))

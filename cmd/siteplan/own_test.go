@@ -21,7 +21,8 @@ import (
 func addEveryName(t *testing.T, db string) {
 	t.Helper()
 	names := listNames(t, db, "SELECT DISTINCT c.name FROM sqlite_schema t, pragma_table_info(t.name) c")
-	names = append(names, "age", "current", "excluded", "given", "keep", "new", "old", "queued", "row", "side")
+	names = append(names, "age", "current", "excluded", "given", "keep", "new", "old", "queued", "row", "side",
+		"true", "false", "rowid", "oid", "index", "wait", "number")
 	var script strings.Builder
 	for _, table := range append(schema.Tables(), schema.Settings()) {
 		has := listNames(t, db, "SELECT name FROM pragma_table_info('"+table.Name+"')")

@@ -9,6 +9,9 @@ import (
 	"siteplan/schema/internal/sqlname"
 )
 
+// everyRow is the condition that all rows meet. TRUE would do, unless the user had a column of that name.
+const everyRow = "1"
+
 // rebuild makes a table anew, with the rows of its source if it has one. A source under another name stays
 // as it is. One under the same name is replaced, and the user's indexes and triggers on it are made again.
 func (r *repair) rebuild(ctx context.Context, t *Table) error {
@@ -25,7 +28,7 @@ func (r *repair) rebuild(ctx context.Context, t *Table) error {
 	}
 	if t.Harm == Missing {
 		r.note("the table %s had been renamed to %s, and was made again with a copy of its rows", t.Name, t.Source)
-		return r.exec(ctx, create, t.copyInto(t.Name, "TRUE", own...), t.model.seed)
+		return r.exec(ctx, create, t.copyInto(t.Name, everyRow, own...), t.model.seed)
 	}
 	r.note("the table %s %s, and was rebuilt with its rows", t.Name, t.Harm)
 	r.keepUsersObjectsOn(t.Name)
@@ -33,7 +36,7 @@ func (r *repair) rebuild(ctx context.Context, t *Table) error {
 	old.Source = r.freeName(t.Name + "_replaced")
 	return r.exec(ctx,
 		"ALTER TABLE "+t.From()+" RENAME TO "+sqlname.Quote(old.Source),
-		create, old.copyInto(t.Name, "TRUE", own...), t.model.seed,
+		create, old.copyInto(t.Name, everyRow, own...), t.model.seed,
 		"DROP TABLE "+old.From())
 }
 
