@@ -297,7 +297,8 @@ func TestRowsThatDoNotFitHoldUpOnlyTheirInstance(t *testing.T) {
 	f.expectStale("1")
 
 	f.exec("UPDATE demands SET id = 'y', quantity = 1 WHERE rowid = 1; DELETE FROM demands WHERE rowid = 4")
-	f.after(time.Second)
+	f, notes := f.upgraded() // as a command opens it
+	f.expectText(notes, "was rebuilt with its rows")
 	f.expectWhole()
 	f.expect("SELECT id FROM demands", "1 y 10 9")
 }

@@ -107,10 +107,14 @@ func (s *Store) Mend(ctx context.Context) (notes []string, err error) {
 // Repairs returns the number of times that this store has repaired the schema.
 func (s *Store) Repairs() int64 { return s.mender.repairs.Load() }
 
-// awaitRepair returns once the schema is whole or is known to be beyond repair, or after repairWait.
+// awaitRepair returns once rows can be read and written, or no repair is due, or after repairWait.
 func (s *Store) awaitRepair(ctx context.Context) error {
+	return s.mendUntil(ctx, (*repair.Damage).Settled)
+}
+
+func (s *Store) mendUntil(ctx context.Context, isEnough func(*repair.Damage) bool) error {
 	for deadline := time.Now().Add(repairWait); time.Now().Before(deadline); {
-		if damage, err := s.currentDamage(ctx); err != nil || damage.Settled() {
+		if damage, err := s.currentDamage(ctx); err != nil || isEnough(damage.Damage) {
 			return err
 		}
 		if due, err := s.mend(ctx); err != nil || !due {

@@ -23,6 +23,7 @@ import (
 	"github.com/jmoiron/sqlx"
 	"github.com/mattn/go-sqlite3"
 
+	"siteplan/schema/internal/repair"
 	"siteplan/schema/internal/sqlguard"
 )
 
@@ -100,10 +101,7 @@ func (s *Store) setUp(ctx context.Context) (err error) {
 	if s.upgraded, err = s.migrate(ctx); err != nil {
 		return err
 	}
-	// The first look also covers a table under stand-in triggers, for which nothing would wait.
-	if _, err = s.mend(ctx); err == nil {
-		err = s.awaitRepair(ctx)
-	}
+	err = s.mendUntil(ctx, (*repair.Damage).None)
 	s.upgraded.Notes = append(s.upgraded.Notes, s.mender.takeNotes()...)
 	_ = s.useWAL(ctx) // A file that is read-only, or that another client is reading, is used as it is until Mend can.
 	return err
