@@ -19,11 +19,11 @@ const (
 	nodesPerPoint = 2
 )
 
-// rootProof returns the proof of the ascent over all plans, with the tree below it if that has proven more.
-func (s *solver) rootProof(withTree bool) *branch.Proof {
+// rootProof returns the proof of the ascent over all plans, with an outline below it, which may be nil.
+func (s *solver) rootProof(outline *branch.Outline) *branch.Proof {
 	var root branch.Outline
-	if withTree {
-		root = *s.outline
+	if outline != nil {
+		root = *outline
 	}
 	root.Point = s.ascent.Point()
 	return &branch.Proof{Frame: s.ascent.Frame(), Tree: &root}

@@ -30,7 +30,7 @@ func (s *solver) start(from startingPoint) {
 	case from.tree != nil:
 		s.inheritTree(from.tree, from.models)
 	case from.multipliers != nil:
-		ascent.Resume(from.multipliers, from.earlier)
+		ascent.Resume(from.multipliers)
 	default:
 		ascent.Guess(s.runner)
 		stepSize = coldStepSize

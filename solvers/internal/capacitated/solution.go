@@ -43,9 +43,9 @@ func (s *solver) warmStart() model.Warm {
 	warm := model.Warm{Multipliers: slices.Repeat([]float32{float32(math.NaN())}, len(in.Net.Demands)), Index: kept}
 	warm.State = s.writeState()
 	if s.ascent != nil {
-		kept.multipliers = s.ascent.Save()
+		multipliers := s.ascent.Save()
 		for j := range in.Clients {
-			warm.Multipliers[in.Clients[j].Demand] = kept.multipliers.Assignment(j)
+			warm.Multipliers[in.Clients[j].Demand] = multipliers.Assignment(j)
 		}
 	}
 	return warm

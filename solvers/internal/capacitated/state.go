@@ -30,22 +30,17 @@ type state struct {
 
 // writeState returns the state for the next solve, or nil.
 func (s *solver) writeState() []byte {
-	if s.in.Net.Problem == nil {
-		return nil
-	}
 	next := state{Median: s.medianState}
 	switch ofAscent, ofMethod, ofTree := s.boundsByMethod(); {
 	case next.Median != nil:
-	case ofTree > max(ofAscent, ofMethod):
-		next.Tree = s.rootProof(true)
-	case ofMethod > ofAscent:
+	case ofMethod > max(ofAscent, ofTree):
 		next.Multilevel = s.method.Proof()
 	case s.ascent == nil:
 		return nil
-	case s.startedMultilevel && !s.in.Dense:
-		next.Multilevel = s.rootProof(false) // whose evaluation is the faster one on long lists
+	case s.startedMultilevel && !s.in.Dense && ofTree <= ofAscent:
+		next.Multilevel = s.rootProof(nil) // That method evaluates long lists faster.
 	default:
-		next.Tree = s.rootProof(false)
+		next.Tree = s.rootProof(s.outline)
 	}
 	next.Names, next.SitePrices = s.names(), s.searcher.Incumbent().SitePrices
 	encoded := bytes.NewBufferString(stateHeader)

@@ -120,3 +120,17 @@ func TestADamagedTreeCostsOnlyTime(t *testing.T) {
 		}
 	}
 }
+
+// A flow cannot choose whom to serve among such clients, so the search that chose them must not be lost.
+func TestAReplanServesTheSameAllOrNoneClients(t *testing.T) {
+	t.Parallel()
+	p := fewTowns()
+	for j := range p.Demands {
+		p.Demands[j].Redundancy, p.Demands[j].Penalty = 2, 32
+	}
+	cold := solveWith(t, p, nil, model.Options{TargetGap: 0.06})
+	warm := solveWith(t, withPlan(p, cold), &model.Warm{State: cold.Warm.State}, model.Options{TargetGap: 0.9})
+	if len(cold.Flows) == 0 || warm.Objective > cold.Objective*(1+1e-4) {
+		t.Errorf("the cost went from %v, with %d flows, to %v", cold.Objective, len(cold.Flows), warm.Objective)
+	}
+}

@@ -6,25 +6,21 @@ import (
 
 	"siteplan/solvers/internal/capacitated/branch"
 	"siteplan/solvers/internal/capacitated/instance"
-	"siteplan/solvers/internal/capacitated/lagrange"
 	"siteplan/solvers/internal/capacitated/multilevel"
 	"siteplan/solvers/internal/model"
 )
 
 // index is what one solve leaves for the next in the same process.
 type index struct {
-	instance    *instance.Instance
-	multipliers lagrange.Multipliers
-	sitePrices  []float64
+	instance   *instance.Instance
+	sitePrices []float64
 }
 
 // Bytes implements model.Index.
 func (x *index) Bytes() int64 {
 	const perClient, perArc, perLane = 260, 8, 32
 	in := x.instance
-	bytes := int64(len(in.Clients))*perClient + in.Neighbours.Arcs()*perArc + int64(len(in.Net.Problem.Lanes))*perLane
-	bytes += int64(3 * x.multipliers.Bytes()) // with their step scales
-	return bytes
+	return int64(len(in.Clients))*perClient + in.Neighbours.Arcs()*perArc + int64(len(in.Net.Problem.Lanes))*perLane
 }
 
 // indexOf returns the index of a warm start, or an empty one.
@@ -54,9 +50,8 @@ func (s *solver) startMultilevel(warm bool, stored state) bool {
 // startingPoint is what a solve knows before it starts. The zero value is a cold start.
 type startingPoint struct {
 	warm bool
-	// multipliers holds an assignment multiplier for each client, or is nil. earlier has the last solve's others.
+	// multipliers holds an assignment multiplier for each client, or is nil.
 	multipliers []float64
-	earlier     lagrange.Multipliers
 	// sitePrices are those of the last solve's plan, or nil.
 	sitePrices []float64
 	// tree, unless it is nil, takes the place of the multipliers. models matches it with the instance.
@@ -64,7 +59,7 @@ type startingPoint struct {
 	models instance.Models
 }
 
-// resume returns a start from the multipliers of the last solve, if there are any.
+// resume returns a start from the last solve's tree, or else from the demands' multipliers, if there are any.
 func (s *solver) resume(warm *model.Warm, earlier *index, stored state) startingPoint {
 	if warm == nil {
 		return startingPoint{}
@@ -87,7 +82,7 @@ func (s *solver) resume(warm *model.Warm, earlier *index, stored state) starting
 			multipliers[j] = max(cheapest[j], s.currentPrice(j, from.sitePrices))
 		}
 	}
-	from.multipliers, from.earlier = multipliers, earlier.multipliers
+	from.multipliers = multipliers
 	return from
 }
 

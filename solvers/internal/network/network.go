@@ -190,6 +190,17 @@ func (n *Network) Supplies(site, demand int32) bool {
 	return n.Tariff != nil && n.Tariff.Supplies(site, demand)
 }
 
+// Serves reports whether the current plan sends a demand anything, and whether that plan knew the demand.
+func (n *Network) Serves(demand int32) (served, known bool) {
+	if n.Problem == nil || n.Problem.Current == nil || !n.Problem.Current.Known[demand] {
+		return false, false
+	}
+	_, served = slices.BinarySearchFunc(n.Problem.Current.Flows, demand, func(f model.Flow, demand int32) int {
+		return cmp.Compare(f.Demand, demand)
+	})
+	return served, true
+}
+
 // CurrentLoads returns what each site sends to demands in the current plan, as far as that is known.
 func (n *Network) CurrentLoads() []float64 {
 	loads := make([]float64, len(n.Sites))

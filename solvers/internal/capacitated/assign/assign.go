@@ -95,6 +95,8 @@ type Request struct {
 	// SettleAllOrNone decides from the hint whether each all-or-none client is served. The flow is
 	// then nearer to a plan, but its cost is no longer a bound.
 	SettleAllOrNone bool
+	// AsCurrent settles such a client as the current plan did instead, if that knew it.
+	AsCurrent bool
 	// Headroom is the capacity to leave unused at each site of level 0.
 	Headroom float64
 	// IgnoreMinLoads drops the minimum loads, so that any violation is a lack of capacity.

@@ -123,9 +123,14 @@ func (t *transport) addStartLoad(arc int32, quantity float64) {
 }
 
 // worthServing reports whether an all-or-none client's nearest open sites, at the hinted prices,
-// together cost no more than its penalty.
+// together cost no more than its penalty, unless the request leaves that to the current plan.
 func (t *transport) worthServing(j int) bool {
 	c := &t.in.Clients[j]
+	if t.request.AsCurrent {
+		if served, known := t.in.Net.Serves(c.Demand); known {
+			return served
+		}
+	}
 	missing := c.Redundancy
 	saving := c.Redundancy * c.Penalty
 	for _, arc := range t.in.Neighbours.Lists[j] {

@@ -121,7 +121,7 @@ func (p *Proof) Sound(names instance.Names) bool {
 
 // Translate returns a sound outline in the terms of a later instance. A site that has gone counts as closed.
 func (o *Outline) Translate(heir *lagrange.Heir, models instance.Models) *Outline {
-	if len(o.Parts) > 0 && models.Heirs[o.Split.Site] == model.None {
+	if len(o.Parts) > 0 && models.SiteHeirs[o.Split.Site] == model.None {
 		return o.Parts[0].Translate(heir, models)
 	}
 	translated := &Outline{}
@@ -129,7 +129,7 @@ func (o *Outline) Translate(heir *lagrange.Heir, models instance.Models) *Outlin
 		translated.Point = heir.Translate(o.Point)
 	}
 	for _, part := range o.Parts {
-		translated.Split = Split{Site: models.Heirs[o.Split.Site], Cut: o.Split.Cut}
+		translated.Split = Split{Site: models.SiteHeirs[o.Split.Site], Cut: o.Split.Cut}
 		translated.Parts = append(translated.Parts, part.Translate(heir, models))
 	}
 	return translated

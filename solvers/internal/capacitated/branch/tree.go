@@ -4,6 +4,8 @@
 // plans, and narrowed by reduced-cost fixing. It is then split on the size of one site. Once every
 // size is decided, its minimum-cost flow bounds it, and it is split on a single-sourced client that
 // this flow splits. On a dense instance the search is complete; on a sparse one it stops at sizes.
+//
+// The splits on sizes are kept as an Outline, which the tree of the next solve follows.
 package branch
 
 import (

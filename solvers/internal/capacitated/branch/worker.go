@@ -62,16 +62,17 @@ func (w *Worker) process(runner par.Runner, open progress.Bounded[node], cutoffA
 	if !w.in.MayHoldPlan(&domain) {
 		return outcome{prunedBound: math.Inf(1)}
 	}
+	// An inner node of an earlier tree is only evaluated, and is then split as it was.
 	follows := outline.Point != nil && outline.hasPointsBelow()
-	switch {
+	switch inherited := open.Node.multipliers; {
 	case follows:
-		w.bounder.Restore(open.Node.multipliers.At(outline.Point))
+		w.bounder.Restore(inherited.At(outline.Point))
 		w.bounder.Start(&domain, lagrange.Settings{Binary: w.in.AllSingleSourced})
 	case outline.Point != nil:
-		w.bounder.Restore(open.Node.multipliers.At(outline.Point))
+		w.bounder.Restore(inherited.At(outline.Point))
 		w.ascend(runner, &domain, inheritedStepSize, cutoff())
 	default:
-		w.bounder.Restore(open.Node.multipliers)
+		w.bounder.Restore(inherited)
 		w.ascend(runner, &domain, nodeStepSize, cutoff())
 	}
 	bound, multipliers := max(open.Bound, w.bounder.Bound()), w.bounder.Save()
@@ -83,35 +84,42 @@ func (w *Worker) process(runner par.Runner, open progress.Bounded[node], cutoffA
 	fractional := w.bounder.Fractional()
 	if !follows {
 		w.heuristic.RoundNode(runner, &domain, fractional)
+		outline.Parts = nil
 	}
 	result := outcome{bound: bound, prunedBound: fixByReducedCost(&domain, fractional, cutoff())}
+	var parts []instance.Domain
 	if bound < cutoff() {
-		if !follows {
-			outline.Parts = nil
-			if split, found := SplitOnSize(w.in, &domain, fractional); found {
-				outline.Divide(split)
-			}
-		}
-		if len(outline.Parts) > 0 {
-			for k, part := range outline.Split.Parts(&domain) {
-				child := node{domain: part, multipliers: multipliers}
-				if open.Node.outline != nil {
-					child.outline = outline.Parts[k]
-				}
-				result.children = append(result.children, child)
-			}
-			return result
-		}
-		parts, flowBound := w.splitOnFlow(runner, &domain, fractional.SitePrices())
+		var flowBound float64
+		parts, flowBound = w.split(runner, &domain, outline, fractional)
 		result.bound = max(bound, flowBound)
-		for _, part := range parts {
-			result.children = append(result.children, node{domain: part, multipliers: multipliers})
-		}
 	}
-	if len(result.children) == 0 {
+	if parts == nil {
 		result.prunedBound = min(result.prunedBound, result.bound)
 	}
+	for k, part := range parts {
+		child := node{domain: part, multipliers: multipliers}
+		if open.Node.outline != nil && outline.Parts != nil {
+			child.outline = outline.Parts[k]
+		}
+		result.children = append(result.children, child)
+	}
 	return result
+}
+
+// split divides a domain as its outline says, or else on a size, which it enters there, or else on its flow. It also
+// returns the flow's bound, or -Inf.
+func (w *Worker) split(
+	runner par.Runner, d *instance.Domain, outline *Outline, fractional *instance.Fractional,
+) ([]instance.Domain, float64) {
+	if outline.Parts == nil {
+		split, found := SplitOnSize(w.in, d, fractional)
+		if !found {
+			return w.splitOnFlow(runner, d, fractional.SitePrices())
+		}
+		outline.Divide(split)
+	}
+	parts := outline.Split.Parts(d)
+	return parts[:], math.Inf(-1)
 }
 
 // ascend raises a domain's bound until it reaches the cutoff, or rises too slowly to get there.

@@ -51,8 +51,8 @@ type Models struct {
 	Sites, Clients []int32
 	// NewClients lists those that take after a neighbour.
 	NewClients []int32
-	// Heirs gives each earlier site's number now, or model.None if it is gone.
-	Heirs []int32
+	// SiteHeirs and ClientHeirs give each earlier one's number now, or model.None if it is gone.
+	SiteHeirs, ClientHeirs []int32
 }
 
 // Gather returns the value of each of some models.
@@ -67,18 +67,14 @@ func Gather[T any](values []T, models []int32) []T {
 // Match finds the models of an instance with some names among earlier ones. It reports false if fewer than half of
 // its sites or of its clients are known.
 func (in *Instance) Match(names, earlier Names) (Models, bool) {
-	m := Models{Heirs: slices.Repeat([]int32{model.None}, len(earlier.Sites))}
+	var m Models
 	var newSites []int32
 	m.Sites, newSites = find(names.Sites, earlier.Sites)
 	m.Clients, m.NewClients = find(names.Clients, earlier.Clients)
 	if 2*len(newSites) >= len(m.Sites) || 2*len(m.NewClients) >= len(m.Clients) {
 		return Models{}, false
 	}
-	for i, same := range m.Sites {
-		if same != model.None {
-			m.Heirs[same] = int32(i)
-		}
-	}
+	m.SiteHeirs, m.ClientHeirs = invert(m.Sites, len(earlier.Sites)), invert(m.Clients, len(earlier.Clients))
 	in.modelNewSites(m.Sites, newSites)
 	in.modelNewClients(m.Clients, m.NewClients)
 	return m, true
@@ -109,6 +105,17 @@ func find(names, earlier []uint32) (places, missing []int32) {
 		next++
 	}
 	return places, missing
+}
+
+// invert returns, for each of some number of places, the one that has it, or model.None.
+func invert(places []int32, count int) []int32 {
+	holders := slices.Repeat([]int32{model.None}, count)
+	for k, place := range places {
+		if place != model.None {
+			holders[place] = int32(k)
+		}
+	}
+	return holders
 }
 
 // modelNewSites gives each new site the model of the nearest known one on its level, or else any.

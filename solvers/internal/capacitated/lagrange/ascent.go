@@ -53,8 +53,8 @@ type Ascent struct {
 	stepWork      int64
 }
 
-// NewAscent returns an ascent whose multipliers are all zero. Guess, Resume or Restore gives it
-// better ones, and Start then begins from those.
+// NewAscent returns an ascent whose multipliers are all zero. Guess, Resume, Restore or Inherit gives
+// it better ones, and Start then begins from those.
 func NewAscent(in *instance.Instance) *Ascent {
 	r := newRelaxation(in)
 	return &Ascent{
@@ -245,7 +245,7 @@ func (a *Ascent) LastSelection() []int32 {
 
 // Save returns a copy of the best multipliers.
 func (a *Ascent) Save() Multipliers {
-	return Multipliers{values: narrow(a.best), scales: a.scales, layout: new(a.relaxation.layout)}
+	return Multipliers{values: narrow(a.best), scales: a.scales}
 }
 
 // Restore takes on multipliers that an ascent on the same instance saved.

@@ -47,21 +47,27 @@ func (a *Ascent) Inherit(runner par.Runner, earlier Snapshot, models instance.Mo
 		a.relaxation.items[i] = make([]knapsack.Item, 0, items+items/spareItemsDivisor)
 	}
 
-	relaxed := point.Fractional()
-	a.listNewClients(runner, models.NewClients, relaxed)
-	a.relaxation.covers.setPremiums(a.best)
-	var offers offers
-	for _, j := range models.NewClients {
-		cost := offers.marginalCost(a, int(j), relaxed, math.Inf(1))
-		h.shifts = append(h.shifts, float32(min(math.MaxFloat32/2, max(0, cost))-a.best[j]))
-		a.best[j], a.current[j] = cost, cost
-	}
+	h.shifts = a.priceNewClients(runner, models.NewClients, point.Fractional())
 	if in := a.relaxation.in; a.relaxation.screens == nil {
 		for in.GrowPast(runner, a.current, in.LeastSupplyCost) && !runner.Stopped() {
 			continue // Start would lower each multiplier to its list's floor.
 		}
 	}
 	return h
+}
+
+// priceNewClients sets the multipliers of some clients to their marginal costs, and returns how far each has moved.
+func (a *Ascent) priceNewClients(runner par.Runner, clients []int32, relaxed *instance.Fractional) (shifts []float32) {
+	const highest = math.MaxFloat32 / 4 // so that it stays finite in a Point
+	a.listNewClients(runner, clients, relaxed)
+	a.relaxation.covers.setPremiums(a.best)
+	var offers offers
+	for _, j := range clients {
+		cost := min(highest, max(-highest, offers.marginalCost(a, int(j), relaxed, math.Inf(1))))
+		shifts = append(shifts, float32(cost-a.best[j]))
+		a.best[j], a.current[j] = cost, cost
+	}
+	return shifts
 }
 
 func (a *Ascent) listNewClients(runner par.Runner, clients []int32, relaxed *instance.Fractional) {

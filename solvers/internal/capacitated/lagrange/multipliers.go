@@ -102,7 +102,6 @@ func (l *layout) rows(vector []float64) []float64 { return vector[l.rowStart:l.r
 type Multipliers struct {
 	values []float32
 	scales []float64
-	layout *layout
 }
 
 // Bytes returns the memory of the copy.

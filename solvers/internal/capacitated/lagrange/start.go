@@ -2,9 +2,7 @@ package lagrange
 
 import (
 	"math"
-	"slices"
 
-	"siteplan/solvers/internal/model"
 	"siteplan/solvers/internal/par"
 )
 
@@ -81,24 +79,8 @@ func (a *Ascent) boundAtMargins(runner par.Runner, cheapest []float64, m margins
 	return r.evaluate(a.current)
 }
 
-// Resume sets the multipliers of a warm start: an assignment multiplier for each client, and the
-// path multipliers of the instance's Origins. earlier are the multipliers of the instance that
-// those refer to, or the zero value.
-func (a *Ascent) Resume(assignment []float64, earlier Multipliers) {
-	in, layout := a.relaxation.in, &a.relaxation.layout
-	copy(layout.assignment(a.best), assignment)
-	if earlier.layout != nil && slices.Equal(layout.uppers, earlier.layout.uppers) {
-		uppers, earlierClients := len(layout.uppers), len(earlier.layout.in.Clients)
-		for j, origin := range in.Origins {
-			if origin == model.None {
-				continue
-			}
-			from := earlier.values[earlierClients+int(origin)*uppers:]
-			paths := layout.paths(a.best, j)
-			for k := range paths {
-				paths[k] = float64(from[k])
-			}
-		}
-	}
+// Resume sets the multipliers of a warm start that knows only an assignment multiplier for each client.
+func (a *Ascent) Resume(assignment []float64) {
+	copy(a.relaxation.layout.assignment(a.best), assignment)
 	copy(a.current, a.best)
 }

@@ -42,6 +42,8 @@ type bounder struct {
 	trust float64
 	// bestSites is what the evaluation of the highest bound left in the sites.
 	bestSites []savedSite
+	// inherited holds the patterns of an earlier solve, until the master takes a step.
+	inherited []savedPattern
 	// guide is that of the last round, or nil.
 	guide *guide
 }
@@ -58,9 +60,10 @@ func newBounder(w *worker, p *problem, from *duals) *bounder {
 }
 
 // resume proves a bound from the multipliers of an earlier solve. It works past the deadline.
-func (b *bounder) resume(sites []savedSite) {
+func (b *bounder) resume(stored *State) {
 	m := &b.master
-	m.restoreSites(sites)
+	m.restoreSites(stored.Sites)
+	b.inherited = stored.Patterns
 	runner := m.runner
 	m.runner = runner.Untimed()
 	m.useMeans(0) // Most re-plans take no step.
@@ -73,6 +76,10 @@ func (b *bounder) resume(sites []savedSite) {
 // advance renews the cuts, takes some steps, and proves a bound near the mean multipliers.
 func (b *bounder) advance() {
 	m, before, added := &b.master, b.best, 0
+	if b.inherited != nil {
+		m.restorePatterns(b.inherited)
+		b.inherited = nil
+	}
 	if b.rounds > 0 && m.problem.usesCuts() {
 		if added = m.renewCuts(b.leastViolation); fewCuts(m.problem, added) {
 			b.leastViolation = max(finestViolation, b.leastViolation*violationFall)

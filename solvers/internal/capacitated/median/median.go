@@ -19,10 +19,11 @@
 // solved by the method of multipliers (master.go). Each bound is an evaluation of L over all sites, so it holds
 // however far the master is from its optimum. A step takes time in proportion to clients * sites / open sites.
 //
-// A first plan alternates flows and recentring from a clustering of the clients (start.go, relocate.go). Better ones
-// come from dives, which fix the master's sites open one batch at a time (dive.go). They work on regions of every size
-// (region.go), and what is better in their results is merged into the incumbent (plan.go, incumbents.go). The threads
-// take turns at the bound and at the dives (schedule.go).
+// A first plan alternates flows and recentring from a clustering of the clients (start.go, relocate.go), or from a
+// set cover where their reach is short (reach.go). Better ones come from dives, which fix the master's sites open one
+// batch at a time (dive.go). They work on regions of every size (region.go), and what is better in their results is
+// merged into the incumbent (plan.go, incumbents.go). The threads take turns at the bound and at the dives
+// (schedule.go). A re-plan goes on from the last solve's master (state.go, resume.go).
 package median
 
 import (
@@ -113,7 +114,7 @@ func Solve(runner par.Runner, in *instance.Instance, start Start, seed uint64, r
 	}
 	m.bounder = newBounder(first, p, m.guide.duals)
 	if stored != nil {
-		m.bounder.resume(stored.Sites)
+		m.bounder.resume(stored)
 		m.publishBound()
 	}
 	if start.Warm && !record.Finished(0) {

@@ -211,6 +211,20 @@ func TestAWarmStartKeepsThePlanAndTheBound(t *testing.T) {
 			cold.best().Cost, warm.best().Cost, cold.bound, warm.bound)
 	}
 
+	// With the stored patterns, one round makes up for what an edit takes off the bound.
+	edited := next
+	edited.Demands = slices.Clone(p.Demands)
+	edited.Demands[3].At = p.Demands[200].At
+	moved := prepare(&edited)
+	movedModels, _ := moved.Match(moved.Names(), in.Names())
+	bare := *stored
+	bare.Patterns = nil
+	with, _ := solve(t, moved, Start{Warm: true, Stored: stored, Models: movedModels}, 1, 1)
+	without, _ := solve(t, moved, Start{Warm: true, Stored: &bare, Models: movedModels}, 1, 1)
+	if with.bound <= without.bound || above(with.bound, with.best().Cost) {
+		t.Errorf("a round gives the bound %v with the patterns, and %v without", with.bound, without.bound)
+	}
+
 	// Any sound state gives a true bound, whatever its sites' duals are.
 	rng := rand.New(rand.NewPCG(2, 8))
 	for range 10 {
@@ -242,7 +256,7 @@ func TestChainsOfEditsAgainstEverySetOfSites(t *testing.T) {
 			in = prepare(p)
 			models, _ := in.Match(in.Names(), names)
 			var record *checkingRecord
-			record, stored = solve(t, in, Start{Stored: stored, Models: models}, 1, 0)
+			record, stored = solve(t, in, Start{Stored: stored, Models: models}, 1, int64(step%3))
 			if optimum := splitOptimum(in); above(record.bound, optimum) || record.bound < 0.85*optimum {
 				t.Errorf("seed %d, step %d: the bound is %v, and the optimum %v", seed, step, record.bound, optimum)
 			}

@@ -143,16 +143,27 @@ func (m *master) crowded(i int32) bool {
 
 // addPattern adds a site's last packing, without a weight, unless that is known.
 func (m *master) addPattern(i int32) {
-	s, col := &m.sites[i], &m.columns.bySite[i]
-	m.lastUsed[i] = int32(m.steps)
-	key := scramble(^uint64(i))
-	for _, part := range s.taken {
-		key += scramble(uint64(part.slot) ^ math.Float64bits(part.share))
+	taken, col := m.sites[i].taken, &m.columns.bySite[i]
+	for _, part := range taken {
 		m.crowding[part.slot]++
 	}
-	m.work += int64(workPerSolve + workPerItem*len(s.taken))
+	if pat := m.newPattern(i, taken); pat != nil {
+		for _, part := range taken {
+			pat.cost += part.share * m.quantities[part.slot] * float64(col.costs[part.place][part.slot%blockWidth])
+		}
+	}
+}
+
+// newPattern adds a pattern that has only its site's cost as yet. It returns nil if that pattern is known.
+func (m *master) newPattern(i int32, taken []portion) *pattern {
+	m.lastUsed[i] = int32(m.steps)
+	key := scramble(^uint64(i))
+	for _, part := range taken {
+		key += scramble(uint64(part.slot) ^ math.Float64bits(part.share))
+	}
+	m.work += int64(workPerSolve + workPerItem*len(taken))
 	if m.known[key] {
-		return
+		return nil
 	}
 	m.known[key] = true
 	// The place after the last pattern may hold the memory of a dropped one.
@@ -161,13 +172,12 @@ func (m *master) addPattern(i int32) {
 	*pat = pattern{
 		site:    i,
 		key:     key,
-		cost:    s.fixedCost,
-		slots:   slices.Grow(pat.slots[:0], len(s.taken)),
+		cost:    m.sites[i].fixedCost,
+		slots:   slices.Grow(pat.slots[:0], len(taken)),
 		parts:   pat.parts[:0],
 		credits: pat.credits,
 	}
-	for _, part := range s.taken {
-		pat.cost += part.share * m.quantities[part.slot] * float64(col.costs[part.place][part.slot%blockWidth])
+	for _, part := range taken {
 		if part.share < 1 {
 			pat.parts = append(pat.parts, part)
 		} else {
@@ -175,6 +185,7 @@ func (m *master) addPattern(i int32) {
 		}
 	}
 	m.measure(pat)
+	return pat
 }
 
 // scramble spreads the bits of a number, so that a sum of results is a good hash of a set.

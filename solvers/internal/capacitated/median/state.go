@@ -16,8 +16,8 @@ const (
 	mostRescaling = 2.0
 )
 
-// State is what one solve leaves for the next: its blocks, and the multipliers of its best bound. Its fields are
-// exported so that it can be stored.
+// State is what one solve leaves for the next: its blocks, the multipliers of its best bound, and its patterns.
+// Its fields are exported so that it can be stored.
 type State struct {
 	// These are by client of the instance.
 	Blocks                   []int32
@@ -28,52 +28,7 @@ type State struct {
 	CountPrice float64
 	Cuts       []savedCut
 	Sites      []savedSite
-}
-
-// savedSite is the duals of a site's subproblem. With them one scan prices the site, where it would need a program.
-type savedSite struct {
-	CapacityPrice float32
-	// Bonuses has an amount for each of Cuts, which are places among the saved ones.
-	Cuts    []int32
-	Bonuses []float32
-	// Entries is the length of its column, which spares the next one from growing by steps.
-	Entries uint16
-}
-
-// saveSites follows an evaluation of L.
-func (m *master) saveSites() []savedSite {
-	places := make(map[*cut]int32, len(m.cuts.list))
-	for k, c := range m.cuts.list {
-		places[c] = int32(k)
-	}
-	saved := make([]savedSite, len(m.sites))
-	for _, i := range m.problem.candidates {
-		s := &saved[i]
-		s.CapacityPrice = float32(m.sites[i].capacityPrice)
-		s.Entries = uint16(min(math.MaxUint16, len(m.columns.bySite[i].blocks)))
-		for _, b := range m.sites[i].bonuses {
-			s.Cuts, s.Bonuses = append(s.Cuts, places[b.cut]), append(s.Bonuses, float32(max(0, b.amount)))
-		}
-	}
-	return saved
-}
-
-// restoreSites follows a reset from the duals that some sites were saved with.
-func (m *master) restoreSites(saved []savedSite) {
-	inherited := make(map[int32]*cut, len(m.cuts.list))
-	for _, c := range m.cuts.list {
-		inherited[int32(c.origin)] = c
-	}
-	for _, i := range m.problem.candidates {
-		s := &m.sites[i]
-		s.capacityPrice = float64(saved[i].CapacityPrice)
-		for k, place := range saved[i].Cuts {
-			if c := inherited[place]; c != nil {
-				s.bonuses = append(s.bonuses, bonus{cut: c, amount: float64(saved[i].Bonuses[k])})
-			}
-		}
-		m.columns.reserve(i, min(int(saved[i].Entries), m.problem.blocks()))
-	}
+	Patterns   []savedPattern
 }
 
 // Start is what a solve knows before it starts. The zero value is a cold start.
@@ -99,6 +54,10 @@ func newState(in *instance.Instance, p *problem, b *bounder) *State {
 		CountPrice:  d.count,
 		Cuts:        d.cuts,
 		Sites:       b.bestSites,
+		Patterns:    b.inherited,
+	}
+	if b.inherited == nil {
+		s.Patterns = b.master.savePatterns()
 	}
 	for j, c := range p.clients {
 		s.Blocks[c.origin] = c.block
@@ -112,7 +71,8 @@ func newState(in *instance.Instance, p *problem, b *bounder) *State {
 // relies on.
 func (s *State) Sound(names instance.Names) bool {
 	clients := len(names.Clients)
-	if len(s.Sites) != len(names.Sites) || slices.ContainsFunc(s.Sites, savedSite.isUnsound) {
+	if len(s.Sites) != len(names.Sites) || slices.ContainsFunc(s.Sites, savedSite.isUnsound) ||
+		slices.ContainsFunc(s.Patterns, func(pat savedPattern) bool { return pat.isUnsound(names) }) {
 		return false
 	}
 	if clients == 0 || len(s.Blocks) != clients || len(s.Multipliers) != clients || len(s.Stiffnesses) != clients {
@@ -133,12 +93,6 @@ func (s *State) Sound(names instance.Names) bool {
 	})
 }
 
-func (s savedSite) isUnsound() bool {
-	isOutOfRange := func(x float32) bool { return !(x >= 0 && x < highestPrice) }
-	return len(s.Cuts) != len(s.Bonuses) || isOutOfRange(s.CapacityPrice) ||
-		slices.ContainsFunc(s.Bonuses, isOutOfRange)
-}
-
 // translated returns the stored state by the clients of an instance, or nil if it is of no use to that.
 func (start Start) translated(in *instance.Instance) *State {
 	if start.Stored == nil {
@@ -153,6 +107,7 @@ func (start Start) translated(in *instance.Instance) *State {
 	s.Multipliers = instance.Gather(s.Multipliers, models.Clients)
 	s.Stiffnesses = instance.Gather(s.Stiffnesses, models.Clients)
 	s.Sites = instance.Gather(s.Sites, models.Sites)
+	s.Patterns = translatePatterns(s.Patterns, models)
 	return &s
 }
 

@@ -7,7 +7,8 @@
 //   - The bound lane maximises the Lagrangian bound with regional covers on a guide, lifts its multipliers to
 //     the real clients, and goes on from there. Its selections are hints for the plan lane.
 //
-// Both move to finer guides as they settle, so more time keeps buying a better plan and a tighter bound.
+// Both move to finer guides as they settle, so more time keeps buying a better plan and a tighter bound. A re-plan
+// starts from the proof of its parent's bound instead (regain.go).
 package multilevel
 
 import (

@@ -138,13 +138,13 @@ func (s *Searcher) wasTried(sizes []int32) bool {
 // flows returns the plan for some sizes. Sparse neighbour lists have only one searcher, so the flow
 // may lengthen them, unless no length would do.
 func (s *Searcher) flows(runner par.Runner, sizes []int32, hint []float64) *instance.Plan {
-	plan := s.assigner.Flows(runner, assign.Request{
-		Sizes:           sizes,
-		Hint:            hint,
-		MayGrow:         s.in.Covers(sizes),
-		SettleAllOrNone: true,
-	})
-	s.tried[keyOf(sizes)] = s.in.PenalisedCost(plan)
+	return s.flowsFor(runner, assign.Request{Sizes: sizes, Hint: hint})
+}
+
+func (s *Searcher) flowsFor(runner par.Runner, request assign.Request) *instance.Plan {
+	request.MayGrow, request.SettleAllOrNone = s.in.Covers(request.Sizes), true
+	plan := s.assigner.Flows(runner, request)
+	s.tried[keyOf(request.Sizes)] = s.in.PenalisedCost(plan)
 	s.keepIfBestSplit(plan)
 	return plan
 }

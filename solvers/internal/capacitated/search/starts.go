@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"siteplan/solvers/internal/capacitated/assign"
 	"siteplan/solvers/internal/capacitated/instance"
 	"siteplan/solvers/internal/model"
 	"siteplan/solvers/internal/network"
@@ -160,10 +161,11 @@ func (s *Searcher) CurrentSizes(loads []float64, fractional *instance.Fractional
 	return s.repair(&in.Root, w)
 }
 
-// TryAsCurrent is Try, but single-sourced clients keep their sites of the current plan as far as they still fit.
+// TryAsCurrent is Try, but single-sourced clients keep their sites of the current plan as far as they still fit,
+// and all-or-none clients stay served or unserved.
 func (s *Searcher) TryAsCurrent(runner par.Runner, sizes []int32, hint []float64) *instance.Plan {
 	in := s.in
-	plan := s.flows(runner, sizes, hint)
+	plan := s.flowsFor(runner, assign.Request{Sizes: sizes, Hint: hint, AsCurrent: true})
 	if plan.SplitsClient && plan.Violation == 0 {
 		supplies := func(j int, site int32) bool { return in.Net.Supplies(site, in.Clients[j].Demand) }
 		s.singleSource(runner, plan, supplies)
