@@ -90,15 +90,15 @@ func (s *Store) schemaTroubles(damage *repair.Damage) (troubles []Trouble) {
 	if judged := s.mender.troubles.Load(); judged != nil {
 		return append(troubles, *judged...)
 	}
-	const soon = "; siteplan repairs that once the other client has finished"
 	for _, t := range damage.Tables {
-		message := "the table " + t.Name + " " + string(t.Harm) + soon
+		message := "the table " + t.Name + " " + string(t.Harm)
 		troubles = append(troubles, Trouble{Table: t.Name, Kind: troubleRepairing, Message: message})
 	}
 	if len(troubles) == 0 {
-		message := "these are missing or changed: " + strings.Join(damage.Others(), ", ") + soon
+		message := "these are missing or changed: " + strings.Join(damage.Others(), ", ")
 		troubles = append(troubles, Trouble{Kind: troubleRepairing, Message: message})
 	}
+	troubles[len(troubles)-1].Message += ". siteplan repairs that once the other client has finished"
 	return troubles
 }
 

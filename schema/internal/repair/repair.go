@@ -128,7 +128,7 @@ func (r *repair) makeTheRest(ctx context.Context, unfit []string) error {
 		if now.index(o) >= 0 {
 			continue
 		}
-		if r.layout.tracks(o) && r.layout.HasTrigger(o.Name) && slices.Contains(unfit, o.On) {
+		if o.Type == trigger && r.layout.HasTrigger(o.Name) && slices.Contains(unfit, o.On) {
 			o = standIn(o)
 		}
 		if err := r.exec(ctx, o.SQL); err != nil {
