@@ -46,7 +46,7 @@ type Upgrade struct {
 }
 
 // Upgrade returns what Open did to bring the file up to date, which the user should be told.
-func (s *Store) Upgrade() Upgrade { return s.upgraded }
+func (s *Store) Upgrade() Upgrade { return *s.upgraded }
 
 // formats is what a version of siteplan knows of its files.
 type formats struct {

@@ -52,7 +52,7 @@ func judgeNow(ctx context.Context, tx sqlx.QueryerContext, layout *repair.Layout
 
 // carryOut repairs what a verdict allows, and makes known what it does not. The caller holds the mender's lock.
 func (s *Store) carryOut(ctx context.Context, v *verdict) error {
-	m := &s.mender
+	m := s.mender
 	// The schema also differs if a client has restored an older file, or if a newer siteplan has upgraded it.
 	upgrade, err := s.migrate(ctx)
 	if err != nil {
@@ -161,7 +161,7 @@ func reconcileStore(ctx context.Context, tx *sqlx.Tx, layout *repair.Layout) err
 
 // announce makes some troubles known. If they are news, it adds a failed run to each instance that is held up.
 func (s *Store) announce(ctx context.Context, troubles []Trouble, held map[string]string) {
-	m := &s.mender
+	m := s.mender
 	if len(troubles) == 0 {
 		m.troubles.Store(nil)
 		return

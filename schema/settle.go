@@ -129,7 +129,7 @@ func (s *Store) mendUntil(ctx context.Context, isEnough func(*repair.Damage) boo
 
 // mend takes one look at the schema, and repairs it if the time has come. It reports whether that is still due.
 func (s *Store) mend(ctx context.Context) (due bool, err error) {
-	m := &s.mender
+	m := s.mender
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	damage, err := s.currentDamage(ctx)
@@ -165,7 +165,7 @@ func (s *Store) mend(ctx context.Context) (due bool, err error) {
 
 // judgeIfQuiet returns the verdict on the damage, or nil while its client may still be at work.
 func (s *Store) judgeIfQuiet(ctx context.Context) (v *verdict, err error) {
-	m := &s.mender
+	m := s.mender
 	err = s.reading(ctx, func(conn *sqlx.Conn) error {
 		damage, err := s.damageIn(ctx, conn)
 		if err != nil {

@@ -51,11 +51,11 @@ type Store struct {
 	queries  chan struct{} // a place for each of users' statements that is running or waiting
 	trimmed  time.Time     // when trimLog last waited; under turn
 	readOnly bool          // under turn
-	upgraded Upgrade
+	upgraded *Upgrade
 	damage   atomic.Pointer[knownDamage] // the latest that any transaction saw
-	mender   mender
+	mender   *mender
 	refusals refusals
-	claimed  sync.Map // has the owner of each Claim that is open
+	claimed  *sync.Map // has the owner of each Claim that is open
 }
 
 // Open opens a database and brings its schema up to date. If create is set, a
@@ -86,6 +86,9 @@ func openWith(ctx context.Context, path string, create bool, known *formats) (*S
 		turn:     make(chan struct{}, 1),
 		editTurn: make(chan struct{}, 1),
 		queries:  make(chan struct{}, mostQueries),
+		upgraded: new(Upgrade),
+		mender:   new(mender),
+		claimed:  new(sync.Map),
 	}
 	s.reader = s.pool("mode=ro&_stmt_cache_size=32", nil)
 	s.guarded = s.pool("mode=ro&_query_only=true", sqlguard.Confine)
@@ -98,7 +101,7 @@ func openWith(ctx context.Context, path string, create bool, known *formats) (*S
 }
 
 func (s *Store) setUp(ctx context.Context) (err error) {
-	if s.upgraded, err = s.migrate(ctx); err != nil {
+	if *s.upgraded, err = s.migrate(ctx); err != nil {
 		return err
 	}
 	err = s.mendUntil(ctx, (*repair.Damage).None)
