@@ -73,6 +73,9 @@ func (s solver) run(ctx context.Context, path string, program []byte) (values ma
 	if exit, ok := errors.AsType[*exec.ExitError](err); ok && exit.ExitCode() == s.warningCode {
 		err = nil // the answer's status says whether it is of use
 	}
+	if errors.Is(err, exec.ErrWaitDelay) {
+		err = nil // The solver succeeded, and only its log is late, as it can be on a busy machine.
+	}
 	var answer []byte
 	if err == nil {
 		answer, err = os.ReadFile(filepath.Clean(filepath.Join(folder, answerFile)))

@@ -91,6 +91,13 @@ loose 1' > "$2"; exit 1`) // as it does after any warning
 	expectOptimum(t)
 }
 
+func TestALateLogIsNoFailure(t *testing.T) {
+	standIn(t, "cbc", "echo Optimal > "+answerFile+"; /bin/sleep 1 &")
+	if _, err := Solve(t.Context(), nil); err != nil {
+		t.Error(err)
+	}
+}
+
 func TestFailuresSayWhatHappened(t *testing.T) {
 	for script, want := range map[string]string{
 		"echo out of memory; exit 1":                "out of memory",
