@@ -2,6 +2,7 @@ package published
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"siteplan/solvers/internal/model"
@@ -16,14 +17,10 @@ func choose(name string, p *model.Problem) (*variant, error) {
 		return nil, refusal(name, "is not the name of an algorithm")
 	}
 	usage := feature.Of(p)
-	nearest := &variants[0]
+	nearest := nearestOf(variants, usage.Used)
 	var models []string
-	for k := range variants {
-		v := &variants[k]
+	for _, v := range variants {
 		models = append(models, v.model)
-		if v.misfits(usage.Used) < nearest.misfits(usage.Used) {
-			nearest = v
-		}
 	}
 	advice := "It plans these models: " + strings.Join(models, "; ") + ". The default solver needs no algorithm named"
 	if unsupported := usage.Used.Without(nearest.supports); unsupported != 0 {
@@ -33,6 +30,11 @@ func choose(name string, p *model.Problem) (*variant, error) {
 		return nil, refusal(name, fmt.Sprintf("needs %s. %s", usage.Names(missing), advice))
 	}
 	return nearest, nil
+}
+
+// nearestOf returns the first of the variants with the fewest misfits.
+func nearestOf(variants []variant, used feature.Set) *variant {
+	return new(slices.MinFunc(variants, func(a, b variant) int { return a.misfits(used) - b.misfits(used) }))
 }
 
 // misfits counts the features that are used and not supported, or needed and not used.

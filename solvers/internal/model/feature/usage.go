@@ -23,7 +23,12 @@ type record struct{ kind, id string }
 func Of(p *model.Problem) *Usage {
 	u := &Usage{firstUse: map[Set]record{}}
 	u.add(ofSettings(p), record{})
+	eachRow(p, u.add)
+	return u
+}
 
+// eachRow calls visit with the features of each demand and facility.
+func eachRow(p *model.Problem, visit func(used Set, where record)) {
 	var first *model.Demand
 	var totalQuantity float64
 	for j := range p.Demands {
@@ -35,13 +40,12 @@ func Of(p *model.Problem) *Usage {
 			first = d
 		}
 		totalQuantity += d.Quantity
-		u.add(ofDemand(d, first), record{kind: "demand", id: d.ID})
+		visit(ofDemand(d, first), record{kind: "demand", id: d.ID})
 	}
 	for i := range p.Facilities {
 		f := &p.Facilities[i]
-		u.add(ofFacility(f, totalQuantity), record{kind: "facility", id: f.ID})
+		visit(ofFacility(f, totalQuantity), record{kind: "facility", id: f.ID})
 	}
-	return u
 }
 
 func ofSettings(p *model.Problem) (used Set) {
