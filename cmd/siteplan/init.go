@@ -56,7 +56,7 @@ func (a *app) addSample(ctx context.Context, store *schema.Store, p *planner.Pla
 		return runError(run)
 	})
 	if len(added) > 0 && err == nil {
-		a.tell("Added the sample instances %s. Places: GeoNames (CC BY 4.0). Demand and costs are made up.",
+		a.tell("Added the sample instances %s. Cities: GeoNames (CC BY 4.0). All else is made up.",
 			strings.Join(added, ", "))
 	}
 	return err
