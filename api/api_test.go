@@ -128,6 +128,7 @@ func TestInstances(t *testing.T) {
 		step{"PATCH instances/a", `{"budget": 1e999}`, 400, "finite"},
 		step{"PATCH instances/a", `{"budget": [1]}`, 400, "single value"},
 		step{"PATCH instances/a", `{"schedule": "TZ=UTC"}`, 400, "schedule"},
+		step{"PATCH instances/a", `{"algorithm": "magic"}`, 400, "no algorithm"},
 		step{"PATCH instances/a", `{} {}`, 400, "more after"},
 		step{"PATCH instances/a", `[]`, 400, "array"},
 		step{"PATCH instances/a", `{"x": "` + strings.Repeat("x", 5<<20) + `"}`, 413, "too_large"},

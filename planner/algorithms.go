@@ -1,6 +1,8 @@
 package planner
 
 import (
+	"cmp"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -9,23 +11,43 @@ import (
 )
 
 // ReasonRefused is the stop reason of a run whose algorithm does not fit the instance.
-// Unlike schema.ReasonInvalid, it leaves the revision due for the default solver.
-const ReasonRefused = "refused"
+// If the run named that algorithm itself, the revision stays due for the schedule.
+const ReasonRefused = schema.ReasonRefused
 
 const defaultAlgorithm = "default"
 
-// CheckAlgorithm returns an Invalid schema.Error if a run could not ask for an
+// CheckAlgorithm returns an Invalid schema.Error if neither a run nor an instance could ask for an
 // algorithm by this name. The empty name is the default.
 func CheckAlgorithm(name string) error {
 	if isDefault(name) || solvers.IsAlgorithm(name) {
 		return nil
 	}
-	names := []string{defaultAlgorithm}
-	for _, a := range solvers.Algorithms() {
-		names = append(names, a.Name)
-	}
 	return schema.Errorf(schema.Invalid,
-		"there is no algorithm %q; the names are %s", name, strings.Join(slices.Compact(names), ", "))
+		"there is no algorithm %q; the names are %s, %s", name, defaultAlgorithm, strings.Join(publishedNames(), ", "))
 }
 
 func isDefault(algorithm string) bool { return algorithm == "" || algorithm == defaultAlgorithm }
+
+// publishedNames lists the published algorithms, each once.
+func publishedNames() (names []string) {
+	for _, a := range solvers.Algorithms() {
+		if !slices.Contains(names, a.Name) {
+			names = append(names, a.Name)
+		}
+	}
+	return names
+}
+
+// algorithmOf returns the algorithm that a run names, or else its instance's.
+func algorithmOf(instance schema.Instance, options schema.RunOptions) string {
+	return cmp.Or(options.Algorithm, *cmp.Or(instance.Algorithm, new("")))
+}
+
+// checkOwnAlgorithm refuses a run that would take an algorithm from its instance, if there is none of that name.
+// SQL can store any text there.
+func checkOwnAlgorithm(instance schema.Instance, options schema.RunOptions) error {
+	if err := CheckAlgorithm(algorithmOf(instance, options)); err != nil && options.Algorithm == "" {
+		return fmt.Errorf("instances.algorithm: %w", err)
+	}
+	return nil
+}

@@ -71,7 +71,7 @@ func TestEveryAlgorithmStoresACheckedPlanWithABound(t *testing.T) {
 func TestAnAlgorithmsFailureLeavesTheRevisionDue(t *testing.T) {
 	t.Parallel()
 	for _, c := range []struct{ algorithm, edit, reason, message string }{
-		{"myz", "UPDATE instances SET reassign_cost = 1", planner.ReasonRefused, "myz cannot plan with reassign_cost"},
+		{"myz", "UPDATE instances SET reassign_cost = 1", planner.ReasonRefused, "with instances.reassign_cost"},
 		{
 			"restricted-swap",
 			asMedian + "UPDATE instances SET max_distance = 9; " +

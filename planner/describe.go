@@ -74,12 +74,15 @@ func describe(in *load.Input, parent, next *checkedPlan, onlyChanges bool) *sche
 }
 
 // gapOf returns the proven gap of a checked plan.
-func gapOf(audit *check.Audit) float64 {
-	if audit.Objective == audit.Bound {
+func gapOf(audit *check.Audit) float64 { return relativeDistance(audit.Objective, audit.Bound) }
+
+// relativeDistance returns how far another value is from an objective, as a share of that.
+func relativeDistance(objective, other float64) float64 {
+	if objective == other {
 		return 0
 	}
-	// At an objective of zero the gap would be infinite, which JSON cannot carry.
-	return math.Abs(audit.Objective-audit.Bound) / math.Abs(cmp.Or(audit.Objective, audit.Bound))
+	// At an objective of zero the share would be infinite, which JSON cannot carry.
+	return math.Abs(objective-other) / math.Abs(cmp.Or(objective, other))
 }
 
 // contents returns the rows of the plan. Unless wanted is nil, it picks the demands that get theirs.

@@ -65,9 +65,13 @@ func (p *Planner) run(
 			Message:  a.Message,
 		}
 	}
+	if err == nil {
+		err = checkOwnAlgorithm(in.Instance, run.Options)
+	}
 	if err != nil {
 		return ending(room.conclude(failure(err, "")))
 	}
+	run.Options.Algorithm = algorithmOf(in.Instance, run.Options)
 
 	var warm *solvers.Warm
 	if in.Problem.Current != nil && !run.Options.Cold && isDefault(run.Options.Algorithm) {
@@ -79,6 +83,7 @@ func (p *Planner) run(
 	task := Task{run.ID, in.Problem, warm, run.Options.Algorithm, target.options, adopted.needsSolve()}
 	answer := room.solve(task, solve)
 	if answer.State != schema.Succeeded {
+		answer.Message = p.advise(ctx, in, answer)
 		result := ending(answer)
 		result.Adopted = adopted.conclude(answer, nil)
 		return result

@@ -47,7 +47,7 @@ func (r *room) release() {
 
 // reserve sets aside what a run of some size needs. The error is a *tooLargeError or errNoRoom.
 func (r *room) reserve(size solvers.ProblemSize, instance schema.Instance, options schema.RunOptions) error {
-	need, err := r.limit.need(size, options.Algorithm, options.Threads)
+	need, err := r.limit.need(size, algorithmOf(instance, options), options.Threads)
 	if err != nil {
 		return err
 	}

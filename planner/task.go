@@ -30,6 +30,8 @@ type Answer struct {
 	Seconds         float64
 	// Adopted is the answer of that second solve, if there was one.
 	Adopted *AdoptedAnswer
+	// Fits follow a refusal: that of the task's algorithm, and then those of the other published ones.
+	Fits []solvers.Fit
 }
 
 // Solve answers a task in this process, with the default solver or a published algorithm.
@@ -46,16 +48,20 @@ func Solve(ctx context.Context, task Task) Answer {
 			ctx, task.Algorithm, task.Problem, task.Options, lpsolve.Solve)
 	}
 	if err != nil {
-		return failure(err, task.Algorithm)
+		if answer = failure(err, task.Algorithm); answer.Reason == ReasonRefused {
+			answer.Fits = fitsAfterRefusal(ctx, task)
+		}
+		return answer
 	}
 	answer.Reason, answer.Seconds = string(answer.Solution.Stop), time.Since(began).Seconds()
 	return answer
 }
 
-// Two of the stop reasons that the solvers give.
+// Some of the stop reasons that the solvers give.
 const (
-	reasonTimeLimit = "time_limit"
-	reasonNoPlan    = "no_plan"
+	reasonTimeLimit  = "time_limit"
+	reasonNoPlan     = "no_plan"
+	reasonNoProgress = "no_progress"
 )
 
 // failure sorts an error into the state and stop reason that runs shows.

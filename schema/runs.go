@@ -65,7 +65,8 @@ func (o *RunOptions) Value() (driver.Value, error) {
 // Scan implements sql.Scanner.
 func (o *RunOptions) Scan(src any) error { return json.Unmarshal([]byte(or(src, "{}")), o) }
 
-func (o *RunOptions) validate() error {
+// Validate returns an Invalid Error if an option is out of range.
+func (o *RunOptions) Validate() error {
 	e := Edit{values: map[string]any{}}
 	if o.TimeLimit != nil {
 		e.Set("time_limit", *o.TimeLimit)
@@ -118,7 +119,7 @@ const mostQueued = 100
 
 // Enqueue queues a run. If one with the same options is waiting, it returns that.
 func (s *Store) Enqueue(ctx context.Context, instance, trigger string, options RunOptions) (run Run, err error) {
-	if err := options.validate(); err != nil {
+	if err := options.Validate(); err != nil {
 		return run, err
 	}
 	err = s.write(ctx, func(tx *sqlx.Tx) error {
@@ -147,6 +148,8 @@ func (s *Store) Enqueue(ctx context.Context, instance, trigger string, options R
 const (
 	ReasonInfeasible = "infeasible"
 	ReasonInvalid    = "invalid"
+	// ReasonRefused says so only of a run that took its algorithm from the instance.
+	ReasonRefused = "refused"
 )
 
 // A revision that fails for any other reason is tried again at the next tick. After that the rest between two tries
@@ -163,11 +166,12 @@ func (s *Store) Due(ctx context.Context, instance string) (due bool, err error) 
 		FROM instances n JOIN store_instances i USING (name) LEFT JOIN store_plans p ON p.id = i.plan_id
 		WHERE n.name = ? AND p.revision IS NOT n.revision AND NOT EXISTS (
 			SELECT 1 FROM store_runs r WHERE r.key = i.key AND (r.state = 'queued'
-				OR r.revision = n.revision AND (r.state = 'running' OR r.stop_reason IN (?, ?))))
+				OR r.revision = n.revision AND (r.state = 'running' OR r.stop_reason IN (?, ?)
+					OR r.stop_reason = ? AND r.options ->> 'algorithm' IS NULL)))
 		AND (SELECT count(*) < 2
 				OR 86400 * (julianday() - julianday(max(r.finished_at))) >= ? * ((1 << min(count(*) - 1, ?)) - 1)
 			FROM store_runs r WHERE r.key = i.key AND r.revision = n.revision AND r.state = 'failed')`,
-		instance, ReasonInfeasible, ReasonInvalid, firstRest.Seconds(), mostDoubling)
+		instance, ReasonInfeasible, ReasonInvalid, ReasonRefused, firstRest.Seconds(), mostDoubling)
 	return due, explain(err)
 }
 

@@ -63,6 +63,8 @@ func badInput(format string, args ...any) error {
 	return schema.Errorf(schema.Invalid, format, args...)
 }
 
+func defaultDatabase() string { return cmp.Or(os.Getenv("SITEPLAN_DB"), "siteplan.db") }
+
 func (a *app) rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "siteplan",
@@ -74,8 +76,7 @@ func (a *app) rootCommand() *cobra.Command {
 		SilenceUsage:     true,
 		PersistentPreRun: func(*cobra.Command, []string) { a.started = true },
 	}
-	defaultDB := cmp.Or(os.Getenv("SITEPLAN_DB"), "siteplan.db")
-	root.PersistentFlags().StringVar(&a.db, "db", defaultDB, "the database `file`; also SITEPLAN_DB")
+	root.PersistentFlags().StringVar(&a.db, "db", defaultDatabase(), "the database `file`; also SITEPLAN_DB")
 	root.AddCommand(
 		a.initCommand(), a.serveCommand(), a.solveCommand(), a.queryCommand(),
 		a.importCommand(), a.exportCommand(), a.algorithmsCommand(),

@@ -116,9 +116,7 @@ func TestCookbookQueriesReturnRows(t *testing.T) {
 // in CI fails it.
 func sqlite3(t *testing.T, db, statements string) string {
 	t.Helper()
-	if _, err := exec.LookPath("sqlite3"); err != nil && os.Getenv("CI") == "" {
-		t.Skip("the sqlite3 shell is not installed")
-	}
+	needTool(t, "sqlite3")
 	//nolint:gosec // the test's own file
 	command := exec.CommandContext(t.Context(), "sqlite3", "-bail", "-cmd", ".timeout 30000", filepath.Base(db))
 	command.Dir, command.Stdin = filepath.Dir(db), strings.NewReader(statements)
@@ -127,4 +125,12 @@ func sqlite3(t *testing.T, db, statements string) string {
 		t.Fatalf("%s: %v: %s", statements, err, out)
 	}
 	return strings.TrimSpace(string(out))
+}
+
+// needTool skips the test unless a program is installed. In CI the test goes on, and fails.
+func needTool(t *testing.T, name string) {
+	t.Helper()
+	if _, err := exec.LookPath(name); err != nil && os.Getenv("CI") == "" {
+		t.Skipf("%s is not installed", name)
+	}
 }

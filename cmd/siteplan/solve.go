@@ -6,9 +6,11 @@ import (
 	"fmt"
 	"math"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"siteplan/planner"
 	"siteplan/schema"
@@ -16,38 +18,58 @@ import (
 )
 
 func (a *app) solveCommand() *cobra.Command {
-	var options schema.RunOptions
-	var limit string
-	var gap float64
-	var asJSON bool
+	var limits limitFlags
+	var algorithm string
+	var cold, asJSON bool
 	command := &cobra.Command{
 		Use:   "solve NAME",
 		Short: "Plan an instance now, starting from its current plan",
 		Args:  cobra.ExactArgs(1),
-		RunE: func(command *cobra.Command, args []string) (err error) {
-			if command.Flags().Changed("gap") {
-				options.TargetGap = &gap
-			}
-			if options.TimeLimit, err = seconds(limit); err != nil {
+		RunE: func(command *cobra.Command, args []string) error {
+			options, err := limits.options(command.Flags())
+			if err != nil {
 				return err
 			}
+			options.Cold, options.Algorithm = cold, algorithm
 			return a.withStore(command.Context(), false, func(store *schema.Store) error {
 				return a.solve(command.Context(), store, args[0], options, asJSON)
 			})
 		},
 	}
 	f := command.Flags()
-	f.BoolVar(&options.Cold, "cold", false, "do not start from the current plan; change rules still apply")
-	f.StringVar(&limit, "time-limit", "", "stop after this `time`, as in 30s (default: the instance's time_limit)")
-	f.Float64Var(&gap, "gap", 0, "stop at this proven gap, as in 0.001 (default: the instance's target_gap)")
-	f.Uint64Var(&options.Seed, "seed", 0, "seed the search")
-	f.IntVar(&options.Threads, "threads", 0, "use at most this many cores (default: all)")
-	f.StringVar(&options.Algorithm, "algorithm", "",
-		"run a published algorithm by `name`; siteplan algorithms lists them "+
-			"(default: chosen from the rules in use)")
+	f.BoolVar(&cold, "cold", false, "do not start from the current plan; change rules still apply")
+	limits.register(f)
+	f.StringVar(&algorithm, "algorithm", "",
+		"run a published algorithm by `name`, which siteplan algorithms lists, or default for the default solver "+
+			"(default: the instance's algorithm)")
 	a.registerMemory(f)
 	f.BoolVar(&asJSON, "json", false, "print the new row of plans as JSON")
 	return command
+}
+
+// limitFlags say how hard to search.
+type limitFlags struct {
+	timeLimit string
+	gap       float64
+	seed      uint64
+	threads   int
+}
+
+func (l *limitFlags) register(f *pflag.FlagSet) {
+	f.StringVar(&l.timeLimit, "time-limit", "",
+		"stop after this `time`, as in 30s (default: the instance's time_limit)")
+	f.Float64Var(&l.gap, "gap", 0, "stop at this proven gap, as in 0.001 (default: the instance's target_gap)")
+	f.Uint64Var(&l.seed, "seed", 0, "seed the search")
+	f.IntVar(&l.threads, "threads", 0, "use at most this many cores (default: all)")
+}
+
+func (l *limitFlags) options(f *pflag.FlagSet) (options schema.RunOptions, err error) {
+	options.Seed, options.Threads = l.seed, l.threads
+	if f.Changed("gap") {
+		options.TargetGap = &l.gap
+	}
+	options.TimeLimit, err = seconds(l.timeLimit)
+	return options, err
 }
 
 // seconds reads a duration, or a bare number of seconds. Empty text gives nil.
@@ -81,6 +103,10 @@ func (a *app) solve(
 	_ = bar.Finish()
 	if err != nil {
 		return err
+	}
+	if run.StopReason != nil && *run.StopReason == planner.ReasonRefused {
+		// The command that it suggests gets a line of its own.
+		return badInput("%s", strings.Replace(a.onThisDatabase(*run.Message), "run: siteplan", "run:\n  siteplan", 1))
 	}
 	ctx = context.WithoutCancel(ctx)
 	plan, err := planOf(ctx, store, run)

@@ -153,9 +153,7 @@ func TestWorkersGiveThePlansOfALocalSolve(t *testing.T) {
 // startInstalledBroker runs the system's nats-server, which is usually much older.
 func startInstalledBroker(t *testing.T) (url string) {
 	t.Helper()
-	if _, err := exec.LookPath("nats-server"); err != nil && os.Getenv("CI") == "" {
-		t.Skip("nats-server is not installed")
-	}
+	needTool(t, "nats-server")
 	folder := t.TempDir()
 	log := filepath.Join(folder, "log")
 	//nolint:gosec // the test's own folder

@@ -13,6 +13,7 @@ const evaluationKind = "evaluation"
 
 // withoutLimits lifts the settings that could forbid the given sites, or charge for choosing them.
 var withoutLimits = map[string]string{
+	"algorithm":        "", // no published one takes required sites
 	"min_open":         "",
 	"max_open":         "",
 	"budget":           "",
