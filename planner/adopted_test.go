@@ -139,7 +139,7 @@ func (f fixture) samePrice(want, got *schema.AdoptedPrice) {
 // cbc checks a re-plan under the adopted plan, and then the price, on the LP export of just the adopted sites.
 func TestAdoptedPlansAndTheirPricesAgainstCBC(t *testing.T) {
 	t.Parallel()
-	needTool(t, "cbc")
+	needCBC(t)
 	const gap = 0.003
 	for seed := range uint64(*cases / 10) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {

@@ -57,7 +57,7 @@ func TestEveryAlgorithmStoresACheckedPlanWithABound(t *testing.T) {
 		t.Run(a.Name+" "+a.Model, func(t *testing.T) {
 			t.Parallel()
 			if slices.Contains([]string{"lp-rounding", "better-of-two", "profit-rounding"}, a.Name) {
-				needTool(t, "cbc")
+				needCBC(t)
 			}
 			f := open(t, append(slices.Clone(village), models[a.Model])...)
 			f.plan()

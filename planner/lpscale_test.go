@@ -12,7 +12,7 @@ import (
 // The relaxation of the village has an integral optimum, so rounding it must give the optimum in any unit of cost.
 func TestLPRoundingDoesNotDependOnTheUnitOfCost(t *testing.T) {
 	t.Parallel()
-	needTool(t, "cbc")
+	needCBC(t)
 	const dearSite = "INSERT INTO facilities (instance, id, x, y, fixed_cost) VALUES ('a', 'dear', 0, 0, 1e18)"
 	f := open(t, append(slices.Clone(village), dearSite)...)
 	optimum := f.run(schema.RunOptions{TargetGap: new(0.0)}, nil).Plan.TotalCost

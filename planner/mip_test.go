@@ -308,7 +308,7 @@ func (f fixture) cbc() (best float64, finished bool) {
 // plans, bounds and verdicts must be as true.
 func TestRandomRulesAgainstCBC(t *testing.T) {
 	t.Parallel()
-	needTool(t, "cbc")
+	needCBC(t)
 	large := solverstest.NewLarge(t)
 	solveAsLarge := func(ctx context.Context, task planner.Task) planner.Answer {
 		task.Options = large.Options(task.Options)

@@ -42,13 +42,13 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-// needTool skips the test, or in CI fails it, unless a program is installed.
-func needTool(t *testing.T, name string) {
+// needCBC skips the test, or in CI fails it, unless cbc is installed.
+func needCBC(t *testing.T) {
 	t.Helper()
-	if _, err := exec.LookPath(name); err != nil && os.Getenv("CI") != "" {
+	if _, err := exec.LookPath("cbc"); err != nil && os.Getenv("CI") != "" {
 		t.Fatal(err)
 	} else if err != nil {
-		t.Skipf("%s is not installed", name)
+		t.Skip("cbc is not installed")
 	}
 }
 
