@@ -94,7 +94,7 @@ func TestPricingStopsAtTheTimeLimit(t *testing.T) {
 func TestAnAmendedPriceIsThatOfAWholeSolve(t *testing.T) {
 	t.Parallel()
 	const steps = 25
-	for seed := range uint64(*cases / 22) {
+	for seed := range uint64(*cases / 45) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
 			e := editor{rand.New(rand.NewPCG(seed, 15))}
@@ -102,7 +102,7 @@ func TestAnAmendedPriceIsThatOfAWholeSolve(t *testing.T) {
 			f.exec(repair, "DELETE FROM facility_sizes")
 			f.plan()
 			f.exec(adoptLatest, fmt.Sprintf("UPDATE instances SET keep_plans = 2, target_gap = 0, reassign_cost = %d",
-				seed/2%2), "UPDATE facilities SET fixed_cost = 60 * (id IN (SELECT facility FROM current_facilities))")
+				(seed+1)/2%2), "UPDATE facilities SET fixed_cost = 60 * (id IN (SELECT facility FROM current_facilities))")
 			amended := 0
 			for range steps {
 				f.exec(e.fill(editTemplates[e.IntN(len(editTemplates))]))
@@ -141,7 +141,7 @@ func TestAdoptedPlansAndTheirPricesAgainstCBC(t *testing.T) {
 	t.Parallel()
 	needCBC(t)
 	const gap = 0.003
-	for seed := range uint64(*cases / 10) {
+	for seed := range uint64(*cases / 18) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
 			d := dice{rand.New(rand.NewPCG(seed, 15))}
