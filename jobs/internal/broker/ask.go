@@ -186,7 +186,7 @@ func (q *question) setStored(isStored bool) {
 // cannot delete expires. The message is left for a worker to discard, because a purge of
 // one subject makes nats-server 2.9 skip the others' messages.
 func (q *question) withdraw(ctx context.Context) {
-	ctx, cancel := tidying(ctx)
+	ctx, cancel := tidying(ctx, len(q.task))
 	defer cancel()
 	if o, err := q.objects(ctx, q.name, q.digest); err == nil {
 		_, _ = o.discard(ctx, taskPart), o.discard(ctx, answerPart)

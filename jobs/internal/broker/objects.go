@@ -143,7 +143,7 @@ func (o objects) put(ctx context.Context, part string, content []byte) error {
 	id := rand.Text()
 	err := o.upload(ctx, part, id, content)
 	if err != nil {
-		ctx, cancel := tidying(ctx)
+		ctx, cancel := tidying(ctx, len(content))
 		defer cancel()
 		_ = o.removeChunks(ctx, id) // At worst they expire.
 	}
@@ -210,7 +210,10 @@ func (o objects) discard(ctx context.Context, part string) error {
 	}
 }
 
+// remove goes on after a cancellation, since nothing could find the chunks once the metadata is gone.
 func (o objects) remove(ctx context.Context, found *object) error {
+	ctx, cancel := tidying(ctx, int(found.Size))
+	defer cancel()
 	if err := o.removeMessage(ctx, found.message.Sequence); err != nil {
 		return err
 	}
@@ -235,7 +238,8 @@ func (o objects) removeMessage(ctx context.Context, sequence uint64) error {
 	return nil
 }
 
-// tidying returns the context for deleting objects, which outlasts a cancellation but does not hold up a stop for long.
-func tidying(ctx context.Context) (context.Context, context.CancelFunc) {
-	return context.WithTimeout(context.WithoutCancel(ctx), 3*time.Second)
+// tidying returns the context for deleting some bytes. It outlasts a cancellation, but not by long.
+func tidying(ctx context.Context, size int) (context.Context, context.CancelFunc) {
+	const atLeast, perByte = 3 * time.Second, 50 * time.Nanosecond // 20 MB a second
+	return context.WithTimeout(context.WithoutCancel(ctx), atLeast+perByte*time.Duration(size))
 }
