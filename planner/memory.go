@@ -99,10 +99,9 @@ func (e *tooLargeError) Error() string {
 		e.limit.Bytes/megabyte, e.limit.forRuns()/megabyte, e.limit.leastFor(e.need)/megabyte)
 }
 
-// need returns the most bytes that a run takes, or a *tooLargeError if that is more than all runs may have.
-func (l MemoryLimit) need(size solvers.ProblemSize, algorithm string, threads int) (int64, error) {
-	// These cover the rows of a run and of the one before, and their plans as they are checked, stored and explained.
-	// They were fitted along with solvers.Memory.
+// rowBytes returns the most that a run takes beside its solve: the rows of this run and of the one before, and
+// their plans as they are checked, stored and explained. Its factors were fitted along with solvers.Memory.
+func rowBytes(size solvers.ProblemSize) int64 {
 	const (
 		perDemand     = 450
 		perAssignment = 400
@@ -112,11 +111,15 @@ func (l MemoryLimit) need(size solvers.ProblemSize, algorithm string, threads in
 		perIDByte     = 6
 		perRun        = megabyte
 	)
-	need := int64(perRun + perDemand*size.Demands + perSite*size.Sites + perSize*size.Sizes + perLane*size.Lanes +
-		perIDByte*size.IDBytes)
+	return int64(perRun + perDemand*size.Demands + perAssignment*size.Assignments + perSite*size.Sites +
+		perSize*size.Sizes + perLane*size.Lanes + perIDByte*size.IDBytes)
+}
+
+// need returns the most bytes that a run takes, or a *tooLargeError if that is more than all runs may have.
+func (l MemoryLimit) need(size solvers.ProblemSize, algorithm string, threads int) (int64, error) {
 	// A redundancy above the number of sites is infeasible, which is the better thing to be told.
 	size.Assignments = min(size.Assignments, size.Demands*max(1, size.Sites))
-	need += int64(perAssignment * size.Assignments)
+	need := rowBytes(size)
 	if !l.Remote {
 		need += solvers.Memory(size, algorithm, threads)
 	}
@@ -139,6 +142,7 @@ func (l MemoryLimit) Refusal(size solvers.ProblemSize, algorithm string, threads
 func (l MemoryLimit) Solve(ctx context.Context, task Task) Answer {
 	r := newRoom(ctx, l, l.newBudget(func(int64) {}))
 	defer r.release()
+	r.size = solvers.SizeOf(task.Problem)
 	r.grant.Try(budget.Request{Bytes: l.forRuns()})
 	return r.solve(task, Solve)
 }

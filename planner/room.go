@@ -29,7 +29,8 @@ type room struct {
 	// ctx is the run's, but also ends if the backstop aborts it.
 	ctx   context.Context
 	abort context.CancelFunc
-	// wanted is the last request that was made.
+	// wanted is the last request that was made, for a problem of some size.
+	size   solvers.ProblemSize
 	wanted budget.Request
 }
 
@@ -51,6 +52,7 @@ func (r *room) reserve(size solvers.ProblemSize, instance schema.Instance, optio
 	if err != nil {
 		return err
 	}
+	r.size = size
 	rows := time.Duration(size.Demands + size.Sites + size.Lanes)
 	r.wanted = budget.Request{Bytes: need, For: timeLimitOf(instance, options) + rows*timePerRow}
 	if !r.grant.Try(r.wanted) {
@@ -118,6 +120,9 @@ func (p *Planner) waitForRoom(r *room, run schema.Run) error {
 // solve answers a task, under the eye of the backstop.
 func (r *room) solve(task Task, solve func(context.Context, Task) Answer) Answer {
 	task.Options.Stop = r.grant.Hurry()
+	if r.limit.Bytes > 0 && !r.limit.Remote {
+		task.Options.Memory = max(1, r.grant.Reach()-rowBytes(r.size))
+	}
 	return r.conclude(solve(r.ctx, task))
 }
 

@@ -34,7 +34,9 @@ func TestASolveMayBeCancelledAtAnyPoint(t *testing.T) {
 			}
 		},
 		"redundancy within reach": everyDemand(func(d *solvers.Demand) { d.Redundancy, d.MaxDistance = 2, 400 }),
-		"levels":                  func(p *solvers.Problem, _ *rand.Rand) { p.Facilities[0].Level, p.Facilities[1].Level = 2, 2 },
+		"levels": func(p *solvers.Problem, _ *rand.Rand) {
+			p.Facilities[0].Level, p.Facilities[1].Level = 2, 2
+		},
 	} {
 		p := scattered(rand.New(rand.NewPCG(1, 5)), 40, 2500, 20000)
 		edit(p, nil)

@@ -10,6 +10,7 @@ import (
 	"siteplan/solvers/internal/distance"
 	"siteplan/solvers/internal/engine"
 	"siteplan/solvers/internal/explain"
+	"siteplan/solvers/internal/footprint"
 	"siteplan/solvers/internal/model"
 	"siteplan/solvers/internal/par"
 	"siteplan/solvers/internal/progress"
@@ -107,7 +108,7 @@ func Solve(ctx context.Context, p *Problem, warm *Warm, options Options) (*Solut
 		Runner:  par.NewRunner(ctx, options.Threads, options.TimeLimit).Until(options.Stop),
 		Problem: withStartInReach(p),
 		Warm:    warm,
-		Goal:    progress.Goal{Options: options},
+		Goal:    progress.Goal{Options: footprint.Fit(p, options)},
 	})
 	if ctx.Err() != nil {
 		return nil, ctx.Err()

@@ -10,9 +10,9 @@ const (
 	// watchEvery is short enough that a solve, which allocates up to a gigabyte a second, cannot go far unseen.
 	watchEvery = 10 * time.Millisecond
 	// Past hurryShare of the heap, collection takes much of the time, and a run needs the rest to finish its plan.
-	hurryShare = 0.8
+	hurryShare = 0.7
 	// Past abortShare, the collector can no longer keep the process within its limit.
-	abortShare = 0.95
+	abortShare = 0.9
 )
 
 // LiveHeap returns the bytes that the last collection found in use. Under a memory limit of the runtime,
@@ -49,13 +49,13 @@ func (b *Budget) watch() {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	for len(b.held) > 0 {
-		if b.nextBrake() != nil {
+		if g := b.toBrake(); g != nil && !g.hurried {
 			// What is only kept goes first, and then the heap is measured afresh.
 			b.Spare(0)
 			b.unlocked(runtime.GC)
-			if brake := b.nextBrake(); brake != nil {
-				brake()
-			}
+		}
+		if g := b.toBrake(); g != nil {
+			g.brake()
 		}
 		b.unlocked(func() { time.Sleep(watchEvery) })
 	}
@@ -68,9 +68,9 @@ func (b *Budget) unlocked(do func()) {
 	do()
 }
 
-// nextBrake returns what the heap calls for now, or nil. The heap does not say whose it is, so the run with the
-// largest grant is stopped, since that frees the most. No other is until that one has stopped.
-func (b *Budget) nextBrake() func() {
+// toBrake returns the run that must be braked now, or nil. The heap does not say whose it is, so it is the one with
+// the largest grant, since that frees the most. No other is braked until that one has stopped.
+func (b *Budget) toBrake() *Grant {
 	share := float64(b.LiveHeap()) / float64(b.Heap)
 	if share <= hurryShare {
 		return nil
@@ -81,14 +81,19 @@ func (b *Budget) nextBrake() func() {
 			target = g
 		}
 	}
-	switch {
-	case target == nil || target.aborted:
+	if target == nil || target.aborted || (target.hurried && share <= abortShare) {
 		return nil
-	case !target.hurried:
-		return func() { target.hurried = true; close(target.hurry) }
-	case share > abortShare:
-		return func() { target.aborted = true; target.abort() }
-	default:
-		return nil
+	}
+	return target
+}
+
+// brake hurries a run, or aborts one that has been hurried.
+func (b *brakes) brake() {
+	if b.hurried {
+		b.aborted = true
+		b.abort()
+	} else {
+		b.hurried = true
+		close(b.hurry)
 	}
 }

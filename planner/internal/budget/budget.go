@@ -109,6 +109,13 @@ func (g *Grant) Release() {
 	b.admit()
 }
 
+// Reach returns what a grant holds, and all that is free at this moment.
+func (g *Grant) Reach() int64 {
+	g.budget.mu.Lock()
+	defer g.budget.mu.Unlock()
+	return g.bytes + g.budget.free()
+}
+
 // Use returns the bytes that are granted, and the number of grants that wait.
 func (b *Budget) Use() (granted int64, waiting int) {
 	b.mu.Lock()

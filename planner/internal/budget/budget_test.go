@@ -127,7 +127,7 @@ func TestTheBackstopStopsOnlyTheLargestRun(t *testing.T) {
 			hurried     bool
 			aborts      int32
 		}{
-			{live: 75, spare: 40},
+			{live: 65, spare: 40},
 			{live: 85, hurried: true},
 			{live: 99, hurried: true, aborts: 1},
 		} {

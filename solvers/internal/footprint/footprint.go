@@ -37,38 +37,54 @@ func (s Size) smallInstance() float64 {
 	return min(most, perPair*s.pairs())
 }
 
+// The neighbour lists of the uncapacitated engine, each of which reaches about listDepth open sites.
+const (
+	listDepth = 3
+	// usualList is their length where about a tenth of the sites open. Fixed costs do not say how many will.
+	usualList = 40
+	// Past longestList, or mostArcs in all, the engine lists only a shortlist of the sites.
+	longestList = 160
+	mostArcs    = 50e6
+	// An arc is in a list, in the list that that replaced, and in restrictions of the instance.
+	bytesPerArc = 20
+)
+
 // uncapacitated covers the engines ufl, cover and centre.
 func (s Size) uncapacitated() float64 {
-	const (
-		perDemand = 150
-		perSite   = 700
-		// An arc is in a neighbour list, in the list that that replaced, and in restrictions of the instance.
-		perArc = 20
-		// A pair of a set cover is listed by set and by element, before and after its reduction.
-		perCoverPair = 40
-	)
-	total := perDemand*float64(s.Demands) + perSite*float64(s.Sites) + s.smallInstance()
-	if cover := float64(s.PairsInReach); cover > 0 && cover <= float64(model.DefaultThresholds().CoverPairs) {
-		return total + max(perArc*s.arcs(), perCoverPair*cover)
+	// A pair of a set cover is listed by set and by element, before and after its reduction.
+	const perCoverPair = 40
+	lists := bytesPerArc * s.arcs()
+	if cover := float64(s.PairsInReach); cover <= float64(model.DefaultThresholds().CoverPairs) {
+		lists = max(lists, perCoverPair*cover)
 	}
-	return total + perArc*s.arcs()
+	return s.besideLists() + lists
 }
 
-// arcs returns the total length of the uncapacitated engine's neighbour lists. A list reaches about three open sites.
+func (s Size) besideLists() float64 {
+	const perDemand, perSite = 150, 700
+	return perDemand*float64(s.Demands) + perSite*float64(s.Sites) + s.smallInstance()
+}
+
+// arcs returns the total length of the neighbour lists.
 func (s Size) arcs() float64 {
-	const (
-		// usualList is the length where a tenth to a fifteenth of the sites open. Fixed costs do not say how many will.
-		usualList = 40
-		depth     = 3
-		// Past these, the engine lists only a shortlist of the sites.
-		longestList = 160
-		mostArcs    = 50e6
-	)
 	if s.LanesOnly {
 		return s.pairs()
 	}
-	length := max(usualList, min(longestList, depth*float64(s.Sites)/float64(max(1, s.MaxOpen))))
+	length := max(usualList, min(longestList, listDepth*float64(s.Sites)/float64(max(1, s.MaxOpen))))
 	return min(s.pairs(), length*float64(s.Demands), max(mostArcs, usualList/2*float64(s.Demands)))
+}
+
+// Fit returns options under which the uncapacitated engine turns to a shortlist before its lists outgrow the
+// options' Memory. They are as they were if that has room for the longest lists.
+func Fit(p *model.Problem, options model.Options) model.Options {
+	s := Size{Sites: len(p.Facilities), Demands: max(1, len(p.Demands))}
+	arcs := (float64(options.Memory) - s.besideLists()) / bytesPerArc
+	if options.Memory == 0 || arcs >= min(s.pairs(), longestList*float64(s.Demands), mostArcs) {
+		return options
+	}
+	thresholds := *model.ThresholdsOf(options)
+	thresholds.LongestMeanList = max(usualList/2, arcs/float64(s.Demands))
+	return model.WithThresholds(options, thresholds)
 }
 
 // capacitated covers that engine, with its guides, flows and covers.
@@ -79,9 +95,9 @@ func (s Size) capacitated() float64 {
 		perAssignment = 700
 		perSite       = 1500
 		perSize       = 200
-		// The lists grow to about longestList arcs, and each arc is also in a knapsack and in a flow.
-		perArc      = 20
-		longestList = 100
+		// The lists grow to about grownList arcs, and each arc is also in a knapsack and in a flow.
+		perArc    = 20
+		grownList = 100
 		// Guides and small instances hold every pair, up to a limit. Least loads and levels make them hold more.
 		perDensePair = 80
 		mostDense    = 120 * megabyte
@@ -97,7 +113,7 @@ func (s Size) capacitated() float64 {
 	}
 	total := perDemand*demands + perAssignment*float64(s.Assignments-s.Demands) +
 		perSite*float64(s.Sites) + perSize*float64(s.Sizes) +
-		perArc*min(s.pairs(), longestList*demands) + dense + s.smallInstance()
+		perArc*min(s.pairs(), grownList*demands) + dense + s.smallInstance()
 	if paths := uppers * demands; paths <= float64(model.DefaultThresholds().PathMultipliers) {
 		total += perPathMultiplier * paths
 	}

@@ -18,6 +18,8 @@ type Options struct {
 	Progress func(Progress)
 	// Stop, once it is closed, ends the solve as its time limit would, with the best plan so far.
 	Stop <-chan struct{}
+	// Memory is the bytes that the solve should keep within where it has a choice of method, or 0 for any.
+	Memory int64
 
 	thresholds *Thresholds // nil: the default ones
 }

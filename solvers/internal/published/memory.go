@@ -6,7 +6,7 @@ import "slices"
 // solver's, which is another process but shares any limit on this one.
 const (
 	bytesPerPair   = 40
-	bytesPerColumn = 1500
+	bytesPerColumn = 2000
 	// The algorithms for levels hold more for each pair.
 	bytesPerPairOnLevels = 65
 )
