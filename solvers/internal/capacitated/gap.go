@@ -79,13 +79,21 @@ func (s *solver) gapIsBelow(share float64) bool {
 	return s.cost()-s.bound < share*math.Abs(s.cost()-s.goal.Revenue)
 }
 
+// givesUp reports whether the solve has stalled. An inherited bound hides the headway of the one that is to replace it.
+// If re-plans gave up behind that, their gaps would widen from each to the next.
 func (s *solver) givesUp(overall *progress.Schedule) bool {
-	return s.hasPlan() && !s.persists(s.work(), patience) && overall.Stalled(s.cost(), s.bound)
+	renews := s.method != nil && s.method.LeansOnInheritance() && s.hasTimeFor(s.work(), patience)
+	return s.hasPlan() && !renews && !s.persists(s.work(), patience) && overall.Stalled(s.cost(), s.bound)
 }
 
-// persists reports whether a solve with a time limit has a wide gap, and its work is below some times that of a stall.
+// persists reports whether a solve has a wide gap, and time for more than some work.
 func (s *solver) persists(work, times int64) bool {
-	return s.runner.Timed() && !s.gapIsBelow(wideGap) && work < times*s.in.Thresholds.StallWork
+	return !s.gapIsBelow(wideGap) && s.hasTimeFor(work, times)
+}
+
+// hasTimeFor reports whether a solve has a time limit, and its work is below some times that of a stall.
+func (s *solver) hasTimeFor(work, times int64) bool {
+	return s.runner.Timed() && work < times*s.in.Thresholds.StallWork
 }
 
 // multilevelShare returns the multilevel method's share of the next slice, given both methods' yields.

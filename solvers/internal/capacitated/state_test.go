@@ -5,11 +5,13 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+	"time"
 
 	"siteplan/solvers/internal/capacitated/oracle"
 	"siteplan/solvers/internal/engine"
 	"siteplan/solvers/internal/model"
 	"siteplan/solvers/internal/network"
+	"siteplan/solvers/internal/par"
 	"siteplan/solvers/internal/progress"
 )
 
@@ -132,5 +134,26 @@ func TestAReplanServesTheSameAllOrNoneClients(t *testing.T) {
 	warm := solveWith(t, withPlan(p, cold), &model.Warm{State: cold.Warm.State}, model.Options{TargetGap: 0.9})
 	if len(cold.Flows) == 0 || warm.Objective > cold.Objective*(1+1e-4) {
 		t.Errorf("the cost went from %v, with %d flows, to %v", cold.Objective, len(cold.Flows), warm.Objective)
+	}
+}
+
+func TestAReplanDoesNotGiveUpBehindAnInheritedBound(t *testing.T) {
+	t.Parallel()
+	p := towns(0)
+	cold := solveWith(t, p, nil, model.Options{TargetGap: 0.1})
+	p = withPlan(p, cold)
+	for _, stored := range []state{{}, readState(&cold.Warm)} {
+		runner := par.NewRunner(t.Context(), 1, time.Hour)
+		s := newSolver(runner, oracle.Instance(network.New(p), true), progress.Goal{})
+		s.startMultilevel(true, s.match(stored))
+		s.bound = 0.999 * s.cost() // A wide gap would be a reason of its own to go on.
+		stalled := progress.NewSchedule(1, 1, 0)
+		stalled.Record(2, 1)
+		if inherits := stored.Multilevel != nil; s.givesUp(stalled) == inherits {
+			t.Errorf("it inherits: %v, and gives up: %[1]v", inherits)
+		}
+	}
+	if readState(&cold.Warm).Multilevel == nil {
+		t.Error("there was nothing to inherit")
 	}
 }

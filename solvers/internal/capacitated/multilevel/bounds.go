@@ -76,8 +76,9 @@ type boundLane struct {
 	// treeBound is the highest bound that any tree has given, and tree is that one.
 	treeBound float64
 	tree      *branch.Proof
-	// inherited holds the leaves of the last solve's tree, until the lane starts afresh.
-	inherited []*leaf
+	// inheritance is the last solve's tree, or nil. inherited holds its leaves, until the lane starts afresh.
+	inheritance *branch.Proof
+	inherited   []*leaf
 	// opening is the stage with which the lane goes on from its first bound, if any.
 	opening stage
 	// guide is the one in use, and pastWork that of the ascents that are no longer.

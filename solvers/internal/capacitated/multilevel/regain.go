@@ -44,6 +44,12 @@ func (m *Method) Proof() *branch.Proof {
 	return nil
 }
 
+// LeansOnInheritance reports whether the method's Bound still comes from the proof of an earlier solve.
+func (m *Method) LeansOnInheritance() bool {
+	l := m.bounds
+	return l.inheritance != nil && l.tree == l.inheritance && l.treeBound > l.bestBound
+}
+
 // inherit proves the bound of an earlier solve's tree.
 func (l *boundLane) inherit(earlier *branch.Proof, models instance.Models) {
 	l.newAscent()
@@ -56,7 +62,8 @@ func (l *boundLane) inherit(earlier *branch.Proof, models instance.Models) {
 		root, l.inherited = &branch.Outline{}, nil
 		l.evaluateLeaf(root, l.in.Root)
 	}
-	l.publishInherited(&branch.Proof{Frame: l.ascent.Frame(), Tree: root})
+	l.inheritance = &branch.Proof{Frame: l.ascent.Frame(), Tree: root}
+	l.publishInherited()
 }
 
 // evaluateLeaves inherits the leaves under a node that may hold a plan. It reports false if time ran out first.
@@ -89,12 +96,12 @@ func (l *boundLane) evaluateLeaf(node *branch.Outline, domain instance.Domain) {
 }
 
 // publishInherited gives the record the least bound of the inherited leaves.
-func (l *boundLane) publishInherited(tree *branch.Proof) {
+func (l *boundLane) publishInherited() {
 	least := math.Inf(1)
 	for _, n := range l.inherited {
 		least = min(least, n.proven)
 	}
-	l.publishTree(tree, least)
+	l.publishTree(l.inheritance, least)
 }
 
 // regain raises the bound of the inherited tree until that stalls. It reports false if the lane should end.
@@ -117,7 +124,7 @@ func (l *boundLane) regain() bool {
 			for _, n := range grown {
 				n.acceptEstimate()
 			}
-			l.publishInherited(l.tree)
+			l.publishInherited()
 		}
 		if l.inherited[0] == lowest && !l.repair(lowest) {
 			return false
@@ -143,7 +150,7 @@ func (l *boundLane) repair(n *leaf) (running bool) {
 		if l.ascent.Bound() > n.estimate {
 			n.point, n.estimate = l.ascent.Point(), l.ascent.Bound()
 			n.acceptEstimate()
-			l.publishInherited(l.tree)
+			l.publishInherited()
 		}
 		running = l.proceed()
 		return running && n.estimate < l.record.Cutoff()
