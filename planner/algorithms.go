@@ -17,16 +17,22 @@ const ReasonRefused = schema.ReasonRefused
 const defaultAlgorithm = "default"
 
 // CheckAlgorithm returns an Invalid schema.Error if neither a run nor an instance could ask for an
-// algorithm by this name. The empty name is the default.
+// algorithm by this name and with these options. The empty name is the default.
 func CheckAlgorithm(name string) error {
 	if isDefault(name) || solvers.IsAlgorithm(name) {
 		return nil
+	}
+	if withoutOptions, _, _ := strings.Cut(name, ":"); solvers.IsAlgorithm(withoutOptions) {
+		return schema.Errorf(schema.Invalid, "%v", solvers.CheckAlgorithm(name))
 	}
 	return schema.Errorf(schema.Invalid,
 		"there is no algorithm %q; the names are %s, %s", name, defaultAlgorithm, strings.Join(publishedNames(), ", "))
 }
 
 func isDefault(algorithm string) bool { return algorithm == "" || algorithm == defaultAlgorithm }
+
+// startsWarm reports whether an algorithm can start from the current plan.
+func startsWarm(algorithm string) bool { return isDefault(algorithm) || solvers.StartsWarm(algorithm) }
 
 // publishedNames lists the published algorithms, each once.
 func publishedNames() (names []string) {

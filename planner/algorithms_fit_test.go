@@ -23,7 +23,7 @@ func TestARefusalSaysWhereTheRuleIsAndWhatFits(t *testing.T) {
 		},
 		{
 			"UPDATE facilities SET capacity = 20", // The excluded one does not count.
-			`facilities.capacity (12 facilities, such as "1").`, "default, pivot, open-close",
+			`facilities.capacity (12 facilities, such as "1").`, "default, add-drop-swap, pivot, open-close",
 		},
 		{
 			"INSERT INTO facility_sizes (instance, facility, size) VALUES ('a', '2', 'any')",

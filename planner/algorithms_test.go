@@ -37,7 +37,9 @@ var models = map[string]string{
 	"k-median, 2 at a time":       asMedian,
 	"k-median with max_distance": asMedian + "UPDATE instances SET max_distance = 20; " +
 		"UPDATE facilities SET unit_cost = 0",
-	"soft capacities": withCopies,
+	"soft capacities":                    withCopies,
+	"soft capacities with single_source": withCopies + "UPDATE instances SET single_source = 1",
+	"equal hard capacities":              "UPDATE facilities SET capacity = 9",
 	"universal: capacities, copies, sizes": `UPDATE facilities SET capacity = 4.5, max_copies = 1 + id % 2;
 		INSERT INTO facility_sizes (instance, facility, size, capacity, fixed_cost)
 			VALUES ('a', '2', 'small', 3, 5), ('a', '2', 'large', 9, 15)`,
@@ -51,6 +53,11 @@ var models = map[string]string{
 	"profit on two levels":        forProfit + withLevels + withFines,
 }
 
+var localSearches = []string{
+	"add-drop-swap", "multi-swap", "restricted-swap", "provider-game", "charikar-guha-local", "soft-local", "pivot",
+	"open-close",
+}
+
 func TestEveryAlgorithmStoresACheckedPlanWithABound(t *testing.T) {
 	t.Parallel()
 	for _, a := range solvers.Algorithms() {
@@ -62,8 +69,12 @@ func TestEveryAlgorithmStoresACheckedPlanWithABound(t *testing.T) {
 			f := open(t, append(slices.Clone(village), models[a.Model])...)
 			f.plan()
 			contains(t, f.run(schema.RunOptions{Algorithm: a.Name}, nil).Message, "guarantees "+a.Guarantee)
+			warm := ",0,"
+			if slices.Contains(localSearches, a.Name) {
+				warm = ",1,"
+			}
 			f.expect(`SELECT b.algorithm, b.warm_start, abs(b.bound / a.objective_value - 1) < 0.1
-				FROM plans a JOIN current_plans b ON b.parent_id = a.id`, a.Name+",0,1")
+				FROM plans a JOIN current_plans b ON b.parent_id = a.id`, a.Name+warm+"1")
 		})
 	}
 }

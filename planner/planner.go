@@ -33,8 +33,9 @@ func New(store *schema.Store) *Planner {
 	return p
 }
 
-// Run makes a plan for a run, or says why there is none. It writes only that the run is waiting for memory: the
-// caller stores the result. solve is Solve, or something that calls it elsewhere.
+// Run makes a plan for a run, or says why there is none. The caller stores the result. Run itself writes only that
+// the run is waiting for memory, and the scenario for a plan beyond max_distance.
+// solve is Solve, or something that calls it elsewhere.
 func (p *Planner) Run(ctx context.Context, run schema.Run, solve func(context.Context, Task) Answer) schema.Result {
 	room := newRoom(ctx, p.limit, p.budget)
 	defer room.release()
@@ -74,16 +75,19 @@ func (p *Planner) run(
 	run.Options.Algorithm = algorithmOf(in.Instance, run.Options)
 
 	var warm *solvers.Warm
-	if in.Problem.Current != nil && !run.Options.Cold && isDefault(run.Options.Algorithm) {
+	if in.Problem.Current != nil && !run.Options.Cold && startsWarm(run.Options.Algorithm) {
 		warm = &solvers.Warm{Multipliers: in.Multipliers, State: in.EngineState, Index: earlier.warm.Index}
 	}
 	earlier.warm = solvers.Warm{} // An index that the solve has no use for must not outlast it.
-	target := targetOf(in, run.Options, warm != nil)
+	target := targetOf(in, run.Options, warm != nil && isDefault(run.Options.Algorithm))
 	adopted := newAppraisal(ctx, in, earlier.plan, target.options)
 	task := Task{run.ID, in.Problem, warm, run.Options.Algorithm, target.options, adopted.needsSolve()}
 	answer := room.solve(task, solve)
 	if answer.State != schema.Succeeded {
 		answer.Message = p.advise(ctx, in, answer)
+		if answer.Beyond != nil {
+			answer.Message = joinNotes(answer.Message, p.keepBicriteria(ctx, in, answer, warm != nil))
+		}
 		result := ending(answer)
 		result.Adopted = adopted.conclude(answer, nil)
 		return result

@@ -32,6 +32,8 @@ type Answer struct {
 	Adopted *AdoptedAnswer
 	// Fits follow a refusal: that of the task's algorithm, and then those of the other published ones.
 	Fits []solvers.Fit
+	// Beyond holds the plan of an algorithm that failed only by passing max_distance.
+	Beyond *solvers.BeyondLimitError
 }
 
 // Solve answers a task in this process, with the default solver or a published algorithm.
@@ -44,13 +46,15 @@ func Solve(ctx context.Context, task Task) Answer {
 	if isDefault(task.Algorithm) {
 		answer.Solution, err = solvers.Solve(ctx, task.Problem, task.Warm, task.Options)
 	} else {
-		answer.Solution, answer.Message, err = solvers.SolveWith(
-			ctx, task.Algorithm, task.Problem, task.Options, lpsolve.Solve)
+		answer.Solution, answer.Message, err = solvers.SolveFrom(
+			ctx, task.Algorithm, task.Problem, task.Warm, task.Options, lpsolve.Solve)
 	}
 	if err != nil {
 		if answer = failure(err, task.Algorithm); answer.Reason == ReasonRefused {
 			answer.Fits = fitsAfterRefusal(ctx, task)
 		}
+		answer.Beyond, _ = errors.AsType[*solvers.BeyondLimitError](err)
+		answer.Seconds = time.Since(began).Seconds()
 		return answer
 	}
 	answer.Reason, answer.Seconds = string(answer.Solution.Stop), time.Since(began).Seconds()

@@ -102,6 +102,14 @@ func (s *Store) CopyPlan(ctx context.Context, from, to string) error {
 	})
 }
 
+// AddPlan stores a plan that no run of its own made as the current one of a scenario, given the Key of a Snapshot.
+func (s *Store) AddPlan(ctx context.Context, key int64, plan *NewPlan) error {
+	return s.write(ctx, func(tx *sqlx.Tx) error {
+		_, err := plan.insert(ctx, tx, key)
+		return err
+	})
+}
+
 // plansToCopy returns the current plan, if there is one, after the adopted plan if that is another.
 func (s *Snapshot) plansToCopy(ctx context.Context) (plans []*NewPlan, err error) {
 	add := func(id int64, contents *Contents) error {

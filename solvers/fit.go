@@ -43,7 +43,7 @@ func Try(
 		limited, stop = context.WithTimeout(ctx, options.TimeLimit)
 		defer stop()
 	}
-	attempt.Solution, attempt.Note, err = published.Solve(limited, algorithm, p, options.Seed, lp)
+	attempt.Solution, attempt.Note, err = published.Solve(limited, algorithm, startingAt(p, nil), options.Seed, lp)
 	if ctx.Err() != nil {
 		return Attempt{}, ctx.Err()
 	}

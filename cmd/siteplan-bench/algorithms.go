@@ -123,7 +123,7 @@ func (c config) scoreAll(ctx context.Context, w *workspace, names []string, scor
 	scores[0].gap = max(scores[0].gap, reference.Gap)
 	options.TargetGap = new(0.5) // their bounds are not shown, so they need not be good
 	for k := 1; k < len(names); k++ {
-		options.Algorithm = names[k]
+		options.Algorithm, options.Cold = names[k], true
 		run, err := w.jobs.Solve(ctx, instance, options, nil)
 		if err == nil {
 			err = scores[k].add(ctx, w, run, reference)

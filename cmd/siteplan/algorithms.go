@@ -70,13 +70,13 @@ type listedAlgorithm struct {
 	Model     string `json:"model"`
 	Guarantee string `json:"guarantee"`
 	Citation  string `json:"citation"`
+	Options   string `json:"options"`
 }
 
 func (a *app) listAlgorithms(format formatFlags) error {
 	list := []listedAlgorithm{{Name: "default", Model: "every model", Guarantee: defaultGuarantee}}
 	for _, one := range solvers.Algorithms() {
-		list = append(list,
-			listedAlgorithm{Name: one.Name, Model: one.Model, Guarantee: one.Guarantee, Citation: one.Citation})
+		list = append(list, listedAlgorithm(one))
 	}
 	if format.forPrograms() {
 		return writeRecords(a.out, format, list)
@@ -86,7 +86,15 @@ func (a *app) listAlgorithms(format formatFlags) error {
 	for _, one := range list {
 		text.row(one.Name, one.Model, one.Guarantee, one.Citation)
 	}
-	text.paragraph("A guarantee is claimed for a run only where the costs are metric.\n" +
+	var options []string
+	for k, one := range list {
+		if one.Options != "" && one.Name != list[k-1].Name { // The first model of each name has all its options.
+			options = append(options, one.Name+": "+one.Options)
+		}
+	}
+	text.paragraph("Options are given as --option scale=2, or after the name as in myz:scale=2.\n  " +
+		strings.Join(options, "\n  "))
+	text.paragraph("A guarantee on cost is claimed for a run only where the costs are metric.\n" +
 		"multi-swap:P swaps P sites at a time, for a ratio of 3 + 2/P.\n" +
 		"lp-rounding, better-of-two and profit-rounding need highs or cbc on the PATH.\n" +
 		"`siteplan algorithms NAME` says which fit an instance, and --compare runs those.")

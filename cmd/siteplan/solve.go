@@ -20,6 +20,7 @@ import (
 func (a *app) solveCommand() *cobra.Command {
 	var limits limitFlags
 	var algorithm string
+	var tuning []string
 	var cold, asJSON bool
 	command := &cobra.Command{
 		Use:   "solve NAME",
@@ -30,7 +31,10 @@ func (a *app) solveCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			options.Cold, options.Algorithm = cold, algorithm
+			options.Cold = cold
+			if options.Algorithm, err = withOptions(algorithm, tuning); err != nil {
+				return err
+			}
 			return a.withStore(command.Context(), false, func(store *schema.Store) error {
 				return a.solve(command.Context(), store, args[0], options, asJSON)
 			})
@@ -42,9 +46,25 @@ func (a *app) solveCommand() *cobra.Command {
 	f.StringVar(&algorithm, "algorithm", "",
 		"run a published algorithm by `name`, which siteplan algorithms lists, or default for the default solver "+
 			"(default: the instance's algorithm)")
+	f.StringArrayVar(&tuning, "option", nil,
+		"give the published algorithm an option, as `name=value`, such as scale=2; it may be repeated")
 	a.registerMemory(f)
 	f.BoolVar(&asJSON, "json", false, "print the new row of plans as JSON")
 	return command
+}
+
+// withOptions writes some options after the name of an algorithm, which may have some already.
+func withOptions(algorithm string, options []string) (string, error) {
+	switch {
+	case len(options) == 0:
+		return algorithm, nil
+	case algorithm == "" || algorithm == "default":
+		return "", badInput("--option %s needs --algorithm with the name of a published algorithm", options[0])
+	case strings.Contains(algorithm, ":"):
+		return algorithm + "," + strings.Join(options, ","), nil
+	default:
+		return algorithm + ":" + strings.Join(options, ","), nil
+	}
 }
 
 // limitFlags say how hard to search.

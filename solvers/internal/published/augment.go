@@ -3,8 +3,8 @@ package published
 // scaleAndAugment chooses sites with all fixed costs scaled, and then augments them at the true
 // costs. That evens out a guarantee that is better for one kind of cost than for the other
 // (Charikar and Guha 2004, 4.3).
-func scaleAndAugment(in *instance, factor float64, chooseSites siteChooser) ([]bool, error) {
-	open, err := chooseSites(in.scaled(factor))
+func scaleAndAugment(in *instance, defaultScale float64, chooseSites siteChooser) ([]bool, error) {
+	open, err := chooseSites(in.scaled(in.options.number(scaleOption, defaultScale)))
 	if err != nil {
 		return nil, err
 	}

@@ -1,11 +1,7 @@
 package published
 
 import (
-	"fmt"
-	"math"
 	"slices"
-	"strconv"
-	"strings"
 
 	"siteplan/solvers/internal/model/feature"
 )
@@ -13,9 +9,11 @@ import (
 // Algorithm describes a published algorithm on one of the models that it takes.
 type Algorithm struct {
 	Name, Model string
-	// Guarantee holds where the costs are metric.
+	// Guarantee holds where the costs are metric, or for profit on any costs.
 	Guarantee string
 	Citation  string
+	// Options lists the options that it takes, each with its values.
+	Options string
 }
 
 // The features of the models. They are listed one by one, and never through a group such as
@@ -26,6 +24,7 @@ const (
 
 	uncapacitatedModel = factors | feature.CostObjective | feature.FixedCost | feature.SingleSource
 	kMedianModel       = factors | feature.CostObjective | feature.MinOpen | feature.MaxOpen | feature.SingleSource
+	hardCapacityModel  = uncapacitatedModel&^feature.SingleSource | feature.HardCapacity | feature.BindingCapacity
 	softCapacityModel  = uncapacitatedModel | feature.SoftCapacity | feature.BindingCapacity
 	multilevelModel    = uncapacitatedModel | feature.Levels | feature.ManyLevels
 	profitModel        = factors | feature.ProfitObjective | feature.FixedCost | feature.SingleSource | feature.Penalty
@@ -33,296 +32,387 @@ const (
 		feature.HardCapacity | feature.SoftCapacity | feature.BindingCapacity
 )
 
-const (
-	multiSwapName = "multi-swap"
-	// defaultSwapSize is the p of multi-swap where the name gives none: the least that is not a
-	// single swap.
-	defaultSwapSize = 2
-	// largestSwapSize is its largest p. A pass takes time exponential in it.
-	largestSwapSize = 9
-)
+const multiSwapName = "multi-swap"
 
-// catalog lists the variants. Of those with one name, the first that fits is run.
+// catalog lists the variants. Of those with one name, the first that fits is run, and the very first has all the
+// options that any has.
 var catalog = []variant{
 	{
-		name:     "add-drop-swap",
-		model:    "uncapacitated",
-		supports: uncapacitatedModel,
-		ratio:    3,
-		claim:    worstCaseCost,
-		citation: "Arya et al. 2001, in Pandit 2004, 4.1",
-		run:      servingNearest(addDropSwap),
+		name:        "add-drop-swap",
+		model:       "uncapacitated",
+		supports:    uncapacitatedModel,
+		citation:    "Arya et al. 2001, in Pandit 2004, 4.1",
+		options:     []option{scaleOption, epsilonOption},
+		localSearch: true,
+		analysis:    scaledLocalityGap(1, 2, unscaled),
+		run:         servingNearest(addDropSwap),
 	},
 	{
-		name:     "add-drop-swap",
-		model:    "k-median",
-		supports: kMedianModel,
-		needs:    feature.MaxOpen,
-		ratio:    5,
-		claim:    worstCaseCost,
-		citation: "Arya et al. 2001, in Pandit 2004, 3.3",
-		run:      servingNearest(singleSwap),
+		name:        "add-drop-swap",
+		model:       "k-median",
+		supports:    kMedianModel,
+		needs:       feature.MaxOpen,
+		citation:    "Arya et al. 2001, in Pandit 2004, 3.3",
+		options:     []option{epsilonOption},
+		localSearch: true,
+		analysis:    localityGap(costRatio(5)),
+		run:         servingNearest(singleSwap),
 	},
 	{
-		name:     "add-drop-swap",
-		model:    "uncapacitated with max_open",
-		supports: uncapacitatedModel | feature.MaxOpen,
-		ratio:    5,
-		claim:    worstCaseCost,
-		citation: "Pandit 2004, 5",
-		run:      servingNearest(addDropSwap),
-	},
-	multiSwapVariant(multiSwapName, defaultSwapSize),
-	{
-		name:     "restricted-swap",
-		model:    "k-median with max_distance",
-		supports: kMedianModel | feature.MaxDistance,
-		needs:    feature.MaxOpen | feature.MaxDistance,
-		ratio:    13,
-		claim:    worstCaseCost + " and distance <= 28 x max_distance",
-		citation: "Pandit 2004, 7",
-		run:      restrictedSwap,
+		name:        "add-drop-swap",
+		model:       "uncapacitated with max_open",
+		supports:    uncapacitatedModel | feature.MaxOpen,
+		citation:    "Pandit 2004, 5",
+		options:     []option{epsilonOption},
+		localSearch: true,
+		analysis:    localityGap(costFactors(2, 5)),
+		run:         servingNearest(addDropSwap),
 	},
 	{
-		name:     "charikar-guha-local",
-		model:    "uncapacitated",
-		supports: uncapacitatedModel,
-		ratio:    1 + math.Sqrt2,
-		claim:    worstCaseCost,
-		citation: "Charikar and Guha 2004, 2 and 3",
-		run:      servingNearest(charikarGuhaLocal),
+		name:        "add-drop-swap",
+		model:       "equal hard capacities",
+		supports:    hardCapacityModel,
+		citation:    "Chudak and Williamson 1999, in Charikar and Guha 2004, 3.2",
+		options:     []option{scaleOption, epsilonOption},
+		localSearch: true,
+		analysis:    scaledLocalityGap(5, 4, unscaled),
+		run:         chudakWilliamson,
+	},
+	{
+		name:        multiSwapName,
+		model:       "k-median, 2 at a time",
+		supports:    kMedianModel,
+		needs:       feature.MaxOpen,
+		citation:    "Arya et al. 2001, in Pandit 2004, 3.3.2",
+		options:     []option{swapsOption, epsilonOption},
+		localSearch: true,
+		analysis:    multiSwapGuarantee,
+		run:         servingNearest(multiSwap),
+	},
+	{
+		name:        "restricted-swap",
+		model:       "k-median with max_distance",
+		supports:    kMedianModel | feature.MaxDistance,
+		needs:       feature.MaxOpen | feature.MaxDistance,
+		citation:    "Pandit 2004, 7",
+		options:     []option{partitionOption, epsilonOption},
+		localSearch: true,
+		analysis:    restrictedSwapGuarantee,
+		run:         restrictedSwap,
+	},
+	{
+		name:        "provider-game",
+		model:       "uncapacitated",
+		supports:    uncapacitatedModel,
+		citation:    "Pandit 2004, 5",
+		options:     []option{epsilonOption},
+		localSearch: true,
+		analysis:    localityGap(costFactors(2, 3)),
+		run:         servingNearest(providerGame),
+	},
+	{
+		name:        "provider-game",
+		model:       "uncapacitated with max_open",
+		supports:    uncapacitatedModel | feature.MaxOpen,
+		citation:    "Pandit 2004, 5",
+		options:     []option{epsilonOption},
+		localSearch: true,
+		analysis:    localityGap(costFactors(2, 5)),
+		run:         servingNearest(providerGame),
+	},
+	{
+		name:        "charikar-guha-local",
+		model:       "uncapacitated",
+		supports:    uncapacitatedModel,
+		citation:    "Charikar and Guha 2004, 2 and 3",
+		options:     []option{scaleOption, epsilonOption, orderOption, tradeoffOption},
+		localSearch: true,
+		analysis:    charikarGuhaLocalGuarantee,
+		run:         servingNearest(charikarGuhaLocal(localSearchScale)),
 	},
 	{
 		name:     "jain-vazirani",
 		model:    "uncapacitated",
 		supports: uncapacitatedModel,
-		ratio:    3,
-		claim:    worstCaseCost,
 		citation: "Jain and Vazirani 2001, in Bumb 2002, 2.2.2",
-		run:      servingNearest(jainVazirani),
+		options:  []option{scaleOption},
+		analysis: jainVaziraniGuarantee,
+		run:      servingNearest(scaledJainVazirani(unscaled)),
 	},
 	{
 		name:     "mettu-plaxton",
 		model:    "uncapacitated",
 		supports: uncapacitatedModel,
-		ratio:    3,
-		claim:    worstCaseCost,
 		citation: "Mettu and Plaxton 2000, in Bumb 2002, 2.2.2",
+		analysis: always(costRatio(3)),
 		run:      servingNearest(mettuPlaxton),
 	},
 	{
 		name:     "charikar-guha",
 		model:    "uncapacitated",
 		supports: uncapacitatedModel,
-		ratio:    1.853,
-		claim:    worstCaseCost,
 		citation: "Charikar and Guha 2004, 4",
+		options:  []option{scaleOption},
+		analysis: charikarGuhaGuarantee(balancedScale),
 		run:      servingNearest(charikarGuha(balancedScale)),
 	},
 	{
 		name:     "charikar-guha",
 		model:    "soft capacities",
 		supports: softCapacityModel,
-		ratio:    3 + math.Ln2,
-		claim:    worstCaseCost,
 		citation: "Charikar and Guha 2004, 5",
+		options:  []option{scaleOption},
+		analysis: linearisedGuarantee(charikarGuhaGuarantee(softCapacityScale)),
 		run:      linearised(servingNearest(charikarGuha(softCapacityScale))),
 	},
 	{
 		name:     "dual-fitting",
 		model:    "uncapacitated",
 		supports: uncapacitatedModel,
-		ratio:    1.861,
-		claim:    worstCaseCost,
 		citation: "Mahdian et al. 2001, in Bumb 2002, 2.2.2",
+		analysis: always(costRatio(1.861)),
 		run:      servingNearest(dualFitting),
 	},
 	{
 		name:     "jms",
 		model:    "uncapacitated",
 		supports: uncapacitatedModel,
-		ratio:    1.61,
-		claim:    worstCaseCost,
 		citation: "Jain, Mahdian and Saberi 2002, in Mahdian's slides",
+		analysis: always(costRatio(jmsRatio)),
 		run:      servingNearest(jms),
 	},
 	{
 		name:     "jms",
 		model:    "soft capacities",
 		supports: softCapacityModel,
-		ratio:    2,
-		claim:    worstCaseCost,
 		citation: "Mahdian, Ye and Zhang, in Mahdian's slides",
+		analysis: always(costRatio(2)),
 		run:      linearised(servingNearest(jms)),
 	},
 	{
 		name:     "myz",
 		model:    "uncapacitated",
 		supports: uncapacitatedModel,
-		ratio:    1.52,
-		claim:    worstCaseCost,
 		citation: "Mahdian, Ye and Zhang 2002, in Mahdian's slides",
+		options:  []option{scaleUpOption},
+		analysis: myzGuarantee,
 		run:      servingNearest(myz),
+	},
+	{
+		name:     "myz",
+		model:    "soft capacities",
+		supports: softCapacityModel,
+		citation: "Charikar and Guha 2004, 5",
+		options:  []option{scaleUpOption},
+		analysis: linearisedGuarantee(myzGuarantee),
+		run:      linearised(servingNearest(myz)),
 	},
 	{
 		name:     "lp-rounding",
 		model:    "uncapacitated",
 		supports: uncapacitatedModel,
-		ratio:    1 + 2/math.E,
-		claim:    expectedCost,
 		citation: "Chudak and Shmoys 1998, in Bumb 2002, 2.2.1",
-		run:      servingNearest(chudakShmoys),
+		options:  []option{roundingOption},
+		analysis: lpRoundingGuarantee,
+		run:      servingNearest(lpRounding),
 	},
 	{
 		name:     "lp-rounding",
 		model:    "redundancy",
 		supports: uncapacitatedModel | feature.Redundancy | feature.UnequalRedundancy,
-		ratio:    4,
-		claim:    worstCaseCost,
 		citation: "Bumb 2002, 3.2.1",
+		analysis: always(costRatio(4)),
 		run:      servingNearest(redundantRounding),
 	},
 	{
 		name:     "lp-rounding",
 		model:    "levels",
 		supports: multilevelModel,
-		ratio:    3,
-		claim:    expectedCost,
 		citation: "Aardal, Chudak and Shmoys 1999, in Bumb 2002, 4.2.1",
+		options:  []option{derandomiseOption},
+		analysis: costRatio(3).ofRounding,
 		run:      multilevelRounding,
+	},
+	{
+		name:     "lp-rounding",
+		model:    "soft capacities",
+		supports: softCapacityModel,
+		citation: "Charikar and Guha 2004, 5",
+		options:  []option{roundingOption},
+		analysis: linearisedGuarantee(lpRoundingGuarantee),
+		run:      linearised(servingNearest(lpRounding)),
 	},
 	{
 		name:     "better-of-two",
 		model:    "uncapacitated",
 		supports: uncapacitatedModel,
-		ratio:    1.728,
-		claim:    expectedCost,
 		citation: "Charikar and Guha 2004, 4.3",
+		options:  []option{withOption, derandomiseOption},
+		analysis: betterOfTwoGuarantee,
 		run:      servingNearest(betterOfTwo),
 	},
 	{
-		name:     "soft-local",
+		name:     "better-of-two",
 		model:    "soft capacities",
-		supports: softCapacityModel &^ feature.SingleSource,
-		ratio:    4,
-		claim:    worstCaseCost,
-		citation: "Arya et al. 2001, in Pandit 2004, 4.2",
-		run:      softLocal,
+		supports: softCapacityModel,
+		citation: "Charikar and Guha 2004, 5",
+		options:  []option{withOption, derandomiseOption},
+		analysis: linearisedGuarantee(betterOfTwoGuarantee),
+		run:      linearised(servingNearest(betterOfTwo)),
 	},
 	{
-		name:     "pivot",
-		model:    "universal: capacities, copies, sizes",
-		supports: universalModel,
-		ratio:    7,
-		claim:    worstCaseCost,
-		citation: "Pandit 2004, 6",
-		run:      pivot,
+		name:        "soft-local",
+		model:       "soft capacities",
+		supports:    softCapacityModel &^ feature.SingleSource,
+		citation:    "Arya et al. 2001, in Pandit 2004, 4.2",
+		options:     []option{scaleOption, epsilonOption},
+		localSearch: true,
+		analysis:    scaledLocalityGap(3, 2, unscaled),
+		run:         softLocal,
 	},
 	{
-		name:     "open-close",
-		model:    "universal: capacities, copies, sizes",
-		supports: universalModel,
-		ratio:    5,
-		claim:    worstCaseCost,
-		citation: "Bansal, Garg and Gupta",
-		run:      openClose,
+		name:        "soft-local",
+		model:       "soft capacities with single_source",
+		supports:    softCapacityModel,
+		needs:       feature.SingleSource,
+		citation:    "Pandit 2004, 4.2",
+		options:     []option{scaleOption, epsilonOption},
+		localSearch: true,
+		analysis:    scaledLocalityGap(3, 2, unscaled),
+		run:         singleSourceLocal,
+	},
+	{
+		name:        "pivot",
+		model:       "universal: capacities, copies, sizes",
+		supports:    universalModel,
+		citation:    "Pandit 2004, 6",
+		options:     []option{scaleOption, epsilonOption, movesOption},
+		localSearch: true,
+		analysis:    scaledLocalityGap(6, 6, unscaled),
+		run:         pivot,
+	},
+	{
+		name:        "open-close",
+		model:       "universal: capacities, copies, sizes",
+		supports:    universalModel,
+		citation:    "Bansal, Garg and Gupta",
+		options:     []option{scaleOption, epsilonOption, movesOption},
+		localSearch: true,
+		analysis:    openCloseGuarantee,
+		run:         openClose,
 	},
 	{
 		name:     "redundant-primal-dual",
 		model:    "equal redundancy",
 		supports: uncapacitatedModel | feature.Redundancy,
-		ratio:    1.853,
-		claim:    worstCaseCost,
 		citation: "Bumb 2002, 3.2.2",
+		options:  []option{scaleOption, augmentOption},
+		analysis: redundantPrimalDualGuarantee,
 		run:      servingNearest(redundantPrimalDual),
 	},
 	{
 		name:     "multilevel-primal-dual",
 		model:    "levels",
 		supports: multilevelModel,
-		ratio:    6,
-		claim:    worstCaseCost,
 		citation: "Bumb and Kern 2001, in Bumb 2002, 4.2.2",
+		analysis: always(costRatio(6)),
 		run:      multilevelPrimalDual,
 	},
 	{
 		name:     "multilevel-primal-dual",
 		model:    "levels with penalties",
 		supports: multilevelModel | feature.Penalty,
-		ratio:    6,
-		claim:    worstCaseCost,
 		citation: "Bumb 2002, 4.3.2",
+		analysis: always(costRatio(6)),
 		run:      multilevelPrimalDual,
 	},
 	{
 		name:     "multilevel-primal-dual",
 		model:    "levels with soft capacities",
 		supports: softCapacityModel | multilevelModel | feature.Penalty,
-		ratio:    12,
-		claim:    worstCaseCost,
 		citation: "Bumb 2002, 4.3.1",
+		analysis: always(costRatio(12)),
 		run:      halfLinearised(multilevelPrimalDual),
 	},
 	{
 		name:     "profit-greedy",
 		model:    "profit",
 		supports: profitModel,
-		ratio:    0.632,
-		claim:    shiftedProfit,
 		citation: "Cornuejols, Fisher and Nemhauser 1977, in Bumb 2002, 5.1.2",
+		analysis: always(profitRatio(profitGreedyRatio)),
 		run:      profitGreedy,
 	},
 	{
 		name:     "profit-rounding",
 		model:    "profit",
 		supports: profitModel,
-		ratio:    0.828,
-		claim:    shiftedProfit,
 		citation: "Ageev and Sviridenko 1999, in Bumb 2002, 5.1.2",
+		analysis: always(profitRatio(0.828)),
 		run:      profitRounding(oneLevelWeight),
 	},
 	{
 		name:     "profit-rounding",
 		model:    "profit on two levels",
 		supports: profitModel | feature.Levels,
-		ratio:    0.47,
-		claim:    shiftedProfit,
 		citation: "Bumb 2002, 5.2.2",
+		analysis: always(profitRatio(twoLevelWeight)),
 		run:      profitRounding(twoLevelWeight),
 	},
 }
 
-func multiSwapVariant(name string, p int) variant {
-	return variant{
-		name:     name,
-		model:    fmt.Sprintf("k-median, %d at a time", p),
-		supports: kMedianModel,
-		needs:    feature.MaxOpen,
-		ratio:    3 + 2/float64(p),
-		claim:    worstCaseCost,
-		citation: "Arya et al. 2001, in Pandit 2004, 3.3.2",
-		run:      servingNearest(multiSwap(p)),
-	}
-}
-
-// variantsNamed returns the variants that go by a name. multi-swap:P swaps P sites at a time.
-func variantsNamed(name string) []variant {
-	if text, found := strings.CutPrefix(name, multiSwapName+":"); found {
-		if p, err := strconv.Atoi(text); err == nil && p >= 1 && p <= largestSwapSize {
-			return []variant{multiSwapVariant(name, p)}
+// variantsNamed returns the variants that a request names, each with the request's options, which are not checked.
+func variantsNamed(request string) (variants []variant) {
+	name, given, _ := parse(request)
+	for _, v := range catalog {
+		if v.name == name {
+			v.given = given
+			variants = append(variants, v)
 		}
 	}
-	return slices.DeleteFunc(slices.Clone(catalog), func(v variant) bool { return v.name != name })
+	return variants
 }
 
-// Exists reports whether Solve knows a name.
-func Exists(name string) bool { return len(variantsNamed(name)) > 0 }
+// Check returns a *model.UnsupportedError if Solve would refuse a name or its options for every problem.
+func Check(request string) error {
+	name, _, err := parse(request)
+	variants := variantsNamed(request)
+	switch {
+	case len(variants) == 0:
+		return refusal(name, "is not the name of an algorithm")
+	case err != nil:
+		return err
+	case variants[0].objection() != "":
+		return refusal(name, variants[0].objection())
+	default:
+		return nil
+	}
+}
+
+// Exists reports whether Solve knows a name and its options.
+func Exists(request string) bool { return Check(request) == nil }
+
+// StartsWarm reports whether an algorithm is or includes a local search, and so starts from the current plan.
+func StartsWarm(request string) bool {
+	return slices.ContainsFunc(variantsNamed(request), func(v variant) bool {
+		return v.localSearch || v.given.is(withOption, withLocalSearch)
+	})
+}
 
 // List describes every algorithm, once for each model that it takes.
 func List() []Algorithm {
 	list := make([]Algorithm, len(catalog))
-	for k, v := range catalog {
-		list[k] = Algorithm{Name: v.name, Model: v.model, Guarantee: v.guarantee(), Citation: v.citation}
+	for k := range catalog {
+		list[k] = catalog[k].describe()
 	}
 	return list
+}
+
+func (v *variant) describe() Algorithm {
+	return Algorithm{
+		Name:      v.name,
+		Model:     v.model,
+		Guarantee: v.guarantee(),
+		Citation:  v.citation,
+		Options:   v.describeOptions(),
+	}
 }

@@ -1,7 +1,7 @@
 package published
 
-// With fixed costs scaled by d, charikarGuha costs at most 1 + ln 3d times the fixed cost of any
-// plan plus 1 + 2/3d times its service cost.
+import "math"
+
 const (
 	// balancedScale solves ln 3d = 2/3d, where both are 1.853. The paper misprints it as 0.7192.
 	balancedScale = 0.7819
@@ -9,10 +9,22 @@ const (
 	softCapacityScale = 2.0 / 3
 )
 
-// charikarGuha is the algorithm of Charikar and Guha 2004, 4.3, for the uncapacitated problem.
+// charikarGuha is the algorithm of Charikar and Guha 2004, 4.3, for the uncapacitated problem, with a default scale.
 //
 // It runs jainVazirani with the fixed costs scaled down, and then greedy augmentation. It takes
 // O(m^2 n).
-func charikarGuha(scale float64) siteChooser {
-	return func(in *instance) ([]bool, error) { return scaleAndAugment(in, scale, jainVazirani) }
+func charikarGuha(defaultScale float64) siteChooser {
+	return func(in *instance) ([]bool, error) { return scaleAndAugment(in, defaultScale, jainVazirani) }
+}
+
+// charikarGuhaGuarantee is the factors 1 + ln 3d and 1 + 2/3d for the scale d (Theorem 4.2). Below a scale of 1/3 the
+// proof has nothing to add to the guarantee of jainVazirani.
+func charikarGuhaGuarantee(defaultScale float64) analysis {
+	return func(o options) guarantee {
+		d := o.number(scaleOption, defaultScale)
+		if 3*d < 1 {
+			return jainVaziraniGuarantee(o)
+		}
+		return costFactors(1+math.Log(3*d), 1+2/(3*d))
+	}
 }

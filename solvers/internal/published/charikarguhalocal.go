@@ -9,32 +9,37 @@ import (
 // and service cost equal.
 const localSearchScale = math.Sqrt2
 
+// gainInequalities is the Q of the proof, for each site: Lemmas 2.4 and 2.5 each take one move there.
+const gainInequalities = 2
+
 // charikarGuhaLocal is the local search of Charikar and Guha 2004, 2 and 3, for the uncapacitated
-// problem.
+// problem, with a default scale.
 //
-// It starts from the sites of least fixed cost. A move takes a site, open or not, moves to it
-// every client that gains, and closes every other site whose remaining clients can follow for
-// less than its fixed cost. The search sees scaled fixed costs, and the plan is the best at true
-// costs that it passed, which is within 1 + sqrt 2 of the optimum. The paper stops after a set
-// number of steps; this tries the sites in random order until none gains. A move takes O(m + n).
-func charikarGuhaLocal(in *instance) ([]bool, error) {
-	s := newGainSearch(in.scaled(localSearchScale))
-	best, least := slices.Clone(s.open), s.costAt(in.fixed)
-	for improved := true; improved; {
-		improved = false
-		threshold := minImprovement * s.costAt(s.in.fixed)
-		for _, i := range in.random.Perm(len(in.cost)) {
-			if in.stopped() || s.evaluate(i) <= threshold {
-				continue
-			}
-			s.apply(i)
-			improved = true
+// A move takes a site, open or not, moves to it every client that gains, and closes every other site whose remaining
+// clients can follow for less than its fixed cost. The search sees scaled fixed costs, and the plan is the best at true
+// costs that it passed, which is within 1 + sqrt 2 of the optimum. A cold start is the sites of least fixed cost. The
+// paper stops after a set number of steps, and this when no move gains. A move takes O(m + n).
+func charikarGuhaLocal(defaultScale float64) siteChooser {
+	return func(in *instance) ([]bool, error) {
+		if in.options.has(tradeoffOption) {
+			return tradeOff(in, in.options.number(tradeoffOption, 1))
+		}
+		s := newGainSearch(in.forLocalSearch(defaultScale, gainInequalities*float64(in.sites())))
+		best, least := slices.Clone(s.open), s.costAt(in.fixed)
+		s.descend(func() {
 			if cost := s.costAt(in.fixed); cost < least {
 				best, least = slices.Clone(s.open), cost
 			}
-		}
+		})
+		return best, nil
 	}
-	return best, nil
+}
+
+func charikarGuhaLocalGuarantee(o options) guarantee {
+	if o.has(tradeoffOption) {
+		return tradeOffGuarantee(o.number(tradeoffOption, 1))
+	}
+	return scaledLocalityGap(1, 2, localSearchScale)(o)
 }
 
 // gainSearch is a plan in which a client need not be at its nearest open site.
@@ -48,15 +53,48 @@ type gainSearch struct {
 }
 
 func newGainSearch(in *instance) *gainSearch {
-	s := &gainSearch{in: in, open: bestCheapestSites(in), closingGain: make([]float64, in.sites())}
+	start := in.current().sites
+	if len(start) == 0 {
+		start = bestCheapestSites(in)
+	}
+	s := &gainSearch{in: in, open: in.setOf(start), closingGain: make([]float64, in.sites())}
 	for _, sites := range in.nearest(s.open) {
 		s.server = append(s.server, sites[0])
 	}
 	return s
 }
 
-// bestCheapestSites opens sites in order of fixed cost, as many as gives the least total cost.
-func bestCheapestSites(in *instance) []bool {
+// descend moves until it is at a local optimum or out of time, and calls moved after each move.
+func (s *gainSearch) descend(moved func()) {
+	for improved := true; improved; {
+		improved = false
+		threshold := s.in.leastGain * s.costAt(s.in.fixed)
+		for _, i := range s.sitesToTry() {
+			if !s.in.stopped() && s.evaluate(i) > threshold {
+				s.apply(i)
+				moved()
+				improved = true
+			}
+		}
+	}
+}
+
+// sitesToTry returns all sites in random order, or for the deterministic search of Theorem 2.2 the one of most gain.
+func (s *gainSearch) sitesToTry() []int {
+	if !s.in.options.is(orderOption, bestOrder) {
+		return s.in.random.Perm(s.in.sites())
+	}
+	best, most := 0, math.Inf(-1)
+	for i := 0; i < s.in.sites() && !s.in.stopped(); i++ {
+		if gain := s.evaluate(i); gain > most {
+			best, most = i, gain
+		}
+	}
+	return []int{best}
+}
+
+// bestCheapestSites returns the first sites in order of fixed cost, as many as gives the least total cost.
+func bestCheapestSites(in *instance) []int {
 	order := ascending(in.fixed)
 	current := filled(in.clients(), math.Inf(1))
 	bestCount, least := 1, math.Inf(1)
@@ -68,7 +106,7 @@ func bestCheapestSites(in *instance) []bool {
 			bestCount, least = k+1, cost
 		}
 	}
-	return in.setOf(order[:bestCount])
+	return order[:bestCount]
 }
 
 // costAt returns the plan's cost under the given fixed costs.

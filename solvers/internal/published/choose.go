@@ -12,10 +12,10 @@ import (
 // choose returns the first variant of an algorithm that fits a problem. If none does, it
 // refuses with the features that stand in the way of the nearest one.
 func choose(name string, p *model.Problem) (*variant, error) {
-	variants := variantsNamed(name)
-	if len(variants) == 0 {
-		return nil, refusal(name, "is not the name of an algorithm")
+	if err := Check(name); err != nil {
+		return nil, err
 	}
+	variants := variantsNamed(name)
 	usage := feature.Of(p)
 	nearest := nearestOf(variants, usage.Used)
 	var models []string
@@ -28,6 +28,9 @@ func choose(name string, p *model.Problem) (*variant, error) {
 	}
 	if missing := nearest.needs.Without(usage.Used); missing != 0 {
 		return nil, refusal(name, fmt.Sprintf("needs %s. %s", usage.Names(missing), advice))
+	}
+	if objection := nearest.objection(); objection != "" {
+		return nil, refusal(name, fmt.Sprintf("on the model %q %s", nearest.model, objection))
 	}
 	return nearest, nil
 }

@@ -9,47 +9,55 @@ import (
 // mostPartialSolutions keeps the sets of a knapsack within about 100 MB.
 const mostPartialSolutions = 1 << 20
 
-// openCopy is one copy of a site, with its load and what it saves to close it and send that load
-// to another site.
-type openCopy struct {
-	site         int
+// knapsackItem is a load, and what it saves to send that to new copies of a site. Its owner is the site that has the
+// load now, or the client whose load it is.
+type knapsackItem struct {
+	owner        int
 	load, saving float64
 }
 
-// copySet is a set of copies as a linked list: one of a site, and the rest. Its load and saving
+// itemSet is a set of items as a linked list: the owner of one, and the rest. Its load and saving
 // are the totals. The empty set has no rest.
-type copySet struct {
+type itemSet struct {
 	load, saving float64
-	site         int
-	rest         *copySet
+	owner        int
+	rest         *itemSet
 }
 
-// bestCopiesToClose solves the knapsack of Pandit 2004, 4.2.1, for every number of new copies of
+// owners lists the owner of each item. The set may be nil.
+func (s *itemSet) owners() (owners []int) {
+	for ; s != nil && s.rest != nil; s = s.rest {
+		owners = append(owners, s.owner)
+	}
+	return owners
+}
+
+// bestKnapsack solves the knapsack of Pandit 2004, 4.2.1, for every number of new copies of
 // a site at once. With f and u that site's fixed cost and capacity, it finds the set T that
 // maximises
 //
 //	saving(T) - f * ceil(load(T) / u),
 //
-// and returns nil unless that gain is above a threshold. It reorders copies.
+// and returns nil unless that gain is above a threshold. It reorders the items.
 //
 // The paper's table needs integral loads. This is the dynamic program over lists, which takes
-// any. It keeps each set that no lighter one dominates, unless the copies to come could not make
+// any. It keeps each set that no lighter one dominates, unless the items to come could not make
 // it the best even without the ceiling. The lists may grow exponentially, so they are limited.
-func bestCopiesToClose(in *instance, copies []openCopy, site int, threshold float64) (*copySet, error) {
+func bestKnapsack(in *instance, items []knapsackItem, site int, threshold float64) (*itemSet, error) {
 	fixed, capacity := in.fixed[site], in.facility(site).Capacity
 	relaxedGain := func(load, saving float64) float64 { return saving - load*fixed/capacity }
-	slices.SortStableFunc(copies, func(a, b openCopy) int {
+	slices.SortStableFunc(items, func(a, b knapsackItem) int {
 		return cmp.Compare(relaxedGain(b.load, b.saving), relaxedGain(a.load, a.saving))
 	})
 	var gainToCome float64
-	for _, c := range copies {
+	for _, c := range items {
 		gainToCome += max(0, relaxedGain(c.load, c.saving))
 	}
 
-	var best *copySet
+	var best *itemSet
 	bestGain := threshold
-	sets := []*copySet{{}}
-	for _, c := range copies {
+	sets := []*itemSet{{}}
+	for _, c := range items {
 		if len(sets) == 0 || in.stopped() {
 			break
 		}
@@ -59,14 +67,14 @@ func bestCopiesToClose(in *instance, copies []openCopy, site int, threshold floa
 		}
 		gainToCome -= max(0, relaxedGain(c.load, c.saving))
 		for _, rest := range sets {
-			set := &copySet{load: rest.load + c.load, saving: rest.saving + c.saving, site: c.site, rest: rest}
+			set := &itemSet{load: rest.load + c.load, saving: rest.saving + c.saving, owner: c.owner, rest: rest}
 			if gain := set.saving - fixed*copiesFor(set.load, capacity); gain > bestGain {
 				best, bestGain = set, gain
 			}
 			sets = append(sets, set)
 		}
 
-		slices.SortStableFunc(sets, func(a, b *copySet) int { return cmp.Compare(a.load, b.load) })
+		slices.SortStableFunc(sets, func(a, b *itemSet) int { return cmp.Compare(a.load, b.load) })
 		kept := sets[:0]
 		bestLighterSaving := math.Inf(-1)
 		for _, set := range sets {

@@ -94,4 +94,14 @@ func (c curve) clipped(least, most float64) curve {
 	return part
 }
 
+// scaled returns the curve with all its costs multiplied by a factor.
+func (c curve) scaled(factor float64) curve {
+	out := slices.Clone(c)
+	for k := range out {
+		out[k].fixedCost *= factor
+		out[k].unitCost *= factor
+	}
+	return out
+}
+
 func (c curve) capacity() float64 { return c[len(c)-1].maxLoad }

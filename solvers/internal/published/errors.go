@@ -2,6 +2,8 @@ package published
 
 import (
 	"fmt"
+	"math"
+	"strconv"
 
 	"siteplan/solvers/internal/model"
 )
@@ -30,3 +32,31 @@ type noPlanError string
 
 func (e noPlanError) Error() string { return string(e) }
 func (noPlanError) Unwrap() error   { return model.ErrNoPlan }
+
+// BeyondLimitError is the end of a run whose plan serves some demand from beyond max_distance, as a bicriteria
+// guarantee allows. It matches model.ErrNoPlan.
+type BeyondLimitError struct {
+	Reason string
+	// Solution is a plan of the same problem with MaxDistance as every demand's limit.
+	Solution    *model.Solution
+	MaxDistance float64
+}
+
+func (e *BeyondLimitError) Error() string { return e.Reason }
+func (*BeyondLimitError) Unwrap() error   { return model.ErrNoPlan }
+
+// limitDigits is the precision of a longer limit, which a user will read and may type again.
+const limitDigits = 4
+
+// beyondLimit words the end of such a run, given its longest distance and its note.
+func (in *instance) beyondLimit(s *model.Solution, longest float64, note string) error {
+	step := math.Pow(10, math.Floor(math.Log10(longest))+1-limitDigits)
+	limit, _ := strconv.ParseFloat(model.Number(step*math.Ceil(longest/step)), 64)
+	return &BeyondLimitError{
+		Reason: fmt.Sprintf("%s ended with cost %s and longest distance %s, beyond max_distance %s, "+
+			"so the instance has no new plan; %s", in.algorithm,
+			model.Number(s.Objective), model.Number(longest), model.Number(in.demand(0).MaxDistance), note),
+		Solution:    s,
+		MaxDistance: max(limit, longest),
+	}
+}

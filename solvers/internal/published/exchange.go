@@ -36,8 +36,8 @@ type rerouteArc struct{ from, to int }
 //	subject to x_i = load_i + z(into i) - z(out of i), plus w for the add site
 //	           z, w >= 0.
 //
-// The papers do this with knapsack tables over integral units of demand (Pandit 2004, 6.3), which
-// for the double pivot take time in the fourth power of the total. This finds the same optimum
+// The papers do this with a moveTable over whole units of demand, which
+// for the double pivot takes time in the fourth power of the total. This finds the same optimum
 // for any quantities, by branch and bound over the pieces of the curves. With each curve replaced
 // by a convex envelope, a node is a minimum-cost flow. The number of nodes is exponential at worst.
 type exchange struct {
@@ -63,7 +63,7 @@ func bestExchange(u *universalSearch, m move) (loads []float64, estimate float64
 		move:         m,
 		net:          &u.exchangeNet,
 		nodeOf:       make([]int32, u.in.sites()),
-		bestEstimate: -minEstimatedGain * u.objective,
+		bestEstimate: -u.leastEstimate(),
 	}
 	if m.addSite != none {
 		e.savings = u.savingsOf(m.addSite)

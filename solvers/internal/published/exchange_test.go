@@ -97,7 +97,7 @@ func enumeratedEstimate(u *universalSearch, addSite int, rerouting reroutingCost
 	return least
 }
 
-func TestAnExchangeFindsTheBestAmountsForItsMove(t *testing.T) {
+func TestAnExchangeAndATableFindTheBestAmountsForAMove(t *testing.T) {
 	t.Parallel()
 	// An exchange passes over gains that are a tiny share of the cost.
 	const estimateTolerance = 1e-5
@@ -110,7 +110,8 @@ func TestAnExchangeFindsTheBestAmountsForItsMove(t *testing.T) {
 		for i := range p.Facilities {
 			p.Facilities[i].FixedCost *= 8 // so that closing sites gains
 		}
-		u := must(newUniversalSearch(instanceOf(t, p)))
+		u := must(newUniversalSearch(instanceOf(t, p), mostPivots))
+		u.unit = must(u.tableUnit(mostPivots))
 		for name, test := range map[string]struct {
 			move      move
 			rerouting reroutingCost
@@ -123,6 +124,10 @@ func TestAnExchangeFindsTheBestAmountsForItsMove(t *testing.T) {
 			want := enumeratedEstimate(u, test.move.addSite, test.rerouting)
 			if _, got := bestExchange(u, test.move); math.Abs(got-want) > estimateTolerance {
 				t.Errorf("seed %d: the best %s has the estimate %v, not %v", seed, name, got, want)
+			}
+			if loads, got := bestByTable(u, test.move); math.Abs(got-want) > estimateTolerance ||
+				(loads != nil && sum(loads) < u.totalQuantity-tolerance) {
+				t.Errorf("seed %d: the table for the %s gives %v at the loads %v, not %v", seed, name, got, loads, want)
 			}
 			if want < -estimateTolerance {
 				gains[name]++

@@ -53,12 +53,12 @@ func TestEveryAlgorithmHonoursFactorsAndKeepsWhatItClaims(t *testing.T) {
 				}
 				claims++
 				chosen := must(choose(v.name, p))
-				ratio := meanRatio(t, chosen, p)
-				if ratio < min(1, chosen.ratio)-looseTolerance || ratio > max(1, chosen.ratio)+looseTolerance {
-					t.Errorf("seed %d: the ratio is %v, against a guarantee of %v", seed, ratio, chosen.ratio)
+				if ratio := meanRatio(t, chosen, p); !chosen.allows(ratio) {
+					t.Errorf("seed %d: the ratio is %v, against %s", seed, ratio, chosen.guarantee())
 				}
 			}
-			if claims == 0 || claims == problems {
+			alwaysClaims := v.supports.Has(feature.ProfitObjective)
+			if claims == 0 || (claims == problems) != alwaysClaims {
 				t.Errorf("%d of %d runs claimed a guarantee", claims, problems)
 			}
 		})

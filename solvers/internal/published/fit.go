@@ -38,7 +38,8 @@ func Fits(ctx context.Context, p *model.Problem, names []string) []Fit {
 	fits := make([]Fit, len(names))
 	for k, name := range names {
 		v := nearestOf(variantsNamed(name), used)
-		fit := Fit{Algorithm: Algorithm{Name: name, Model: v.model, Guarantee: v.guarantee(), Citation: v.citation}}
+		fit := Fit{Algorithm: v.describe()}
+		fit.Name = name // with any options
 		if v.misfits(used) > 0 {
 			fit.Obstacles = misfit.Of(p, v.supports, v.needs)
 		}

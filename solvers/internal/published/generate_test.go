@@ -137,7 +137,7 @@ func randomMetric(random *rand.Rand, n int, sitesByLevel ...int) *model.Problem 
 // randomFor returns a small metric problem that uses the features which a variant supports.
 func randomFor(v *variant, random *rand.Rand) *model.Problem {
 	var p *model.Problem
-	capacitated := v.supports.Has(feature.SoftCapacity)
+	capacitated := v.supports.Has(feature.BindingCapacity)
 	switch { // each is as large as the oracle can solve quickly
 	case capacitated && v.supports.Has(feature.Levels):
 		p = randomMetric(random, 4, 3, 2)
@@ -158,6 +158,7 @@ func randomFor(v *variant, random *rand.Rand) *model.Problem {
 	if v.supports.Has(feature.ProfitObjective) {
 		p.Objective = model.Profit
 	}
+	p.SingleSource = v.needs.Has(feature.SingleSource)
 	addDemandRules(p, v.supports, random)
 	for i := range p.Facilities {
 		f := &p.Facilities[i]
@@ -166,6 +167,9 @@ func randomFor(v *variant, random *rand.Rand) *model.Problem {
 		}
 		if capacitated {
 			addSoftCapacity(f, random)
+		}
+		if capacitated && !v.supports.Has(feature.SoftCapacity) {
+			f.Capacity, f.MaxCopies = max(3*grain, p.Facilities[0].Capacity), 1 // all equal, and enough
 		}
 		if v.supports.Has(feature.Sizes) && i > 0 { // the first site can always carry all the load
 			addUniversalCurve(f, random)
@@ -180,7 +184,7 @@ func addDemandRules(p *model.Problem, features feature.Set, random *rand.Rand) {
 	for j := range p.Demands {
 		d := &p.Demands[j]
 		d.Price = 5 * random.Float64()
-		if features.Has(feature.SoftCapacity) {
+		if features.Has(feature.BindingCapacity) {
 			d.Quantity = grain * float64(1+random.IntN(2))
 		}
 		if features.Has(feature.Penalty) && random.IntN(2) < halvesWithPenalty {

@@ -22,6 +22,7 @@ type instance struct {
 	// These are what the run was given.
 	ctx       context.Context
 	algorithm string
+	options   options
 	problem   *model.Problem
 	random    *rand.Rand
 	lp        LPSolver
@@ -45,6 +46,9 @@ type instance struct {
 	prices distance.Costs
 	// proportional says that every transport cost is the same multiple of the distance.
 	proportional bool
+
+	// leastGain is the share of the cost that a move of a local search must save.
+	leastGain float64
 }
 
 // supplyArc is a supplier and its cost per unit.
@@ -62,6 +66,7 @@ func newInstance(ctx context.Context, algorithm string, p *model.Problem, seed u
 		problem:   p,
 		random:    rand.New(rand.NewPCG(seed, 0)),
 		lp:        lp,
+		leastGain: minImprovement,
 		prices:    distance.NewTariff(p, distance.NoHandling).Costs(),
 	}
 	in.listClients()
@@ -140,9 +145,4 @@ func (in *instance) setOf(sites []int) []bool {
 		set[i] = true
 	}
 	return set
-}
-
-// randomSites returns a set of some number of the sites of level 1.
-func (in *instance) randomSites(count int) []bool {
-	return in.setOf(in.random.Perm(len(in.cost))[:count])
 }

@@ -16,6 +16,23 @@ func jainVazirani(in *instance) ([]bool, error) {
 	return in.setOf(clusterCentres(a.paid, in.clients(), a.contributors)), nil
 }
 
+// scaledJainVazirani is jainVazirani with the fixed costs scaled (Charikar and Guha 2004, 4).
+func scaledJainVazirani(defaultScale float64) siteChooser {
+	return func(in *instance) ([]bool, error) {
+		return jainVazirani(in.scaled(in.options.number(scaleOption, defaultScale)))
+	}
+}
+
+// jainVaziraniGuarantee follows from Lemma 4.1 there. With the scale d, the service cost plus 3d times the facility
+// cost is at most 3d F + 3 C.
+func jainVaziraniGuarantee(o options) guarantee {
+	d := o.number(scaleOption, unscaled)
+	if 3*d < 1 {
+		return costFactors(1, 1/d)
+	}
+	return costFactors(3*d, 3)
+}
+
 // jainVaziraniDual is the first phase. Its prices are a feasible dual solution.
 func jainVaziraniDual(in *instance) (*dualAscent, error) {
 	a := newDualAscent(in)

@@ -1,5 +1,8 @@
 package published
 
+// jmsRatio bounds the factor-revealing LP of every size.
+const jmsRatio = 1.61
+
 // jms is the greedy algorithm of Jain, Mahdian and Saberi 2002, as in Mahdian's slides and Bumb
 // 2002, 2.2.2, for the uncapacitated problem.
 //

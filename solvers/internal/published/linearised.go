@@ -11,6 +11,16 @@ func linearised(run method) method {
 	}
 }
 
+// linearisedGuarantee is the analysis of linearised, given that of its method. The charges add a plan's facility cost
+// to its service cost, at most (Lemma 5.1).
+func linearisedGuarantee(uncapacitated analysis) analysis {
+	return func(o options) guarantee {
+		g := uncapacitated(o)
+		g.facility += g.service
+		return g
+	}
+}
+
 // halfLinearised moves the capacity constraints into the objective with the multipliers
 // f_i/2u_i (Bumb 2002, 4.3.1). That is linearised, with half of the fixed cost of each site
 // that has a capacity.

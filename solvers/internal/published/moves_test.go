@@ -14,7 +14,7 @@ func TestASwapChangesTheCostAsPredicted(t *testing.T) {
 	for seed := range uint64(trials) {
 		in := instanceOf(t, randomMetric(rand.New(rand.NewPCG(seed, 1)), 10, 6))
 		for opening := none; opening < in.sites(); opening++ {
-			s := newSwapSearch(in, in.randomSites(3), swapMoves{addAndDrop: seed%2 == 0})
+			s := newSwapSearch(in, in.startingSites(3), swapMoves{addAndDrop: seed%2 == 0})
 			if opening != none && s.open[opening] {
 				continue
 			}
@@ -34,7 +34,7 @@ func TestMultiSwapEndsWhereNoSwapGains(t *testing.T) {
 	for seed := range uint64(trials) {
 		in := instanceOf(t, randomMetric(rand.New(rand.NewPCG(seed, 2)), 25, sites)).scaled(0)
 		k, p := 2+int(seed%3), 2+int(seed%2)
-		open := multiSwapFrom(in, in.randomSites(k), p)
+		open := multiSwapFrom(in, in.startingSites(k), p)
 		for set := range 1 << sites {
 			other := slices.DeleteFunc(span(0, sites), func(i int) bool { return !inSet(set, i) })
 			if len(other) != k {
@@ -98,9 +98,9 @@ func TestTheKnapsackFindsTheBestCopiesToClose(t *testing.T) {
 		f := &p.Facilities[0]
 		f.FixedCost = 4
 		f.Capacity = 1 + 5*random.Float64()
-		copies := make([]openCopy, 9)
+		copies := make([]knapsackItem, 9)
 		for k := range copies {
-			copies[k] = openCopy{load: 3 * random.Float64(), saving: 2 * random.Float64()}
+			copies[k] = knapsackItem{load: 3 * random.Float64(), saving: 2 * random.Float64()}
 		}
 		gain := func(load, saving float64) float64 { return saving - f.FixedCost*math.Ceil(load/f.Capacity) }
 
@@ -115,11 +115,15 @@ func TestTheKnapsackFindsTheBestCopiesToClose(t *testing.T) {
 			}
 			want = max(want, gain(load, saving))
 		}
-		if best := must(bestCopiesToClose(instanceOf(t, p), copies, 0, 0)); best != nil {
+		if best := must(bestKnapsack(instanceOf(t, p), copies, 0, 0)); best != nil {
 			got = gain(best.load, best.saving)
 		}
 		if !near(got, want) {
 			t.Errorf("seed %d: the knapsack gains %v, not %v", seed, got, want)
+		}
+		if _, greedy, bound := greedyKnapsack(copies, f.FixedCost, f.Capacity); greedy > want+tolerance ||
+			bound < want-tolerance {
+			t.Errorf("seed %d: %v is not between the greedy gain %v and the bound %v", seed, want, greedy, bound)
 		}
 	}
 }
@@ -154,6 +158,123 @@ func TestAPreferenceListIsWorthItsExpectedGain(t *testing.T) {
 		}
 		if got := list.expectedGain(probability); !near(got, want) {
 			t.Errorf("seed %d: the expected gain is %v, not %v", seed, got, want)
+		}
+	}
+}
+
+// enumeratedCost is the expected cost of some lotteries, after some paths have won the earlier ones.
+func enumeratedCost(in *instance, lotteries []lottery, won []path) float64 {
+	if len(lotteries) == 0 {
+		return must(in.solution(in.serveAlong(won, atAnyCost))).Objective
+	}
+	var cost float64
+	noWinner := 1.0
+	for _, s := range lotteries[0].shares {
+		cost += s.fraction * enumeratedCost(in, lotteries[1:], append(slices.Clip(won), s.path))
+		noWinner -= s.fraction
+	}
+	if !lotteries[0].certain {
+		cost += noWinner * enumeratedCost(in, lotteries[1:], won)
+	}
+	return cost
+}
+
+func TestADerandomisedDrawCostsAtMostTheExpectation(t *testing.T) {
+	t.Parallel()
+	for seed := range uint64(trials) {
+		random := rand.New(rand.NewPCG(seed, 12))
+		p := randomMetric(random, 6, 6)
+		for i := range p.Facilities {
+			p.Facilities[i].UnitCost = 0
+		}
+		in := instanceOf(t, p)
+		a, b := random.Float64(), random.Float64()
+		lotteries := []lottery{
+			{shares: []share{{path{0}, a}, {path{1}, 1 - a}}, certain: true},
+			{shares: []share{{path{2}, b}}},
+			{shares: []share{{path{3}, a * b}, {path{4}, a * (1 - b)}, {path{5}, 1 - a}}, certain: true},
+		}
+		want := enumeratedCost(in, lotteries, nil)
+		if got := must(newDraw(in, lotteries)).expectedCost(); !near(got, want) {
+			t.Errorf("seed %d: the expected cost is %v, not %v", seed, got, want)
+		}
+		if drawn := enumeratedCost(in, nil, must(derandomise(in, lotteries))); drawn > want+tolerance {
+			t.Errorf("seed %d: the draw costs %v, over the expected %v", seed, drawn, want)
+		}
+	}
+}
+
+// The profits are worked out as Pandit 2004, 5.2.1, defines them.
+func TestTheProviderGameEndsAtANashEquilibrium(t *testing.T) {
+	t.Parallel()
+	for seed := range uint64(trials) {
+		p := randomMetric(rand.New(rand.NewPCG(seed, 13)), 12, 7)
+		p.MaxOpen = 2 + int(seed%5)
+		in := instanceOf(t, p)
+		profit := func(site int, rivals []int) float64 {
+			profit := -in.fixed[site]
+			for j, quantity := range in.quantity {
+				price := unconnected
+				for _, i := range rivals {
+					price = min(price, in.cost[i][j])
+				}
+				profit += quantity * max(0, price-in.cost[site][j])
+			}
+			return profit
+		}
+		providers := members(must(providerGame(in)))
+		for k, own := range providers {
+			rivals := slices.Delete(slices.Clone(providers), k, k+1)
+			for site := range in.sites() {
+				if profit(own, rivals) < max(0, profit(site, rivals))-looseTolerance ||
+					(len(providers) < p.MaxOpen && profit(site, providers) > looseTolerance) {
+					t.Fatalf("seed %d: %v is no equilibrium, for the sites %d and %d", seed, providers, own, site)
+				}
+			}
+		}
+	}
+}
+
+// Pandit 2004, 7.3.4. The clients lie along random branching roads, in steps that make long chains of centres.
+func TestALargerPartitionHasThePropertiesThatTheProofNeeds(t *testing.T) {
+	t.Parallel()
+	const n = 40
+	for seed := range uint64(trials) {
+		random := rand.New(rand.NewPCG(seed, 14))
+		g := newGraph(blank(n, n))
+		for j := range n {
+			g.join(j, j, 0)
+			if j > 0 {
+				step := []float64{2, 4}[j%2] * (1 - 0.02*random.Float64())
+				g.joinNodes(j, max(0, j-1-random.IntN(30)/24*random.IntN(j)), step+float64(random.IntN(16)/15))
+			}
+		}
+		in := g.instance(t)
+		a := 4 + int(seed%4)
+		groups := (&partition{in: in, clientDistance: in.cost, limit: 1, uncovered: span(0, n)}).coverPlets(a)
+		var centres []int
+		for _, group := range groups {
+			isolated := !slices.ContainsFunc(span(0, n), func(j int) bool {
+				nearby := func(member int) bool { return in.cost[member][j] <= envelopeRadius }
+				return !slices.Contains(group, j) && slices.ContainsFunc(group, nearby)
+			})
+			if !isolated && len(group) != a {
+				t.Fatalf("seed %d: %v is neither isolated nor %d-populated", seed, group, a)
+			} else if !isolated {
+				centres = append(centres, group...)
+			}
+		}
+		for k, centre := range centres {
+			meets := func(other int) bool { return in.cost[centre][other] <= disjointBalls }
+			if slices.ContainsFunc(centres[:k], meets) {
+				t.Fatalf("seed %d: the ball of %d meets another", seed, centre)
+			}
+		}
+		for j := range n {
+			tooFar := func(member int) bool { return in.cost[member][j]+1 > float64(9*a-3) }
+			if !slices.ContainsFunc(groups, func(group []int) bool { return !slices.ContainsFunc(group, tooFar) }) {
+				t.Fatalf("seed %d: client %d is far from some site of every core", seed, j)
+			}
 		}
 	}
 }

@@ -14,8 +14,14 @@ func multilevelRounding(in *instance) (*plan, error) {
 		return nil, err
 	}
 	var paths []path
-	for _, j := range r.centres() {
-		paths = append(paths, r.samplePath(j))
+	if in.options.is(roundingOption, derandomisedRounding) {
+		if paths, err = derandomise(in, r.clusterLotteries(r.centres())); err != nil {
+			return nil, err
+		}
+	} else {
+		for _, j := range r.centres() {
+			paths = append(paths, r.samplePath(j))
+		}
 	}
 	return in.serveAlong(paths, atAnyCost), nil
 }

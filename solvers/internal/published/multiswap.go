@@ -5,16 +5,22 @@ import (
 	"slices"
 )
 
+// defaultSwapSize is the least p that is not a single swap.
+const defaultSwapSize = 2
+
 // multiSwap is the local search of Arya et al. 2001, as in Pandit 2004, 3.3.2, for the k-median
 // problem.
 //
-// It swaps up to p open sites for as many closed ones while that lowers the cost. A local optimum
-// is within 3 + 2/p of the optimum. This starts from k random sites, and tries smaller swaps
-// first. A pass over all moves takes O(k^p m^p n) at worst.
-func multiSwap(p int) siteChooser {
-	return func(in *instance) ([]bool, error) {
-		return multiSwapFrom(in, in.randomSites(in.mostOpen()), p), nil
-	}
+// It swaps up to p open sites for as many closed ones while that lowers the cost, and tries smaller swaps first. A
+// local optimum is within 3 + 2/p of the optimum. A cold start is k random sites. A pass over all moves takes
+// O(k^p m^p n) at worst.
+func multiSwap(in *instance) ([]bool, error) {
+	in = in.forSwaps()
+	return multiSwapFrom(in, in.startingSites(in.mostOpen()), in.options.count(swapsOption, defaultSwapSize)), nil
+}
+
+func multiSwapGuarantee(o options) guarantee {
+	return costRatio(3 + 2/o.number(swapsOption, defaultSwapSize)).loosened(o)
 }
 
 // multiSwapFrom improves some open sites in place, and returns them.
@@ -31,7 +37,7 @@ func multiSwapFrom(in *instance, open []bool, p int) []bool {
 
 // swapSeveral makes the first swap of some number of sites that lowers the cost, if there is one.
 func swapSeveral(in *instance, open []bool, count int) bool {
-	s := swapEnumeration{in: in, open: open, count: count, target: in.totalCost(open) * (1 - minImprovement)}
+	s := swapEnumeration{in: in, open: open, count: count, target: in.totalCost(open) * (1 - in.leastGain)}
 	for i, isOpen := range open {
 		if !isOpen {
 			s.closed = append(s.closed, i)

@@ -6,10 +6,10 @@ package published
 // Besides add, it has two moves. In open, one site grows by the load that any others give up, and
 // by more clients that gain from it. In close, one site shrinks and sends its load to any others,
 // one of which may take more clients that gain from it. A local optimum is within 5 of the
-// optimum. The best amounts are found by an exchange, and not by the paper's tables. A pass
-// solves O(m^2) exchanges, and a transportation problem for each move.
+// optimum. The best amounts are found by an exchange, or by the paper's moveTable. A pass
+// solves O(m^2) of them, and a transportation problem for each move.
 func openClose(in *instance) (*plan, error) {
-	u, err := newUniversalSearch(in)
+	u, err := newUniversalSearch(in, 1)
 	if err != nil {
 		return nil, err
 	}
@@ -22,7 +22,18 @@ func openClose(in *instance) (*plan, error) {
 		}
 		return improved
 	}
-	return u.descend(u.add, openSite, closeSite), nil
+	descend(in, u.add, openSite, closeSite)
+	return u.assignment.plan(), nil
+}
+
+// openCloseGuarantee follows from the paper's (6), which bounds the whole cost under the scale d by 5d F + 5 C. Above
+// a scale of 1, the bound of d F + C on the service cost alone adds to that.
+func openCloseGuarantee(o options) guarantee {
+	d := o.number(scaleOption, unscaled)
+	if d < 1 {
+		return costFactors(5, 5/d).loosened(o)
+	}
+	return costFactors(4+d, 1+4/d).loosened(o)
 }
 
 func openMove(u *universalSearch, site int) move {

@@ -131,7 +131,7 @@ func revenuePerUnit(p *model.Problem, demand int) float64 {
 }
 
 // loads counts the grains at each site.
-type loads [6]int
+type loads [8]int8
 
 // capacitatedOptimum places one grain after another, and keeps the least cost of every vector of loads.
 func capacitatedOptimum(p *model.Problem) float64 {
@@ -141,8 +141,12 @@ func capacitatedOptimum(p *model.Problem) float64 {
 		if d.Penalty < inf {
 			choices = append(choices, plainPath{transport: d.Penalty})
 		}
+		if p.SingleSource {
+			costs = placeGrains(costs, choices, grainsIn(d.Quantity))
+			continue
+		}
 		for range grainsIn(d.Quantity) {
-			costs = placeGrain(costs, choices)
+			costs = placeGrains(costs, choices, 1)
 		}
 	}
 	least := inf
@@ -155,17 +159,17 @@ func capacitatedOptimum(p *model.Problem) float64 {
 	return least
 }
 
-func placeGrain(costs map[loads]float64, choices []plainPath) map[loads]float64 {
+func placeGrains(costs map[loads]float64, choices []plainPath, count int) map[loads]float64 {
 	next := map[loads]float64{}
 	for before, costBefore := range costs {
 		for _, choice := range choices {
 			after := before
 			for i := range after {
 				if inSet(choice.sites, i) {
-					after[i]++
+					after[i] += int8(count)
 				}
 			}
-			cost := costBefore + grain*choice.transport
+			cost := costBefore + float64(count)*grain*choice.transport
 			if known, seen := next[after]; !seen || cost < known {
 				next[after] = cost
 			}
@@ -174,20 +178,17 @@ func placeGrain(costs map[loads]float64, choices []plainPath) map[loads]float64 
 	return next
 }
 
-// sizesOf lists a facility's sizes, or a size for each number of copies.
-func sizesOf(f *model.Facility) []model.Size {
+// sizeOf returns one of a facility's sizes, or else that of k + 1 copies.
+func sizeOf(f *model.Facility, k int) model.Size {
 	if len(f.Sizes) > 0 {
-		return f.Sizes
+		return f.Sizes[k]
 	}
-	var sizes []model.Size
-	for copies := 1.0; copies <= float64(min(mostListedCopies, f.MaxCopies)); copies++ {
-		sizes = append(sizes, model.Size{
-			Capacity:  copies * f.Capacity,
-			FixedCost: copies * f.FixedCost,
-			UnitCost:  f.UnitCost,
-		})
-	}
-	return sizes
+	copies := float64(k + 1)
+	return model.Size{Capacity: copies * f.Capacity, FixedCost: copies * f.FixedCost, UnitCost: f.UnitCost}
+}
+
+func countSizes(f *model.Facility) int {
+	return cmp.Or(len(f.Sizes), min(mostListedCopies, f.MaxCopies))
 }
 
 func sizeCost(size model.Size, load float64) float64 {
@@ -202,8 +203,8 @@ func curveAt(f *model.Facility, load float64) float64 {
 		return 0
 	}
 	least := inf
-	for _, size := range sizesOf(f) {
-		least = min(least, sizeCost(size, load))
+	for k := range countSizes(f) {
+		least = min(least, sizeCost(sizeOf(f, k), load))
 	}
 	return least
 }
@@ -235,6 +236,9 @@ func audit(t *testing.T, p *model.Problem, s *model.Solution) {
 		if k > 0 && f.Demand == s.Flows[k-1].Demand && f.Facility == s.Flows[k-1].Facility {
 			t.Fatalf("flow %v is repeated", f)
 		}
+		if p.SingleSource && f.Quantity != p.Demands[f.Demand].Quantity {
+			t.Fatalf("flow %v is only a part of its demand", f)
+		}
 		sent[f.Facility] += f.Quantity
 		served[f.Demand] += f.Quantity
 		cost += f.Quantity * (demandCost(p, int(f.Facility), int(f.Demand)) - revenuePerUnit(p, int(f.Demand)))
@@ -254,8 +258,11 @@ func audit(t *testing.T, p *model.Problem, s *model.Solution) {
 	open := make([]bool, len(p.Facilities))
 	for _, opening := range s.Open {
 		open[opening.Facility] = true
-		size := sizesOf(&p.Facilities[opening.Facility])[max(opening.Size, opening.Copies-1)]
-		cost += sizeCost(size, sent[opening.Facility])
+		f, k := &p.Facilities[opening.Facility], int(max(opening.Size, opening.Copies-1))
+		if k >= countSizes(f) {
+			t.Fatalf("%+v is not on offer", opening)
+		}
+		cost += sizeCost(sizeOf(f, k), sent[opening.Facility])
 	}
 	for i, f := range p.Facilities {
 		if (!open[i] && sent[i] > 0) || (f.Level < topLevel(p) && !near(sent[i], received[i])) {

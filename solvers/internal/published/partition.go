@@ -5,6 +5,9 @@ import (
 	"slices"
 )
 
+// tripletSize is the a of the partition that the text constructs.
+const tripletSize = 3
+
 // The distances of the partition, in multiples of the limit B (Pandit 2004, 7.3.1 to 7.3.3).
 const (
 	// disjointBalls is the distance beyond which no site is within B of both of two clients.
@@ -33,7 +36,7 @@ type partition struct {
 
 // regionCores returns the sites in the core of each region of Pandit 2004, 7.3, given the
 // distance from each site to each client. Any plan within the limit has a site in each core, and
-// each client is within 28 times the limit of its region's core. It takes O(n^3) at worst.
+// each client is within 10a - 2 times the limit of its region's core. It takes O(n^3) at worst.
 func regionCores(in *instance, distances [][]float64, limit float64) ([][]int, error) {
 	p := &partition{in: in, limit: limit, uncovered: firstIntegers(in.clients())}
 	for j := range in.clients() {
@@ -42,10 +45,15 @@ func regionCores(in *instance, distances [][]float64, limit float64) ([][]int, e
 		}
 		p.clientDistance = append(p.clientDistance, distancesFromClient(j, distances))
 	}
-	// A core is the sites within the limit of a triplet, or of any client of an isolated region.
-	groups := p.coverTriplets()
-	groups = append(groups, p.coverDoublets()...)
-	groups = append(groups, p.coverSinglets()...)
+	// A core is the sites within the limit of a region's a centres, or of any client of an isolated region.
+	var groups [][]int
+	if a := in.options.count(partitionOption, tripletSize); a > tripletSize {
+		groups = p.coverPlets(a)
+	} else {
+		groups = p.coverTriplets()
+		groups = append(groups, p.coverDoublets()...)
+		groups = append(groups, p.coverSinglets()...)
+	}
 	if in.stopped() {
 		return nil, in.outOfTime()
 	}

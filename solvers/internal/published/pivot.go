@@ -7,11 +7,11 @@ import "slices"
 //
 // Besides add, it has two moves. In a single pivot, any sites shrink and send their load to one
 // site, which passes it on to any that grow. A double pivot does that through two sites at once.
-// A local optimum is within 7 of the optimum. The best amounts are found by an exchange, and not
-// by the paper's tables. A pass solves O(m^2) exchanges, and a transportation problem for each
+// A local optimum is within 7 of the optimum. The best amounts are found by an exchange, or
+// by the paper's moveTable. A pass solves O(m^2) of them, and a transportation problem for each
 // move.
 func pivot(in *instance) (*plan, error) {
-	u, err := newUniversalSearch(in)
+	u, err := newUniversalSearch(in, mostPivots)
 	if err != nil {
 		return nil, err
 	}
@@ -24,7 +24,8 @@ func pivot(in *instance) (*plan, error) {
 		}
 		return improved
 	}
-	return u.descend(u.add, singlePivot, doublePivot), nil
+	descend(in, u.add, singlePivot, doublePivot)
+	return u.assignment.plan(), nil
 }
 
 func pivotMove(u *universalSearch, pivots ...int) move {

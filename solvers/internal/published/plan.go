@@ -2,16 +2,14 @@ package published
 
 import "math"
 
-// minImprovement is the share of a plan's cost that a move must save, so that rounding error
-// cannot keep a search going.
-const minImprovement = 1e-10
-
 // plan is what an algorithm returns.
 type plan struct {
 	open   []bool
 	routes []route // a client without one is unserved
 	// whyNoGuarantee says why the guarantee does not apply to this run, if the algorithm knows.
 	whyNoGuarantee string
+	// longestDistance is set only if it is beyond max_distance, which a bicriteria guarantee allows.
+	longestDistance float64
 }
 
 // route is a quantity that reaches a client along a path.

@@ -33,8 +33,26 @@ func profitRounding(weight float64) method {
 			}
 			random.decide(i)
 		}
-		return in.serveProfitably(random.outcome()), nil
+		p := in.serveProfitably(random.outcome())
+		if !reachesShareOf(r, p, weight) {
+			p.whyNoGuarantee = "the plan falls short of that share of the relaxation's shifted profit"
+		}
+		return p, nil
 	}
+}
+
+// reachesShareOf reports whether a plan has some share of a relaxation's shifted profit. The proofs leave out the cost
+// of the site that must open where the rounding opens none, so the guarantee rests on this test.
+func reachesShareOf(r *relaxation, p *plan, ratio float64) bool {
+	in := r.in
+	paid := in.worstChoices(in.allPaths())
+	worst := in.plusService(sum(in.fixed), paid)
+	for _, route := range p.routes {
+		paid[route.client] = in.pathCost(route.client, route.path)
+	}
+	cost := in.plusService(in.fixedCostOf(p.open), paid)
+	facility, service := r.costs()
+	return worst-cost >= ratio*(worst-facility-service)-lpTolerance*worst
 }
 
 // randomPlan opens each site independently, with some probability.

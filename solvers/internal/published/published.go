@@ -14,7 +14,7 @@
 //	           x_ij >= 0, y_i in {0, 1}.
 //
 // The k-median problem has no fixed costs, and adds sum y_i <= k. The other models are stated
-// with their algorithms. Every guarantee assumes metric costs.
+// with their algorithms. Every guarantee on cost assumes metric costs.
 package published
 
 import (
@@ -32,12 +32,13 @@ import (
 // each column's value and each row's dual price. It may leave out zeros.
 type LPSolver = func(ctx context.Context, program []byte) (map[string]float64, error)
 
-// Solve runs the named algorithm until it ends or ctx does. A local search that is stopped
-// returns the plan that it has. The solution's bound is only the trivial one, which serves each
-// client from its cheapest site. The note says what the run guarantees.
+// Solve runs the named algorithm, with any options that follow its name, until it ends or ctx does. A local search
+// starts from p.Current if there is one, and if it is stopped returns the plan that it has.
+// The solution's bound is only the trivial one, which serves each client from its cheapest site. The note says
+// what the run guarantees.
 //
 // The error is a *model.UnsupportedError if the algorithm does not fit the problem,
-// and matches model.ErrNoPlan if it ended without a plan.
+// and matches model.ErrNoPlan if it ended without a plan. That includes a *BeyondLimitError.
 func Solve(
 	ctx context.Context, name string, p *model.Problem, seed uint64, lp LPSolver,
 ) (solution *model.Solution, note string, err error) {
@@ -68,15 +69,29 @@ func Solve(
 		return nil, "", err
 	}
 	solution.Stop = model.NoProgress
-	whyNoGuarantee := found.whyNoGuarantee
 	if interrupted {
 		solution.Stop = model.TimeLimit
-		whyNoGuarantee = "time ran out before it ended"
-	} else if whyNoGuarantee == "" {
-		whyNoGuarantee = in.whyNotMetric()
+		found.whyNoGuarantee = "time ran out before it ended"
 	}
-	if whyNoGuarantee != "" {
-		return solution, note + "has no guarantee here, since " + whyNoGuarantee, nil
+	note += v.verdict(in, found.whyNoGuarantee)
+	if found.longestDistance > 0 {
+		return nil, "", in.beyondLimit(solution, found.longestDistance, note)
 	}
-	return solution, note + "guarantees " + v.guarantee() + ", since the costs are metric", nil
+	return solution, note, nil
+}
+
+// verdict says whether the guarantee holds for a run, given any reason against it that is already known.
+func (v *variant) verdict(in *instance, whyNot string) string {
+	needsMetric := v.analysis(v.given).needsMetric()
+	if whyNot == "" && needsMetric {
+		whyNot = in.whyNotMetric()
+	}
+	switch {
+	case whyNot != "":
+		return "has no guarantee here, since " + whyNot
+	case needsMetric:
+		return "guarantees " + v.guarantee() + ", since the costs are metric"
+	default:
+		return "guarantees " + v.guarantee() + ", since that needs no metric"
+	}
 }

@@ -68,7 +68,7 @@ func TestAMisfitIsRefusedByName(t *testing.T) {
 	}{
 		{algorithm: "jms", edit: smallCopies(1), want: "capacity with max_copies 1"},
 		{algorithm: "jms", edit: smallCopies(2), want: "over max_copies 2"},
-		{algorithm: "myz", edit: smallCopies(9), want: "capacity with max_copies above 1"},
+		{algorithm: "dual-fitting", edit: smallCopies(9), want: "capacity with max_copies above 1"},
 		{algorithm: "jms", edit: func(p *model.Problem) { p.Demands[1].Penalty = 3 }, want: `penalty (demand "d1")`},
 		{
 			algorithm: "jms",
@@ -86,7 +86,7 @@ func TestAMisfitIsRefusedByName(t *testing.T) {
 			want:      "redundancy that varies",
 		},
 		{algorithm: "profit-greedy", edit: func(*model.Problem) {}, want: `objective "cost"`},
-		{algorithm: "soft-local", edit: func(p *model.Problem) { p.SingleSource = true }, want: "single_source"},
+		{algorithm: "pivot", edit: func(p *model.Problem) { p.SingleSource = true }, want: "single_source"},
 		{
 			algorithm: "pivot",
 			edit:      sizes(model.Size{Capacity: 1}, model.Size{MinLoad: 2, Capacity: 3}),
@@ -185,13 +185,13 @@ func TestARunStoppedAtAnyPointHasAValidPlanOrNone(t *testing.T) {
 		}
 		return simplex(ctx, program)
 	}
-	for _, v := range catalog {
-		p := randomFor(&v, rand.New(rand.NewPCG(2, 2)))
+	for _, r := range allRequests() {
+		p := randomFor(&r.variant, rand.New(rand.NewPCG(2, 2)))
 		for allowed := 0; ; allowed += 1 + allowed/8 {
 			ctx := &countdown{Context: t.Context(), left: allowed}
-			s, note, err := Solve(ctx, v.name, p, 1, stoppableSimplex)
+			s, note, err := Solve(ctx, r.text, p, 1, stoppableSimplex)
 			if err != nil {
-				wantNoPlan(t, err, v.name)
+				wantNoPlan(t, err, r.text)
 			} else {
 				audit(t, p, s)
 			}
@@ -208,17 +208,20 @@ func TestARunStoppedAtAnyPointHasAValidPlanOrNone(t *testing.T) {
 // Whatever the costs, each algorithm ends with a valid plan.
 func TestOddCostsStillGiveAPlan(t *testing.T) {
 	t.Parallel()
-	for _, v := range catalog {
+	for _, v := range allRequests() {
 		for seed := range uint64(20) {
+			if len(v.given) > 0 && seed > 3 {
+				break // one of each kind of cost is enough for a tuning
+			}
 			random := rand.New(rand.NewPCG(seed, 10))
-			p := randomFor(&v, random)
+			p := randomFor(&v.variant, random)
 			odd := func(int, int) float64 {
 				choices := []float64{0, 0, 1, 40 * random.Float64()}
 				return choices[random.IntN(len(choices))] * float64(seed%4)
 			}
 			p.Lanes, p.SupplyLanes = nil, nil
 			listLanes(p, odd, odd)
-			s, _, err := Solve(t.Context(), v.name, p, seed, simplex)
+			s, _, err := Solve(t.Context(), v.text, p, seed, simplex)
 			if v.supports.Has(feature.MaxDistance) && errors.Is(err, model.ErrNoPlan) {
 				continue
 			}

@@ -4,9 +4,20 @@ package published
 // which every client needs the same number r of different sites.
 //
 // It scales the fixed costs, runs saturate and augments, as charikarGuha does. The cost is within
-// 1.853 of the optimum. It takes O(m^2 n).
+// 1.853 of the optimum. It takes O(m^2 n). Without augmentation it is unscaled by default, and has the guarantee of
+// jainVazirani (Theorem 3.2).
 func redundantPrimalDual(in *instance) ([]bool, error) {
+	if in.options.is(augmentOption, no) {
+		return saturate(in.scaled(in.options.number(scaleOption, unscaled)))
+	}
 	return scaleAndAugment(in, balancedScale, saturate)
+}
+
+func redundantPrimalDualGuarantee(o options) guarantee {
+	if o.is(augmentOption, no) {
+		return jainVaziraniGuarantee(o)
+	}
+	return charikarGuhaGuarantee(balancedScale)(o)
 }
 
 // saturate is the dual ascent in which a site opens as soon as it is fully paid.

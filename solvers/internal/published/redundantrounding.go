@@ -90,8 +90,7 @@ func (r *residualProblem) trimShares(client int) {
 // centre's other sites, farthest first.
 func (r *residualProblem) openSiteFor(centre int) {
 	shares := r.shares[centre]
-	byFixedCost := func(a, b share) int { return cmp.Compare(r.in.fixed[a.site()], r.in.fixed[b.site()]) }
-	site := slices.MinFunc(shares, byFixedCost).site()
+	site := r.in.cheapestSite(shares)
 	r.open[site] = true
 
 	inCluster := make([]bool, len(r.open))

@@ -1,6 +1,7 @@
 package published
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 )
@@ -83,6 +84,40 @@ func relax(in *instance) (*relaxation, error) {
 	return r, nil
 }
 
+// costs returns the two parts of the objective. Service includes what it costs to leave clients unserved.
+func (r *relaxation) costs() (facility, service float64) {
+	in := r.in
+	for i, y := range r.opening {
+		facility += y * in.fixed[i]
+	}
+	for j, shares := range r.shares {
+		unserved := 1.0
+		for _, s := range shares {
+			service += in.quantity[j] * s.fraction * in.pathCost(j, s.path)
+			unserved -= s.fraction
+		}
+		if cost := in.unservedCost(j); finite(cost) && unserved > lpTolerance {
+			service += in.quantity[j] * unserved * cost
+		}
+	}
+	return facility, service
+}
+
+// usedSites returns the sites of level 1 that partly serve some client.
+func (r *relaxation) usedSites() []bool {
+	used := make([]bool, r.in.sites())
+	for _, s := range slices.Concat(r.shares...) {
+		used[s.site()] = true
+	}
+	return used
+}
+
+// cheapestSite returns the site of least fixed cost among those of some shares.
+func (in *instance) cheapestSite(shares []share) int {
+	byFixedCost := func(a, b share) int { return cmp.Compare(in.fixed[a.site()], in.fixed[b.site()]) }
+	return slices.MinFunc(shares, byFixedCost).site()
+}
+
 // centres clusters the clients in order of dual price plus fractional service cost, each with
 // the sites that partly serve it as its neighbourhood.
 func (r *relaxation) centres() []int {
@@ -92,6 +127,10 @@ func (r *relaxation) centres() []int {
 			keys[j] += s.fraction * r.in.pathCost(j, s.path)
 		}
 	}
+	return r.centresInOrderOf(keys)
+}
+
+func (r *relaxation) centresInOrderOf(keys []float64) []int {
 	neighbourhood := func(client int) (sites []int) {
 		for _, s := range r.shares[client] {
 			sites = append(sites, s.path...)

@@ -1,10 +1,10 @@
 package published
 
 import (
+	"fmt"
 	"slices"
 
 	"siteplan/solvers/internal/distance"
-	"siteplan/solvers/internal/model"
 )
 
 // mostPartitionClients keeps the table of distances between clients within about 70 MB.
@@ -15,8 +15,8 @@ const mostPartitionClients = 3000
 //
 // It divides the clients into regions, and runs the single-swap search among the plans that keep
 // a site in the core of each. With the sites at the clients' own places, a local optimum costs at
-// most 13 times the optimum and serves every client within 28 B. A result beyond B is no plan
-// here, so the run only reports it. The regions take O(n^3) at worst, and a pass over all swaps
+// most 13 times the optimum and serves every client within 28 B. A result beyond B is a plan only
+// under a longer limit. The regions take O(n^3) at worst, and a pass over all swaps
 // O(mn).
 func restrictedSwap(in *instance) (*plan, error) {
 	if in.clients() > mostPartitionClients {
@@ -29,7 +29,7 @@ func restrictedSwap(in *instance) (*plan, error) {
 	}
 	limit := in.demand(0).MaxDistance
 	reach := distance.MetricOf(in.problem).Reach(limit) // the limit, widened by rounding error
-	open, err := restrictedSearch(in, distances, reach)
+	open, err := restrictedSearch(in.forSwaps(), distances, reach)
 	if err != nil {
 		return nil, err
 	}
@@ -39,21 +39,29 @@ func restrictedSwap(in *instance) (*plan, error) {
 		longest = max(longest, distances[r.path[0]][r.client])
 	}
 	if longest > reach {
-		return nil, in.noPlan(
-			"ended with cost %s and longest distance %s, beyond max_distance %s, so no plan was stored",
-			model.Number(in.totalCost(open)), model.Number(longest), model.Number(limit))
+		p.longestDistance = longest
 	}
 	p.whyNoGuarantee = whyNotPanditsModel(in, distances)
 	return p, nil
 }
 
-// restrictedSearch starts from a random site in each core, and random others up to k.
+// restrictedSwapGuarantee is Theorem 7.4.1 for an (a, 10a - 2) partition.
+func restrictedSwapGuarantee(o options) guarantee {
+	a := o.number(partitionOption, tripletSize)
+	g := costRatio((5*a - 2) / (a - 2)).loosened(o)
+	g.more = fmt.Sprintf(" and distance <= %s x max_distance", factorText(10*a-2))
+	return g
+}
+
+// restrictedSearch starts from a site in each core, and others up to k. They are current ones as far as those go, and
+// otherwise random.
 func restrictedSearch(in *instance, distances [][]float64, reach float64) ([]bool, error) {
 	cores, err := regionCores(in, distances, reach)
 	if err != nil {
 		return nil, err
 	}
 	coreOf := filled(len(in.cost), none)
+	current := in.current().sites
 	var start []int
 	for k, core := range cores {
 		// Cores overlap only where distances are not metric. The first keeps the site.
@@ -61,7 +69,9 @@ func restrictedSearch(in *instance, distances [][]float64, reach float64) ([]boo
 		for _, i := range core {
 			coreOf[i] = k
 		}
-		if len(core) > 0 {
+		if at := slices.IndexFunc(current, func(i int) bool { return coreOf[i] == k }); at >= 0 {
+			start = append(start, current[at])
+		} else if len(core) > 0 {
 			start = append(start, core[in.random.IntN(len(core))])
 		}
 	}
@@ -69,11 +79,8 @@ func restrictedSearch(in *instance, distances [][]float64, reach float64) ([]boo
 		return nil, in.noPlan("found %d regions that each need a facility, over max_open %d",
 			len(start), in.problem.MaxOpen)
 	}
-	for _, i := range in.random.Perm(len(in.cost)) {
-		if len(start) < in.mostOpen() && !slices.Contains(start, i) {
-			start = append(start, i)
-		}
-	}
+	start = in.extended(start, current, in.mostOpen())
+	start = in.extended(start, in.random.Perm(len(in.cost)), in.mostOpen())
 
 	keepsEveryCoreOpen := func(openSites []int, closing, opening int) bool {
 		core := coreOf[closing]

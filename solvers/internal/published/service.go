@@ -27,12 +27,16 @@ func (in *instance) updateNearest(lists [][]int, site int) {
 	}
 }
 
-// totalCost returns the cost of some sites and of service from the nearest of them.
-func (in *instance) totalCost(open []bool) float64 {
-	var cost float64
+func (in *instance) fixedCostOf(open []bool) (cost float64) {
 	for _, i := range members(open) {
 		cost += in.fixed[i]
 	}
+	return cost
+}
+
+// totalCost returns the cost of some sites and of service from the nearest of them.
+func (in *instance) totalCost(open []bool) float64 {
+	cost := in.fixedCostOf(open)
 	for j, sites := range in.nearest(open) {
 		for _, i := range sites {
 			cost += in.quantity[j] * in.cost[i][j]

@@ -13,16 +13,14 @@ const mostCopies = 100_000
 //
 // One move adds a copy. The other opens copies of one site and closes any set of copies, whose
 // clients all go there; a knapsack picks the set. After a move the clients are assigned afresh.
-// A local optimum is within 4 of the optimum. This starts with each client at its nearest site,
-// and keeps a move only if the true cost falls. A pass solves m knapsacks, and a transportation
+// A local optimum is within 4 of the optimum, or 2 + sqrt 3 with a scale of sqrt 3 - 1. A cold start has each client at
+// its nearest site. A move is kept only if the true cost falls. A pass solves m knapsacks, and a transportation
 // problem for each move.
 func softLocal(in *instance) (*plan, error) {
-	s := &softSearch{in: in, transportation: transportation{in: in}}
-	first, err := s.transportation.solveFirst(filled(in.sites(), math.Inf(1)))
+	s, err := newCopySearch(in.forSoftLocal(), filled(in.sites(), math.Inf(1)))
 	if err != nil {
 		return nil, err
 	}
-	s.current = s.withFewestCopies(first)
 	if copies := sum(s.current.copies); copies > mostCopies {
 		return nil, in.refuse("handles at most %d copies one by one, and this instance starts with %.0f",
 			mostCopies, copies)
@@ -41,82 +39,50 @@ func softLocal(in *instance) (*plan, error) {
 	return s.current.assignment.plan(), nil
 }
 
-type softSearch struct {
-	in             *instance
-	transportation transportation
-	current        softPlan
-}
-
-// softPlan is an assignment with the copies that it needs, and the cost of both.
-type softPlan struct {
-	assignment *assignment
-	copies     []float64
-	cost       float64
-}
-
-func (s *softSearch) withFewestCopies(a *assignment) softPlan {
-	p := softPlan{assignment: a, copies: make([]float64, len(a.load)), cost: a.serviceCost}
-	for i, load := range a.load {
-		if load > 0 {
-			p.copies[i] = copiesFor(load, s.in.facility(i).Capacity)
-			p.cost += p.copies[i] * s.in.fixed[i]
-		}
+// forSoftLocal returns the instance that the search sees. The proof adds each copy of the optimum for the service
+// cost, uses that bound again for the facility cost, and makes one more move at each site.
+func (in *instance) forSoftLocal() *instance {
+	smallest := math.Inf(1)
+	for i := range in.sites() {
+		smallest = min(smallest, in.facility(i).Capacity)
 	}
-	return p
-}
-
-// try moves to other numbers of copies, if that costs less.
-func (s *softSearch) try(copies []float64) bool {
-	capacity := make([]float64, len(copies))
-	for i, count := range copies {
-		if count > 0 {
-			capacity[i] = count * s.in.facility(i).Capacity
-		}
-	}
-	a := s.transportation.solve(capacity)
-	if a == nil {
-		return false
-	}
-	next := s.withFewestCopies(a)
-	if next.cost >= s.current.cost*(1-minImprovement) {
-		return false
-	}
-	s.current = next
-	return true
+	sites := float64(in.sites())
+	mostCopiesOfAPlan := sites + in.totalQuantity()/smallest
+	return in.forLocalSearch(unscaled, 2*mostCopiesOfAPlan+sites)
 }
 
 // addCopy adds a copy of a site, if that gains.
-func (s *softSearch) addCopy(site int) bool {
+func (s *copySearch) addCopy(site int) bool {
 	gain := -s.in.fixed[site]
 	for _, step := range capacitySavings(s.in, s.current.assignment, site, s.in.facility(site).Capacity) {
 		gain += step.quantity * step.unitSaving
 	}
 	copies := slices.Clone(s.current.copies)
 	copies[site]++
-	return gain > minImprovement*s.current.cost && s.try(copies)
+	return gain > s.leastSaving() && s.try(copies)
 }
 
 // replaceCopies makes the best move that closes copies in favour of new ones at a site, if any gains.
-func (s *softSearch) replaceCopies(site int) (bool, error) {
-	best, err := bestCopiesToClose(s.in, s.closableCopies(site), site, minImprovement*s.current.cost)
+func (s *copySearch) replaceCopies(site int) (bool, error) {
+	best, err := bestKnapsack(s.in, s.closableCopies(site), site, s.leastSaving())
 	if best == nil {
 		return false, err
 	}
 	copies := slices.Clone(s.current.copies)
 	copies[site] += copiesFor(best.load, s.in.facility(site).Capacity)
-	for set := best; set.rest != nil; set = set.rest {
-		copies[set.site]--
+	for _, i := range best.owners() {
+		copies[i]--
 	}
 	return s.try(copies), nil
 }
 
 // closableCopies lists the open copies that cost more than sending their clients to a site. The
 // shipments of a site fill its copies one after another.
-func (s *softSearch) closableCopies(target int) []openCopy {
+func (s *copySearch) closableCopies(target int) []knapsackItem {
 	in := s.in
-	var copies []openCopy
+	var copies []knapsackItem
 	for i, shipments := range s.current.assignment.shipments {
-		empty := openCopy{site: i, saving: in.fixed[i]}
+		empty := knapsackItem{owner: i, saving: in.fixed[i]}
 		filling := empty
 		copiesLeft := s.current.copies[i]
 		for _, shipped := range shipments {
@@ -140,5 +106,5 @@ func (s *softSearch) closableCopies(target int) []openCopy {
 			copies = append(copies, filling)
 		}
 	}
-	return slices.DeleteFunc(copies, func(c openCopy) bool { return c.saving <= 0 })
+	return slices.DeleteFunc(copies, func(c knapsackItem) bool { return c.saving <= 0 })
 }

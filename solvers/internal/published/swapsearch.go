@@ -58,7 +58,7 @@ func (s *swapSearch) descend() []bool {
 // improve makes the best move that opens a site, or none, if that lowers the cost.
 func (s *swapSearch) improve(opening int) bool {
 	closing, change := s.evaluate(opening)
-	improves := change < -minImprovement*s.objective
+	improves := change < -s.in.leastGain*s.objective
 	if improves {
 		s.apply(closing, opening)
 	}

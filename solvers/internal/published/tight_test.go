@@ -38,8 +38,7 @@ func (g *graph) join(site, demand int, length float64) {
 	g.joinNodes(site, g.demandNode(demand), length)
 }
 
-func (g *graph) instance(t *testing.T) *instance {
-	t.Helper()
+func (g *graph) withLanes() *model.Problem {
 	for via := range g.distance {
 		for _, row := range g.distance {
 			for b := range row {
@@ -50,7 +49,12 @@ func (g *graph) instance(t *testing.T) *instance {
 	toDemand := func(site, demand int) float64 { return g.distance[site][g.demandNode(demand)] }
 	toSite := func(supplier, site int) float64 { return g.distance[supplier][site] }
 	listLanes(g.problem, toDemand, toSite)
-	in := instanceOf(t, g.problem)
+	return g.problem
+}
+
+func (g *graph) instance(t *testing.T) *instance {
+	t.Helper()
+	in := instanceOf(t, g.withLanes())
 	if why := in.whyNotMetric(); why != "" {
 		t.Fatal(why)
 	}

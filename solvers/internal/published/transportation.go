@@ -57,14 +57,18 @@ func (t *transportation) clientNode(client int) int32    { return int32(1 + t.in
 func (t *transportation) capacityArc(site int) int32     { return int32(site) }
 func (t *transportation) artificialArc(client int) int32 { return int32(t.in.sites() + client) }
 
-// solveFirst is solve for the start of a search, which fails with a reason.
-func (t *transportation) solveFirst(capacity []float64) (*assignment, error) {
+// solveFirst is solve for the start of a search, which fails with a reason. If rounding error has left the capacities
+// a little short, it takes the largest instead.
+func (t *transportation) solveFirst(capacity, largest []float64) (*assignment, error) {
 	in := t.in
 	if pairs := in.sites() * in.clients(); pairs > mostFlowPairs {
 		return nil, in.refuse("solves a flow over at most %d pairs for each move, and this instance has %d",
 			mostFlowPairs, pairs)
 	}
 	a := t.solve(capacity)
+	if a == nil && !slices.Equal(capacity, largest) {
+		a = t.solve(largest)
+	}
 	switch {
 	case a != nil:
 		return a, nil

@@ -10,9 +10,11 @@ const (
 	// mostUniversalSites bounds the sites, over all pairs of which a pass must go.
 	mostUniversalSites = 500
 	// minEstimatedGain is the share of the cost that a move must be estimated to save. Loads are
-	// real numbers, so without it ever smaller moves could follow each other. It is the papers'
-	// epsilon.
+	// real numbers, so without it ever smaller moves could follow each other.
 	minEstimatedGain = 1e-8
+	// universalInequalities is the Q of both proofs, for each site. That of pivot makes one pivot and uses an add four
+	// times. That of openClose opens each site five times, though its paper takes Q to be 4m.
+	universalInequalities = 5
 )
 
 // universalSearch is the local search that pivot and openClose share. The universal problem is
@@ -22,14 +24,17 @@ const (
 //	           x_ij >= 0,
 //
 // where each G_i never falls and may end at a capacity. The capacity that the papers allocate to
-// a site is here always its load. They start from any plan, and this starts from the cheapest
-// assignment with every site at its largest.
+// a site is here always its load. A cold start is the cheapest assignment with every site at its largest.
 type universalSearch struct {
 	in     *instance
 	curves []curve
 	// siteDistance is what it costs at most to reroute a unit from one site to another.
 	siteDistance  [][]float64
 	totalQuantity float64
+	// scale multiplies every G.
+	scale float64
+	// unit is the unit of demand of a moveTable, or 0 if the moves are exchanges.
+	unit float64
 
 	assignment *assignment
 	objective  float64
@@ -41,22 +46,34 @@ type universalSearch struct {
 	exchangeNet    flow.Network
 }
 
-func newUniversalSearch(in *instance) (*universalSearch, error) {
+// newUniversalSearch starts a search whose moves have up to some number of pivots.
+func newUniversalSearch(in *instance, pivots int) (u *universalSearch, err error) {
 	if in.sites() > mostUniversalSites {
 		return nil, in.refuse("tries every pair of at most %d facilities, and this instance has %d",
 			mostUniversalSites, in.sites())
 	}
-	u := &universalSearch{in: in, totalQuantity: in.totalQuantity(), transportation: transportation{in: in}}
-	var capacity []float64
+	in = in.forLocalSearch(unscaled, universalInequalities*float64(in.sites()))
+	u = &universalSearch{
+		in:             in,
+		totalQuantity:  in.totalQuantity(),
+		scale:          in.options.number(scaleOption, unscaled),
+		transportation: transportation{in: in},
+	}
+	var largest []float64
 	for i := range in.sites() {
 		c, err := curveOf(in, i, u.totalQuantity)
 		if err != nil {
 			return nil, err
 		}
-		u.curves = append(u.curves, c)
-		capacity = append(capacity, c.capacity())
+		u.curves = append(u.curves, c.scaled(u.scale))
+		largest = append(largest, c.capacity())
 	}
-	first, err := u.transportation.solveFirst(capacity)
+	if in.options.is(movesOption, byTables) {
+		if u.unit, err = u.tableUnit(pivots); err != nil {
+			return nil, err
+		}
+	}
+	first, err := u.transportation.solveFirst(in.startingCapacities(largest, u.unit), largest)
 	if err != nil {
 		return nil, err
 	}
@@ -74,7 +91,7 @@ func (u *universalSearch) siteCost(site int, load float64) float64 {
 		return 0
 	}
 	_, cost := cheapestSize(u.in.facility(site), load)
-	return cost
+	return u.scale * cost
 }
 
 func (u *universalSearch) costOf(a *assignment) float64 {
@@ -102,13 +119,22 @@ func (u *universalSearch) savingsOf(site int) []savingStep {
 	return steps
 }
 
+// leastEstimate is what a move must be estimated to save.
+func (u *universalSearch) leastEstimate() float64 {
+	return max(minEstimatedGain, u.in.leastGain) * u.objective
+}
+
 // try makes a move at its best amounts, if its estimate is a gain. The estimate is safe only on
 // metric costs, so the move is kept only if the true cost falls.
 func (u *universalSearch) try(m move) bool {
 	if u.in.stopped() {
 		return false
 	}
-	capacity, _ := bestExchange(u, m)
+	bestAmounts := bestExchange
+	if u.unit > 0 {
+		bestAmounts = bestByTable
+	}
+	capacity, _ := bestAmounts(u, m)
 	if capacity == nil {
 		return false
 	}
@@ -120,30 +146,8 @@ func (u *universalSearch) try(m move) bool {
 	return true
 }
 
-// operator tries the moves of one kind at a site, and reports whether it made any.
-type operator func(site int) (improved bool)
-
 // add is the operator that raises a site's capacity by the best amount.
 func (u *universalSearch) add(site int) bool { return u.try(move{addSite: site}) }
-
-// descend makes a pass over all sites with each operator in turn, and goes back to the first
-// after a pass that gains. It ends at a local optimum or when time runs out.
-func (u *universalSearch) descend(operators ...operator) *plan {
-	for k := 0; k < len(operators); {
-		improved := false
-		for i := 0; i < u.in.sites() && !u.in.stopped(); i++ {
-			if operators[k](i) {
-				improved = true
-			}
-		}
-		if improved {
-			k = 0
-		} else {
-			k++
-		}
-	}
-	return u.assignment.plan()
-}
 
 // arcsInto returns the arcs into a site from every other that has a load.
 func (u *universalSearch) arcsInto(site int) (arcs []rerouteArc) {

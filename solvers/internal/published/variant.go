@@ -1,9 +1,7 @@
 package published
 
 import (
-	"fmt"
 	"slices"
-	"strconv"
 
 	"siteplan/solvers/internal/model/feature"
 )
@@ -20,26 +18,18 @@ type variant struct {
 	name, model string
 	// It fits a problem that uses all the features that it needs, and only those that it supports.
 	supports, needs feature.Set
-	// ratio is the approximation ratio, and claim the sentence in which it stands.
-	ratio    float64
-	claim    string
-	citation string
-	run      method
+	citation        string
+	options         []option
+	// localSearch says that it starts from the current plan.
+	localSearch bool
+	analysis    analysis
+	run         method
+
+	// given holds the options of a request. It is empty in the catalog.
+	given options
 }
 
-// The claims that a variant can make of its ratio.
-const (
-	worstCaseCost = "cost <= %s x optimum"
-	expectedCost  = "expected cost <= %s x optimum"
-	shiftedProfit = "shifted profit >= %s x optimum"
-)
-
-// ratioDigits is the precision to which the papers give their ratios.
-const ratioDigits = 4
-
-func (v *variant) guarantee() string {
-	return fmt.Sprintf(v.claim, strconv.FormatFloat(v.ratio, 'g', ratioDigits, 64))
-}
+func (v *variant) guarantee() string { return v.analysis(v.given).describe(v.given) }
 
 // solve runs the variant, once the cases that no paper considers are out of the way.
 func (v *variant) solve(in *instance) (*plan, error) {
@@ -54,8 +44,10 @@ func (v *variant) solve(in *instance) (*plan, error) {
 	if needed := slices.Max(in.redundancy); in.mostOpen() < needed {
 		return nil, in.noPlan("may open %d facilities, and a demand needs %d", in.mostOpen(), needed)
 	}
+	tuned := *in
+	tuned.options = v.given
 	if v.supports.Has(feature.Sizes) {
-		return v.run(in) // handling is part of each site's cost curve
+		return v.run(&tuned) // handling is part of each site's cost curve
 	}
-	return v.run(in.withHandling())
+	return v.run(tuned.withHandling())
 }
