@@ -418,3 +418,26 @@ SELECT p.*, p.revision < n.revision OR (SELECT NOT unbroken FROM store_tracking)
 FROM instances n
 JOIN store_instances i ON i.name = n.name
 JOIN plans p ON p.id = i.plan_id;
+
+CREATE VIEW site_profits AS
+-- Each site of the current plan as a provider, which its demands pay what their next-best sites would cost them.
+-- revenue and profit are NULL if one of them has no other site in reach.
+SELECT i.plan_id, i.name AS instance, a.facility,
+       CASE WHEN count(b.extra) = count(*) THEN
+         total(a.cost + a.quantity * (b.extra + coalesce(z.unit_cost, f.unit_cost, 0))) END AS revenue,
+       r.fixed_cost + total(a.cost + a.quantity * coalesce(z.unit_cost, f.unit_cost, 0)) AS cost,
+       CASE WHEN count(b.extra) = count(*) THEN total(a.quantity * b.extra) - r.fixed_cost END AS profit,
+       i.estimate
+FROM store_instances i
+CROSS JOIN store_assignments a ON a.key = i.key AND a.shelf = 0
+CROSS JOIN store_sites r ON r.key = i.key AND r.shelf = 0 AND r.facility = a.facility
+LEFT JOIN store_next_best b ON b.key = i.key AND b.demand = a.demand
+LEFT JOIN facilities f ON f.instance = i.name AND f.id = r.facility
+LEFT JOIN facility_sizes z ON z.instance = i.name AND z.facility = r.facility AND z.size = r.size
+WHERE i.explained_id = i.plan_id
+GROUP BY i.plan_id, i.name, a.facility
+UNION ALL
+SELECT i.plan_id, i.name, r.facility, 0.0, r.fixed_cost, 0.0 - r.fixed_cost, i.estimate
+FROM store_instances i
+CROSS JOIN store_sites r ON r.key = i.key AND r.shelf = 0 AND r.load = 0
+WHERE i.explained_id = i.plan_id;
