@@ -40,16 +40,20 @@ func solveAsAnalyst(t *testing.T, original string) (db string, solve *exec.Cmd, 
 		t.Fatal(err)
 	}
 	solve = commandOf(analyst, "solve", "a", "--db", db)
+	solve.Stderr = t.Output()
 	if err := solve.Start(); err != nil {
 		t.Skipf("a command cannot be run as another user: %v", err)
 	}
 	t.Cleanup(func() { _, _ = solve.Process.Kill(), solve.Wait() })
+	// The shell must come second. A log that it has just made is, for a moment, only its own to write.
+	locks := func() []string { return must(filepath.Glob(db + "-run-*")) }
+	eventually(t, "the command to take a lock", func() bool { return len(locks()) > 0 })
 	eventually(t, "the run to start", func() bool { return sqlite3(t, db, "SELECT state FROM runs") == "running" })
 	sqlite3(t, db, "UPDATE instances SET target_gap = 0.5")
 	if err := solve.Process.Signal(syscall.SIGSTOP); err != nil {
 		t.Fatal(err)
 	}
-	return db, solve, must(filepath.Glob(db + "-run-*"))[0]
+	return db, solve, locks()[0]
 }
 
 func TestAnotherUsersCommandHoldsUpNoRunForLong(t *testing.T) {
