@@ -3,6 +3,7 @@ package planner_test
 import (
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -38,6 +39,17 @@ func TestARefusalSaysWhereTheRuleIsAndWhatFits(t *testing.T) {
 	}
 }
 
+func TestARefusalSuggestsNoModelThatLacksTheOption(t *testing.T) {
+	t.Parallel()
+	f := open(t, village...)
+	f.exec("UPDATE instances SET budget = 99", "UPDATE demands SET redundancy = 2")
+	message := f.run(schema.RunOptions{Algorithm: "lp-rounding:rounding=cheapest"}, nil).Message
+	contains(t, message, `on the model "redundancy"`)
+	if strings.Contains(message, "siteplan scenario") {
+		t.Error(message)
+	}
+}
+
 // onALine adds some demands and sites to the instance "a".
 func onALine(demands, sites int) []string {
 	const insert = `WITH RECURSIVE n(k) AS (SELECT 1 UNION ALL SELECT k + 1 FROM n WHERE k < %d)
@@ -57,9 +69,10 @@ func (f fixture) fitOf(algorithm string) planner.AlgorithmFit {
 func TestTheListKnowsTheLimitsThatARunWouldMeet(t *testing.T) {
 	t.Parallel()
 	for algorithm, setup := range map[string][]string{
-		"pivot": onALine(2, 501),
-		"jms":   onALine(3200, 3200),
-		"myz":   append(onALine(2, 2), "UPDATE instances SET distance = 'lanes'", oneSitesLanes),
+		"pivot":         onALine(2, 501),
+		"better-of-two": onALine(1001, 1000),
+		"jms":           onALine(3200, 3200),
+		"myz":           append(onALine(2, 2), "UPDATE instances SET distance = 'lanes'", oneSitesLanes),
 	} {
 		f := open(t, setup...)
 		fit, result := f.fitOf(algorithm), f.run(schema.RunOptions{Algorithm: algorithm}, nil)
@@ -120,9 +133,36 @@ func TestAComparisonClaimsNothingForAnAlgorithmWithoutTime(t *testing.T) {
 func TestAComparisonLeavesOutWhatDoesNotFitInMemory(t *testing.T) {
 	t.Parallel()
 	f := open(t, onALine(1000, 1000)...)
-	f.LimitMemory(planner.MemoryLimit{Bytes: 2 << 30}) // Other tests share the heap, so this cannot be tight.
+	f.LimitMemory(planner.MemoryLimit{Bytes: 1 << 30}) // Other tests share the heap, so this cannot be tight.
 	trial := f.trials(schema.RunOptions{}, "lp-rounding")["lp-rounding"]
 	if trial.StopReason != planner.ReasonOutOfMemory {
 		t.Errorf("%+v", trial)
+	}
+}
+
+func TestTheFlagInARefusalOfTheDataLiftsIt(t *testing.T) {
+	t.Parallel()
+	const gap = "INSERT INTO facility_sizes (instance, facility, size, min_load) VALUES ('a', '2', 'large', 5)"
+	flag := regexp.MustCompile(`--set (\S+)=(\S+)|--sql "(.*)"`)
+	for algorithm, edit := range map[string]string{
+		"jms":   "UPDATE facilities SET capacity = 2, max_copies = 2",
+		"pivot": gap,
+	} {
+		f := open(t, append(slices.Clone(village), edit, "UPDATE instances SET name = 'base'")...)
+		refusal := f.Planner.Run(t.Context(),
+			schema.Run{Instance: "base", Options: schema.RunOptions{Algorithm: algorithm}}, planner.Solve).Message
+		scenario := planner.Scenario{Name: "a", From: "base"}
+		switch match := flag.FindStringSubmatch(refusal); {
+		case match == nil:
+			t.Fatalf("%q has no flag", refusal)
+		case match[3] == "":
+			scenario.Set = map[string]string{match[1]: match[2]}
+		default:
+			scenario.SQL = match[3:]
+		}
+		must(f.MakeScenario(t.Context(), scenario))
+		if result := f.run(schema.RunOptions{Algorithm: algorithm}, nil); result.Plan == nil {
+			t.Errorf("after %q: %s", refusal, result.Message)
+		}
 	}
 }

@@ -2,7 +2,6 @@ package solvers
 
 import (
 	"context"
-	"strings"
 
 	"siteplan/solvers/internal/misfit"
 	"siteplan/solvers/internal/published"
@@ -13,6 +12,8 @@ type (
 	Fit = published.Fit
 	// Obstacle is a rule that keeps a problem from an algorithm, with the value that lifts it.
 	Obstacle = misfit.Obstacle
+	// Attempt is the plan of a published algorithm, with its guarantee and only the trivial bound.
+	Attempt = published.Attempt
 )
 
 // Fits returns the fit of each of some published algorithms, which must exist, without running them.
@@ -26,13 +27,6 @@ func Refusal(algorithm string, obstacles []Obstacle) string {
 	return algorithm + " " + misfit.Predicate(obstacles)
 }
 
-// Attempt is the plan of a published algorithm, with only the trivial bound.
-type Attempt struct {
-	Solution *Solution
-	// Guarantee is what the algorithm claims for this run, if anything. Note is as SolveWith gives it.
-	Guarantee, Note string
-}
-
 // Try is SolveWith from a cold start, for a caller that has a bound already. The algorithm gets the whole time limit.
 func Try(
 	ctx context.Context, algorithm string, p *Problem, options Options, lp published.LPSolver,
@@ -43,11 +37,9 @@ func Try(
 		limited, stop = context.WithTimeout(ctx, options.TimeLimit)
 		defer stop()
 	}
-	attempt.Solution, attempt.Note, err = published.Solve(limited, algorithm, startingAt(p, nil), options.Seed, lp)
+	attempt, err = published.Try(limited, algorithm, startingAt(p, nil), options.Seed, lp)
 	if ctx.Err() != nil {
 		return Attempt{}, ctx.Err()
 	}
-	_, claim, _ := strings.Cut(attempt.Note, " guarantees ")
-	attempt.Guarantee, _, _ = strings.Cut(claim, ", since ")
 	return attempt, err
 }

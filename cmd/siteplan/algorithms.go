@@ -194,7 +194,6 @@ func (a *app) compareAlgorithms(
 func tabulateTrials(trials []planner.Trial) *report {
 	text := new(report)
 	text.row("algorithm", "objective", "from best", "from bound", "sites", "seconds", "guarantee")
-	var notes []string
 	for _, t := range trials {
 		seconds, guarantee := fmt.Sprintf("%.4f", t.Seconds), t.Guarantee
 		if t.Algorithm == "default" {
@@ -208,18 +207,29 @@ func tabulateTrials(trials []planner.Trial) *report {
 			text.row(t.Algorithm, money(*t.Objective), percent(*t.Loss), percent(*t.Gap),
 				strconv.Itoa(*t.OpenCount), seconds, guarantee)
 		}
-		if strings.HasPrefix(t.Message, t.Algorithm) {
-			notes = append(notes, t.Message)
-		} else if t.Message != "" {
-			notes = append(notes, t.Algorithm+": "+t.Message)
-		}
 	}
 	if bound := trials[0].Bound; bound != nil {
 		text.paragraph(fmt.Sprintf("The proven bound is %s. Each plan passed its check, and none was stored.",
 			money(*bound)))
 	}
-	if len(notes) > 0 {
+	if notes := notesOf(trials); len(notes) > 0 {
 		text.paragraph(strings.Join(notes, "\n"))
 	}
 	return text
+}
+
+// notesOf returns each distinct message of some trials once, after the names of their algorithms.
+func notesOf(trials []planner.Trial) (notes []string) {
+	algorithmsOf := map[string][]string{}
+	for _, t := range trials {
+		note := strings.TrimPrefix(t.Message, t.Algorithm+" ")
+		if note != "" && algorithmsOf[note] == nil {
+			notes = append(notes, note)
+		}
+		algorithmsOf[note] = append(algorithmsOf[note], t.Algorithm)
+	}
+	for k, note := range notes {
+		notes[k] = strings.Join(algorithmsOf[note], ", ") + ": " + note
+	}
+	return notes
 }

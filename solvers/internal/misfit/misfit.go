@@ -107,6 +107,8 @@ func unsupportedRule(p *model.Problem, one, supports feature.Set) Obstacle {
 		o.Remedy = string(model.Profit)
 	case one == feature.HardCapacity && supports.Has(feature.SoftCapacity):
 		o.Column, o.Values, o.Remedy = "max_copies", "of 1 with a capacity", model.Number(EnoughCopies(p))
+	case one == feature.SoftCapacity && supports.Has(feature.HardCapacity):
+		o.Values = "with max_copies above 1" // One copy each might be too little, so the capacities go.
 	case one == feature.HardCapacity || one == feature.SoftCapacity:
 		rows = feature.HardCapacity | feature.SoftCapacity
 	case one == feature.UnequalRedundancy:

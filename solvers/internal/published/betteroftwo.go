@@ -17,11 +17,12 @@ func betterOfTwo(in *instance) ([]bool, error) {
 	if in.options.is(withOption, withLocalSearch) {
 		first, second = scaledJainVazirani(primalDualHalfScale), charikarGuhaLocal(localSearchHalfScale)
 	}
-	one, err := first(in)
+	// The rounding goes first, since it may refuse the instance for its size.
+	other, err := second(in)
 	if err != nil {
 		return nil, err
 	}
-	other, err := second(in)
+	one, err := first(in)
 	if err != nil {
 		return nil, err
 	}

@@ -29,10 +29,15 @@ func choose(name string, p *model.Problem) (*variant, error) {
 	if missing := nearest.needs.Without(usage.Used); missing != 0 {
 		return nil, refusal(name, fmt.Sprintf("needs %s. %s", usage.Names(missing), advice))
 	}
-	if objection := nearest.objection(); objection != "" {
-		return nil, refusal(name, fmt.Sprintf("on the model %q %s", nearest.model, objection))
+	return nearest, nearest.checkOptions(name)
+}
+
+// checkOptions refuses options that only another model of the named algorithm takes.
+func (v *variant) checkOptions(name string) error {
+	if objection := v.objection(); objection != "" {
+		return refusal(name, fmt.Sprintf("on the model %q %s", v.model, objection))
 	}
-	return nearest, nil
+	return nil
 }
 
 // nearestOf returns the first of the variants with the fewest misfits.

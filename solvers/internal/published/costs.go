@@ -7,6 +7,8 @@ import (
 	"siteplan/solvers/internal/distance"
 )
 
+const lanesRemedy = "add the missing rows, or give coordinates and an instances.distance other than 'lanes'"
+
 // price fills in the transport costs of all pairs. The papers assume that every pair exists,
 // so it refuses an instance that lacks one.
 func (in *instance) price() error {
@@ -53,8 +55,8 @@ func (in *instance) matrix(part func(distance.Pair) float64) ([][]float64, error
 	}
 	for i, row := range rows {
 		if j := slices.IndexFunc(row, unknown); j >= 0 {
-			return nil, in.refuse("needs a row in lanes for every pair, and none joins facility %q to demand %q",
-				in.facility(i).ID, in.demand(j).ID)
+			return nil, in.refuse("needs a row in lanes for every pair, and none joins facility %q to demand %q; %s",
+				in.facility(i).ID, in.demand(j).ID, lanesRemedy)
 		}
 	}
 	return rows, nil
@@ -68,8 +70,8 @@ func (in *instance) priceSupply(transport func(distance.Pair) float64) error {
 				cost := transport(in.prices.Supply(in.facilityOf[supplier], in.facilityOf[i]))
 				if unknown(cost) {
 					return in.refuse(
-						"needs a row in supply_lanes for every pair, and none joins supplier %q to facility %q",
-						in.facility(supplier).ID, in.facility(i).ID)
+						"needs a row in supply_lanes for every pair, and none joins supplier %q to facility %q; %s",
+						in.facility(supplier).ID, in.facility(i).ID, lanesRemedy)
 				}
 				in.supply[i] = append(in.supply[i], supplyArc{supplier: supplier, cost: cost})
 			}

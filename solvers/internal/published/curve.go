@@ -39,7 +39,9 @@ func curveOf(in *instance, site int, totalQuantity float64) (curve, error) {
 	for _, p := range c {
 		if p.unitCost < 0 || !c.leadsUpTo(p) {
 			return nil, in.refuse("needs costs that never fall as load rises, "+
-				"and the facility_sizes of %q fall or leave a gap at min_load %s", f.ID, model.Number(p.minLoad))
+				"and the facility_sizes of %q fall or leave a gap at min_load %s; in a scenario, "+
+				`--sql "UPDATE facility_sizes SET min_load = 0, fixed_cost = max(0, fixed_cost)" lifts that`,
+				f.ID, model.Number(p.minLoad))
 		}
 	}
 	return c, nil

@@ -19,7 +19,7 @@ type Fit struct {
 	Algorithm
 	// Obstacles are the rules that stand in its way.
 	Obstacles []misfit.Obstacle
-	// Limit is any refusal for a size or a shape of the data, as a sentence that begins with the algorithm's name.
+	// Limit is any refusal for an option, a size or a shape of the data. It begins with the algorithm's name.
 	Limit string
 }
 
@@ -33,7 +33,7 @@ func Fits(ctx context.Context, p *model.Problem, names []string) []Fit {
 		return nil
 	}
 	used := feature.Of(p).Used
-	// The instance has no name for its refusals to begin with, so that each algorithm can put its own there.
+	// All share one instance, so refusals are worded without a name, and then get each algorithm's.
 	in, unusable := newInstance(ctx, "", p, 0, nil)
 	fits := make([]Fit, len(names))
 	for k, name := range names {
@@ -43,7 +43,7 @@ func Fits(ctx context.Context, p *model.Problem, names []string) []Fit {
 		if v.misfits(used) > 0 {
 			fit.Obstacles = misfit.Of(p, v.supports, v.needs)
 		}
-		err := cmp.Or(unusable, ctx.Err())
+		err := cmp.Or(v.checkOptions(""), unusable, ctx.Err())
 		if err == nil && len(fit.Obstacles) == 0 {
 			err = v.probe(in)
 		} else if err == nil && v.needs.Has(feature.MaxDistance) {

@@ -42,56 +42,72 @@ type LPSolver = func(ctx context.Context, program []byte) (map[string]float64, e
 func Solve(
 	ctx context.Context, name string, p *model.Problem, seed uint64, lp LPSolver,
 ) (solution *model.Solution, note string, err error) {
+	attempt, err := Try(ctx, name, p, seed, lp)
+	return attempt.Solution, attempt.Note, err
+}
+
+// Attempt is the result of Solve.
+type Attempt struct {
+	Solution *model.Solution
+	Note     string
+	// Guarantee is what the note claims. It is empty if the run has none.
+	Guarantee string
+}
+
+// Try is Solve for a caller that shows the guarantee on its own.
+func Try(ctx context.Context, name string, p *model.Problem, seed uint64, lp LPSolver) (Attempt, error) {
 	began := time.Now()
 	v, err := choose(name, p)
 	if err != nil {
-		return nil, "", err
+		return Attempt{}, err
 	}
 	if err := distance.CheckRange(p); err != nil {
-		return nil, "", err
+		return Attempt{}, err
 	}
 	if err := screen.Rules(network.New(p)); err != nil {
-		return nil, "", err
+		return Attempt{}, err
 	}
 	in, err := newInstance(ctx, name, p, seed, lp)
 	if err != nil {
-		return nil, "", err
+		return Attempt{}, err
 	}
 	found, err := v.solve(in)
 	if err != nil {
-		return nil, "", err
+		return Attempt{}, err
 	}
 	interrupted := in.stopped()
-	note = fmt.Sprintf("%s took %.4f s and ", name, time.Since(began).Seconds())
+	note := fmt.Sprintf("%s took %.4f s and ", name, time.Since(began).Seconds())
 
-	solution, err = in.solution(found)
+	solution, err := in.solution(found)
 	if err != nil {
-		return nil, "", err
+		return Attempt{}, err
 	}
 	solution.Stop = model.NoProgress
 	if interrupted {
 		solution.Stop = model.TimeLimit
 		found.whyNoGuarantee = "time ran out before it ended"
 	}
-	note += v.verdict(in, found.whyNoGuarantee)
+	guarantee, verdict := v.verdict(in, found.whyNoGuarantee)
+	note += verdict
 	if found.longestDistance > 0 {
-		return nil, "", in.beyondLimit(solution, found.longestDistance, note)
+		return Attempt{}, in.beyondLimit(solution, found.longestDistance, note)
 	}
-	return solution, note, nil
+	return Attempt{Solution: solution, Note: note, Guarantee: guarantee}, nil
 }
 
-// verdict says whether the guarantee holds for a run, given any reason against it that is already known.
-func (v *variant) verdict(in *instance, whyNot string) string {
+// verdict returns the guarantee if it holds for a run, and the words that say whether it does. whyNot is any reason
+// against it that is already known.
+func (v *variant) verdict(in *instance, whyNot string) (guarantee, words string) {
 	needsMetric := v.analysis(v.given).needsMetric()
 	if whyNot == "" && needsMetric {
 		whyNot = in.whyNotMetric()
 	}
 	switch {
 	case whyNot != "":
-		return "has no guarantee here, since " + whyNot
+		return "", "has no guarantee here, since " + whyNot
 	case needsMetric:
-		return "guarantees " + v.guarantee() + ", since the costs are metric"
+		return v.guarantee(), "guarantees " + v.guarantee() + ", since the costs are metric"
 	default:
-		return "guarantees " + v.guarantee() + ", since that needs no metric"
+		return v.guarantee(), "guarantees " + v.guarantee() + ", since that needs no metric"
 	}
 }

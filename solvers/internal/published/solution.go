@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"siteplan/solvers/internal/misfit"
 	"siteplan/solvers/internal/model"
 )
 
@@ -45,8 +46,9 @@ func (in *instance) solution(p *plan) (*model.Solution, error) {
 		opening, siteCost := cheapestSize(f, load[i])
 		if len(f.Sizes) == 0 && int(opening.Copies) > f.MaxCopies {
 			return nil, in.refuse(
-				"takes copies to be unlimited, and its plan needs %d of facility %q, over max_copies %d",
-				opening.Copies, f.ID, f.MaxCopies)
+				"takes copies to be unlimited, and its plan needs %d of facility %q, over max_copies %d; "+
+					"in a scenario, --set facilities.max_copies=%.0f lifts that",
+				opening.Copies, f.ID, f.MaxCopies, misfit.EnoughCopies(in.problem))
 		}
 		opening.Facility = in.facilityOf[i]
 		s.Open = append(s.Open, opening)
