@@ -102,7 +102,8 @@ func TestAnAmendedPriceIsThatOfAWholeSolve(t *testing.T) {
 			f.exec(repair, "DELETE FROM facility_sizes")
 			f.plan()
 			f.exec(adoptLatest, fmt.Sprintf("UPDATE instances SET keep_plans = 2, target_gap = 0, reassign_cost = %d",
-				(seed+1)/2%2), "UPDATE facilities SET fixed_cost = 60 * (id IN (SELECT facility FROM current_facilities))")
+				(seed+1)/2%2),
+				"UPDATE facilities SET fixed_cost = 60 * (id IN (SELECT facility FROM current_facilities))")
 			amended := 0
 			for range steps {
 				f.exec(e.fill(editTemplates[e.IntN(len(editTemplates))]))

@@ -44,7 +44,7 @@ type Store struct {
 	// One writer at a time holds turn. Its transactions take the lock at once: one
 	// that read first could fail on upgrading, however long it waited.
 	turn     chan struct{}
-	editTurn chan struct{} // held by the one edit that has the turn or is waiting for it
+	editTurn chan struct{} // a place for each edit that has the turn or is waiting for it
 	writer   *sqlx.DB
 	reader   *sqlx.DB
 	guarded  *sqlx.DB      // for users' SQL
@@ -84,7 +84,7 @@ func openWith(ctx context.Context, path string, create bool, known *formats) (*S
 		file:     file,
 		formats:  known,
 		turn:     make(chan struct{}, 1),
-		editTurn: make(chan struct{}, 1),
+		editTurn: make(chan struct{}, editsInLine),
 		queries:  make(chan struct{}, mostQueries),
 		upgraded: new(Upgrade),
 		mender:   new(mender),
