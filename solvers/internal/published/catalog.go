@@ -1,6 +1,7 @@
 package published
 
 import (
+	"fmt"
 	"slices"
 
 	"siteplan/solvers/internal/model/feature"
@@ -366,6 +367,9 @@ func variantsNamed(request string) (variants []variant) {
 	for _, v := range catalog {
 		if v.name == name {
 			v.given = given
+			if name == multiSwapName {
+				v.model = fmt.Sprintf("k-median, %d at a time", given.count(swapsOption, defaultSwapSize))
+			}
 			variants = append(variants, v)
 		}
 	}

@@ -64,22 +64,23 @@ func newResidualGraph(in *instance, a *assignment, site int) *residualGraph {
 	g.arcs = make([][]residualArc, len(g.siteOf))
 	for node := growingNode + 1; node < len(g.siteOf); node++ {
 		g.arcs[node] = make([]residualArc, len(g.siteOf))
-		g.priceArcsFrom(node)
+		for to := range g.siteOf {
+			g.priceArc(node, to)
+		}
 	}
 	return g
 }
 
-func (g *residualGraph) priceArcsFrom(node int) {
-	own := g.in.cost[g.siteOf[node]]
-	for to, i := range g.siteOf {
-		best := residualArc{shipment: none, cost: math.Inf(1)}
-		for k, s := range g.shipments[node] {
-			if cost := g.in.cost[i][s.client] - own[s.client]; cost < best.cost {
-				best = residualArc{shipment: k, cost: cost}
-			}
+// priceArc finds the cheapest way to move a unit from one node to another.
+func (g *residualGraph) priceArc(from, to int) {
+	own, other := g.in.cost[g.siteOf[from]], g.in.cost[g.siteOf[to]]
+	best := residualArc{shipment: none, cost: math.Inf(1)}
+	for k, s := range g.shipments[from] {
+		if cost := other[s.client] - own[s.client]; cost < best.cost {
+			best = residualArc{shipment: k, cost: cost}
 		}
-		g.arcs[node][to] = best
 	}
+	g.arcs[from][to] = best
 }
 
 // shortestPath returns the nodes of the path to the growing node that saves most, or nil if none
@@ -138,15 +139,21 @@ func (g *residualGraph) augment(nodes []int, quantity float64) float64 {
 		s.quantity -= quantity
 		g.addShipment(nodes[k+1], shipment{client: s.client, quantity: quantity})
 	}
-	exhausted := func(s shipment) bool { return s.quantity <= loadTolerance*g.in.quantity[s.client] }
 	for _, node := range senders {
-		g.shipments[node] = slices.DeleteFunc(g.shipments[node], exhausted)
-		g.priceArcsFrom(node)
+		for k, s := range slices.Backward(g.shipments[node]) {
+			if s.quantity <= loadTolerance*g.in.quantity[s.client] {
+				g.removeShipment(node, k)
+			}
+		}
 	}
 	return quantity
 }
 
+// addShipment adds to what a node serves. No path leaves the growing node, so its shipments are not kept.
 func (g *residualGraph) addShipment(node int, added shipment) {
+	if node == growingNode {
+		return
+	}
 	for k, s := range g.shipments[node] {
 		if s.client == added.client {
 			g.shipments[node][k].quantity += added.quantity
@@ -154,4 +161,23 @@ func (g *residualGraph) addShipment(node int, added shipment) {
 		}
 	}
 	g.shipments[node] = append(g.shipments[node], added)
+	own := g.in.cost[g.siteOf[node]][added.client]
+	for to, i := range g.siteOf {
+		if cost := g.in.cost[i][added.client] - own; cost < g.arcs[node][to].cost {
+			g.arcs[node][to] = residualArc{shipment: len(g.shipments[node]) - 1, cost: cost}
+		}
+	}
+}
+
+// removeShipment prices again only the arcs that used it.
+func (g *residualGraph) removeShipment(node, removed int) {
+	g.shipments[node] = slices.Delete(g.shipments[node], removed, removed+1)
+	for to := range g.arcs[node] {
+		switch arc := &g.arcs[node][to]; {
+		case arc.shipment == removed:
+			g.priceArc(node, to)
+		case arc.shipment > removed:
+			arc.shipment--
+		}
+	}
 }
