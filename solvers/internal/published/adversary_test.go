@@ -26,6 +26,8 @@ const (
 	stepsOnPlateau = 30
 	// firstSlack is the mean share of its strain that a climb may give up in a step, at its start.
 	firstSlack = 0.02
+	// manySamples brings the error of a mean down to about 1%.
+	manySamples = 2000
 	// Amounts are 0, or within this factor of 1.
 	widestAmount = 1000
 )
@@ -213,7 +215,7 @@ func (c *candidate) build(v *variant) *model.Problem {
 
 // strain returns how much of its guarantee an algorithm uses up on a problem, so that above 1 the guarantee is false.
 // It also returns the plain ratio to the optimum.
-func strain(t *testing.T, request string, p *model.Problem, seed uint64) (used, ratio float64) {
+func strain(t *testing.T, request string, p *model.Problem, seed, seeds uint64) (used, ratio float64) {
 	t.Helper()
 	v := must(choose(request, p))
 	g := v.analysis(v.given)
@@ -227,7 +229,7 @@ func strain(t *testing.T, request string, p *model.Problem, seed uint64) (used, 
 		ratio = quotient(s.Objective, best)
 		return max(ratio/g.ratio(), longest/(10*v.given.number(partitionOption, tripletSize)-2)), ratio
 	}
-	objective, _ := meanObjective(t, request, p, seed)
+	objective, _ := meanObjective(t, request, p, seed, seeds)
 	if p.Objective == model.Profit {
 		ratio = quotient(objective-worstProfit(p), best-worstProfit(p))
 		return g.ratio() / ratio, ratio
@@ -258,7 +260,7 @@ func withDearerSites(v *variant, p *model.Problem, factor float64) *model.Proble
 	return &dearer
 }
 
-// climb returns the most strain that it finds in some steps, and the ratio that is furthest from 1.
+// climb returns the most strain that it finds in some steps, and the worst ratio.
 func climb(t *testing.T, r request, steps int) (mostUsed, worstRatio float64) {
 	t.Helper()
 	random := rand.New(rand.NewPCG(1, 16))
@@ -278,7 +280,11 @@ func climb(t *testing.T, r request, steps int) (mostUsed, worstRatio float64) {
 		if chosen, err := choose(r.text, p); err != nil || chosen.model != r.model {
 			continue // the change has taken it out of this model
 		}
-		used, ratio := strain(t, r.text, p, next.seed)
+		used, ratio := strain(t, r.text, p, next.seed, samples)
+		if used > max(mostUsed, 1/r.analysis(r.given).ratio()+lpTolerance) {
+			// The climb also finds unlucky seeds, so a record for an expectation is measured again with many.
+			used, ratio = strain(t, r.text, p, next.seed, manySamples)
+		}
 		if used > 1+lpTolerance {
 			t.Fatalf("the guarantee %q is false by the factor %v on %+v", r.guarantee(), used, next)
 		}
@@ -290,14 +296,16 @@ func climb(t *testing.T, r request, steps int) (mostUsed, worstRatio float64) {
 			lastMiss = step
 		}
 		mostUsed = max(mostUsed, used)
-		if math.Abs(ratio-1) > math.Abs(worstRatio-1) {
-			worstRatio = ratio
+		if p.Objective == model.Profit {
+			worstRatio = min(worstRatio, ratio)
+		} else {
+			worstRatio = max(worstRatio, ratio)
 		}
 	}
 	return mostUsed, worstRatio
 }
 
-// With -v it prints the worst that it found. With -steps 10000 it makes a long search.
+// With -v it prints the worst that it found. With -steps 5000 it makes a long search.
 func TestNoSearchForABadInstanceBreaksAGuarantee(t *testing.T) {
 	t.Parallel()
 	for _, r := range allRequests() {

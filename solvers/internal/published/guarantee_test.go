@@ -63,16 +63,16 @@ func meanRatio(t *testing.T, v *variant, p *model.Problem) float64 {
 	if p.Objective == model.Profit {
 		shift = worstProfit(p)
 	}
-	objective, bound := meanObjective(t, v.name, p, 0)
+	objective, bound := meanObjective(t, v.name, p, 0, samples)
 	if (bound < best) != (p.Objective == model.Cost) && !near(bound, best) {
 		t.Fatalf("the bound %v is beyond the optimum %v", bound, best)
 	}
 	return (objective - shift) / (best - shift)
 }
 
-// meanObjective runs an algorithm with a seed, and with those after it if its claim is an expectation. Each run must
+// meanObjective runs an algorithm with a seed, or with some number from there on if its claim is an expectation. Each run must
 // give a valid plan and claim the guarantee.
-func meanObjective(t *testing.T, request string, p *model.Problem, seed uint64) (mean, bound float64) {
+func meanObjective(t *testing.T, request string, p *model.Problem, seed, seeds uint64) (mean, bound float64) {
 	t.Helper()
 	v := must(choose(request, p))
 	var answer map[string]float64
@@ -83,7 +83,7 @@ func meanObjective(t *testing.T, request string, p *model.Problem, seed uint64) 
 		return answer, nil
 	}
 	var objectives []float64
-	for sample := range uint64(samples) {
+	for sample := range seeds {
 		s, note, err := Solve(t.Context(), request, p, seed+sample, solveOnce)
 		if err != nil || !strings.Contains(note, "guarantees "+v.guarantee()) {
 			t.Fatalf("%s, %v on %+v", note, err, p)
@@ -257,7 +257,7 @@ func TestProfitGreedyCanEarnLittleMoreThanHalf(t *testing.T) {
 	t.Parallel()
 	const k = 50
 	p := trapForGreed(k)
-	earned, _ := meanObjective(t, "profit-greedy", p, 0)
+	earned, _ := meanObjective(t, "profit-greedy", p, 0, 1)
 	ratio := (earned - worstProfit(p)) / (2*k - worstProfit(p))
 	if !near(earned, 2.01) || ratio > 0.506 || !variantsNamed("profit-greedy")[0].allows(ratio) {
 		t.Errorf("it earns %v, a shifted ratio of %v", earned, ratio)
