@@ -6,13 +6,14 @@ import (
 	"siteplan/solvers/internal/cover"
 	"siteplan/solvers/internal/engine"
 	"siteplan/solvers/internal/profit"
+	"siteplan/solvers/internal/thinning"
 	"siteplan/solvers/internal/ufl"
 )
 
 // costEngines minimise cost. The most specialised comes first.
 var costEngines = engine.Dispatcher{
 	cover.Engine{Otherwise: ufl.Engine{}},
-	capacitated.Engine{},
+	thinning.Engine{Relaxed: ufl.Engine{}, Otherwise: capacitated.Engine{}},
 }
 
 // engines solve every objective. Each objective but cost is reduced to solves that minimise cost.

@@ -28,6 +28,10 @@ type Thresholds struct {
 	AnnealedAssignments int
 	// MedianSites is the number of sites from which a capacitated p-median problem gets a method of its own.
 	MedianSites int
+	// That engine gets only samples of the sites if there are CrowdedSites candidates, CrowdedSitesPerOpen for each
+	// that opens, and CrowdedArcs of that many for each demand.
+	CrowdedSites, CrowdedSitesPerOpen int
+	CrowdedArcs                       int64
 
 	// SampleSites is the number of sites in the uncapacitated engine's first sample.
 	SampleSites int
@@ -72,6 +76,7 @@ const (
 	InheritedTree       Path = "inherited tree"
 	Covers              Path = "regional covers"
 	Medians             Path = "capacitated p-median"
+	ThinnedSites        Path = "thinned sites"
 	Shortlist           Path = "shortlist"
 	CoarseRoot          Path = "root of a coarse problem"
 	RegionBound         Path = "bound by regions"
@@ -94,6 +99,9 @@ func DefaultThresholds() Thresholds {
 		TrialWork:           100_000_000,
 		SampledFlowClients:  30_000,
 		MedianSites:         150,
+		CrowdedSites:        3000,
+		CrowdedSitesPerOpen: 100,
+		CrowdedArcs:         8_000_000,
 		SampleSites:         16,
 		BoundRegionSize:     24,
 		TreeArcs:            8_000_000,

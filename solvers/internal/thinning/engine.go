@@ -1,0 +1,188 @@
+// Package thinning plans with limits on load where a few sites are chosen from very many, as when every
+// address is a candidate.
+//
+// The capacitated engine lists, for each of n clients, the sites that are nearer than its open one. With k of
+// m sites open that is n·m/k arcs, which can take minutes before there is any plan. So this engine gives it
+// only a sample of the sites at a time, and takes the bound from elsewhere:
+//
+//  1. The relaxation without limits on load (relax.go) gives a bound on every plan, and sites to start from.
+//  2. Each round solves the problem on the best plan's sites and a sample of those around them (sample.go).
+//     The bound of such a round holds only for its sample, and is dropped.
+//
+// The gap is therefore no smaller than what the limits on load cost. A round takes about as long as a
+// capacitated solve with a dozen candidates for each open site.
+package thinning
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"siteplan/solvers/internal/engine"
+	"siteplan/solvers/internal/model"
+	"siteplan/solvers/internal/par"
+	"siteplan/solvers/internal/progress"
+)
+
+const (
+	// anyPlan is the gap at which a solve stops with its first plan, as the first round does.
+	anyPlan = 1
+	// The second round stops at roughGap, and each further one multiplies that by tightening.
+	roughGap   = 0.02
+	tightening = 0.5
+	finestGap  = 0.002
+	// boundShare is the most of the time that the relaxation gets, to prove its own plan within finestGap.
+	boundShare = 0.4
+	// roundShare is the most of the time left that a round gets, since its gap may be out of reach.
+	roundShare = 0.4
+	// mostFruitless is the number of rounds in a row, at the finest gap, after which the search has stalled.
+	mostFruitless = 3
+	// leastSaving is the share of the cost that a plan must save to replace the best, so that ties keep that.
+	leastSaving = 1e-6
+)
+
+// Engine solves the problems of Otherwise, and thins the sites of those that have too many for it.
+type Engine struct {
+	// Relaxed solves problems without limits on load.
+	Relaxed   engine.Solver
+	Otherwise engine.Engine
+}
+
+// Support implements engine.Engine.
+func (e Engine) Support() engine.Support { return e.Otherwise.Support() }
+
+// Solve implements engine.Solver. Whatever it cannot plan goes to Otherwise whole, which alone can say why.
+func (e Engine) Solve(request engine.Request) (*model.Solution, error) {
+	p, thresholds := request.Problem, request.Goal.Thresholds()
+	if !isCrowded(p, leastOpen(p), thresholds) {
+		return e.Otherwise.Solve(request)
+	}
+	s := &search{Engine: e, Request: request, relaxed: relax(p), rng: rand.New(rand.NewPCG(request.Goal.Seed, 0))}
+	if !s.solveRelaxation(anyPlan, request.Runner) || !isCrowded(p, len(s.relaxation.Open), thresholds) ||
+		!s.round(anyPlan) {
+		return e.Otherwise.Solve(request)
+	}
+	thresholds.Took(model.ThinnedSites)
+	s.improve()
+	s.best.Bound = min(s.bound, s.best.Objective)
+	s.best.Stop = progress.StopReason(s.proven(), request.Runner.Stopped())
+	s.best.Warm = model.Warm{Multipliers: s.relaxation.Warm.Multipliers}
+	return s.best, nil
+}
+
+// isCrowded reports whether a problem has too many sites for each one that opens. Lanes alone list their own arcs.
+func isCrowded(p *model.Problem, open int, thresholds *model.Thresholds) bool {
+	candidates := 0
+	for i := range p.Facilities {
+		f := &p.Facilities[i]
+		if slices.ContainsFunc(f.Sizes, func(s model.Size) bool { return s.FixedCost < 0 }) {
+			return false // The relaxation would have a negative fixed cost.
+		}
+		if serves(f) {
+			candidates++
+		}
+	}
+	perOpen := candidates / max(1, open)
+	return p.Distance != model.LanesOnly && candidates >= thresholds.CrowdedSites &&
+		perOpen >= thresholds.CrowdedSitesPerOpen && int64(perOpen)*int64(len(p.Demands)) >= thresholds.CrowdedArcs
+}
+
+// serves reports whether a facility may open to serve demand.
+func serves(f *model.Facility) bool { return f.Level <= 1 && f.Status != model.Excluded }
+
+// search is the state of one solve.
+type search struct {
+	Engine
+	engine.Request
+	rng *rand.Rand
+
+	relaxed    *model.Problem
+	relaxation *model.Solution
+	// bound holds for every plan.
+	bound float64
+	best  *model.Solution
+}
+
+func (s *search) proven() bool { return s.bound >= s.Goal.Cutoff(s.best.Objective, false) }
+
+func (s *search) done() bool { return s.proven() || s.Runner.Stopped() }
+
+// improve tightens the bound, and then runs rounds until the plan is proven, time is up, or they save nothing.
+func (s *search) improve() {
+	if !s.done() {
+		runner, release := s.Runner.Share(boundShare).Firm(s.Runner, 0)
+		s.solveRelaxation(finestGap, runner)
+		release()
+	}
+	for gap, fruitless := roughGap, 0; !s.done() && fruitless < mostFruitless; gap = max(gap*tightening, finestGap) {
+		if s.round(gap) {
+			fruitless = 0
+		} else if gap == finestGap {
+			fruitless++
+		}
+	}
+}
+
+// solveRelaxation solves the relaxation to some gap, and reports whether it has a plan.
+func (s *search) solveRelaxation(gap float64, runner par.Runner) bool {
+	request := engine.Request{Runner: runner, Problem: s.relaxed, Goal: s.Goal.Subproblem(s.Goal.Seed, gap)}
+	if s.Warm != nil {
+		request.Warm = &model.Warm{Multipliers: s.Warm.Multipliers}
+	}
+	solution, err := engine.SolveUnlessCancelled(s.Relaxed, request)
+	if err != nil {
+		return false
+	}
+	if s.relaxation == nil || solution.Bound > s.bound {
+		s.bound = solution.Bound
+	}
+	s.relaxation = solution
+	s.report()
+	return true
+}
+
+// round solves the problem on a sample of the sites, to some gap, and reports whether that gave a better plan.
+// Only the first round works past the time limit.
+func (s *search) round(gap float64) bool {
+	runner, p := s.Runner, s.Problem
+	var warm *model.Warm
+	if s.Warm != nil || s.best != nil {
+		warm = &model.Warm{}
+	}
+	centres := s.relaxation.Open
+	if s.best != nil {
+		var release func()
+		runner, release = runner.Share(roundShare).Firm(runner, 0)
+		defer release()
+		p, centres = startingFrom(p, s.best), s.best.Open
+	}
+	sample := newSample(p, centres, s.relaxation.Open, s.rng)
+	request := engine.Request{Runner: runner, Problem: sample.problem, Warm: warm}
+	request.Goal = s.Goal.Subproblem(s.rng.Uint64(), gap)
+	solution, err := engine.SolveUnlessCancelled(s.Otherwise, request)
+	if err != nil || (s.best != nil && solution.Objective >= s.best.Objective-leastSaving*math.Abs(s.best.Objective)) {
+		return false
+	}
+	s.best = sample.lift(solution)
+	s.report()
+	return true
+}
+
+func (s *search) report() {
+	if s.best != nil {
+		s.Goal.Report(s.best.Objective, s.bound, false)
+	}
+}
+
+// startingFrom returns the problem with a plan as its current one. Changes count against the same plan as before.
+func startingFrom(p *model.Problem, plan *model.Solution) *model.Problem {
+	next := *p
+	if next.Adopted = p.Baseline(); next.Adopted == nil {
+		dropChangeRules(&next)
+	}
+	next.Current = &model.Current{Flows: plan.Flows, Known: slices.Repeat([]bool{true}, len(p.Demands))}
+	for _, opening := range plan.Open {
+		next.Current.Open = append(next.Current.Open, opening.Facility)
+	}
+	return &next
+}
