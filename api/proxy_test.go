@@ -39,6 +39,15 @@ func TestHeadIsAnsweredAsGet(t *testing.T) {
 	}
 }
 
+func TestLocationIsAWholePathWithoutAProxy(t *testing.T) {
+	t.Parallel()
+	c := serve(t)
+	c.play(planned[0])
+	if _, header, _ := c.do("POST instances/a/runs", ""); header.Get("Location") != "/api/v1/runs/1" {
+		t.Errorf("Location is %s", header.Get("Location"))
+	}
+}
+
 const nginxConfiguration = `
 daemon off; master_process off; pid nginx.pid; events {}
 http {

@@ -3,7 +3,6 @@ package api
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"net/http"
 
 	"github.com/labstack/echo/v4"
@@ -67,8 +66,7 @@ func (s *server) submit(c echo.Context, instance string, options schema.RunOptio
 	if err != nil {
 		return err
 	}
-	// The request was for instances/NAME/something. A relative address keeps any path that a proxy puts in front.
-	c.Response().Header().Set("Location", fmt.Sprintf("../../runs/%d", run.ID))
+	c.Response().Header().Set("Location", runLocation(c.Request(), run.ID))
 	if !wait {
 		return s.respondRun(c, http.StatusAccepted, run)
 	}
