@@ -37,6 +37,7 @@ func TestThinnedSitesAgainstBruteForce(t *testing.T) {
 	}
 	t.Logf("%+v, of which %d were thinned", solves, taken.Load())
 	if taken.Load() < int64(solves.feasible/10) || solves.optimal < solves.feasible*95/100 {
-		t.Errorf("of %d solves, %d were thinned and %d found the optimum", solves.feasible, taken.Load(), solves.optimal)
+		t.Errorf("of %d solves, %d were thinned and %d found the optimum", solves.feasible, taken.Load(),
+			solves.optimal)
 	}
 }

@@ -58,6 +58,9 @@ func (l *Large) Options(options solvers.Options) solvers.Options {
 	if options.Seed%13 != 0 {
 		thresholds.MedianSites = 1
 	}
+	if options.Seed%17 == 4 {
+		thresholds.CrowdedSites, thresholds.CrowdedSitesPerOpen, thresholds.CrowdedArcs = 0, 0, 0
+	}
 	if options.Seed%2 == 1 {
 		thresholds.LongestMeanList = 2
 	}
