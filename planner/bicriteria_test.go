@@ -30,3 +30,12 @@ func TestAPlanBeyondTheLimitIsKeptAsAScenario(t *testing.T) {
 	f.run(schema.RunOptions{Algorithm: "restricted-swap"}, nil)
 	f.expect(scenarios, "a~bicriteria-1 a~bicriteria-2")
 }
+
+func TestAPlanBeyondALimitThatNoPlanKeepsIsKeptWithoutAGuarantee(t *testing.T) {
+	t.Parallel()
+	f := open(t, append(slices.Clone(village), asMedian+"UPDATE instances SET max_distance = 5")...)
+	message := f.run(schema.RunOptions{Algorithm: "restricted-swap"}, nil).Message
+	contains(t, message, "it has no guarantee, since no plan keeps that limit; its plan is kept")
+	f.expect("SELECT state FROM runs", "infeasible")
+	f.expect("SELECT instance FROM current_plans", "a~bicriteria-1")
+}

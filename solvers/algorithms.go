@@ -3,6 +3,7 @@ package solvers
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"time"
 
@@ -41,7 +42,8 @@ const (
 // name, each column's value and each row's dual price, and may leave out zeros.
 //
 // The errors are those of Solve and of lp. An *UnsupportedError here says only that the
-// algorithm does not fit the problem. The plan of a *BeyondLimitError has a bound too.
+// algorithm does not fit the problem. The plan of a *BeyondLimitError has a bound too. That
+// error comes wrapped with an *InfeasibleError if no plan keeps the limit.
 func SolveWith(ctx context.Context, algorithm string, p *Problem, options Options,
 	lp func(ctx context.Context, program []byte) (map[string]float64, error),
 ) (solution *Solution, note string, err error) {
@@ -68,11 +70,16 @@ func SolveFrom(ctx context.Context, algorithm string, p *Problem, warm *Warm, op
 		defer cancel()
 	}
 	solution, note, err = published.Solve(algorithmCtx, algorithm, startingAt(p, warm), options.Seed, lp)
+	beyond, isBeyond := errors.AsType[*BeyondLimitError](err)
 	if errors.Is(err, ErrNoPlan) && algorithmCtx.Err() == nil {
 		err = whyNoPlan(ctx, p, timeLeft(), err)
 	}
-	if beyond, ok := errors.AsType[*BeyondLimitError](err); ok {
-		beyond.Reason += proveBound(ctx, withMaxDistance(p, beyond.MaxDistance), nil, timeLeft(), beyond.Solution)
+	if isBeyond && !errors.Is(err, beyond) {
+		beyond.Note = "it has no guarantee, since no plan keeps that limit"
+		err = fmt.Errorf("%w; %w", err, beyond)
+	}
+	if isBeyond {
+		beyond.Note += proveBound(ctx, withMaxDistance(p, beyond.MaxDistance), nil, timeLeft(), beyond.Solution)
 	} else if err == nil {
 		note += proveBound(ctx, p, warm, timeLeft(), solution)
 	}

@@ -36,13 +36,14 @@ func (noPlanError) Unwrap() error   { return model.ErrNoPlan }
 // BeyondLimitError is the end of a run whose plan serves some demand from beyond max_distance, as a bicriteria
 // guarantee allows. It matches model.ErrNoPlan.
 type BeyondLimitError struct {
-	Reason string
+	// Reason says how far the plan goes, and Note what the run guarantees.
+	Reason, Note string
 	// Solution is a plan of the same problem with MaxDistance as every demand's limit.
 	Solution    *model.Solution
 	MaxDistance float64
 }
 
-func (e *BeyondLimitError) Error() string { return e.Reason }
+func (e *BeyondLimitError) Error() string { return e.Reason + "; " + e.Note }
 func (*BeyondLimitError) Unwrap() error   { return model.ErrNoPlan }
 
 // limitDigits is the precision of a longer limit, which a user will read and may type again.
@@ -54,8 +55,9 @@ func (in *instance) beyondLimit(s *model.Solution, longest float64, note string)
 	limit, _ := strconv.ParseFloat(model.Number(step*math.Ceil(longest/step)), 64)
 	return &BeyondLimitError{
 		Reason: fmt.Sprintf("%s ended with cost %s and longest distance %s, beyond max_distance %s, "+
-			"so the instance has no new plan; %s", in.algorithm,
-			model.Number(s.Objective), model.Number(longest), model.Number(in.demand(0).MaxDistance), note),
+			"so the instance has no new plan", in.algorithm,
+			model.Number(s.Objective), model.Number(longest), model.Number(in.demand(0).MaxDistance)),
+		Note:        note,
 		Solution:    s,
 		MaxDistance: max(limit, longest),
 	}

@@ -115,7 +115,7 @@ func solveBicriteria(t *testing.T, request string, p *model.Problem, seed uint64
 	limit := p.Demands[0].MaxDistance
 	beyond, isBeyond := errors.AsType[*BeyondLimitError](err)
 	if isBeyond {
-		s, note, limit = beyond.Solution, beyond.Reason, beyond.MaxDistance
+		s, note, limit = beyond.Solution, beyond.Note, beyond.MaxDistance
 		wantNoPlan(t, err, "cost "+model.Number(s.Objective))
 	}
 	if !strings.Contains(note, "guarantees") {
