@@ -70,8 +70,8 @@ func meanRatio(t *testing.T, v *variant, p *model.Problem) float64 {
 	return (objective - shift) / (best - shift)
 }
 
-// meanObjective runs an algorithm with a seed, or with some number from there on if its claim is an expectation. Each run must
-// give a valid plan and claim the guarantee.
+// meanObjective runs an algorithm with a seed, or with some number from there on if its claim is an expectation.
+// Each run must give a valid plan and claim the guarantee.
 func meanObjective(t *testing.T, request string, p *model.Problem, seed, seeds uint64) (mean, bound float64) {
 	t.Helper()
 	v := must(choose(request, p))
