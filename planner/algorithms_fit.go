@@ -101,10 +101,11 @@ func fitsAfterRefusal(ctx context.Context, task Task) []solvers.Fit {
 // advise returns an answer's message. To a refusal it adds where the rules are set, what fits, and how to lift them.
 // The command comes last, so that it is easy to copy.
 func (p *Planner) advise(ctx context.Context, in *load.Input, answer Answer) string {
-	if len(answer.Fits) == 0 {
+	if answer.Fits == nil {
 		return answer.Message
 	}
-	refused := p.describeFit(ctx, in, answer.Fits[0])
+	fits := *answer.Fits
+	refused := p.describeFit(ctx, in, fits[0])
 	if refused.Fits { // It was refused for something that only its run could show.
 		refused.Reason = answer.Message + "."
 	}
@@ -114,7 +115,7 @@ func (p *Planner) advise(ctx context.Context, in *load.Input, answer Answer) str
 			"It is named in instances.algorithm; set that to NULL, or ask one run for the algorithm default.")
 	}
 	fitting := []string{defaultAlgorithm}
-	for _, fit := range answer.Fits[1:] {
+	for _, fit := range fits[1:] {
 		if fit.Fits() {
 			fitting = append(fitting, fit.Name)
 		}

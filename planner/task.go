@@ -31,7 +31,8 @@ type Answer struct {
 	// Adopted is the answer of that second solve, if there was one.
 	Adopted *AdoptedAnswer
 	// Fits follow a refusal: that of the task's algorithm, and then those of the other published ones.
-	Fits []solvers.Fit
+	// The pointer keeps Answer comparable.
+	Fits *[]solvers.Fit
 	// Beyond holds the plan of an algorithm that failed only by passing max_distance.
 	Beyond *solvers.BeyondLimitError
 }
@@ -51,7 +52,7 @@ func Solve(ctx context.Context, task Task) Answer {
 	}
 	if err != nil {
 		if answer = failure(err, task.Algorithm); answer.Reason == ReasonRefused {
-			answer.Fits = fitsAfterRefusal(ctx, task)
+			answer.Fits = new(fitsAfterRefusal(ctx, task))
 		}
 		answer.Beyond, _ = errors.AsType[*solvers.BeyondLimitError](err)
 		answer.Seconds = time.Since(began).Seconds()
