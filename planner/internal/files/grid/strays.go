@@ -26,8 +26,8 @@ type strays struct {
 }
 
 func (s *strays) see(g *Grid, row sheet.Row) {
-	if len(row.Cells) == 0 {
-		return
+	if len(row.Cells) == 0 || len(row.Cells) > len(g.Columns) {
+		return // A row whose cells have slipped is a fault.
 	}
 	if may, _ := totalLabel(row); may && len(s.labelled) < mostTotals {
 		s.labelled = append(s.labelled, clone(row))

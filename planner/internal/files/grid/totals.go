@@ -26,7 +26,7 @@ func (g *Grid) findTotals(found *strays) error {
 	suspects := found.labelled
 	for _, row := range []sheet.Row{g.Sample[0], g.Last} {
 		listed := slices.ContainsFunc(suspects, func(s sheet.Row) bool { return s.Number == row.Number })
-		if g.Len > 2 && !listed && g.outweighsSample(row, numbers) {
+		if g.Len > 2 && !listed && len(row.Cells) <= len(g.Columns) && g.outweighsSample(row, numbers) {
 			suspects = append(suspects, row)
 		}
 	}
