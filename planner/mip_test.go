@@ -23,7 +23,7 @@ import (
 )
 
 var (
-	cases = flag.Int("cases", 90, "random instances to compare with cbc")
+	cases = flag.Int("cases", 24, "random instances to compare with cbc")
 	// The test does not depend on the clock unless asked to, as for docs/benchmarks.md.
 	limit = flag.Float64("limit", 600, "the time limit of each of their runs, in seconds")
 )

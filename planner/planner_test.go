@@ -24,10 +24,20 @@ type fixture struct {
 	other *sql.DB
 }
 
+// emptyDatabase is migrated once, since that takes longer than most tests do.
+var emptyDatabase = sync.OnceValue(func() []byte {
+	folder := must(os.MkdirTemp("", "siteplan-test-"))
+	defer func() { _ = os.RemoveAll(folder) }()
+	path := filepath.Join(folder, "empty.db")
+	must(0, must(schema.Open(context.Background(), path, true)).Close())
+	return must(os.ReadFile(filepath.Clean(path)))
+})
+
 func open(t *testing.T, setup ...string) fixture {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "test.db")
-	store := must(schema.Open(t.Context(), path, true))
+	must(0, os.WriteFile(path, emptyDatabase(), 0o600))
+	store := must(schema.Open(t.Context(), path, false))
 	f := fixture{t, planner.New(store), store, must(sql.Open("sqlite3", path+"?_busy_timeout=0&_sync=0"))}
 	f.other.SetMaxOpenConns(1)
 	t.Cleanup(func() { _, _ = f.other.Close(), store.Close() })
