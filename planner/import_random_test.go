@@ -14,9 +14,10 @@ var randomImports = flag.Int("imports", 300, "random sets of tables to import")
 
 // These are words that import gives a meaning to, in a header and in a cell.
 var (
-	meaningfulHeaders = strings.Split(",,id,Name,OBJECTID,lat,lon,X,Y,WKT,GPS,Demand,Capacity,Fixed cost ($000),Level,CAP,"+
-		"Status,site,customer,origin,to,km,minutes,Total cost,covers,Supply,a,b,1,2,0,Total,Zip", ",")
-	meaningfulCells = strings.Split(",,a,b,c,1,2,0,3,1.5,47.25,-1,NA,#N/A,Total,Demand,Y,POINT (1 2),1.5 2,a - b,0:01:00,007", ",")
+	meaningfulHeaders = strings.Split(",,id,Name,OBJECTID,lat,lon,X,Y,WKT,GPS,Demand,Capacity,Fixed cost ($000),"+
+		"Level,CAP,Status,site,customer,origin,to,km,minutes,Total cost,covers,Supply,a,b,1,2,0,Total,Zip", ",")
+	meaningfulCells = strings.Split(",,a,b,c,1,2,0,3,1.5,47.25,-1,NA,#N/A,Total,Demand,Y,"+
+		"POINT (1 2),1.5 2,a - b,0:01:00,007", ",")
 )
 
 func randomTable(rng *rand.Rand) string {
