@@ -2,6 +2,7 @@ package planner_test
 
 import (
 	"bytes"
+	"flag"
 	"io"
 	"io/fs"
 	"math"
@@ -34,6 +35,15 @@ func optima(t *testing.T) (rows [][]string) {
 	return rows[1:]
 }
 
+var everyOptimum = flag.Bool("every-optimum", false, "also plan the larger p-median instances")
+
+// isLargeMedian reports whether a file is one of pmed16 to pmed40. They have up to 810,000 lanes, and take a minute.
+func isLargeMedian(name string) bool {
+	const lastSmall = 15
+	number, err := strconv.Atoi(strings.TrimSuffix(strings.TrimPrefix(name, "orlib-pmed/pmed"), ".txt"))
+	return err == nil && number > lastSmall
+}
+
 func TestPublishedOptima(t *testing.T) {
 	t.Parallel()
 	for _, row := range optima(t) {
@@ -44,6 +54,8 @@ func TestPublishedOptima(t *testing.T) {
 			Set:      map[string]string{"target_gap": "0", "time_limit": "600"},
 		}
 		switch {
+		case isLargeMedian(row[0]) && !*everyOptimum:
+			continue
 		case format == "orlib-uncap" || format == "orlib-pmed" || (format == "orlib-cap" && row[1] == "split demand"):
 		case format == "twolevel-tsuflp":
 			request.Format = "tsuflp"
