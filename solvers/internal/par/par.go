@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"runtime"
 	"runtime/debug"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -24,8 +25,8 @@ type Runner struct {
 
 	ctx      context.Context
 	deadline time.Time // zero: none
-	// early is nil, or brings the deadline forward to the moment at which it is closed.
-	early <-chan struct{}
+	// Each of early brings the deadline forward to the moment at which it is closed.
+	early []<-chan struct{}
 }
 
 // NewRunner returns a runner with some threads, or one for each core if that is 0. It stops
@@ -48,7 +49,9 @@ func Threads(asked int) int {
 
 // Until returns the runner for which time is also up once a channel is closed.
 func (r Runner) Until(early <-chan struct{}) Runner {
-	r.early = early
+	if early != nil {
+		r.early = append(slices.Clip(r.early), early)
+	}
 	return r
 }
 
@@ -116,12 +119,14 @@ func (r Runner) OneThread() Runner {
 
 // Stopped reports whether time is up or the solve was cancelled.
 func (r Runner) Stopped() bool {
-	select {
-	case <-r.early:
-		return true
-	default:
-		return r.ctx.Err() != nil || (!r.deadline.IsZero() && !time.Now().Before(r.deadline))
+	for _, early := range r.early {
+		select {
+		case <-early:
+			return true
+		default:
+		}
 	}
+	return r.ctx.Err() != nil || (!r.deadline.IsZero() && !time.Now().Before(r.deadline))
 }
 
 // For covers [0, n) in chunks, which it hands to threads numbered below r.Threads. It reports

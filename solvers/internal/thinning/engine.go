@@ -17,6 +17,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"sync"
 
 	"siteplan/solvers/internal/engine"
 	"siteplan/solvers/internal/model"
@@ -31,8 +32,10 @@ const (
 	roughGap   = 0.02
 	tightening = 0.5
 	finestGap  = 0.002
-	// boundShare is the most of the time that the relaxation gets, to prove its own plan within finestGap.
+	// boundShare is the most of the time that the relaxation gets, to prove its own plan within relaxedGap. That is
+	// narrow, so that a re-plan comes to about the bound of its parent.
 	boundShare = 0.4
+	relaxedGap = 0.0001
 	// roundShare is the most of the time left that a round gets, since its gap may be out of reach.
 	roundShare = 0.4
 	// mostFruitless is the number of rounds in a row, at the finest gap, after which the search has stalled.
@@ -58,8 +61,10 @@ func (e Engine) Solve(request engine.Request) (*model.Solution, error) {
 		return e.Otherwise.Solve(request)
 	}
 	s := &search{Engine: e, Request: request, relaxed: relax(p), rng: rand.New(rand.NewPCG(request.Goal.Seed, 0))}
-	if !s.solveRelaxation(anyPlan, request.Runner) || !isCrowded(p, len(s.relaxation.Open), thresholds) ||
-		!s.round(anyPlan) {
+	if !s.solveRelaxation(anyPlan, request.Runner) || !isCrowded(p, len(s.relaxation.Open), thresholds) {
+		return e.Otherwise.Solve(request)
+	}
+	if planned, _ := s.round(anyPlan, request.Runner); !planned {
 		return e.Otherwise.Solve(request)
 	}
 	thresholds.Took(model.ThinnedSites)
@@ -108,26 +113,40 @@ func (s *search) proven() bool { return s.bound >= s.Goal.Cutoff(s.best.Objectiv
 func (s *search) done() bool { return s.proven() || s.Runner.Stopped() }
 
 // improve tightens the bound, and then runs rounds until the plan is proven, time is up, or they save nothing.
+// There is a plan, so none of this may work past the time limit.
 func (s *search) improve() {
 	if !s.done() {
 		runner, release := s.Runner.Share(boundShare).Firm(s.Runner, 0)
-		s.solveRelaxation(finestGap, runner)
+		s.solveRelaxation(relaxedGap, runner)
 		release()
 	}
 	for gap, fruitless := roughGap, 0; !s.done() && fruitless < mostFruitless; gap = max(gap*tightening, finestGap) {
-		if s.round(gap) {
+		runner, release := s.Runner.Share(roundShare).Firm(s.Runner, 0)
+		if better, finished := s.round(gap, runner); better {
 			fruitless = 0
-		} else if gap == finestGap {
+		} else if gap == finestGap && finished {
 			fruitless++
 		}
+		release()
 	}
 }
 
-// solveRelaxation solves the relaxation to some gap, and reports whether it has a plan.
+// solveRelaxation solves the relaxation to some gap, or until its bound proves the best plan. It reports
+// whether it has a plan.
 func (s *search) solveRelaxation(gap float64, runner par.Runner) bool {
 	request := engine.Request{Runner: runner, Problem: s.relaxed, Goal: s.Goal.Subproblem(s.Goal.Seed, gap)}
 	if s.Warm != nil {
 		request.Warm = &model.Warm{Multipliers: s.Warm.Multipliers}
+	}
+	if s.best != nil {
+		enough, cutoff := make(chan struct{}), s.Goal.Cutoff(s.best.Objective, false)
+		stop := sync.OnceFunc(func() { close(enough) })
+		request.Runner = runner.Until(enough)
+		request.Goal.Progress = func(at model.Progress) {
+			if at.Bound >= cutoff {
+				stop()
+			}
+		}
 	}
 	solution, err := engine.SolveUnlessCancelled(s.Relaxed, request)
 	if err != nil {
@@ -141,31 +160,31 @@ func (s *search) solveRelaxation(gap float64, runner par.Runner) bool {
 	return true
 }
 
-// round solves the problem on a sample of the sites, to some gap, and reports whether that gave a better plan.
-// Only the first round works past the time limit.
-func (s *search) round(gap float64) bool {
-	runner, p := s.Runner, s.Problem
+// round solves the problem on a sample of the sites, to some gap. It reports whether that gave a better plan,
+// and whether it finished in its time.
+func (s *search) round(gap float64, runner par.Runner) (better, finished bool) {
+	p := s.Problem
 	var warm *model.Warm
 	if s.Warm != nil || s.best != nil {
 		warm = &model.Warm{}
 	}
 	centres := s.relaxation.Open
 	if s.best != nil {
-		var release func()
-		runner, release = runner.Share(roundShare).Firm(runner, 0)
-		defer release()
 		p, centres = startingFrom(p, s.best), s.best.Open
 	}
 	sample := newSample(p, centres, s.relaxation.Open, s.rng)
 	request := engine.Request{Runner: runner, Problem: sample.problem, Warm: warm}
 	request.Goal = s.Goal.Subproblem(s.rng.Uint64(), gap)
 	solution, err := engine.SolveUnlessCancelled(s.Otherwise, request)
-	if err != nil || (s.best != nil && solution.Objective >= s.best.Objective-leastSaving*math.Abs(s.best.Objective)) {
-		return false
+	if err != nil {
+		return false, !runner.Stopped()
 	}
-	s.best = sample.lift(solution)
-	s.report()
-	return true
+	better = s.best == nil || solution.Objective < s.best.Objective-leastSaving*math.Abs(s.best.Objective)
+	if better {
+		s.best = sample.lift(solution)
+		s.report()
+	}
+	return better, solution.Stop != model.TimeLimit
 }
 
 func (s *search) report() {
