@@ -7,8 +7,13 @@ import (
 	"siteplan/planner/internal/files/geometry"
 )
 
+// isFeature reports whether an object says that it is a feature, or has both parts of one under a mistyped type.
 func isFeature(row object) bool {
-	return string(row["type"]) == `"Feature"` && (row["geometry"] != nil || row["properties"] != nil)
+	shape, properties := row["geometry"], row["properties"]
+	if string(row["type"]) == `"Feature"` {
+		return shape != nil || properties != nil
+	}
+	return shape != nil && shape[0] == '{' && properties != nil
 }
 
 func isNull(value json.RawMessage) bool { return value == nil || value[0] == 'n' }
