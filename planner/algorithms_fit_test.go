@@ -133,8 +133,9 @@ func TestAComparisonClaimsNothingForAnAlgorithmWithoutTime(t *testing.T) {
 func TestAComparisonLeavesOutWhatDoesNotFitInMemory(t *testing.T) {
 	t.Parallel()
 	f := open(t, onALine(1000, 1000)...)
-	f.LimitMemory(planner.MemoryLimit{Bytes: 1 << 30})                       // Other tests share the heap, so this cannot be tight.
-	anyPlan := schema.RunOptions{TimeLimit: new(600.0), TargetGap: new(1.0)} // So time cannot run out first.
+	f.LimitMemory(planner.MemoryLimit{Bytes: 1 << 30}) // Other tests share the heap, so this cannot be tight.
+	// With these, time cannot run out first.
+	anyPlan := schema.RunOptions{TimeLimit: new(600.0), TargetGap: new(1.0)}
 	trial := f.trials(anyPlan, "lp-rounding")["lp-rounding"]
 	if trial.StopReason != planner.ReasonOutOfMemory {
 		t.Errorf("%+v", trial)
