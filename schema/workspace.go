@@ -13,6 +13,7 @@ import (
 	"github.com/jmoiron/sqlx"
 
 	"siteplan/schema/internal/sqlguard"
+	"siteplan/schema/internal/sqlname"
 	"siteplan/schema/internal/sqltoken"
 )
 
@@ -63,9 +64,9 @@ func (w *Workspace) AddTable(
 	defer rollback(tx)
 	var definitions []string
 	for _, c := range columns {
-		definitions = append(definitions, backquoted(c.Name)+" "+c.Kind.affinity())
+		definitions = append(definitions, sqlname.Quote(c.Name)+" "+c.Kind.affinity())
 	}
-	create := fmt.Sprintf("CREATE TABLE %s (%s)", backquoted(name), strings.Join(definitions, ", "))
+	create := fmt.Sprintf("CREATE TABLE %s (%s)", sqlname.Quote(name), strings.Join(definitions, ", "))
 	if _, err := tx.ExecContext(ctx, create); err != nil {
 		return err
 	}
@@ -78,9 +79,9 @@ func (w *Workspace) AddTable(
 func insertAll(ctx context.Context, tx *sqlx.Tx, table string, columns []Column, rows iter.Seq2[[]any, error]) error {
 	var names []string
 	for _, c := range columns {
-		names = append(names, backquoted(c.Name))
+		names = append(names, sqlname.Quote(c.Name))
 	}
-	to := newInserter(tx, backquoted(table), names)
+	to := newInserter(tx, sqlname.Quote(table), names)
 	for row, err := range rows {
 		if err == nil {
 			err = to.add(ctx, row...)
@@ -131,11 +132,9 @@ func strictlyQuoted(text string) string {
 		token := text[:sqltoken.Length(text)]
 		text = text[len(token):]
 		if len(token) > 1 && token[0] == '"' && token[len(token)-1] == '"' {
-			token = backquoted(strings.ReplaceAll(token[1:len(token)-1], `""`, `"`))
+			token = sqlname.Quote(sqlname.Unquote(token))
 		}
 		out.WriteString(token)
 	}
 	return out.String()
 }
-
-func backquoted(name string) string { return "`" + strings.ReplaceAll(name, "`", "``") + "`" }
