@@ -46,7 +46,7 @@ func (p Profile) IsWords() bool { return p.Words > 0 && p.Words == p.Filled-p.Mi
 
 func (p *Profile) add(c sheet.Cell) {
 	p.Filled++
-	if isDigits(c.Text) {
+	if IsDigits(c.Text) {
 		p.wholes++
 	}
 	if c.Kind == sheet.Number {
@@ -89,7 +89,8 @@ func (p *Profile) add(c sheet.Cell) {
 	}
 }
 
-func isDigits(text string) bool {
+// IsDigits reports whether a text is one or more digits, and nothing else.
+func IsDigits(text string) bool {
 	for k := range len(text) {
 		if text[k] < '0' || text[k] > '9' {
 			return false

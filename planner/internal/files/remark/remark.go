@@ -66,16 +66,19 @@ func Flag(name, key, value string) string {
 func Identifier(name string) string { return `"` + strings.ReplaceAll(name, `"`, `""`) + `"` }
 
 // List quotes some names, and cuts a long list short.
-func List(names []string) string {
+func List(names []string) string { return ListOf(names, strconv.Quote) }
+
+// ListOf writes some items, and cuts a long list short.
+func ListOf[T any](items []T, write func(T) string) string {
 	const most = 25
-	var quoted []string
-	for _, name := range names[:min(most, len(names))] {
-		quoted = append(quoted, strconv.Quote(name))
+	var written []string
+	for _, item := range items[:min(most, len(items))] {
+		written = append(written, write(item))
 	}
-	if len(names) > most {
-		quoted = append(quoted, "...")
+	if len(items) > most {
+		written = append(written, "...")
 	}
-	return strings.Join(quoted, ", ")
+	return strings.Join(written, ", ")
 }
 
 // Count writes a number with a noun whose plural ends in s.

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"siteplan/planner/internal/files/grid"
 	"siteplan/planner/internal/files/heading"
 )
 
@@ -125,7 +126,7 @@ func (t *Table) admitsCap(at int) bool {
 }
 
 func isPostcode(digits int) func(string) bool {
-	return func(text string) bool { return len(text) == digits && strings.Trim(text, "0123456789") == "" }
+	return func(text string) bool { return len(text) == digits && grid.IsDigits(text) }
 }
 
 func isAnswer(text string) bool {

@@ -184,7 +184,7 @@ func (t *Table) weighValueKind(l *layout, said string) string {
 		for _, text := range t.grid.Texts(at) {
 			yes, ok := heading.YesOrNo(text)
 			answers = answers && (ok || heading.IsMissing(text))
-			worded, noes = worded || (ok && !isWhole(text)), noes || (ok && !yes)
+			worded, noes = worded || (ok && !grid.IsDigits(text)), noes || (ok && !yes)
 		}
 		if !answers {
 			break

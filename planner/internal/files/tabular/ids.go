@@ -83,7 +83,7 @@ func (t *Table) hasBlankHeader() bool {
 	return !isCounting(texts[:min(len(texts), enough)])
 }
 
-func isWhole(text string) bool { return strings.Trim(text, "0123456789") == "" }
+func startsWithDigit(text string) bool { return text != "" && grid.IsDigits(text[:1]) }
 
 // isCounting reports whether some labels count up from 0 or 1, perhaps after a letter, as R's V1 and V2 do.
 func isCounting(labels []string) bool {
@@ -108,7 +108,7 @@ func (t *Table) guessByValues() {
 	}
 	numbers := t.grid.LikelyNumbers()
 	isWithin := func(at int, limit float64) bool {
-		return t.grid.Columns[at].IsNumbers() && !t.grid.All(at, isWhole) &&
+		return t.grid.Columns[at].IsNumbers() && !t.grid.All(at, grid.IsDigits) &&
 			!slices.ContainsFunc(numbers.Sampled(at), func(x float64) bool { return x < -limit || x > limit })
 	}
 	last := len(t.grid.Columns) - 1

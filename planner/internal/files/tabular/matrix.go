@@ -148,7 +148,6 @@ func (t *Table) readEdges(starts, ends *roster) (*layout, error) {
 
 // isText reports whether a column has words, which are no values of a matrix.
 func isText(g *grid.Grid, at int) bool {
-	startsWithDigit := func(text string) bool { return text != "" && isWhole(text[:1]) }
 	return g.Columns[at].IsWords() && !g.All(at, isAnswer) && !g.All(at, startsWithDigit)
 }
 

@@ -7,6 +7,8 @@ import (
 	"math"
 	"slices"
 	"strconv"
+
+	"siteplan/planner/internal/files/grid"
 )
 
 // roster is the facilities or the demands that the instance will have.
@@ -54,7 +56,7 @@ func (s *Set) roster(ctx context.Context, table string) (*roster, error) {
 // compareIDs puts S2 before S10.
 func compareIDs(a, b string) int {
 	stem := func(id string) string {
-		for id != "" && isWhole(id[len(id)-1:]) {
+		for id != "" && grid.IsDigits(id[len(id)-1:]) {
 			id = id[:len(id)-1]
 		}
 		return id

@@ -119,17 +119,7 @@ func (t *Table) extras() []int {
 	return t.free(func(c grid.Column) bool { return c.Header != "" && c.Header != t.grid.Origin.Serial })
 }
 
-func (t *Table) labels(places []int) string {
-	const most = 25
-	var labels []string
-	for _, at := range places[:min(most, len(places))] {
-		labels = append(labels, t.grid.Label(at))
-	}
-	if len(places) > most {
-		labels = append(labels, "...")
-	}
-	return strings.Join(labels, ", ")
-}
+func (t *Table) labels(places []int) string { return remark.ListOf(places, t.grid.Label) }
 
 // columnFlag returns the flag that reads a column from a place.
 func (t *Table) columnFlag(column string, at int) string {

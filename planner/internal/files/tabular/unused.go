@@ -59,7 +59,6 @@ func (t *Table) resembled(at int) string {
 	if t.Name == facilities && t.looksLikeStatus(at) {
 		return "status"
 	}
-	startsWithDigit := func(text string) bool { return text != "" && isWhole(text[:1]) }
 	if !c.IsNumbers() && !t.grid.All(at, startsWithDigit) {
 		return ""
 	}
