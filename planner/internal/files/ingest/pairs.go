@@ -48,28 +48,26 @@ func (j *job) reviewPairs(ctx context.Context, s *schema.Snapshot, outcome schem
 	if err != nil || count(has[1]) == 0 {
 		return err
 	}
-	hasLanes, onlyLanes := count(has[0]) == 1, s.Instance.Distance == "lanes"
-	if !onlyLanes {
-		r.reviewMerged(outcome)
-	}
-	switch {
-	case !hasLanes && onlyLanes:
-		j.log.Warn("the rows have neither coordinates nor lanes, so no site can serve any demand; " +
-			"give lanes with --lanes, " +
-			"or name the coordinates with --column TABLE.lat=HEADER --column TABLE.lon=HEADER and --set distance=km")
-		return nil
-	case !hasLanes:
-		return nil
-	case isComplete(outcome) && !j.Upsert:
-	case onlyLanes:
+	hasLanes, complete := count(has[0]) == 1, !j.Upsert && isComplete(outcome)
+	if s.Instance.Distance == "lanes" {
+		if !hasLanes {
+			j.log.Warn("the rows have neither coordinates nor lanes, so no site can serve any demand; " +
+				"give lanes with --lanes, or name the coordinates with " +
+				"--column TABLE.lat=HEADER --column TABLE.lon=HEADER and --set distance=km")
+		}
+		if !hasLanes || complete {
+			return nil
+		}
 		return r.reviewUnreached(ctx)
-	case j.set.Distance == "":
+	}
+	r.reviewMerged(outcome)
+	if !hasLanes {
+		return nil
+	}
+	if !complete && j.set.Distance == "" {
 		if err := r.reviewFallback(ctx); err != nil {
 			return err
 		}
-	}
-	if onlyLanes {
-		return nil
 	}
 	return r.reviewLimit(ctx)
 }
