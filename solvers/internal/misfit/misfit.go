@@ -19,6 +19,9 @@ const (
 	Facilities = "facilities"
 	Sizes      = "facility_sizes"
 	Demands    = "demands"
+
+	quantities      = "demand_quantities"
+	sideConstraints = "side_constraints"
 )
 
 // Obstacle is a rule that a problem uses and a model lacks, or the reverse.
@@ -50,6 +53,10 @@ var places = map[feature.Set]Obstacle{
 	feature.ReassignCost:           {Table: Instances, Column: "reassign_cost", Remedy: "0"},
 	feature.MaxSiteChanges:         {Table: Instances, Column: "max_site_changes"},
 	feature.Circuity:               {Table: Instances, Column: "circuity", Remedy: "1"},
+	feature.DistancePower:          {Table: Instances, Column: "distance_power", Remedy: "1"},
+	feature.SameSites:              {Table: Instances, Column: "same_sites", Remedy: "0"},
+	feature.MinSpacing:             {Table: Instances, Column: "min_spacing"},
+	feature.Roads:                  {Table: Instances, Column: "distance", Values: "by road", Remedy: "km"},
 
 	feature.FixedCost:          {Table: Facilities, Column: "fixed_cost", Remedy: "0"},
 	feature.RequiredSite:       {Table: Facilities, Column: "status", Values: "'required'", Remedy: "candidate"},
@@ -60,6 +67,9 @@ var places = map[feature.Set]Obstacle{
 	feature.Levels:             {Table: Facilities, Column: "level", Values: "above 1", Remedy: "1"},
 	feature.ManyLevels:         {Table: Facilities, Column: "level", Values: "above 2", Remedy: "2"},
 	feature.FacilityCostFactor: {Table: Facilities, Column: "cost_factor", Remedy: "1"},
+	feature.StartupCost:        {Table: Facilities, Column: "startup_cost", Remedy: "0"},
+	feature.ShutdownCost:       {Table: Facilities, Column: "shutdown_cost", Remedy: "0"},
+	feature.ShipsDirect:        {Table: Facilities, Column: "ships_direct", Remedy: "0"},
 	feature.Sizes:              {Table: Sizes},
 
 	feature.Penalty:            {Table: Demands, Column: "penalty"},
@@ -69,6 +79,14 @@ var places = map[feature.Set]Obstacle{
 	feature.Redundancy:         {Table: Demands, Column: "redundancy", Values: "above 1", Remedy: "1"},
 	feature.UnequalRedundancy:  {Table: Demands, Column: "redundancy", Values: "that varies"},
 	feature.DemandCostFactor:   {Table: Demands, Column: "cost_factor", Remedy: "1"},
+
+	feature.Orders:           {Table: quantities},
+	feature.ManyPeriods:      {Table: "instance_periods"},
+	feature.FacilityProducts: {Table: "facility_products"},
+	feature.ProductLanes:     {Table: "lane_products"},
+	feature.SiteConstraint:   {Table: sideConstraints},
+	feature.FlowConstraint:   {Table: sideConstraints},
+	feature.SoftConstraint:   {Table: sideConstraints},
 }
 
 // Of returns what keeps a problem from a model, with one obstacle to a column. With all their remedies it fits.

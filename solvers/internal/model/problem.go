@@ -1,7 +1,10 @@
 // Package model holds the plain data that goes into and comes out of a solve.
 package model
 
-import "math"
+import (
+	"cmp"
+	"math"
+)
 
 // NoLimit stands for an absent limit on a count. An absent limit on an amount
 // is +Inf.
@@ -30,6 +33,9 @@ const (
 	Euclidean      Distance = "euclidean"
 	EuclideanFloor Distance = "euclidean_floor"
 	LanesOnly      Distance = "lanes"
+	RoadKilometres Distance = "road_km"
+	RoadMiles      Distance = "road_miles"
+	RoadMinutes    Distance = "road_minutes"
 )
 
 // Status is the user's decision on a facility, if any.
@@ -106,7 +112,36 @@ type Problem struct {
 
 	// Adopted is nil, or the plan against which changes count. It needs Flows and Known only under ReassignCost.
 	Adopted *Current
+
+	// DistancePower raises a distance wherever a unit cost is computed from it. Its zero value stands for 1.
+	DistancePower float64
+
+	// Products, Periods and Orders say what is wanted, unless there are no Periods. There is then at least one
+	// product. A Demand's own Quantity is the sum of its orders, and its Penalty and Price are not read.
+	Products []Product // in order of name
+	Periods  []Period  // in order of time
+	Orders   []Order   // in order of period, then demand, then product
+	// SameSites gives all periods the same openings. Startup and shutdown then count once, unweighted.
+	SameSites bool
+	// ProductLanes lead to demands, and ProductSupplyLanes to facilities. They need orders, and
+	// are in order of To, then From, then Product.
+	ProductLanes, ProductSupplyLanes []ProductLane
+
+	SideConstraints []SideConstraint // in order of ID
+	// MinSpacing is the least distance between two level-1 sites that are open in one period, with the same
+	// tolerance as a MaxDistance. On roads, that is the shorter of the two directions.
+	MinSpacing float64
+	// SiteDistances replace those distances, and have From below To, in the order of Lanes. Under LanesOnly
+	// any other two sites are far enough apart.
+	SiteDistances []Lane
+
+	// Roads is set under the kinds of distance that need it. A pair with no route and no lane does not exist.
+	// Circuity is then 1.
+	Roads *Roads
 }
+
+// PowerOf returns the power to which a problem raises distances.
+func PowerOf(p *Problem) float64 { return cmp.Or(p.DistancePower, 1) }
 
 // Baseline returns the plan against which changes count, or nil if there is none.
 func (p *Problem) Baseline() *Current {
@@ -130,6 +165,19 @@ type Facility struct {
 	Sizes     []Size
 	// CostFactor multiplies the transport cost of all that it sends, to demands or to facilities.
 	CostFactor Factor
+
+	// ShipsDirect lets it supply any lower level, and serve demands. Its load counts all that it sends.
+	ShipsDirect bool
+	// Existing says that it is open before the first period, in whatever size it takes in that one.
+	Existing bool
+	// StartupCost is charged once in each period in which it opens, or changes its size or its copies.
+	// ShutdownCost is charged in each in which it closes, even if it is excluded. Both are weighted as that
+	// period. They are part of the plan's fixed cost, and do not count against Budget.
+	StartupCost, ShutdownCost float64
+	// Products, unless it is empty, lists the only products that it handles, in order. It needs orders.
+	Products []FacilityProduct
+	// OnRoad is its place on Problem.Roads.
+	OnRoad RoadPlace
 }
 
 // Size is one way to build a facility: a range of load, with a fixed and a unit cost.
@@ -153,6 +201,8 @@ type Demand struct {
 	PinnedTo    int32 // a facility, or None
 	// CostFactor multiplies the transport cost of what it receives.
 	CostFactor Factor
+	// OnRoad is its place on Problem.Roads.
+	OnRoad RoadPlace
 }
 
 // Lane gives the distance and the cost per unit of one pair. NaN marks a value
@@ -163,7 +213,8 @@ type Lane struct {
 	UnitCost float64
 }
 
-// Current is an earlier plan in terms of this problem's facilities and demands.
+// Current is an earlier plan in terms of this problem's facilities and demands. Changes count only in the
+// first period, so all fields but Openings are of that one, with each pair's products added up.
 type Current struct {
 	Open []int32 // its open facilities that still exist, ascending
 	// Gone names its open facilities that no longer exist. Each counts as closed.
@@ -172,12 +223,15 @@ type Current struct {
 	Flows []Flow
 	// Known marks the demands it served or left unserved. The others are new.
 	Known []bool
+	// Openings are those of every period, as in a Solution, where the problem has orders. They are only a start.
+	Openings []Opening
 }
 
 // Flow is a quantity of a demand served by a facility.
 type Flow struct {
 	Demand, Facility int32
 	Quantity         float64
+	Period, Product  int32
 }
 
 // LaneStarts returns, for each demand and one more, the index of its first lane.

@@ -61,9 +61,9 @@ const (
 
 // Solution is a plan and a bound on every plan.
 type Solution struct {
-	Open  []Opening // in order of facility
-	Flows []Flow    // in order of demand, then facility; the rest is unserved
-	// Transfers are the flows between levels, in order of facility, then supplier.
+	Open  []Opening // in order of period, then facility
+	Flows []Flow    // in order of period, demand, facility and product; the rest is unserved
+	// Transfers are the flows between levels, in order of period, facility, supplier and product.
 	Transfers []Transfer
 	// Objective is the search's own figure for the plan, good to about seven digits.
 	Objective float64
@@ -79,12 +79,14 @@ type Opening struct {
 	Facility int32
 	Copies   int32
 	Size     int32 // an index into Facility.Sizes, or None
+	Period   int32
 }
 
-// Transfer is a quantity that a supplier sends to a facility one level below it.
+// Transfer is a quantity that a supplier sends to a facility below it.
 type Transfer struct {
 	Facility, Supplier int32
 	Quantity           float64
+	Period, Product    int32
 }
 
 // ErrNoPlan reports that the search ended with neither a plan nor a proof that

@@ -41,6 +41,23 @@ const (
 	Circuity
 	FacilityCostFactor
 	DemandCostFactor
+	DistancePower
+	StartupCost
+	ShutdownCost
+	ShipsDirect
+	// Orders are products or periods of any kind, even one of each. The next four features come only with them.
+	Orders
+	FacilityProducts
+	ProductLanes
+	ManyPeriods
+	SameSites
+	// SiteConstraint is a side constraint on which sites are open, and FlowConstraint is any other.
+	SiteConstraint
+	FlowConstraint
+	// SoftConstraint is one of either kind that has a penalty.
+	SoftConstraint
+	MinSpacing
+	Roads
 
 	end
 )
@@ -90,6 +107,20 @@ var names = map[Set]string{
 	Circuity:               "circuity",
 	FacilityCostFactor:     "facilities.cost_factor",
 	DemandCostFactor:       "demands.cost_factor",
+	DistancePower:          "distance_power",
+	StartupCost:            "startup_cost",
+	ShutdownCost:           "shutdown_cost",
+	ShipsDirect:            "ships_direct",
+	Orders:                 "products or periods",
+	FacilityProducts:       "facility_products",
+	ProductLanes:           "lane_products",
+	ManyPeriods:            "several periods",
+	SameSites:              "same_sites",
+	SiteConstraint:         "a side constraint on open sites",
+	FlowConstraint:         "a side constraint on flows",
+	SoftConstraint:         "a side constraint with a penalty",
+	MinSpacing:             "min_spacing",
+	Roads:                  "distances by road",
 }
 
 // Has reports whether the set holds any of the given features.

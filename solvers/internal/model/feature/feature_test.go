@@ -51,9 +51,31 @@ var edits = map[Set]func(*model.Problem){
 	MaxDistance | UnequalMaxDistance: func(p *model.Problem) { p.Demands[1].MaxDistance = 1 },
 	Redundancy | UnequalRedundancy:   func(p *model.Problem) { p.Demands[1].Redundancy = 2 },
 
-	Circuity:           func(p *model.Problem) { p.Circuity = 1.2 },
-	FacilityCostFactor: func(p *model.Problem) { p.Facilities[0].CostFactor = 2 },
-	DemandCostFactor:   func(p *model.Problem) { p.Demands[1].CostFactor = model.ZeroFactor },
+	Circuity:             func(p *model.Problem) { p.Circuity = 1.2 },
+	FacilityCostFactor:   func(p *model.Problem) { p.Facilities[0].CostFactor = 2 },
+	DemandCostFactor:     func(p *model.Problem) { p.Demands[1].CostFactor = model.ZeroFactor },
+	DistancePower:        func(p *model.Problem) { p.DistancePower = 2 },
+	StartupCost:          func(p *model.Problem) { p.Facilities[0].StartupCost = 1 },
+	ShutdownCost:         func(p *model.Problem) { p.Facilities[0].ShutdownCost = 1 },
+	MinSpacing:           func(p *model.Problem) { p.MinSpacing = 1 },
+	Roads:                func(p *model.Problem) { p.Distance = model.RoadMinutes },
+	Levels | ShipsDirect: func(p *model.Problem) { p.Facilities[0].Level, p.Facilities[0].ShipsDirect = 2, true },
+
+	Orders | Penalty: func(p *model.Problem) {
+		p.Periods, p.Orders = make([]model.Period, 1), make([]model.Order, 1)
+	},
+	Orders | ManyPeriods | SameSites: func(p *model.Problem) {
+		p.Periods, p.SameSites = make([]model.Period, 2), true
+	},
+	FacilityProducts: func(p *model.Problem) { p.Facilities[0].Products = make([]model.FacilityProduct, 1) },
+	ProductLanes:     func(p *model.Problem) { p.ProductSupplyLanes = make([]model.ProductLane, 1) },
+
+	SiteConstraint: func(p *model.Problem) {
+		p.SideConstraints = []model.SideConstraint{{Measure: model.OpenCount, Penalty: math.Inf(1)}}
+	},
+	FlowConstraint | SoftConstraint: func(p *model.Problem) {
+		p.SideConstraints = []model.SideConstraint{{Measure: model.Share, Penalty: 1}}
+	},
 }
 
 func TestEveryFeatureIsFoundAndHasAName(t *testing.T) {

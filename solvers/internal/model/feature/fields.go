@@ -8,7 +8,7 @@ import "siteplan/solvers/internal/model"
 
 var _ = model.Problem(struct {
 	Objective       model.Objective // Objectives
-	Distance        model.Distance  // always
+	Distance        model.Distance  // always, but for Roads
 	CostPerDistance float64         // always
 	MinOpen         int             // MinOpen
 	MaxOpen         int             // MaxOpen
@@ -27,6 +27,21 @@ var _ = model.Problem(struct {
 	Circuity model.Factor // Circuity
 
 	Adopted *model.Current // binds as Current does, in its place
+
+	DistancePower float64 // DistancePower
+
+	Products  []model.Product // Orders
+	Periods   []model.Period  // Orders, ManyPeriods
+	Orders    []model.Order   // Orders, Penalty
+	SameSites bool            // SameSites
+
+	ProductLanes, ProductSupplyLanes []model.ProductLane // ProductLanes
+
+	SideConstraints []model.SideConstraint // SiteConstraint, FlowConstraint, SoftConstraint
+	MinSpacing      float64                // MinSpacing
+	SiteDistances   []model.Lane           // read only under MinSpacing
+
+	Roads *model.Roads // Roads
 }{})
 
 var _ = model.Facility(struct {
@@ -42,6 +57,13 @@ var _ = model.Facility(struct {
 	Sizes     []model.Size // Sizes
 
 	CostFactor model.Factor // FacilityCostFactor
+
+	ShipsDirect  bool                    // ShipsDirect
+	Existing     bool                    // read only under StartupCost and ShutdownCost
+	StartupCost  float64                 // StartupCost
+	ShutdownCost float64                 // ShutdownCost
+	Products     []model.FacilityProduct // FacilityProducts
+	OnRoad       model.RoadPlace         // read only under Roads
 }{})
 
 var _ = model.Size(struct {
@@ -62,7 +84,8 @@ var _ = model.Demand(struct {
 	Redundancy  int32       // Redundancy, UnequalRedundancy
 	PinnedTo    int32       // Pin
 
-	CostFactor model.Factor // DemandCostFactor
+	CostFactor model.Factor    // DemandCostFactor
+	OnRoad     model.RoadPlace // read only under Roads
 }{})
 
 var _ = model.Lane(struct {

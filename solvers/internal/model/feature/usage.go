@@ -15,7 +15,7 @@ type Usage struct {
 	firstUse map[Set]record
 }
 
-// record names a facility or a demand. It is empty for a setting of the instance.
+// record names a facility, a demand or a side constraint. It is empty for a setting of the instance.
 type record struct{ kind, id string }
 
 // Of returns the features that a problem uses. The costs and limits of an excluded facility
@@ -27,7 +27,7 @@ func Of(p *model.Problem) *Usage {
 	return u
 }
 
-// eachRow calls visit with the features of each demand and facility.
+// eachRow calls visit with the features of each demand, facility and side constraint.
 func eachRow(p *model.Problem, visit func(used Set, where record)) {
 	var first *model.Demand
 	var totalQuantity float64
@@ -40,7 +40,17 @@ func eachRow(p *model.Problem, visit func(used Set, where record)) {
 			first = d
 		}
 		totalQuantity += d.Quantity
-		visit(ofDemand(d, first), record{kind: "demand", id: d.ID})
+		used := ofDemand(d, first) | when(finite(d.Penalty) && !model.HasOrders(p), Penalty)
+		visit(used, record{kind: "demand", id: d.ID})
+	}
+	for _, order := range p.Orders {
+		if finite(order.Penalty) {
+			visit(Penalty, record{kind: "demand", id: p.Demands[order.Demand].ID})
+		}
+	}
+	for k := range p.SideConstraints {
+		c := &p.SideConstraints[k]
+		visit(ofConstraint(c), record{kind: "side constraint", id: c.ID})
 	}
 	for i := range p.Facilities {
 		f := &p.Facilities[i]
@@ -65,6 +75,13 @@ func ofSettings(p *model.Problem) (used Set) {
 	used |= when(p.ReassignCost != 0, ReassignCost)
 	used |= when(p.MaxSiteChanges != model.NoLimit, MaxSiteChanges)
 	used |= when(p.Circuity.Value() != 1, Circuity)
+	used |= when(model.PowerOf(p) != 1, DistancePower)
+	used |= when(model.HasOrders(p), Orders)
+	used |= when(len(p.ProductLanes)+len(p.ProductSupplyLanes) > 0, ProductLanes)
+	used |= when(len(p.Periods) > 1, ManyPeriods)
+	used |= when(len(p.Periods) > 1 && p.SameSites, SameSites)
+	used |= when(p.MinSpacing > 0, MinSpacing)
+	used |= when(model.OnRoads(p.Distance), Roads)
 	return used
 }
 
@@ -72,9 +89,14 @@ func ofFacility(f *model.Facility, totalQuantity float64) (used Set) {
 	// An excluded facility still decides how many levels the goods must pass.
 	used |= when(f.Level > 1, Levels)
 	used |= when(f.Level > 2, ManyLevels)
+	// It also pays for its shutdown.
+	used |= when(f.ShutdownCost != 0, ShutdownCost)
 	if f.Status == model.Excluded {
 		return used
 	}
+	used |= when(f.StartupCost != 0, StartupCost)
+	used |= when(f.ShipsDirect && f.Level > 1, ShipsDirect)
+	used |= when(len(f.Products) > 0, FacilityProducts)
 	used |= when(f.Status == model.Required, RequiredSite)
 	used |= when(f.CostFactor.Value() != 1, FacilityCostFactor)
 	if len(f.Sizes) > 0 {
@@ -89,7 +111,6 @@ func ofFacility(f *model.Facility, totalQuantity float64) (used Set) {
 }
 
 func ofDemand(d, first *model.Demand) (used Set) {
-	used |= when(finite(d.Penalty), Penalty)
 	used |= when(d.PinnedTo != model.None, Pin)
 	used |= when(finite(d.MaxDistance), MaxDistance)
 	used |= when(d.MaxDistance != first.MaxDistance, UnequalMaxDistance)
@@ -97,6 +118,14 @@ func ofDemand(d, first *model.Demand) (used Set) {
 	used |= when(d.Redundancy != first.Redundancy, UnequalRedundancy)
 	used |= when(d.CostFactor.Value() != 1, DemandCostFactor)
 	return used
+}
+
+func ofConstraint(c *model.SideConstraint) Set {
+	soft := when(finite(c.Penalty), SoftConstraint)
+	if c.Measure == model.OpenCount || c.Measure == model.FixedCostSum {
+		return SiteConstraint | soft
+	}
+	return FlowConstraint | soft
 }
 
 func when(used bool, feature Set) Set {
