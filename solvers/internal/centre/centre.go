@@ -2,7 +2,8 @@
 //
 // It first shortens that radius. With only a limit on the number of sites this is the p-center problem, which has a
 // method of its own (covering.go). Under other rules it is a bisection over solves of least cost (bisection.go). A last
-// solve then finds the cheapest plan within the best radius.
+// solve then finds the cheapest plan within the best radius. A side constraint with a penalty rules out no plan, so it
+// counts only in that solve.
 package centre
 
 import (
@@ -39,7 +40,10 @@ func (Engine) Support() engine.Support {
 		Features: feature.WorstDistanceObjective |
 			feature.Rows | feature.PairCosts | feature.SiteCosts | feature.Loads |
 			feature.SingleSource | feature.Pin |
-			feature.Levels | feature.ManyLevels | feature.Redundancy | feature.UnequalRedundancy,
+			feature.Levels | feature.ManyLevels | feature.Redundancy | feature.UnequalRedundancy |
+			feature.DistancePower | feature.Roads | feature.StartupCost | feature.ShutdownCost | feature.ShipsDirect |
+			feature.Orders | feature.FacilityProducts | feature.ProductLanes | feature.ManyPeriods | feature.SameSites |
+			feature.SiteConstraint | feature.FlowConstraint | feature.SoftConstraint | feature.MinSpacing,
 		WhyNot: map[feature.Set]string{feature.Penalty: "serving nobody would be best"},
 	}
 }

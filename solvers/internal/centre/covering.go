@@ -2,6 +2,7 @@ package centre
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"siteplan/solvers/internal/centre/pcenter"
@@ -16,6 +17,7 @@ const (
 	// pCenterFeatures are the rules that leave the radius a matter of choosing p sites.
 	pCenterFeatures = feature.WorstDistanceObjective |
 		feature.MinOpen | feature.MaxOpen | feature.PairCosts | feature.SiteCosts |
+		feature.DistancePower | feature.StartupCost | feature.ShutdownCost |
 		feature.HardCapacity | feature.SoftCapacity | // as long as they do not bind
 		feature.SingleSource | feature.Pin
 
@@ -28,11 +30,22 @@ const (
 	coldPatience = 8
 )
 
-func isPCenter(p *model.Problem) bool { return feature.Of(p).Used.Without(pCenterFeatures) == 0 }
+func isPCenter(p *model.Problem) bool {
+	return feature.Of(withoutSoftConstraints(p)).Used.Without(pCenterFeatures) == 0
+}
+
+// withoutSoftConstraints returns a problem that has the same plans.
+func withoutSoftConstraints(p *model.Problem) *model.Problem {
+	hard := *p
+	hard.SideConstraints = slices.DeleteFunc(slices.Clone(p.SideConstraints), func(c model.SideConstraint) bool {
+		return !math.IsInf(c.Penalty, 1)
+	})
+	return &hard
+}
 
 // cover shortens the radius of a p-center problem, and makes the best sites the start of the last solve.
 func (s *solver) cover() error {
-	p, goal := s.request.Problem, s.request.Goal
+	p, goal := withoutSoftConstraints(s.request.Problem), s.request.Goal
 	net := network.New(p)
 	if err := screen.Rules(net); err != nil {
 		return err

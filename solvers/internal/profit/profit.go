@@ -4,7 +4,7 @@
 //
 //	profit = R - (cost + the price of each unit that is not served),
 //
-// so a unit's price is added to its penalty. The reduction takes linear time.
+// so a unit's price is added to its penalty. A period weights both alike. The reduction takes linear time.
 package profit
 
 import (
@@ -26,22 +26,17 @@ func (Engine) Support() engine.Support {
 		Features: feature.ProfitObjective |
 			feature.Rows | feature.PairCosts | feature.SiteCosts | feature.Loads |
 			feature.SingleSource | feature.Penalty | feature.Pin |
-			feature.Levels | feature.ManyLevels | feature.Redundancy | feature.UnequalRedundancy,
+			feature.Levels | feature.ManyLevels | feature.Redundancy | feature.UnequalRedundancy |
+			feature.DistancePower | feature.Roads | feature.StartupCost | feature.ShutdownCost | feature.ShipsDirect |
+			feature.Orders | feature.FacilityProducts | feature.ProductLanes | feature.ManyPeriods | feature.SameSites |
+			feature.SiteConstraint | feature.FlowConstraint | feature.SoftConstraint | feature.MinSpacing,
 	}
 }
 
 // Solve implements engine.Solver.
 func (e Engine) Solve(request engine.Request) (*model.Solution, error) {
-	costs := *request.Problem
-	costs.Objective = model.Cost
-	costs.Demands = slices.Clone(costs.Demands)
-	var revenue float64
-	for j := range costs.Demands {
-		d := &costs.Demands[j]
-		d.Penalty += d.Price
-		revenue += d.Quantity * d.Price
-	}
-	request.Problem = &costs
+	costs, revenue := asCosts(request.Problem)
+	request.Problem = costs
 	request.Goal.Revenue = revenue
 	if report := request.Goal.Progress; report != nil {
 		request.Goal.Progress = func(at model.Progress) {
@@ -55,4 +50,26 @@ func (e Engine) Solve(request engine.Request) (*model.Solution, error) {
 	solution.Objective = revenue - solution.Objective
 	solution.Bound = revenue - solution.Bound
 	return solution, nil
+}
+
+// asCosts returns the problem of least cost, and R.
+func asCosts(p *model.Problem) (costs *model.Problem, revenue float64) {
+	costs = new(*p)
+	costs.Objective = model.Cost
+	if model.HasOrders(p) {
+		costs.Orders = slices.Clone(p.Orders)
+		for k := range costs.Orders {
+			order := &costs.Orders[k]
+			order.Penalty += order.Price
+			revenue += p.Periods[order.Period].Weight * order.Quantity * order.Price
+		}
+		return costs, revenue
+	}
+	costs.Demands = slices.Clone(p.Demands)
+	for j := range costs.Demands {
+		d := &costs.Demands[j]
+		d.Penalty += d.Price
+		revenue += d.Quantity * d.Price
+	}
+	return costs, revenue
 }

@@ -101,6 +101,7 @@ func sampleOrder(demands []model.Demand) (order []int32) {
 func tariffOfLengths(p *model.Problem) *distance.Tariff {
 	plain := *p
 	plain.CostPerDistance, plain.Current, plain.Adopted = 1, nil, nil
+	plain.DistancePower = 1
 	plain.Facilities, plain.Demands = slices.Clone(p.Facilities), slices.Clone(p.Demands)
 	for i := range plain.Facilities {
 		plain.Facilities[i].CostFactor = model.FactorOf(1)
