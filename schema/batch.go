@@ -99,7 +99,7 @@ func (e *Edit) batchFor(table string) *Batch {
 	return nil
 }
 
-// Columns names the values of the rows that follow. They must include the key.
+// Columns names the values of the rows that follow. They must include each key column that has no default.
 // header gives the name that the source has for a column, for errors.
 func (b *Batch) Columns(names []string, header func(column string) string) error {
 	var columns []Column
@@ -107,7 +107,7 @@ func (b *Batch) Columns(names []string, header func(column string) string) error
 	for at, c := range b.table.Columns {
 		if slices.Contains(names, c.Name) {
 			mask |= 1 << at
-		} else if c.key {
+		} else if c.key && c.Default == nil {
 			return Errorf(Invalid, "the column %s is required", c.Name)
 		}
 	}
@@ -167,11 +167,9 @@ func (b *Batch) Add(ctx context.Context, row int, values []any) error {
 			keyed = keyed && !c.key
 		}
 		b.values[b.slots[k]] = stored
-		if id, ok := stored.(string); ok && c.refers != "" {
-			if err := b.references.add(ctx, row, c.Name, id); err != nil {
-				return explain(err)
-			}
-		}
+	}
+	if err := b.references.addRow(ctx, row); err != nil {
+		return explain(err)
 	}
 	if b.edit.Faults.Full() {
 		return b.edit.Faults.Err()

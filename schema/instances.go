@@ -29,6 +29,9 @@ type Instance struct {
 	KeepPlans       *int64   `db:"keep_plans" json:"keep_plans"`
 	Circuity        float64  `db:"circuity" json:"circuity"`
 	Algorithm       *string  `db:"algorithm" json:"algorithm"`
+	DistancePower   float64  `db:"distance_power" json:"distance_power"`
+	SameSites       int64    `db:"same_sites" json:"same_sites"`
+	MinSpacing      *float64 `db:"min_spacing" json:"min_spacing"`
 	AdoptedPlan     *int64   `db:"adopted_plan" json:"adopted_plan"`
 	Revision        int64    `db:"revision" json:"revision"`
 }

@@ -3,6 +3,7 @@ package schema
 import (
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 )
 
@@ -18,54 +19,88 @@ type references struct {
 	seen     map[reference]bool
 }
 
-type reference struct{ column, id string }
+// reference is an id in a column, and the table that must have it.
+type reference struct{ column, table, id string }
 
 func newReferences(b *Batch) *references {
 	table := b.stage + "_ids"
 	return &references{
 		batch: b, table: table, seen: map[reference]bool{},
-		inserter: newInserter(b.edit.conn, table, []string{"row", "name", "id"}),
+		inserter: newInserter(b.edit.conn, table, []string{"row", "name", "target", "id"}),
 	}
 }
 
 func (r *references) create() string {
-	return "CREATE TEMP TABLE " + r.table + " (row INTEGER, name TEXT, id TEXT)"
+	return "CREATE TEMP TABLE " + r.table + " (row INTEGER, name TEXT, target TEXT, id TEXT)"
 }
 
-func (r *references) add(ctx context.Context, row int, column, id string) error {
-	if r.seen[reference{column: column, id: id}] {
+// addRow takes the ids in the batch's latest row.
+func (r *references) addRow(ctx context.Context, row int) error {
+	b := r.batch
+	for k := range b.columns {
+		c := &b.columns[k]
+		if id, ok := b.values[b.slots[k]].(string); ok && c.refers != "" {
+			if err := r.add(ctx, row, reference{column: c.Name, table: r.tableOf(c), id: id}); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// tableOf returns the table to which a column refers in the batch's latest row.
+func (r *references) tableOf(c *Column) string {
+	if c.refers != demandsOrFacilities {
+		return c.refers
+	}
+	b := r.batch
+	k := slices.IndexFunc(b.columns, func(c Column) bool { return c.Name == toDemand })
+	if k >= 0 && b.values[b.slots[k]] == int64(0) {
+		return "facilities"
+	}
+	return "demands"
+}
+
+func (r *references) add(ctx context.Context, row int, ref reference) error {
+	if r.seen[ref] {
 		return nil
 	}
 	if len(r.seen) == mostRemembered {
 		clear(r.seen)
 	}
-	id = strings.Clone(id) // It may be part of a long row.
-	r.seen[reference{column: column, id: id}] = true
-	return r.inserter.add(ctx, int64(row), column, id)
+	ref.id = strings.Clone(ref.id) // It may be part of a long row.
+	r.seen[ref] = true
+	return r.inserter.add(ctx, int64(row), ref.column, ref.table, ref.id)
 }
 
 // check reports the ids that will name no row once the edit is done.
 func (r *references) check(ctx context.Context) error {
-	b := r.batch
-	for _, c := range b.table.Columns {
-		if c.refers == "" {
-			continue
-		}
-		query := fmt.Sprintf("SELECT min(row) AS row, id AS value, "+
-			"'is not an id in %s' AS cause FROM %s s WHERE name = ?",
-			c.refers, r.table)
-		args := []any{c.Name}
-		target := b.edit.batchFor(c.refers)
-		if target != nil {
-			query += fmt.Sprintf(" AND NOT EXISTS (SELECT 1 FROM %s t WHERE t.id = s.id)", target.stage)
-		}
-		if target == nil || !target.replace {
-			query += fmt.Sprintf(" AND NOT EXISTS (SELECT 1 FROM %s t WHERE t.instance = ? AND t.id = s.id)", c.refers)
-			args = append(args, b.edit.instance)
-		}
-		if err := b.report(ctx, UnknownID, c.Name, query+" GROUP BY id", args...); err != nil {
-			return err
+	for _, c := range r.batch.table.Columns {
+		for _, table := range []string{"facilities", "demands"} {
+			if c.refers != table && c.refers != demandsOrFacilities {
+				continue
+			}
+			if err := r.checkAgainst(ctx, c.Name, table); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
+}
+
+// checkAgainst is check for those ids of one column that refer to one table.
+func (r *references) checkAgainst(ctx context.Context, column, table string) error {
+	b := r.batch
+	query := fmt.Sprintf("SELECT min(row) AS row, id AS value, "+
+		"'is not an id in %s' AS cause FROM %s s WHERE name = ? AND target = ?", table, r.table)
+	args := []any{column, table}
+	target := b.edit.batchFor(table)
+	if target != nil {
+		query += fmt.Sprintf(" AND NOT EXISTS (SELECT 1 FROM %s t WHERE t.id = s.id)", target.stage)
+	}
+	if target == nil || !target.replace {
+		query += fmt.Sprintf(" AND NOT EXISTS (SELECT 1 FROM %s t WHERE t.instance = ? AND t.id = s.id)", table)
+		args = append(args, b.edit.instance)
+	}
+	return b.report(ctx, UnknownID, column, query+" GROUP BY id", args...)
 }

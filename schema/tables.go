@@ -33,6 +33,8 @@ type Column struct {
 	min, max      float64
 	choices       []string
 	refers        string // the table whose id it holds
+	// unnamed lets a key be '', which is the product or the period of rows that name none.
+	unnamed bool
 }
 
 // Table describes an input table, less its instance column.
@@ -69,6 +71,16 @@ const (
 )
 
 func key(name, refers string) Column { return Column{Name: name, key: true, refers: refers} }
+
+var productKey = Column{Name: "product", key: true, unnamed: true}
+
+// A lane's target is in demands or in facilities, as its column toDemand says.
+const (
+	demandsOrFacilities = "demands or facilities"
+	toDemand            = "to_demand"
+)
+
+func flag(name string) Column { return Column{Name: name, Kind: Integer, Default: int64(0), max: 1} }
 
 func amount(name string, fallback float64) Column {
 	return Column{Name: name, Kind: Real, Default: fallback, max: mostAmount}
@@ -110,7 +122,7 @@ var settings = Table{Name: "instances", Columns: []Column{
 	optional("max_open", Integer, 0, math.MaxInt64),
 	limit("budget"),
 	limit("max_distance"),
-	{Name: "single_source", Kind: Integer, Default: int64(0), max: 1},
+	flag("single_source"),
 	amount("site_change_cost", 0),
 	amount("reassign_cost", 0),
 	optional("max_site_changes", Integer, 0, math.MaxInt64),
@@ -120,6 +132,9 @@ var settings = Table{Name: "instances", Columns: []Column{
 	{Name: "keep_plans", Kind: Integer, Default: int64(1000), nullable: true, min: 1, max: math.MaxInt64},
 	{Name: "circuity", Kind: Real, Default: 1.0, min: 1e-9, max: 1e9},
 	optional("algorithm", Text, 0, 0),
+	{Name: "distance_power", Kind: Real, Default: 1.0, min: 0.01, max: 10},
+	flag("same_sites"),
+	limit("min_spacing"),
 }}
 
 var tables = []Table{
@@ -132,6 +147,10 @@ var tables = []Table{
 		choice("status", "candidate", "required", "excluded"),
 		atLeastOne("level"),
 		amount("cost_factor", 1),
+		flag("ships_direct"),
+		flag("existing"),
+		amount("startup_cost", 0),
+		amount("shutdown_cost", 0),
 	)},
 	{Name: "facility_sizes", Columns: []Column{
 		key("facility", "facilities"),
@@ -162,6 +181,53 @@ var tables = []Table{
 		limit("distance"),
 		limit("unit_cost"),
 	}},
+	{Name: "instance_products", Columns: []Column{
+		productKey,
+		amount("volume", 1),
+		amount("cost_factor", 1),
+	}},
+	{Name: "instance_periods", Columns: []Column{
+		key("period", ""),
+		optional("position", Integer, math.MinInt64, math.MaxInt64),
+		amount("weight", 1),
+	}},
+	{Name: "demand_quantities", Columns: []Column{
+		key("demand", "demands"),
+		{Name: "product", Default: "", key: true, unnamed: true},
+		{Name: "period", Default: "", key: true, unnamed: true},
+		amount("quantity", 1),
+		limit("price"),
+		limit("penalty"),
+	}},
+	{Name: "facility_products", Columns: []Column{
+		key("facility", "facilities"),
+		productKey,
+		limit("capacity"),
+		amount("unit_cost", 0),
+	}},
+	{Name: "lane_products", Columns: []Column{
+		key("source", "facilities"),
+		key("target", demandsOrFacilities),
+		productKey,
+		{Name: toDemand, Kind: Integer, Default: int64(1), key: true, max: 1},
+		limit("unit_cost"),
+	}},
+	{Name: "side_constraints", Columns: []Column{
+		key("id", ""),
+		{Name: "measure", nullable: true, choices: []string{
+			"open_count", "fixed_cost", "load", "quantity", "share", "quantity_distance", "mean_distance",
+		}},
+		optional("facilities_where", Text, 0, 0),
+		optional("demands_where", Text, 0, 0),
+		optional("per_facility", Text, 0, 0),
+		optional("per_demand", Text, 0, 0),
+		optional("product", Text, 0, 0),
+		optional("period", Text, 0, 0),
+		limit("within"),
+		optional("at_least", Real, -mostAmount, mostAmount),
+		optional("at_most", Real, -mostAmount, mostAmount),
+		limit("penalty"),
+	}},
 }
 
 // Settings describes the columns of instances that users write.
@@ -187,6 +253,10 @@ func LookupTable(name string) (Table, error) {
 // will not do, cause says why, as the end of a sentence that begins with it.
 func (c *Column) accept(value any) (stored any, cause string) {
 	switch v := value.(type) {
+	case nil:
+		if c.unnamed {
+			value = ""
+		}
 	case json.Number:
 		value = string(v)
 	case json.RawMessage:
@@ -250,7 +320,7 @@ func (c *Column) check(value any) (cause string) {
 		}
 		return ""
 	case string:
-		if c.key && v == "" {
+		if c.key && v == "" && !c.unnamed {
 			return "a value is required"
 		}
 		if c.choices != nil && !slices.Contains(c.choices, v) {

@@ -31,6 +31,103 @@ ALTER TABLE demands ADD COLUMN
   cost_factor REAL NOT NULL DEFAULT 1 /* multiplies the transport cost of what it receives */
   CHECK (cost_factor BETWEEN 0 AND 1e18);
 
+ALTER TABLE instances ADD COLUMN
+  distance_power REAL NOT NULL DEFAULT 1 /* a computed unit cost is cost_per_distance * distance ^ this */
+  CHECK (distance_power BETWEEN 0.01 AND 10);
+
+ALTER TABLE instances ADD COLUMN
+  same_sites INTEGER NOT NULL DEFAULT 0 /* 1: all periods share one choice of sites */
+  CHECK (same_sites IN (0, 1));
+
+ALTER TABLE instances ADD COLUMN
+  min_spacing REAL /* least distance between two open level-1 sites */
+  CHECK (min_spacing BETWEEN 0 AND 1e18);
+
+ALTER TABLE facilities ADD COLUMN
+  ships_direct INTEGER NOT NULL DEFAULT 0 /* 1: it may supply any lower level, and serve demand itself */
+  CHECK (ships_direct IN (0, 1));
+
+ALTER TABLE facilities ADD COLUMN
+  existing INTEGER NOT NULL DEFAULT 0 /* 1: it is open at the start */
+  CHECK (existing IN (0, 1));
+
+ALTER TABLE facilities ADD COLUMN
+  startup_cost REAL NOT NULL DEFAULT 0 /* once, each time that it opens or changes size */
+  CHECK (startup_cost BETWEEN 0 AND 1e18);
+
+ALTER TABLE facilities ADD COLUMN
+  shutdown_cost REAL NOT NULL DEFAULT 0 /* once, each time that it closes */
+  CHECK (shutdown_cost BETWEEN 0 AND 1e18);
+
+CREATE TABLE instance_products (
+  -- A product needs no row here. '' is the product of a demand that names none.
+  instance    TEXT NOT NULL,
+  product     TEXT NOT NULL,
+  volume      REAL NOT NULL DEFAULT 1 CHECK (volume BETWEEN 0 AND 1e18), -- what a unit adds to a site's load
+  cost_factor REAL NOT NULL DEFAULT 1 CHECK (cost_factor BETWEEN 0 AND 1e18), -- multiplies its transport cost
+  PRIMARY KEY (instance, product)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE instance_periods (
+  instance TEXT NOT NULL,
+  period   TEXT NOT NULL CHECK (period <> ''),
+  position INTEGER, -- periods come in order of position, then name
+  weight   REAL NOT NULL DEFAULT 1 CHECK (weight BETWEEN 0 AND 1e18), -- multiplies its costs and revenue
+  PRIMARY KEY (instance, period)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE demand_quantities (
+  -- A demand with rows here wants these in place of its own quantity.
+  instance TEXT NOT NULL,
+  demand   TEXT NOT NULL CHECK (demand <> ''),
+  product  TEXT NOT NULL DEFAULT '',
+  period   TEXT NOT NULL DEFAULT '', -- '': each period that has no row for the product
+  quantity REAL NOT NULL DEFAULT 1 CHECK (quantity BETWEEN 0 AND 1e18),
+  price    REAL CHECK (price BETWEEN 0 AND 1e18), -- NULL: the demand's
+  penalty  REAL CHECK (penalty BETWEEN 0 AND 1e18), -- NULL: the demand's
+  PRIMARY KEY (instance, demand, product, period)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE facility_products (
+  -- A site with rows here handles only these products. Its own capacity and unit_cost apply as well.
+  instance  TEXT NOT NULL,
+  facility  TEXT NOT NULL CHECK (facility <> ''),
+  product   TEXT NOT NULL,
+  capacity  REAL CHECK (capacity BETWEEN 0 AND 1e18), -- most units in a period, over all copies
+  unit_cost REAL NOT NULL DEFAULT 0 CHECK (unit_cost BETWEEN 0 AND 1e18), -- handling, per unit
+  PRIMARY KEY (instance, facility, product)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE lane_products (
+  -- Replaces the unit cost of one product on a pair. Without coordinates it also makes the pair exist for it.
+  instance  TEXT NOT NULL,
+  source    TEXT NOT NULL CHECK (source <> ''),
+  target    TEXT NOT NULL CHECK (target <> ''),
+  product   TEXT NOT NULL,
+  to_demand INTEGER NOT NULL DEFAULT 1 CHECK (to_demand IN (0, 1)), -- 0: the target is a facility
+  unit_cost REAL CHECK (unit_cost BETWEEN 0 AND 1e18), -- a run needs it
+  PRIMARY KEY (instance, source, target, product, to_demand)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE side_constraints (
+  -- The four columns of SQL are expressions over one row of facilities or demands, with no subqueries.
+  instance         TEXT NOT NULL,
+  id               TEXT NOT NULL CHECK (id <> ''),
+  measure          TEXT CHECK (measure IN ( -- a run needs it
+    'open_count', 'fixed_cost', 'load', 'quantity', 'share', 'quantity_distance', 'mean_distance')),
+  facilities_where TEXT, -- SQL that chooses the sites; NULL: all
+  demands_where    TEXT, -- SQL that chooses the demands; NULL: all
+  per_facility     TEXT, -- SQL; there is one constraint for each of its values
+  per_demand       TEXT, -- likewise
+  product          TEXT, -- NULL: all products together
+  period           TEXT, -- NULL: each period on its own
+  within           REAL CHECK (within BETWEEN 0 AND 1e18), -- only assignments up to this distance count
+  at_least         REAL CHECK (at_least BETWEEN -1e18 AND 1e18), -- a run needs either or both
+  at_most          REAL CHECK (at_most BETWEEN -1e18 AND 1e18),
+  penalty          REAL CHECK (penalty BETWEEN 0 AND 1e18), -- for each unit of violation; NULL: it must hold
+  PRIMARY KEY (instance, id)
+) STRICT, WITHOUT ROWID;
+
 -- The row log names the rows that have changed since an instance's current plan, so that a process
 -- that still has the others in memory need not read them again. Whatever raises the revision without
 -- an entry leaves a gap in the log, and then all rows are read. So it is safe to empty at any time.
@@ -69,13 +166,14 @@ END;
 DROP TRIGGER IF EXISTS instances_update;
 CREATE TRIGGER instances_update
 AFTER UPDATE OF objective, distance, cost_per_distance, min_open, max_open, budget, max_distance,
-                single_source, site_change_cost, reassign_cost, max_site_changes, circuity, algorithm ON instances
+                single_source, site_change_cost, reassign_cost, max_site_changes, circuity, algorithm,
+                distance_power, same_sites, min_spacing ON instances
 WHEN (old.objective, old.distance, old.cost_per_distance, old.min_open, old.max_open, old.budget,
       old.max_distance, old.single_source, old.site_change_cost, old.reassign_cost, old.max_site_changes,
-      old.circuity, old.algorithm)
+      old.circuity, old.algorithm, old.distance_power, old.same_sites, old.min_spacing)
   IS NOT (new.objective, new.distance, new.cost_per_distance, new.min_open, new.max_open, new.budget,
       new.max_distance, new.single_source, new.site_change_cost, new.reassign_cost, new.max_site_changes,
-      new.circuity, new.algorithm)
+      new.circuity, new.algorithm, new.distance_power, new.same_sites, new.min_spacing)
 BEGIN
   UPDATE instances SET revision = revision + 1 WHERE name = new.name;
   INSERT INTO store_row_log (key, revision, source)
@@ -92,9 +190,11 @@ END;
 DROP TRIGGER IF EXISTS facilities_update;
 CREATE TRIGGER facilities_update AFTER UPDATE ON facilities
 WHEN (old.instance, old.id, old.name, old.lat, old.lon, old.x, old.y, old.attrs, old.fixed_cost,
-      old.unit_cost, old.capacity, old.min_load, old.max_copies, old.status, old.level, old.cost_factor)
+      old.unit_cost, old.capacity, old.min_load, old.max_copies, old.status, old.level, old.cost_factor,
+      old.ships_direct, old.existing, old.startup_cost, old.shutdown_cost)
   IS NOT (new.instance, new.id, new.name, new.lat, new.lon, new.x, new.y, new.attrs, new.fixed_cost,
-      new.unit_cost, new.capacity, new.min_load, new.max_copies, new.status, new.level, new.cost_factor)
+      new.unit_cost, new.capacity, new.min_load, new.max_copies, new.status, new.level, new.cost_factor,
+      new.ships_direct, new.existing, new.startup_cost, new.shutdown_cost)
 BEGIN
   UPDATE instances SET revision = revision + 1 WHERE name IN (old.instance, new.instance);
   INSERT INTO store_row_log (key, revision, source)
@@ -210,6 +310,167 @@ CREATE TRIGGER supply_lanes_delete AFTER DELETE ON supply_lanes BEGIN
   UPDATE instances SET revision = revision + 1 WHERE name = old.instance;
   INSERT INTO store_row_log (key, revision, source)
   SELECT key, revision, 'supply_lanes' FROM store_logged WHERE name = old.instance;
+END;
+
+CREATE TRIGGER instance_products_insert AFTER INSERT ON instance_products BEGIN
+  UPDATE instances SET revision = revision + 1 WHERE name = new.instance;
+  INSERT INTO store_row_log (key, revision, source)
+  SELECT key, revision, 'instance_products' FROM store_logged WHERE name = new.instance;
+END;
+
+CREATE TRIGGER instance_products_update AFTER UPDATE ON instance_products
+WHEN (old.instance, old.product, old.volume, old.cost_factor)
+  IS NOT (new.instance, new.product, new.volume, new.cost_factor)
+BEGIN
+  UPDATE instances SET revision = revision + 1 WHERE name IN (old.instance, new.instance);
+  INSERT INTO store_row_log (key, revision, source)
+  SELECT key, revision, 'instance_products' FROM store_logged WHERE name IN (old.instance, new.instance);
+END;
+
+CREATE TRIGGER instance_products_delete AFTER DELETE ON instance_products BEGIN
+  UPDATE instances SET revision = revision + 1 WHERE name = old.instance;
+  INSERT INTO store_row_log (key, revision, source)
+  SELECT key, revision, 'instance_products' FROM store_logged WHERE name = old.instance;
+END;
+
+CREATE TRIGGER instance_periods_insert AFTER INSERT ON instance_periods BEGIN
+  UPDATE instances SET revision = revision + 1 WHERE name = new.instance;
+  INSERT INTO store_row_log (key, revision, source)
+  SELECT key, revision, 'instance_periods' FROM store_logged WHERE name = new.instance;
+END;
+
+CREATE TRIGGER instance_periods_update AFTER UPDATE ON instance_periods
+WHEN (old.instance, old.period, old.position, old.weight)
+  IS NOT (new.instance, new.period, new.position, new.weight)
+BEGIN
+  UPDATE instances SET revision = revision + 1 WHERE name IN (old.instance, new.instance);
+  INSERT INTO store_row_log (key, revision, source)
+  SELECT key, revision, 'instance_periods' FROM store_logged WHERE name IN (old.instance, new.instance);
+END;
+
+CREATE TRIGGER instance_periods_delete AFTER DELETE ON instance_periods BEGIN
+  UPDATE instances SET revision = revision + 1 WHERE name = old.instance;
+  INSERT INTO store_row_log (key, revision, source)
+  SELECT key, revision, 'instance_periods' FROM store_logged WHERE name = old.instance;
+END;
+
+CREATE TRIGGER demand_quantities_insert AFTER INSERT ON demand_quantities BEGIN
+  UPDATE instances SET revision = revision + 1 WHERE name = new.instance;
+  INSERT INTO store_row_log (key, revision, source)
+  SELECT key, revision, 'demand_quantities' FROM store_logged WHERE name = new.instance;
+END;
+
+CREATE TRIGGER demand_quantities_update AFTER UPDATE ON demand_quantities
+WHEN (old.instance, old.demand, old.product, old.period, old.quantity, old.price, old.penalty)
+  IS NOT (new.instance, new.demand, new.product, new.period, new.quantity, new.price, new.penalty)
+BEGIN
+  UPDATE instances SET revision = revision + 1 WHERE name IN (old.instance, new.instance);
+  INSERT INTO store_row_log (key, revision, source)
+  SELECT key, revision, 'demand_quantities' FROM store_logged WHERE name IN (old.instance, new.instance);
+END;
+
+CREATE TRIGGER demand_quantities_delete AFTER DELETE ON demand_quantities BEGIN
+  UPDATE instances SET revision = revision + 1 WHERE name = old.instance;
+  INSERT INTO store_row_log (key, revision, source)
+  SELECT key, revision, 'demand_quantities' FROM store_logged WHERE name = old.instance;
+END;
+
+CREATE TRIGGER facility_products_insert AFTER INSERT ON facility_products BEGIN
+  UPDATE instances SET revision = revision + 1 WHERE name = new.instance;
+  INSERT INTO store_row_log (key, revision, source)
+  SELECT key, revision, 'facility_products' FROM store_logged WHERE name = new.instance;
+END;
+
+CREATE TRIGGER facility_products_update AFTER UPDATE ON facility_products
+WHEN (old.instance, old.facility, old.product, old.capacity, old.unit_cost)
+  IS NOT (new.instance, new.facility, new.product, new.capacity, new.unit_cost)
+BEGIN
+  UPDATE instances SET revision = revision + 1 WHERE name IN (old.instance, new.instance);
+  INSERT INTO store_row_log (key, revision, source)
+  SELECT key, revision, 'facility_products' FROM store_logged WHERE name IN (old.instance, new.instance);
+END;
+
+CREATE TRIGGER facility_products_delete AFTER DELETE ON facility_products BEGIN
+  UPDATE instances SET revision = revision + 1 WHERE name = old.instance;
+  INSERT INTO store_row_log (key, revision, source)
+  SELECT key, revision, 'facility_products' FROM store_logged WHERE name = old.instance;
+END;
+
+CREATE TRIGGER lane_products_insert AFTER INSERT ON lane_products BEGIN
+  UPDATE instances SET revision = revision + 1 WHERE name = new.instance;
+  INSERT INTO store_row_log (key, revision, source)
+  SELECT key, revision, 'lane_products' FROM store_logged WHERE name = new.instance;
+END;
+
+CREATE TRIGGER lane_products_update AFTER UPDATE ON lane_products
+WHEN (old.instance, old.source, old.target, old.product, old.to_demand, old.unit_cost)
+  IS NOT (new.instance, new.source, new.target, new.product, new.to_demand, new.unit_cost)
+BEGIN
+  UPDATE instances SET revision = revision + 1 WHERE name IN (old.instance, new.instance);
+  INSERT INTO store_row_log (key, revision, source)
+  SELECT key, revision, 'lane_products' FROM store_logged WHERE name IN (old.instance, new.instance);
+END;
+
+CREATE TRIGGER lane_products_delete AFTER DELETE ON lane_products BEGIN
+  UPDATE instances SET revision = revision + 1 WHERE name = old.instance;
+  INSERT INTO store_row_log (key, revision, source)
+  SELECT key, revision, 'lane_products' FROM store_logged WHERE name = old.instance;
+END;
+
+CREATE TRIGGER side_constraints_insert AFTER INSERT ON side_constraints BEGIN
+  UPDATE instances SET revision = revision + 1 WHERE name = new.instance;
+  INSERT INTO store_row_log (key, revision, source)
+  SELECT key, revision, 'side_constraints' FROM store_logged WHERE name = new.instance;
+END;
+
+CREATE TRIGGER side_constraints_update AFTER UPDATE ON side_constraints
+WHEN (old.instance, old.id, old.measure, old.facilities_where, old.demands_where, old.per_facility,
+      old.per_demand, old.product, old.period, old.within, old.at_least, old.at_most, old.penalty)
+  IS NOT (new.instance, new.id, new.measure, new.facilities_where, new.demands_where, new.per_facility,
+      new.per_demand, new.product, new.period, new.within, new.at_least, new.at_most, new.penalty)
+BEGIN
+  UPDATE instances SET revision = revision + 1 WHERE name IN (old.instance, new.instance);
+  INSERT INTO store_row_log (key, revision, source)
+  SELECT key, revision, 'side_constraints' FROM store_logged WHERE name IN (old.instance, new.instance);
+END;
+
+CREATE TRIGGER side_constraints_delete AFTER DELETE ON side_constraints BEGIN
+  UPDATE instances SET revision = revision + 1 WHERE name = old.instance;
+  INSERT INTO store_row_log (key, revision, source)
+  SELECT key, revision, 'side_constraints' FROM store_logged WHERE name = old.instance;
+END;
+
+DROP TRIGGER IF EXISTS instances_rename;
+CREATE TRIGGER instances_rename AFTER UPDATE OF name ON instances WHEN new.name <> old.name BEGIN
+  SELECT RAISE(ABORT, 'an instance of that name exists') FROM store_instances WHERE name = new.name;
+  UPDATE store_instances SET name = new.name WHERE name = old.name;
+  UPDATE facilities SET instance = new.name WHERE instance = old.name;
+  UPDATE facility_sizes SET instance = new.name WHERE instance = old.name;
+  UPDATE demands SET instance = new.name WHERE instance = old.name;
+  UPDATE lanes SET instance = new.name WHERE instance = old.name;
+  UPDATE supply_lanes SET instance = new.name WHERE instance = old.name;
+  UPDATE instance_products SET instance = new.name WHERE instance = old.name;
+  UPDATE instance_periods SET instance = new.name WHERE instance = old.name;
+  UPDATE demand_quantities SET instance = new.name WHERE instance = old.name;
+  UPDATE facility_products SET instance = new.name WHERE instance = old.name;
+  UPDATE lane_products SET instance = new.name WHERE instance = old.name;
+  UPDATE side_constraints SET instance = new.name WHERE instance = old.name;
+END;
+
+DROP TRIGGER IF EXISTS instances_delete;
+CREATE TRIGGER instances_delete AFTER DELETE ON instances BEGIN
+  DELETE FROM facilities WHERE instance = old.name;
+  DELETE FROM facility_sizes WHERE instance = old.name;
+  DELETE FROM demands WHERE instance = old.name;
+  DELETE FROM lanes WHERE instance = old.name;
+  DELETE FROM supply_lanes WHERE instance = old.name;
+  DELETE FROM instance_products WHERE instance = old.name;
+  DELETE FROM instance_periods WHERE instance = old.name;
+  DELETE FROM demand_quantities WHERE instance = old.name;
+  DELETE FROM facility_products WHERE instance = old.name;
+  DELETE FROM lane_products WHERE instance = old.name;
+  DELETE FROM side_constraints WHERE instance = old.name;
+  DELETE FROM store_instances WHERE name = old.name;
 END;
 
 -- The doubts of an import stay with the instance, until its table is imported again.
