@@ -105,13 +105,15 @@ func (s *solver) multilevelShare(ofMultilevel, ofTree yield, stalled bool) float
 	trialWork := s.in.Thresholds.TrialWork
 	isRegion := s.in.Net.Problem == nil
 	switch {
+	case !s.hasPlan(): // a re-plan may have inherited a proof, and found no plan
+		return 0
 	case s.method != nil && s.method.Regaining():
 		return 1
 	case s.startedMultilevel && ofMultilevel.total <= firstStretch*trialWork:
 		return 1
 	case s.startedMultilevel && !s.in.Dense && (!stalled || s.persists(s.work(), treePatience) || s.treeIsTooSlow()):
 		return 1
-	case isRegion || !s.hasPlan() || s.gapIsBelow(narrowGap) || s.tree.promising(trialWork):
+	case isRegion || s.gapIsBelow(narrowGap) || s.tree.promising(trialWork):
 		return 0
 	case s.openSites() < s.in.Thresholds.MultilevelOpenSites:
 		return 0
