@@ -14,7 +14,7 @@ import (
 // pairLengths returns the distance to each demand from each site, and +Inf where the rules forbid the pair.
 func pairLengths(p *solvers.Problem) [][]float64 {
 	plain := *p
-	plain.CostPerDistance, plain.Current = 1, nil
+	plain.CostPerDistance, plain.DistancePower, plain.Current = 1, 1, nil
 	plain.Facilities, plain.Demands = slices.Clone(p.Facilities), slices.Clone(p.Demands)
 	plain.Lanes = slices.Clone(p.Lanes)
 	for i := range plain.Facilities {

@@ -16,6 +16,7 @@ func TestFactorsThatCouldOverflowAnArcAreRefused(t *testing.T) {
 		"1e+18 in facilities":      func(p *solvers.Problem) { p.Facilities[0].CostFactor = largest },
 		"1e+18 in demands":         func(p *solvers.Problem) { p.Demands[0].CostFactor = largest },
 		"circuity must be above 0": func(p *solvers.Problem) { p.Circuity = solvers.ZeroFactor },
+		"distance_power 1.5":       func(p *solvers.Problem) { p.DistancePower = 1.5 },
 		"could cost 2e+36": func(p *solvers.Problem) {
 			p.Lanes = []solvers.Lane{{Distance: 1, UnitCost: largest}}
 			p.CostPerDistance = 1

@@ -73,6 +73,7 @@ func (g generator) problem(sites, demands int) *solvers.Problem {
 	g.drawFacilities(p)
 	g.drawDemands(p)
 	g.addLanes(p)
+	p.DistancePower = sometimes(g, 4, []float64{0.01, 0.5, 1.3, 2, 2, 3}[g.below(6)], 0)
 	return p
 }
 
@@ -196,6 +197,7 @@ func (g generator) drift(p *solvers.Problem) {
 	p.MaxSiteChanges = sometimes(g, 2, g.below(4), solvers.NoLimit)
 	p.Current.Gone = sometimes(g, 10, []string{"gone"}, nil)
 	p.Circuity = sometimes(g, 20, 1.25, p.Circuity)
+	p.DistancePower = sometimes(g, 20, 2, p.DistancePower)
 	for j := range p.Demands {
 		d := &p.Demands[j]
 		d.Quantity = sometimes(g, 3, g.upTo(12), d.Quantity)

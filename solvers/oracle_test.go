@@ -67,7 +67,7 @@ func pairCosts(p *solvers.Problem) [][]float64 {
 			if listed && !math.IsNaN(lane.Distance) {
 				distance = lane.Distance
 			}
-			cost := distance * p.CostPerDistance
+			cost := math.Pow(distance, cmp.Or(p.DistancePower, 1)) * p.CostPerDistance
 			if listed && !math.IsNaN(lane.UnitCost) {
 				cost = lane.UnitCost
 			}

@@ -18,19 +18,24 @@ type margins struct {
 	pair float64
 	// sum raises the sum over a batch.
 	sum float64
+	// power lowers a length that is raised to any power but 1 and 2.
+	power float64
 }
 
 // safeMargins make every error count toward a greater saving. The steps for one pair come to less than
 // 1e-6, and a batch has at most savingsChunk terms.
-func safeMargins() margins { return margins{pair: 2e-6, sum: 2e-5} }
+func safeMargins() margins { return margins{pair: 2e-6, sum: 2e-5, power: kernel.PowerRounding} }
 
 // No product in the kernel overflows or underflows while its factors lie between 1/widestRange and
 // widestRange, and no coordinate is above farthestPlace. Only the square of a tiny chord can, and
-// leastSlack covers that.
+// leastSlack covers that. A limit is multiplied only by a weight, and may be up to highestLimit.
+// The unit of a length that is raised lies between 1/widestUnit and widestUnit.
 const (
 	widestRange   = 1e9
 	farthestPlace = 1e12
 	leastSlack    = 1e-18
+	highestLimit  = 1e26
+	widestUnit    = 1e6
 )
 
 // shortestTruncated is the least range of a target whose distances the kernel may round down. Its margins
@@ -65,12 +70,19 @@ func newSiteCells(index *geometricIndex, margins margins) *siteCells {
 	if len(tree.Items) == 0 {
 		return nil
 	}
+	series := index.metric.Series()
+	if index.power != 1 && max(series.LengthUnit, 1/series.LengthUnit) > widestUnit {
+		return nil
+	}
+	if index.power < 1 && series.RoundsDown {
+		return nil // a short distance that the margins take down by one would lose most of its cost
+	}
 	for k := range tree.Items {
 		if item := &tree.Items[k]; !inKernelRange(item.Factor) || !inKernelSpace(&item.At) {
 			return nil
 		}
 	}
-	c := &siteCells{index: index, series: index.metric.Series(), margins: margins}
+	c := &siteCells{index: index, series: series, margins: margins}
 	c.ofNode = make([]*siteCell, len(tree.Nodes))
 	for at := int32(0); int(at) < len(tree.Nodes); {
 		node := &tree.Nodes[at]
@@ -103,6 +115,7 @@ func (c *siteCells) curve(radius float64) kernel.Curve {
 		Slack:     float32(c.margins.pair*radius/c.series.ChordUnit + leastSlack),
 		Straight:  !c.series.Curved(),
 		Truncates: c.series.RoundsDown,
+		Power:     kernel.NewPower(float64(c.index.power), c.series.LengthUnit, c.margins.power),
 	}
 	curve.Terms[0] = float32(1 - c.margins.pair)
 	for k, term := range c.series.Terms {
@@ -159,13 +172,18 @@ func (s *cellScan) take(target *Target, weight, limit float64) bool {
 
 func (s *cellScan) prepare(target *Target, weight, limit float64) (scanned scannedTarget, fits bool) {
 	index, series, widened := s.cells.index, &s.cells.series, 1+s.cells.margins.pair
-	rate := Rate(index.costPerDistance, 1, target.factor) * series.LengthUnit
+	rate := Rate(index.costPerDistance, 1, target.factor)
+	shortest := index.power.Raise(shortestTruncated*series.LengthUnit) * rate
+	if index.power == 1 {
+		rate *= series.LengthUnit // otherwise the curve does that
+	}
 	allowance := max(0, limit*widened-target.surcharge)
-	if !inKernelRange(rate) || !inKernelRange(allowance) || !inKernelRange(weight) || !inKernelSpace(&target.at) {
+	limitFits := allowance == 0 || (allowance >= 1/widestRange && allowance <= highestLimit)
+	if !limitFits || !inKernelRange(rate) || !inKernelRange(weight) || !inKernelSpace(&target.at) {
 		return scanned, false
 	}
 	reach := target.reach / series.LengthUnit
-	if series.RoundsDown && (reach < shortestTruncated || allowance < rate*shortestTruncated) {
+	if series.RoundsDown && (reach < shortestTruncated || allowance < shortest) {
 		return scanned, false
 	}
 	return scannedTarget{

@@ -17,11 +17,11 @@ import (
 // The contract that keeps every bound valid: no arc from a Finder costs more than its Pair,
 // and no site that a Finder leaves out costs less than the floor that it returns.
 type Costs interface {
-	// Pair prices the service of a demand from a site exactly.
+	// Pair prices the service of a demand from a site exactly. The site may be on any level.
 	Pair(site, demand int32) Pair
 	// Pairs is Pair for several sites, and faster. It fills into, which is as long as sites.
 	Pairs(sites []int32, demand int32, into []Pair)
-	// Supply prices a unit from a supplier to a site on the level below it.
+	// Supply prices a unit from a supplier to a site on any level below it.
 	Supply(supplier, site int32) Pair
 
 	// Target prepares a demand for searches.

@@ -207,9 +207,7 @@ func TestCellsGiveEachSiteItsNearestCentre(t *testing.T) {
 			}
 			return
 		}
-		between := func(a, b int32) float64 {
-			return plainShipment(s.problem, nil, a, b, s.problem.Facilities[b].At, 1).Distance
-		}
+		between := func(a, b int32) float64 { return plainBetween(s.problem, a, b) }
 		for i := range s.sites() {
 			for other := range s.sites() {
 				if !centres[cells[i]] || (centres[other] && between(other, i) < between(cells[i], i)-tolerance) {

@@ -98,6 +98,7 @@ func (g *generator) drawSettings(p *model.Problem) {
 	p.CostPerDistance = g.sometimes(3, 1)
 	p.ReassignCost = g.sometimes(5, 0)
 	p.Circuity = []model.Factor{1, 1, 1, 0.7, 1.1, 2}[g.rng.IntN(6)]
+	p.DistancePower = []float64{0, 0, 0, 1, 2, 2, 3, 0.01, 0.5, 1.3}[g.rng.IntN(10)]
 }
 
 func (g *generator) facility(i int, hasHandling bool) model.Facility {

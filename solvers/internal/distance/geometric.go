@@ -84,6 +84,7 @@ func (c *geometricCosts) Index(members []bool) Index {
 		tree:            c.tree(members),
 		metric:          c.metric,
 		costPerDistance: c.tariff.general.costPerDistance,
+		power:           c.tariff.general.power,
 	}
 }
 
@@ -105,7 +106,7 @@ func (c *geometricCosts) Ceiling(target *Target) float64 {
 	chord := math.Sqrt(geo.Chord2(&target.at, &c.sites[0].At)) + c.radius
 	farthest := min(target.reach, c.metric.LongestOver(chord))
 	rate := Rate(c.tariff.general.costPerDistance, c.largestFactor, target.factor)
-	computed := farthest*rate + c.dearestHandling + target.surcharge
+	computed := c.tariff.general.power.Raise(farthest)*rate + c.dearestHandling + target.surcharge
 	return max(computed, target.dearestListed()) * ceilingMargin
 }
 
@@ -124,6 +125,7 @@ func (c *geometricCosts) Listed() (pairs int, only bool) { return 0, false }
 
 func (c *geometricCosts) Integral() bool {
 	rate := c.tariff.general.costPerDistance
-	computed := rate == 0 || (c.metric.Integral() && IsInteger(rate) && c.tariff.integralFactors())
+	raised := c.metric.Integral() && IsInteger(float64(c.tariff.general.power))
+	computed := rate == 0 || (raised && IsInteger(rate) && c.tariff.integralFactors())
 	return computed && c.tariff.integral()
 }

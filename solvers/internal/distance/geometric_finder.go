@@ -18,6 +18,7 @@ type geometricIndex struct {
 	tree            geo.Tree
 	metric          geo.Metric
 	costPerDistance float64
+	power           Power
 }
 
 func (x *geometricIndex) Members() []bool { return x.members }
@@ -54,7 +55,8 @@ func (f *geometricFinder) isListed(target *Target, site int32) bool {
 
 // cost is the Tariff's formula for a pair without a lane.
 func (f *geometricFinder) cost(target *Target, length, handling, siteFactor float64) float64 {
-	return length*Rate(f.index.costPerDistance, siteFactor, target.factor) + handling + target.surcharge
+	rate := Rate(f.index.costPerDistance, siteFactor, target.factor)
+	return f.index.power.Raise(length)*rate + handling + target.surcharge
 }
 
 // radius2 inverts cost. It returns the squared chord past which no site of a node is both
@@ -66,7 +68,7 @@ func (f *geometricFinder) radius2(target *Target, node *geo.Node, limit float64)
 	}
 	farthest := target.reach
 	if rate := Rate(f.index.costPerDistance, node.Factor, target.factor); rate > 0 {
-		farthest = min(farthest, allowance/rate)
+		farthest = min(farthest, f.index.power.Root(allowance/rate))
 	}
 	chord := f.index.metric.Chord(farthest)
 	return chord * chord

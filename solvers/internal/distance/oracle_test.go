@@ -36,12 +36,20 @@ func plainShipment(
 	if hasLane && !math.IsNaN(lanes[k].Distance) {
 		length = lanes[k].Distance
 	}
-	transport := length * p.CostPerDistance
+	transport := math.Pow(length, model.PowerOf(p)) * p.CostPerDistance
 	if hasLane && !math.IsNaN(lanes[k].UnitCost) {
 		transport = lanes[k].UnitCost
 	}
 	transport *= p.Facilities[from].CostFactor.Value() * factor
 	return distance.Pair{Cost: transport + p.Facilities[from].UnitCost, Transport: transport, Distance: length}
+}
+
+// plainBetween returns the computed distance from one site to another, or +Inf.
+func plainBetween(p *model.Problem, a, b int32) float64 {
+	if pair := plainShipment(p, nil, a, b, p.Facilities[b].At, 1); pair.Allowed() {
+		return pair.Distance
+	}
+	return inf
 }
 
 func plainSupply(p *model.Problem, supplier, site int32) distance.Pair {

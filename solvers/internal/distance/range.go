@@ -9,10 +9,10 @@ import (
 )
 
 // mostTransport is the most that moving one unit may cost. It is the square of the largest amount, so
-// only factors can pass it, and it leaves room in a float32 for handling and for sums along a path.
+// only factors and powers can pass it, and it leaves room in a float32 for handling and for sums along a path.
 const mostTransport = 1e36
 
-// CheckRange returns a *model.UnsupportedError if a problem's factors could make a pair too dear for an Arc.
+// CheckRange returns a *model.UnsupportedError if a problem's factors or power could make a pair too dear for an Arc.
 // It multiplies the largest of each term, whether or not they meet in one pair. It takes linear time.
 func CheckRange(p *model.Problem) error {
 	circuity := p.Circuity.Value()
@@ -30,7 +30,8 @@ func CheckRange(p *model.Problem) error {
 			demandFactor = d.CostFactor.Value()
 		}
 	}
-	if max(circuity, siteFactor, demandFactor) == 1 {
+	power := PowerOf(p)
+	if max(circuity, siteFactor, demandFactor, float64(power)) == 1 {
 		return nil
 	}
 	dearest := dearestBeforeFactors(p) * siteFactor * demandFactor
@@ -38,21 +39,23 @@ func CheckRange(p *model.Problem) error {
 		return nil
 	}
 	return &model.UnsupportedError{Reason: fmt.Sprintf(
-		"with circuity %g and a cost_factor of up to %g in facilities and %g in demands, moving one unit "+
-			"could cost %.3g, and the most that can be planned is %g; lower them, or state costs in a larger unit",
-		circuity, siteFactor, demandFactor, dearest, mostTransport)}
+		"with distance_power %g, circuity %g and a cost_factor of up to %g in facilities and %g in demands, "+
+			"moving one unit could cost %.3g, and the most that can be planned is %g; "+
+			"lower them or cost_per_distance, or state costs in a larger unit",
+		power, circuity, siteFactor, demandFactor, dearest, mostTransport)}
 }
 
 // dearestBeforeFactors returns a transport cost that no pair exceeds if every cost_factor is 1.
 func dearestBeforeFactors(p *model.Problem) (dearest float64) {
+	power := PowerOf(p)
 	if p.Distance != model.LanesOnly {
-		dearest = longestComputed(p) * p.CostPerDistance
+		dearest = power.Raise(longestComputed(p)) * p.CostPerDistance
 	}
 	for _, lanes := range [][]model.Lane{p.Lanes, p.SupplyLanes} {
 		for _, lane := range lanes {
 			cost := lane.UnitCost
 			if math.IsNaN(cost) {
-				cost = lane.Distance * p.CostPerDistance
+				cost = power.Raise(lane.Distance) * p.CostPerDistance
 			}
 			if cost > dearest { // NaN, for a lane that gives neither value, is not greater
 				dearest = cost
@@ -80,5 +83,5 @@ func longestComputed(p *model.Problem) float64 {
 	for j := range p.Demands {
 		include(p.Demands[j].At)
 	}
-	return metric.LongestOver(2 * math.Sqrt(radius2))
+	return metric.Length(4 * radius2)
 }

@@ -93,10 +93,15 @@ func TestSavingsHoldAtEveryScale(t *testing.T) {
 		"at range's end": {model.Euclidean, model.Point{}, 1e8, 1, 1e9, 3e-5},
 	}
 	for name, size := range cases {
-		t.Run(name, func(t *testing.T) {
+		check := func(t *testing.T, power float64) {
+			t.Helper()
 			rng := rand.New(rand.NewPCG(7, 8))
 			p := spreadProblem(rng, size.kind, size.corner, size.width)
-			p.CostPerDistance = size.rate
+			p.CostPerDistance, p.DistancePower = size.rate, power
+			const leastArc = 1e-30
+			if distance.CheckRange(p) != nil || size.rate*math.Pow(size.width, power) < leastArc {
+				return
+			}
 			c := savingsCase{costs: tariffOf(p).Costs(), members: slices.Repeat([]bool{true}, len(p.Facilities))}
 			for j := range int32(len(p.Demands)) {
 				// A limit just above the cost of a site leaves a saving that rounding could lose.
@@ -104,7 +109,7 @@ func TestSavingsHoldAtEveryScale(t *testing.T) {
 				c.limits = append(c.limits, cost*(1+math.Pow(10, -10*rng.Float64())))
 				c.weights = append(c.weights, size.weight*rng.Float64())
 			}
-			c.check(t, 2, size.excess)
+			c.check(t, 2, size.excess*max(1, 2*(power-1)))
 			for range 20 {
 				// With one target, no margin of another pair can hide an error.
 				alone := c
@@ -112,6 +117,11 @@ func TestSavingsHoldAtEveryScale(t *testing.T) {
 				alone.weights[len(alone.weights)-1] = size.weight
 				alone.check(t, 1, 1)
 			}
+		}
+		t.Run(name, func(t *testing.T) {
+			check(t, 1)
+			check(t, 2)
+			check(t, 2.5)
 		})
 	}
 }

@@ -12,7 +12,7 @@ import (
 // Tariff holds the rules that turn a pair's distance into its cost per unit:
 //
 //	factor    = the sender's cost_factor * the receiving demand's, if it goes to one
-//	transport = factor * the lane's unit_cost, or else distance * (cost_per_distance * factor)
+//	transport = factor * the lane's unit_cost, or else distance^power * (cost_per_distance * factor)
 //	cost      = transport + the site's handling + reassign_cost, if the demand changes site
 //
 // The distance is the lane's, or else is computed and multiplied by circuity. A pair beyond
@@ -36,6 +36,7 @@ type generalTerms struct {
 	kind            model.Distance
 	metric          geo.Metric // with circuity
 	costPerDistance float64
+	power           Power
 	// free makes every allowed pair cost nothing.
 	free bool
 }
@@ -63,7 +64,12 @@ func MetricOf(p *model.Problem) geo.Metric { return geo.MetricOf(p.Distance).Tim
 // NewTariff returns a problem's tariff. handling gives each facility's cost per unit of load.
 func NewTariff(p *model.Problem, handling func(facility int32) float64) *Tariff {
 	t := &Tariff{
-		general:   generalTerms{kind: p.Distance, metric: MetricOf(p), costPerDistance: p.CostPerDistance},
+		general: generalTerms{
+			kind:            p.Distance,
+			metric:          MetricOf(p),
+			costPerDistance: p.CostPerDistance,
+			power:           PowerOf(p),
+		},
 		sites:     make([]siteTerms, len(p.Facilities)),
 		problem:   p,
 		laneStart: model.LaneStarts(p),
@@ -86,7 +92,7 @@ func NoHandling(int32) float64 { return 0 }
 func NewFreeTariff(p *model.Problem) *Tariff {
 	t := NewTariff(p, NoHandling)
 	t.general.free = true
-	t.general.costPerDistance = 0
+	t.general.costPerDistance, t.general.power = 0, 1
 	for i := range t.sites {
 		t.sites[i].factor = 1 // so that the sites are indexed by place alone
 	}
@@ -116,7 +122,7 @@ func (t *Tariff) demandTerms(demand int32) demandTerms {
 }
 
 // Rate returns the cost of moving a unit over one unit of distance. Whatever computes a transport
-// cost multiplies the distance by this, so that all agree to the last bit.
+// cost multiplies the raised distance by this, so that all agree to the last bit.
 func Rate(costPerDistance, siteFactor, demandFactor float64) float64 {
 	return costPerDistance * (siteFactor * demandFactor)
 }
@@ -136,7 +142,8 @@ func (t *Tariff) ship(lane model.Lane, computed, demandFactor float64) Pair {
 	case t.general.free:
 		pair.Transport = 0
 	case math.IsNaN(pair.Transport):
-		pair.Transport = pair.Distance * Rate(t.general.costPerDistance, site.factor, demandFactor)
+		rate := Rate(t.general.costPerDistance, site.factor, demandFactor)
+		pair.Transport = t.general.power.Raise(pair.Distance) * rate
 	default:
 		pair.Transport *= site.factor * demandFactor
 	}

@@ -17,7 +17,7 @@ const (
 	// priced are the features that the figures take into account.
 	priced = feature.CostObjective | feature.ProfitObjective | feature.FixedCost | feature.RequiredSite |
 		feature.SingleSource | feature.Penalty | feature.Pin | feature.MaxDistance | feature.UnequalMaxDistance |
-		feature.Circuity | feature.FacilityCostFactor | feature.DemandCostFactor
+		feature.Circuity | feature.FacilityCostFactor | feature.DemandCostFactor | feature.DistancePower
 
 	// leftOut are those that the figures leave out by definition: they say what a change would
 	// cost in operation, whether or not a limit allows it.

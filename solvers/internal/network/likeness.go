@@ -11,6 +11,9 @@ import (
 // landmarks is the number of sites whose costs stand in for coordinates.
 const landmarks = 3
 
+// farthestWorth keeps the square of a coordinate finite, where a small power makes it vast.
+const farthestWorth = 1e100
+
 // kind is what demands must share to be merged.
 type kind struct {
 	redundancy, pin int32
@@ -22,8 +25,8 @@ type kind struct {
 }
 
 // placer gives a demand a place, such that demands which are near each other cost about the same at every site. It
-// also returns the kind's cheapest, and the cost of one unit of distance.
-type placer func(demand int32) (at geo.Vector, cheapest int32, rate float64)
+// also returns the kind's cheapest, and how far from that place the demand is worth serving.
+type placer func(demand int32) (at geo.Vector, cheapest int32, worth float64)
 
 // likeDemands returns the demands as points, in sets that may be merged.
 func (n *Network) likeDemands() (sets [][]geo.Weighted) {
@@ -39,7 +42,7 @@ func (n *Network) likeDemands() (sets [][]geo.Weighted) {
 		if d.Quantity == 0 {
 			continue
 		}
-		at, cheapest, rate := place(j)
+		at, cheapest, worth := place(j)
 		own := kind{
 			redundancy: d.Redundancy,
 			pin:        d.PinnedTo,
@@ -58,8 +61,8 @@ func (n *Network) likeDemands() (sets [][]geo.Weighted) {
 			sets[set] = make([]geo.Weighted, 0, len(n.Demands)) // it is usually the only set
 		}
 		point := geo.Weighted{At: [4]float64{at[0], at[1], at[2]}, Weight: d.Quantity, ID: j}
-		if !own.mustServe && rate > 0 {
-			point.At[3] = d.Penalty / rate // how far it is worth serving
+		if !own.mustServe {
+			point.At[3] = worth
 		}
 		sets[set] = append(sets[set], point)
 	}
@@ -71,7 +74,7 @@ func (n *Network) likeDemands() (sets [][]geo.Weighted) {
 func (n *Network) placeByCoordinates() placer {
 	metric := distance.MetricOf(n.Problem)
 	finder := n.Costs.Index(n.Servers()).NewFinder()
-	return func(demand int32) (at geo.Vector, cheapest int32, rate float64) {
+	return func(demand int32) (at geo.Vector, cheapest int32, worth float64) {
 		d := &n.Demands[demand]
 		if !math.IsInf(d.MaxDistance, 1) {
 			target := n.Costs.Target(demand)
@@ -79,7 +82,10 @@ func (n *Network) placeByCoordinates() placer {
 				cheapest = first.Site()
 			}
 		}
-		return metric.Embed(d.At), cheapest, n.Problem.CostPerDistance
+		if rate := n.Problem.CostPerDistance; rate > 0 {
+			worth = min(farthestWorth, distance.PowerOf(n.Problem).Root(d.Penalty/rate))
+		}
+		return metric.Embed(d.At), cheapest, worth
 	}
 }
 
@@ -89,11 +95,11 @@ func (n *Network) placeByLandmarks() placer {
 	finder := n.Costs.Index(n.Servers()).NewFinder()
 	landmarksOf := map[int32][]int32{}
 	pairs := make([]distance.Pair, landmarks)
-	return func(demand int32) (at geo.Vector, cheapest int32, rate float64) {
+	return func(demand int32) (at geo.Vector, cheapest int32, worth float64) {
 		target := n.Costs.Target(demand)
 		first, found := finder.Kth(&target, 1)
 		if !found {
-			return at, model.None, 1
+			return at, model.None, n.Demands[demand].Penalty
 		}
 		sites, known := landmarksOf[first.Site()]
 		for k := 2; !known && k < 2+landmarks; k++ {
@@ -107,6 +113,6 @@ func (n *Network) placeByLandmarks() placer {
 		for k := range sites {
 			at[k] = min(pairs[k].Cost, ceiling) - first.Cost()
 		}
-		return at, first.Site(), 1
+		return at, first.Site(), n.Demands[demand].Penalty
 	}
 }

@@ -28,7 +28,7 @@ func restrictedSwap(in *instance) (*plan, error) {
 		return nil, err
 	}
 	limit := in.demand(0).MaxDistance
-	reach := distance.MetricOf(in.problem).Reach(limit) // the limit, widened by rounding error
+	reach := distance.Reach(in.problem, limit)
 	open, err := restrictedSearch(in.forSwaps(), distances, reach)
 	if err != nil {
 		return nil, err

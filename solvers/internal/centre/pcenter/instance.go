@@ -51,7 +51,7 @@ type neighbour struct {
 // newInstance states a network from network.New that has passed screen.Rules. It takes O(n log nm) for n demands and
 // m sites with coordinates, and otherwise time in proportion to the lanes.
 func newInstance(runner par.Runner, net *network.Network) *instance {
-	tariff := tariffOfLengths(net.Problem)
+	tariff := distance.NewLengthTariff(net.Problem)
 	in := &instance{problem: net.Problem, tariff: tariff, lengths: tariff.Costs()}
 	isCandidate, isForced := net.Servers(), make([]bool, len(net.Sites))
 	candidates := 0
@@ -95,27 +95,6 @@ func sampleOrder(demands []model.Demand) (order []int32) {
 		}
 	}
 	return order
-}
-
-// tariffOfLengths returns a tariff under which a pair costs its distance, if the problem allows it at all.
-func tariffOfLengths(p *model.Problem) *distance.Tariff {
-	plain := *p
-	plain.CostPerDistance, plain.Current, plain.Adopted = 1, nil, nil
-	plain.DistancePower = 1
-	plain.Facilities, plain.Demands = slices.Clone(p.Facilities), slices.Clone(p.Demands)
-	for i := range plain.Facilities {
-		plain.Facilities[i].CostFactor = model.FactorOf(1)
-	}
-	for j := range plain.Demands {
-		plain.Demands[j].CostFactor = model.FactorOf(1)
-	}
-	if slices.ContainsFunc(p.Lanes, func(lane model.Lane) bool { return !math.IsNaN(lane.UnitCost) }) {
-		plain.Lanes = slices.Clone(p.Lanes)
-		for k := range plain.Lanes {
-			plain.Lanes[k].UnitCost = math.NaN()
-		}
-	}
-	return distance.NewTariff(&plain, distance.NoHandling)
 }
 
 // measureClients finds each client's nearest forced site, and the floor.

@@ -29,6 +29,8 @@ type Curve struct {
 	Straight bool
 	// Truncates says that the length is then rounded toward zero.
 	Truncates bool
+	// Power raises that length where it is priced.
+	Power Power
 }
 
 func (c *Curve) length(chord2 float32) float32 {
@@ -51,7 +53,7 @@ func savingsGo(group *Group, targets []Target, curve *Curve) (sums [Width]float3
 		for i := range sums {
 			x, y, z := t.X-group.X[i], t.Y-group.Y[i], t.Z-group.Z[i]
 			length := curve.length(x*x + y*y + z*z)
-			saving := t.Limit - group.Charge[i] - length*(t.Rate*group.Factor[i])
+			saving := t.Limit - group.Charge[i] - curve.Power.raise(length)*(t.Rate*group.Factor[i])
 			if saving > 0 && length <= t.Reach {
 				sums[i] += t.Weight * saving
 			}

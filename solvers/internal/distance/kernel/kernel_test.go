@@ -16,6 +16,7 @@ func randomInput(rng *rand.Rand, targets int) (*Group, []Target, *Curve) {
 	for k := range curve.Terms {
 		curve.Terms[k] = 3 * rng.Float32()
 	}
+	curve.Power = NewPower([]float64{1, 2, 0.01, 1.5, 10}[rng.IntN(5)], 0.5+rng.Float64(), 0)
 	list := make([]Target, targets)
 	for k := range list {
 		list[k] = Target{
@@ -41,9 +42,23 @@ func TestVectorSavingsMatchPortable(t *testing.T) {
 	}
 }
 
+func TestPowersAreNeverTooHigh(t *testing.T) {
+	rng := rand.New(rand.NewPCG(7, 8))
+	for range 20_000 {
+		exponent := math.Pow(10, 3*rng.Float64()-2)
+		length := float32(math.Pow(10, (2*rng.Float64()-1)*min(25, 37/exponent)))
+		power := NewPower(exponent, 1, PowerRounding)
+		if share := float64(power.raise(length)) / math.Pow(float64(length), exponent); share > 1 ||
+			share < 1-2*PowerRounding {
+			t.Fatalf("%v to the power %v is %v times the truth", length, exponent, share)
+		}
+	}
+}
+
 func BenchmarkSavings(b *testing.B) {
 	group, targets, curve := randomInput(rand.New(rand.NewPCG(5, 6)), 256)
 	curve.Straight, curve.Truncates = false, false
+	curve.Power = Power{}
 	forms := map[string]func(*Group, []Target, *Curve) [Width]float32{"vector": Savings, "portable": savingsGo}
 	for name, savings := range forms {
 		b.Run(name, func(b *testing.B) {

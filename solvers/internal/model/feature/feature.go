@@ -70,7 +70,8 @@ const (
 	// Rows are the rules that package network turns into constraint rows.
 	Rows = MinOpen | MaxOpen | Budget | MaxSiteChanges
 	// PairCosts are the rules that package distance builds into the cost of a pair.
-	PairCosts = ReassignCost | MaxDistance | UnequalMaxDistance | Circuity | FacilityCostFactor | DemandCostFactor
+	PairCosts = ReassignCost | MaxDistance | UnequalMaxDistance | Circuity | FacilityCostFactor | DemandCostFactor |
+		DistancePower
 	// SiteCosts are the rules that package network builds into a site's cost and fixing.
 	SiteCosts = FixedCost | SiteChangeCost | RequiredSite
 	// Loads are the rules that package network turns into a site's sizes.
