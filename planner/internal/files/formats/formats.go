@@ -36,6 +36,7 @@ var readers = map[string]func(*file){
 	"holmberg":      (*file).holmberg,
 	"tsuflp":        (*file).tsuflp,
 	"tscflp":        (*file).tscflp,
+	"multiproduct":  (*file).multiproduct,
 }
 
 // Names lists the formats.
