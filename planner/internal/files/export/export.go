@@ -150,15 +150,20 @@ var planTables = []query{
 
 // withTables calls use with the tables of the request, all from one moment.
 func withTables(ctx context.Context, store *schema.Store, r Request, use func([]table) error) error {
-	instance, params, queries := r.Instance, map[string]any{"instance": r.Instance}, inputTables()
+	instance, params, queries := r.Instance, map[string]any{"instance": r.Instance}, planTables
 	if !r.Input {
 		plan, err := findPlan(ctx, store, r)
 		if err != nil {
 			return err
 		}
-		instance, params, queries = plan.Instance, map[string]any{"plan": plan.ID}, planTables
+		instance, params = plan.Instance, map[string]any{"plan": plan.ID}
 	}
-	return store.Snapshot(ctx, instance, func(s *schema.Snapshot) error {
+	return store.Snapshot(ctx, instance, func(s *schema.Snapshot) (err error) {
+		if r.Input {
+			if queries, err = inputTables(ctx, s, r.Table != ""); err != nil {
+				return err
+			}
+		}
 		var tables []table
 		for _, q := range queries {
 			tables = append(tables, table{
@@ -169,22 +174,4 @@ func withTables(ctx context.Context, store *schema.Store, r Request, use func([]
 		}
 		return use(tables)
 	})
-}
-
-func inputTables() []query {
-	list := func(columns []schema.Column) string {
-		var names []string
-		for _, c := range columns {
-			names = append(names, c.Name)
-		}
-		return strings.Join(names, ", ")
-	}
-	settings := "SELECT " + list(schema.Settings().Columns) + " FROM instances WHERE name = :instance"
-	tables := []query{{name: "settings", sql: settings}}
-	for _, t := range schema.Tables() {
-		rows := fmt.Sprintf("SELECT %s FROM %s WHERE instance = :instance ORDER BY %s",
-			list(t.Columns), t.Name, list(t.Keys()))
-		tables = append(tables, query{name: t.Name, sql: rows})
-	}
-	return tables
 }

@@ -78,11 +78,31 @@ func (h Heading) Names(table, column string) bool {
 
 // IsLater reports whether a column was added after the first release. A file that imported well before may
 // have something else under a like header, so such a column takes only a header of exactly its name.
-func IsLater(column string) bool { return column == "cost_factor" }
+func IsLater(column string) bool { return laterColumns[column] }
+
+var laterColumns = setOf("cost_factor ships_direct existing startup_cost shutdown_cost")
+
+// IsStudyTable reports whether a table is one of those of a network study: of products, periods or side constraints.
+// They too were added later, so their headers and their short names mean nothing in a file of another table.
+func IsStudyTable(table string) bool { return studySheets[table] != nil }
+
+// studySheets gives the short names of those tables.
+var studySheets = map[string]set{
+	"instance_products": setOf("products product items skus"),
+	"instance_periods":  setOf("periods period seasons"),
+	"demand_quantities": setOf("quantities orders orderlines forecast customerquantities demandbyproduct " +
+		"demandbyperiod"),
+	"facility_products": setOf(each(siteWords, "products")),
+	"lane_products":     setOf("productlanes"),
+	"side_constraints":  setOf("constraints"),
+}
 
 var known = sync.OnceValue(func() set {
 	names := set{}
 	for _, table := range schema.Tables() {
+		if IsStudyTable(table.Name) {
+			continue
+		}
 		for _, c := range table.Columns {
 			for _, name := range Names(table.Name, c.Name) {
 				names[name] = !IsLater(c.Name)
@@ -138,6 +158,11 @@ var sheetNames = map[string]set{
 func TableNamed(name string) string {
 	for table, names := range sheetNames {
 		if names[Fold(name)] {
+			return table
+		}
+	}
+	for table := range studySheets {
+		if Fold(name) == Fold(table) {
 			return table
 		}
 	}
