@@ -1,0 +1,152 @@
+package supply
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"siteplan/solvers/internal/distance"
+	"siteplan/solvers/internal/model"
+)
+
+// Arc is a pair of a sending site and a demand or a lower site. It serves all products and periods.
+type Arc struct {
+	// Transport is the unweighted cost of a unit whose product has the factor 1 and no lane of its own. It is +Inf
+	// if only such lanes make the pair exist.
+	Transport float64
+	// Distance is NaN if it is unknown.
+	Distance float64
+	Site     int32
+
+	// lanes is the index of the pair's first product lane, or model.None.
+	lanes int32
+	// reassigns says that using it in the first period costs reassign_cost.
+	reassigns bool
+}
+
+func (n *Network) indexPairs() {
+	p := n.Problem
+	if len(p.ProductLanes) > 0 {
+		n.laneStart = make([]int32, len(p.Demands)+1)
+		for _, lane := range p.ProductLanes {
+			n.laneStart[lane.To+1]++
+		}
+		for j := range p.Demands {
+			n.laneStart[j+1] += n.laneStart[j]
+		}
+	}
+	if p.ReassignCost > 0 && p.Baseline() != nil {
+		n.baselineStart = model.FlowStarts(len(p.Demands), p.Baseline().Flows)
+	}
+}
+
+// Arcs appends to a list the arcs to a demand from those of some sites that may serve it, in their order.
+func (n *Network) Arcs(into []Arc, sites []int32, demand int32) []Arc {
+	p := n.Problem
+	const batch = 64
+	pairs := make([]distance.Pair, min(batch, len(sites)))
+	reach := distance.Reach(p, p.Demands[demand].MaxDistance)
+	for some := range slices.Chunk(sites, batch) {
+		n.Costs.Pairs(some, demand, pairs[:len(some)])
+		for k, site := range some {
+			arc := Arc{Site: site, Transport: pairs[k].Transport, Distance: pairs[k].Distance, lanes: model.None}
+			if n.laneStart != nil {
+				arc.lanes = firstLane(p.ProductLanes, n.laneStart[demand], n.laneStart[demand+1], site, demand)
+			}
+			if !n.Sites[site].Serves || !n.MayOpen(site) || arc.Distance > reach || !n.exists(&arc) {
+				continue
+			}
+			arc.reassigns = n.baselineStart != nil && p.Baseline().Known[demand] &&
+				!slices.ContainsFunc(n.baselineFlows(demand), func(f model.Flow) bool { return f.Facility == site })
+			into = append(into, arc)
+		}
+	}
+	return into
+}
+
+func (n *Network) exists(arc *Arc) bool {
+	return !math.IsInf(arc.Transport, 1) || (arc.lanes != model.None && n.Problem.Distance == model.LanesOnly)
+}
+
+func (n *Network) baselineFlows(demand int32) []model.Flow {
+	return n.Problem.Baseline().Flows[n.baselineStart[demand]:n.baselineStart[demand+1]]
+}
+
+// firstLane returns the index of a pair's first product lane between two indexes, or model.None.
+func firstLane(lanes []model.ProductLane, lo, hi, from, to int32) int32 {
+	at, found := slices.BinarySearchFunc(lanes[lo:hi], from, func(lane model.ProductLane, from int32) int {
+		return cmp.Or(cmp.Compare(lane.To, to), cmp.Compare(lane.From, from))
+	})
+	if !found {
+		return model.None
+	}
+	return lo + int32(at)
+}
+
+// productLane returns the lane of a product among those of a pair, which start at some index, or nil.
+func productLane(lanes []model.ProductLane, first, product int32) *model.ProductLane {
+	pair := &lanes[first]
+	// Where every product has a lane, the first that is tried is the one.
+	for k := min(first+product, int32(len(lanes)-1)); k >= first; k-- {
+		if lane := &lanes[k]; lane.Product == product && lane.From == pair.From && lane.To == pair.To {
+			return lane
+		}
+	}
+	return nil
+}
+
+func (n *Network) addSupply() {
+	p := n.Problem
+	for supplier := range int32(len(n.Sites)) {
+		level := n.Sites[supplier].Level
+		if level == 0 || !n.MayOpen(supplier) {
+			continue
+		}
+		lowest := level - 1
+		if p.Facilities[supplier].ShipsDirect {
+			lowest = 0
+		}
+		for _, site := range slices.Concat(n.Levels[lowest:level]...) {
+			pair := n.Costs.Supply(supplier, site)
+			lanes := firstLane(p.ProductSupplyLanes, 0, int32(len(p.ProductSupplyLanes)), supplier, site)
+			arc := Arc{Site: supplier, Transport: pair.Transport, Distance: pair.Distance, lanes: lanes}
+			if n.MayOpen(site) && n.exists(&arc) {
+				n.Sites[site].Supply = append(n.Sites[site].Supply, arc)
+			}
+		}
+	}
+}
+
+// ServiceCost returns the cost of a unit along an arc to a demand: transport, the sender's handling in its cheapest
+// size, and reassignment. It is +Inf if the product cannot go that way.
+func (n *Network) ServiceCost(period int, arc *Arc, product int32) float64 {
+	transport := arc.Transport
+	if arc.lanes != model.None {
+		p := n.Problem
+		if lane := productLane(p.ProductLanes, arc.lanes, product); lane != nil {
+			factor := p.Facilities[arc.Site].CostFactor.Value() * p.Demands[lane.To].CostFactor.Value()
+			transport = lane.UnitCost * factor
+		}
+	}
+	cost := n.sendingCost(period, arc.Site, product, transport)
+	if arc.reassigns && period == 0 {
+		cost += n.Problem.ReassignCost
+	}
+	return cost
+}
+
+// TransferCost is ServiceCost for an arc of a site's Supply.
+func (n *Network) TransferCost(period int, arc *Arc, product int32) float64 {
+	transport := arc.Transport
+	if arc.lanes != model.None {
+		if lane := productLane(n.Problem.ProductSupplyLanes, arc.lanes, product); lane != nil {
+			transport = lane.UnitCost * n.Problem.Facilities[arc.Site].CostFactor.Value()
+		}
+	}
+	return n.sendingCost(period, arc.Site, product, transport)
+}
+
+func (n *Network) sendingCost(period int, site, product int32, transport float64) float64 {
+	cost := weighted(n.Products[product].CostFactor.Value(), transport) + n.Sites[site].handling[product]
+	return weighted(n.Periods[period].Weight, cost)
+}
