@@ -2,7 +2,6 @@ package schema
 
 import (
 	"context"
-	"database/sql/driver"
 	"errors"
 	"fmt"
 	"strings"
@@ -31,7 +30,7 @@ type Edit struct {
 	values   map[string]any
 	conn     *sqlx.Conn // holds the staged rows; nil until there are any
 	batches  []*Batch
-	sealed   bool // conn has no transaction open
+	reusable bool // conn has no transaction open, and can go back to its pool
 	warnings []tableWarnings
 }
 
@@ -95,7 +94,7 @@ func (e *Edit) Close() {
 		return
 	}
 	// A new connection costs more than a small edit does, so after one it is cleaned and kept.
-	reusable, drop := e.sealed, ""
+	reusable, drop := e.reusable, ""
 	for _, b := range e.batches {
 		for _, w := range b.inserters {
 			_ = w.running.Wait() // its rows are no longer wanted
@@ -108,8 +107,7 @@ func (e *Edit) Close() {
 		reusable = err == nil && e.conn.Close() == nil
 	}
 	if !reusable {
-		// Its temporary tables go with the connection.
-		_ = e.conn.Raw(func(any) error { return driver.ErrBadConn })
+		closeForGood(e.conn) // Its temporary tables go with it.
 	}
 	e.conn = nil
 }
@@ -177,7 +175,10 @@ func (e *Edit) review(ctx context.Context, tx *sqlx.Tx, outcome Outcome) error {
 		return err
 	}
 	clear(e.values)
-	if err := e.Review(&Snapshot{Instance: instance, conn: e.conn}, outcome); err != nil {
+	snapshot := &Snapshot{Instance: instance, conn: e.conn}
+	err = e.Review(snapshot, outcome)
+	e.reusable = e.reusable && !snapshot.confined
+	if err != nil {
 		return err
 	}
 	if err := e.Faults.Err(); err != nil {
@@ -198,7 +199,7 @@ func (e *Edit) sealBatches(ctx context.Context) error {
 		}
 	}
 	_, err := e.conn.ExecContext(ctx, "COMMIT")
-	e.sealed = err == nil
+	e.reusable = err == nil
 	return err
 }
 

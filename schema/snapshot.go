@@ -24,6 +24,8 @@ type Snapshot struct {
 
 	conn   *sqlx.Conn
 	layout *repair.Layout
+	// confined says that the connection has run a user's SQL, and must not go back to its pool.
+	confined bool
 }
 
 // Snapshot calls read with a consistent view of an instance. It blocks no writer.
@@ -49,7 +51,10 @@ func (s *Store) Snapshot(ctx context.Context, instance string, read func(*Snapsh
 		if err != nil {
 			return err
 		}
-		return read(snapshot)
+		if err = read(snapshot); snapshot.confined {
+			closeForGood(conn)
+		}
+		return err
 	})
 }
 
@@ -61,7 +66,7 @@ func (s *Store) reading(ctx context.Context, read func(*sqlx.Conn) error) (err e
 	}
 	defer func() {
 		if _, failure := conn.ExecContext(context.WithoutCancel(ctx), "ROLLBACK"); failure != nil {
-			_ = conn.Raw(func(any) error { return driver.ErrBadConn })
+			closeForGood(conn)
 		} else {
 			err = errors.Join(err, conn.Close())
 		}
@@ -71,6 +76,9 @@ func (s *Store) reading(ctx context.Context, read func(*sqlx.Conn) error) (err e
 	}
 	return explain(read(conn))
 }
+
+// closeForGood closes a connection, and keeps it out of its pool.
+func closeForGood(conn *sqlx.Conn) { _ = conn.Raw(func(any) error { return driver.ErrBadConn }) }
 
 // Count returns the number of the instance's rows in a table.
 func (s *Snapshot) Count(ctx context.Context, table string) (n int, err error) {

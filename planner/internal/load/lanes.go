@@ -30,17 +30,25 @@ func (r *reader) lanes(ctx context.Context) (err error) {
 
 func (r *reader) laneTable() laneTable {
 	demands := r.Problem.Demands
-	worstDistance := r.Problem.Objective == solvers.WorstDistance
 	return laneTable{
-		name:       "lanes",
-		columns:    laneColumns,
-		targets:    len(demands),
-		findTarget: demandFinder(demands),
-		needsDistance: func(j int32) bool {
-			return demands[j].Quantity > 0 && (worstDistance || !math.IsInf(demands[j].MaxDistance, 1))
-		},
-		orphans: &r.orphanLanes,
+		name:          "lanes",
+		columns:       laneColumns,
+		targets:       len(demands),
+		findTarget:    demandFinder(demands),
+		needsDistance: func(j int32) bool { return needsDistance(r.Problem, j) },
+		orphans:       &r.orphanLanes,
 	}
+}
+
+// needsDistance reports whether max_distance or the objective depends on the distances to a demand.
+func needsDistance(p *solvers.Problem, j int32) bool {
+	d := &p.Demands[j]
+	return d.Quantity > 0 && (p.Objective == solvers.WorstDistance || !math.IsInf(d.MaxDistance, 1))
+}
+
+func (r *reader) findSite(id string) (int32, bool) {
+	i, ok := r.sites[id]
+	return i, ok
 }
 
 // demandFinder returns a function that finds a demand by its id. A facility's lanes come
@@ -61,13 +69,10 @@ func demandFinder(demands []solvers.Demand) func(id string) (int32, bool) {
 
 func (r *reader) supplyLanes(ctx context.Context) (err error) {
 	r.Problem.SupplyLanes, err = r.readLanes(ctx, laneTable{
-		name:    "supply_lanes",
-		columns: supplyLaneColumns,
-		targets: len(r.sites),
-		findTarget: func(id string) (int32, bool) {
-			i, ok := r.sites[id]
-			return i, ok
-		},
+		name:          "supply_lanes",
+		columns:       supplyLaneColumns,
+		targets:       len(r.sites),
+		findTarget:    r.findSite,
 		needsDistance: func(int32) bool { return false },
 		orphans:       &r.orphanSupplyLanes,
 	})
@@ -95,15 +100,35 @@ func (r *reader) checkLevels() {
 		}
 	}
 	for _, l := range p.Lanes {
-		if p.Facilities[l.From].Level != 1 {
+		if !serves(&p.Facilities[l.From]) {
 			r.skippingLanes++
 		}
 	}
 	for _, l := range p.SupplyLanes {
-		if p.Facilities[l.From].Level != p.Facilities[l.To].Level+1 {
+		from, to := &p.Facilities[l.From], &p.Facilities[l.To]
+		givesSpacing := p.MinSpacing > 0 && from.Level == 1 && to.Level == 1
+		if !supplies(from, to) && !givesSpacing {
 			r.skippingLanes++
 		}
 	}
+	for _, l := range p.ProductLanes {
+		if !serves(&p.Facilities[l.From]) {
+			r.skippingLanes++
+		}
+	}
+	for _, l := range p.ProductSupplyLanes {
+		if !supplies(&p.Facilities[l.From], &p.Facilities[l.To]) {
+			r.skippingLanes++
+		}
+	}
+}
+
+// serves reports whether a facility's level lets it serve demands.
+func serves(f *solvers.Facility) bool { return f.Level == 1 || f.ShipsDirect }
+
+// supplies reports whether their levels let one facility supply another.
+func supplies(from, to *solvers.Facility) bool {
+	return from.Level == to.Level+1 || (from.ShipsDirect && from.Level > to.Level)
 }
 
 // readLanes returns a table's lanes in order of target.

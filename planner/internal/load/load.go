@@ -47,6 +47,11 @@ type reader struct {
 	axes     *axes // nil without coordinates
 	// skippingLanes is the number of lanes and supply lanes that do not lead one level down.
 	skippingLanes int
+
+	catalogue catalogue
+	wants     *wants // nil unless there are rows in orderTables
+	// remarks are the notes on those tables and on side constraints.
+	remarks []string
 }
 
 // Read loads an instance. Rows that make no sense give an Invalid schema.Error. The
@@ -93,7 +98,9 @@ func newReader(in *Input, snapshot *schema.Snapshot) *reader {
 
 func (r *reader) readAll(ctx context.Context) error {
 	steps := []func(context.Context) error{
-		r.facilities, r.sizes, r.demands, r.lanes, r.supplyLanes, r.parent, r.adoptedPlan,
+		r.facilities, r.sizes, r.products, r.facilityProducts, r.quantities, r.demands,
+		r.lanes, r.productLanes, r.settleOrders, r.supplyLanes, r.siteDistances, r.sideConstraints,
+		r.parent, r.adoptedPlan,
 	}
 	for _, step := range steps {
 		if err := step(ctx); err != nil {
@@ -107,10 +114,10 @@ func (r *reader) notes() []string {
 	notes := slices.Concat(
 		r.orphanSizes.note("facility_sizes"), r.orphanLanes.note("lanes"), r.orphanSupplyLanes.note("supply_lanes"))
 	if r.skippingLanes > 0 {
-		notes = append(notes, fmt.Sprintf(
-			"ignored %d of the lanes and supply lanes, which do not lead exactly one level down", r.skippingLanes))
+		notes = append(notes, fmt.Sprintf("ignored %d of the lanes and supply lanes, which do not lead exactly one "+
+			"level down; only a site with ships_direct may skip levels", r.skippingLanes))
 	}
-	return notes
+	return append(notes, r.remarks...)
 }
 
 // mostRows are the sizes past which an instance is refused before it is read.
@@ -119,6 +126,9 @@ var mostRows = map[string]int{
 	"demands":      10_000_000,
 	"lanes":        100_000_000,
 	"supply_lanes": 100_000_000,
+
+	"demand_quantities": mostOrders,
+	"lane_products":     100_000_000,
 }
 
 func (r *reader) count(ctx context.Context, table string) (int, error) {
@@ -175,6 +185,9 @@ func (r *reader) readDemands(ctx context.Context, from source, n int) ([]solvers
 	instanceMaxDistance := amountOr(r.Instance.MaxDistance, math.Inf(1))
 	wanted := withPoint(demandColumns, r.axes, func(d *demandRow) *solvers.Point { return &d.At })
 	err := eachRow(ctx, from, "demands", wanted, func(d *demandRow) {
+		if r.wants != nil {
+			r.order(int32(len(demands)), &d.Demand)
+		}
 		r.settlePoint("demands", d.ID, &d.At, d.Quantity > 0)
 		if math.IsNaN(d.MaxDistance) {
 			d.MaxDistance = instanceMaxDistance

@@ -34,6 +34,8 @@ type listing struct {
 	idBytes int64
 	// idleDemands is the number that have no quantity, and so are in no plan.
 	idleDemands int
+	// hasOrderRows says that one of orderTables has rows, and so that a patch will not do.
+	hasOrderRows bool
 
 	orphanSizes, orphanLanes, orphanSupplyLanes orphans
 
@@ -90,7 +92,19 @@ func (m *Memory) Bytes() int64 {
 		m.listing.idBytes + textBytes*int64(len(p.Demands)) +
 		bytesOf(p.Lanes) + bytesOf(p.SupplyLanes) +
 		2*(bytesOf(m.listing.orphanLanes.rows)+bytesOf(m.listing.orphanSupplyLanes.rows)) + // with their ids
+		bytesOf(p.Orders) + bytesOf(p.ProductLanes) + bytesOf(p.ProductSupplyLanes) +
+		bytesOf(p.SiteDistances) + groupingBytes(p) +
 		bytesOf(m.flows) + m.listing.adopted.bytes()
+}
+
+// groupingBytes counts a grouping once for each constraint, even if several share it.
+func groupingBytes(p *solvers.Problem) (bytes int64) {
+	for _, c := range p.SideConstraints {
+		for _, g := range []solvers.Grouping{c.Facilities, c.Demands} {
+			bytes += bytesOf(g.Of) + 2*bytesOf(g.Names) // with the text of the names
+		}
+	}
+	return bytes
 }
 
 func bytesOf[Row any](rows []Row) int64 {

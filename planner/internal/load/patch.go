@@ -37,16 +37,21 @@ func (r Renumbering) Of(index int32) int32 {
 // patch fills the input from a memory. It reports false if everything must be read instead. That is so
 // after any fault too, so that faults are always reported alike.
 func (r *reader) patch(ctx context.Context, memory *Memory) (bool, error) {
-	if !readAlike(memory.instance, r.Instance) {
+	if memory.listing.hasOrderRows || !readAlike(memory.instance, r.Instance) {
 		return false, nil
 	}
 	changes, known, err := r.snapshot.ChangesSince(ctx, memory.mark)
 	if err != nil || !known {
 		return false, err
 	}
+	if slices.ContainsFunc(orderTables, func(table string) bool { return changes.Tables[table] }) {
+		return false, nil
+	}
 	p := &patcher{reader: r, memory: memory}
 	r.Changes = changes
-	steps := []func(context.Context) error{p.facilities, p.demands, p.lanes, p.supplyLanes, p.parent, p.adoptedPlan}
+	steps := []func(context.Context) error{
+		p.facilities, p.demands, p.lanes, p.supplyLanes, p.siteDistances, p.sideConstraints, p.parent, p.adoptedPlan,
+	}
 	for _, step := range steps {
 		if err := step(ctx); err != nil || r.snapshot.Faults.Err() != nil {
 			return false, err

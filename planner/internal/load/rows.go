@@ -5,6 +5,7 @@ import (
 	"database/sql/driver"
 	"fmt"
 	"math"
+	"strings"
 
 	"siteplan/schema"
 	"siteplan/solvers"
@@ -70,6 +71,9 @@ func (c cell) text() string {
 	return text
 }
 
+// sql reads an expression. One that is blank is absent.
+func (c cell) sql() string { return strings.TrimSpace(c.text()) }
+
 // number reads a column that cannot be NULL.
 func (c cell) number() float64 { return c.numberOr(0) }
 
@@ -90,6 +94,13 @@ func (c cell) numberOr(absent float64) float64 {
 func (c cell) count() int {
 	n, _ := c.value.(int64)
 	return int(min(n, solvers.NoLimit))
+}
+
+func (c cell) integerOr(absent int64) int64 {
+	if n, ok := c.value.(int64); ok {
+		return n
+	}
+	return absent
 }
 
 // countOr is count for a setting that may be NULL.

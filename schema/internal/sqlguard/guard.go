@@ -19,6 +19,9 @@ import (
 // interrupt a built-in function, so this also bounds how late a timeout can be.
 const LongestValue = 8 << 20
 
+// longestPattern is the most bytes in a pattern of LIKE or GLOB, whose time can grow with its square.
+const longestPattern = 500
+
 // MostGrowth is the most bytes that one edit may add to a scratch database.
 const MostGrowth = 512 << 20
 
@@ -41,7 +44,7 @@ func Confine(conn *sqlite3.SQLiteConn) error {
 	}
 	conn.SetLimit(sqlite3.SQLITE_LIMIT_ATTACHED, 0)
 	conn.SetLimit(sqlite3.SQLITE_LIMIT_LENGTH, LongestValue)
-	conn.SetLimit(sqlite3.SQLITE_LIMIT_LIKE_PATTERN_LENGTH, 500)
+	conn.SetLimit(sqlite3.SQLITE_LIMIT_LIKE_PATTERN_LENGTH, longestPattern)
 	conn.RegisterAuthorizer(authorize)
 	return nil
 }
