@@ -110,7 +110,7 @@ func TestSmallEditsAgainstBruteForce(t *testing.T) {
 			g := newGenerator(seed)
 			gap := []float64{0, 0.01, 0.1}[g.below(3)]
 			options := amending(solvers.Options{Seed: seed, Threads: 1, TargetGap: gap}, taken)
-			p := g.problem(2+g.below(7), 20+g.below(25))
+			p := g.plainProblem(2+g.below(7), 20+g.below(25))
 			var explainer solvers.Explainer
 			s := solveExactly(t, p, nil, options)
 			for step := 0; s != nil && step < steps; step++ {

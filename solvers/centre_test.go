@@ -54,7 +54,8 @@ func shortestRadius(p *solvers.Problem) float64 {
 				open = append(open, i)
 			}
 		}
-		if withinBudget(p, fixedCostOf(p, isOpen)) && !math.IsInf(changeCost(p, isOpen), 1) {
+		forSites := changeCost(p, isOpen) + sitePenalty(p, isOpen, ownFixedCosts(p))
+		if withinBudget(p, fixedCostOf(p, isOpen)) && !math.IsInf(forSites, 1) {
 			best = min(best, radiusOf(p, lengths, open))
 		}
 	}

@@ -50,7 +50,7 @@ func recost(t *testing.T, p *solvers.Problem, s *solvers.Solution) float64 {
 		sizes[i] = sizesOf(&p.Facilities[i])[max(opening.Size, opening.Copies-1)]
 		fixed += sizes[i].FixedCost
 	}
-	total := fixed + changeCost(p, open)
+	total := fixed + changeCost(p, open) + sitePenalty(p, open, func(i int) float64 { return sizes[i].FixedCost })
 
 	costs := pairCosts(p)
 	load := make([]float64, len(p.Facilities))

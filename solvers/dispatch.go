@@ -12,7 +12,7 @@ import (
 
 // costEngines minimise cost. The most specialised comes first.
 var costEngines = engine.Dispatcher{
-	cover.Engine{Otherwise: ufl.Engine{}},
+	thinning.Engine{Relaxed: ufl.Engine{}, Otherwise: cover.Engine{Otherwise: ufl.Engine{}}, OnlyForSpacing: true},
 	thinning.Engine{Relaxed: ufl.Engine{}, Otherwise: capacitated.Engine{}},
 }
 

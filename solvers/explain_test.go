@@ -70,7 +70,7 @@ func TestExplanationsAgainstPricingEachChange(t *testing.T) {
 	const problems = 1500
 	explained := 0
 	for seed := range uint64(problems) {
-		p := newGenerator(seed).problem(2+int(seed%7), 1+int(seed%13))
+		p := newGenerator(seed).plainProblem(2+int(seed%7), 1+int(seed%13))
 		s, err := solvers.Solve(t.Context(), p, nil, solvers.Options{Threads: 1})
 		if err != nil {
 			continue

@@ -4,6 +4,7 @@ import (
 	"flag"
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"siteplan/solvers"
 )
@@ -59,6 +60,13 @@ func (g generator) options(seed uint64) solvers.Options {
 
 // problem returns a problem with a random mix of the uncapacitated rules.
 func (g generator) problem(sites, demands int) *solvers.Problem {
+	p := g.plainProblem(sites, demands)
+	g.addSiteRules(p)
+	return p
+}
+
+// plainProblem is problem without the rules of addSiteRules.
+func (g generator) plainProblem(sites, demands int) *solvers.Problem {
 	kinds := []solvers.Distance{
 		solvers.Kilometres, solvers.Miles,
 		solvers.Euclidean, solvers.EuclideanFloor,
@@ -160,7 +168,7 @@ func (g generator) addLanes(p *solvers.Problem) {
 func (g generator) addLoadRules(p *solvers.Problem) {
 	p.SingleSource = g.oneIn(3)
 	hasMinLoads := g.oneIn(3)
-	hasCopies := g.oneIn(3)
+	hasCopies := g.oneIn(3) && !slices.ContainsFunc(p.SideConstraints, asksForFixedCost)
 	hasSizes := g.oneIn(3)
 	hasRedundancy := g.oneIn(3)
 	for i := range p.Facilities {

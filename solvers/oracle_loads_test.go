@@ -92,11 +92,13 @@ func cheapestLoads(p *solvers.Problem) map[loads]float64 {
 func bruteForceLoads(p *solvers.Problem) float64 {
 	best := inf
 	open := make([]bool, len(p.Facilities))
+	fixedCosts := make([]float64, len(open))
 	var buildFrom func(site int, carried loads, cost, fixed float64)
 	buildFrom = func(site int, carried loads, cost, fixed float64) {
 		if site == len(open) {
 			if withinBudget(p, fixed) {
-				best = min(best, cost+fixed+changeCost(p, open))
+				penalty := sitePenalty(p, open, func(i int) float64 { return fixedCosts[i] })
+				best = min(best, cost+fixed+changeCost(p, open)+penalty)
 			}
 			return
 		}
@@ -108,6 +110,7 @@ func bruteForceLoads(p *solvers.Problem) float64 {
 		open[site] = true
 		for _, size := range sizesOf(&p.Facilities[site]) {
 			if load >= size.MinLoad && load <= size.Capacity {
+				fixedCosts[site] = size.FixedCost
 				buildFrom(site+1, carried, cost+load*size.UnitCost, fixed+size.FixedCost)
 			}
 		}

@@ -85,8 +85,8 @@ func pairCosts(p *solvers.Problem) [][]float64 {
 	return costs
 }
 
-// changeCost returns what opening a set of sites costs in site changes, or +Inf if statuses or
-// the limits on counts forbid it.
+// changeCost returns what opening a set of sites costs in site changes, startups and shutdowns, or +Inf
+// if statuses, spacing or the limits on counts forbid it.
 func changeCost(p *solvers.Problem, open []bool) float64 {
 	var count, changes int
 	for i, f := range p.Facilities {
@@ -103,10 +103,10 @@ func changeCost(p *solvers.Problem, open []bool) float64 {
 	if baseline(p) != nil {
 		changes += len(baseline(p).Gone)
 	}
-	if count < p.MinOpen || count > p.MaxOpen || changes > p.MaxSiteChanges {
+	if count < p.MinOpen || count > p.MaxOpen || changes > p.MaxSiteChanges || !wellSpaced(p, open) {
 		return inf
 	}
-	return float64(changes) * p.SiteChangeCost
+	return float64(changes)*p.SiteChangeCost + startupCost(p, open)
 }
 
 func withinBudget(p *solvers.Problem, fixedCost float64) bool {
@@ -129,6 +129,10 @@ func fixedCostOf(p *solvers.Problem, open []bool) (cost float64) {
 		}
 	}
 	return cost
+}
+
+func ownFixedCosts(p *solvers.Problem) func(site int) float64 {
+	return func(site int) float64 { return p.Facilities[site].FixedCost }
 }
 
 // serviceCost returns what one demand costs at its cheapest open site, or unserved.
@@ -159,7 +163,7 @@ func bruteForce(p *solvers.Problem) float64 {
 		if !withinBudget(p, fixed) {
 			continue
 		}
-		total := fixed + changeCost(p, open)
+		total := fixed + changeCost(p, open) + sitePenalty(p, open, ownFixedCosts(p))
 		for j := 0; j < len(p.Demands) && total < best; j++ {
 			total += serviceCost(p, costs, open, j)
 		}

@@ -41,9 +41,9 @@ func (Engine) Support() engine.Support {
 			feature.Rows | feature.PairCosts | feature.SiteCosts | feature.Loads |
 			feature.SingleSource | feature.Pin |
 			feature.Levels | feature.ManyLevels | feature.Redundancy | feature.UnequalRedundancy |
-			feature.DistancePower | feature.Roads | feature.StartupCost | feature.ShutdownCost | feature.ShipsDirect |
+			feature.DistancePower | feature.Roads | feature.ShipsDirect |
 			feature.Orders | feature.FacilityProducts | feature.ProductLanes | feature.ManyPeriods | feature.SameSites |
-			feature.SiteConstraint | feature.FlowConstraint | feature.SoftConstraint | feature.MinSpacing,
+			feature.FlowConstraint | feature.SoftConstraint | feature.SpareCopies,
 		WhyNot: map[feature.Set]string{feature.Penalty: "serving nobody would be best"},
 	}
 }

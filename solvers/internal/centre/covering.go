@@ -17,7 +17,7 @@ const (
 	// pCenterFeatures are the rules that leave the radius a matter of choosing p sites.
 	pCenterFeatures = feature.WorstDistanceObjective |
 		feature.MinOpen | feature.MaxOpen | feature.PairCosts | feature.SiteCosts |
-		feature.DistancePower | feature.StartupCost | feature.ShutdownCost |
+		feature.DistancePower |
 		feature.HardCapacity | feature.SoftCapacity | // as long as they do not bind
 		feature.SingleSource | feature.Pin
 

@@ -101,3 +101,21 @@ func (a *Activity) Allows(changes ...Change) bool {
 	}
 	return allowed
 }
+
+// Rivals returns the terms of a Local row that keeps a site from opening, or else of one that keeps the others in it
+// from closing. A swap within that row may be allowed where one with any other site is not.
+func (a *Activity) Rivals(site int32) (rivals []Term) {
+	if !a.set.local {
+		return nil
+	}
+	for _, e := range a.set.column(site) {
+		switch row, value := &a.set.rows[e.row], a.values[e.row]; {
+		case !row.Local:
+		case !row.admits(value + e.opening):
+			return row.Terms
+		case !row.admits(value - e.opening):
+			rivals = row.Terms
+		}
+	}
+	return rivals
+}

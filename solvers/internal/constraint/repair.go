@@ -10,6 +10,13 @@ const (
 	mostRoundedSites = 6
 	// mostRepairNodes limits the search. Counts, a budget and a limit on changes need one node.
 	mostRepairNodes = 500
+	// fewRows is the number of binding rows up to which that search comes first. A pivot takes time in the square of
+	// the rows, so beyond it a mender does, and the search gets fewer nodes.
+	fewRows = 12
+	// searchEffort is the nodes of the search times the cube of its rows, where those are many. It takes about a
+	// millisecond in a repair, and some seconds when it is multiplied by settlingEffort.
+	searchEffort   = 2e6
+	settlingEffort = 4000
 )
 
 // Verdict is the outcome of a repair.
@@ -36,7 +43,17 @@ const (
 // in which at most one site for each row is fractional, and takes the best rounding of
 // those that meets the rows. If there is none, it branches on one, depth first. A relaxation
 // takes a few pivots for each violated row, each in O(m log m) for m sites.
+// Where many rows bind, it first tries a local search.
 func (s *Set) Repair(score []float64, fixings []Fixing) ([]bool, Verdict) {
+	return s.repair(score, fixings, searchEffort)
+}
+
+// Settle is Repair for a caller that has no other plan. Where many rows bind, it tries far longer for a verdict.
+func (s *Set) Settle(score []float64, fixings []Fixing) ([]bool, Verdict) {
+	return s.repair(score, fixings, settlingEffort*searchEffort)
+}
+
+func (s *Set) repair(score []float64, fixings []Fixing, effort float64) ([]bool, Verdict) {
 	if s.countsFixedCost() {
 		panic("constraint: Repair needs the sites' fixed costs; call AtFixedCosts first")
 	}
@@ -50,7 +67,28 @@ func (s *Set) Repair(score []float64, fixings []Fixing) ([]bool, Verdict) {
 	if s.ActivityOf(preferred).Holds() {
 		return preferred, Repaired
 	}
+	if !s.HasLocalRows() {
+		return search.explore()
+	}
+	rangeOf := func(site int32) Range {
+		return Range{MayClose: search.fixings[site] != FixedOpen, MayOpen: search.fixings[site] != FixedClosed}
+	}
+	if !s.EachAttainable(rangeOf) {
+		return nil, Impossible
+	}
+	binding := s.bindingRows()
+	if len(binding) > fewRows {
+		if open, mended := s.mend(preferred, score, search.fixings); mended {
+			return open, Repaired
+		}
+		search.nodesLeft = int(min(mostRepairNodes, effort/math.Pow(float64(len(binding)), 3)))
+	}
+	search.set = NewSet(s.sites, binding)
 	return search.explore()
+}
+
+func (s *Set) bindingRows() []Row {
+	return slices.DeleteFunc(slices.Clone(s.rows), func(row Row) bool { return !row.Binds() })
 }
 
 // MayHold reports false only if no set of sites meets every row. The rows must count only openings.
@@ -65,7 +103,7 @@ func (s *Set) MayHold() bool {
 			binding++
 		}
 	}
-	if binding <= 1 {
+	if binding <= 1 || binding > fewRows {
 		return true
 	}
 	_, verdict := s.Repair(make([]float64, s.sites), nil)

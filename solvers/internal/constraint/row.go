@@ -5,8 +5,9 @@
 //
 //	Min <= sum over its terms of (Opening * y_i + FixedCost * F_i) <= Max.
 //
-// Counts, the budget and the limit on changes are all such rows. Neither this package nor
-// an engine knows which rule made a row. An engine does four things with a Set of them:
+// Counts, the budget, the limit on changes, spacing and side constraints on sites are all such rows.
+// Neither this package nor an engine knows which rule made a row.
+// An engine does four things with a Set of them:
 //
 //   - It tracks their values as a search changes a plan (Activity).
 //   - It prices them in a Lagrangian relaxation (Set.Price, Row.Charge).
@@ -40,6 +41,8 @@ type Row struct {
 	// MinRule and MaxRule name the two bounds for a message, such as "max_open 5". They are
 	// empty for an absent bound, and for a cut that other rows imply.
 	MinRule, MaxRule string
+	// Local says that the row is on a group of the sites. There may be thousands of those, and only a few others.
+	Local bool
 }
 
 // Binds reports whether the row can rule out any plan.

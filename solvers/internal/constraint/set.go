@@ -1,6 +1,7 @@
 package constraint
 
 import (
+	"iter"
 	"math"
 	"slices"
 )
@@ -27,6 +28,8 @@ type Set struct {
 	// The column of site i is entries[start[i]:start[i+1]]. start is nil if all are empty.
 	start   []int32
 	entries []entry
+	// local says that some Local row binds.
+	local bool
 }
 
 // entry is a Term as its site sees it.
@@ -42,6 +45,7 @@ func NewSet(sites int, rows []Row) *Set {
 	for r := range rows {
 		rows[r].dropImpliedBounds()
 		terms += len(rows[r].Terms)
+		s.local = s.local || (rows[r].Local && rows[r].Binds())
 	}
 	if terms == 0 {
 		return s
@@ -69,6 +73,20 @@ func NewSet(sites int, rows []Row) *Set {
 
 // Rows returns the rows, which the caller must not change.
 func (s *Set) Rows() []Row { return s.rows }
+
+// HasLocalRows reports whether any Local row binds.
+func (s *Set) HasLocalRows() bool { return s.local }
+
+// LocalRows yields the index of each Local row that has a term for a site.
+func (s *Set) LocalRows(site int32) iter.Seq[int32] {
+	return func(yield func(int32) bool) {
+		for _, e := range s.column(site) {
+			if s.rows[e.row].Local && !yield(e.row) {
+				return
+			}
+		}
+	}
+}
 
 func (s *Set) column(site int32) []entry {
 	if s.start == nil {
@@ -128,7 +146,10 @@ func (s *Set) countsFixedCost() bool {
 func (s *Set) Restrict(sites []int32, outside *Activity) *Set {
 	rows := slices.Clone(s.rows)
 	for r := range rows {
-		rows[r].Terms = make([]Term, 0, min(len(sites), len(rows[r].Terms)))
+		rows[r].Terms = nil
+		if !rows[r].Local {
+			rows[r].Terms = make([]Term, 0, min(len(sites), len(s.rows[r].Terms)))
+		}
 		rows[r].Min -= outside.values[r]
 		rows[r].Max -= outside.values[r]
 	}

@@ -216,6 +216,9 @@ func (lp *dualSimplex) pivot(position, entering int, shortfall float64) {
 			continue
 		}
 		factor := lp.dot(other, entering)
+		if factor == 0 {
+			continue
+		}
 		for r := range other {
 			other[r] = withoutNoise(other[r]-factor*own[r], math.Abs(other[r]))
 		}

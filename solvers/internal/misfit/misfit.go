@@ -86,6 +86,7 @@ var places = map[feature.Set]Obstacle{
 	feature.ProductLanes:     {Table: "lane_products"},
 	feature.SiteConstraint:   {Table: sideConstraints},
 	feature.FlowConstraint:   {Table: sideConstraints},
+	feature.SpareCopies:      {Table: sideConstraints},
 	feature.SoftConstraint:   {Table: sideConstraints},
 }
 

@@ -32,6 +32,9 @@ type Thresholds struct {
 	// that opens, and CrowdedArcs of that many for each demand.
 	CrowdedSites, CrowdedSitesPerOpen int
 	CrowdedArcs                       int64
+	// Either engine gets only samples if min_spacing rules out more than SpacingConflicts pairs of sites, and more
+	// than SpacingConflictsPerSite others for a mean site.
+	SpacingConflicts, SpacingConflictsPerSite float64
 
 	// SampleSites is the number of sites in the uncapacitated engine's first sample.
 	SampleSites int
@@ -52,6 +55,10 @@ type Thresholds struct {
 	TabuSwaps int
 	// AmendedDemands is the number of demands from which a re-plan first tries to do without a search.
 	AmendedDemands int
+
+	// PricedPairs is the number of pairs of a site and a demand from which side constraints on flows are priced
+	// into that engine's costs, before any general engine gets the problem.
+	PricedPairs int
 
 	// CoverPairs is the most pairs of a demand and a site in reach for which a set cover is solved as one.
 	// Listing them takes about a second, and comes before any plan.
@@ -77,6 +84,8 @@ const (
 	Covers              Path = "regional covers"
 	Medians             Path = "capacitated p-median"
 	ThinnedSites        Path = "thinned sites"
+	GeneratedSpacing    Path = "spacing generated on need"
+	PricedFlows         Path = "priced side constraints"
 	Shortlist           Path = "shortlist"
 	CoarseRoot          Path = "root of a coarse problem"
 	RegionBound         Path = "bound by regions"
@@ -112,6 +121,10 @@ func DefaultThresholds() Thresholds {
 
 		CoarseClients:        2000,
 		CoarseClientsPerSite: 120,
+
+		PricedPairs:             2000,
+		SpacingConflicts:        60_000,
+		SpacingConflictsPerSite: 30,
 	}
 }
 

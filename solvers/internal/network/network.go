@@ -52,8 +52,8 @@ type Site struct {
 
 	// Current says that it is open in the current plan.
 	Current bool
-	// ChangeCost is what being open adds to the cost of changes. It is negative for a
-	// site of the baseline, whose closing is charged in the network's Constant.
+	// ChangeCost is what being open adds to the costs of changes, startup and shutdown. It may be negative
+	// for a site that exists or is in the baseline, whose closing is charged in the network's Constant.
 	ChangeCost float64
 
 	// Supply holds the arcs from the level above, in order of the cheapest path through each.
@@ -92,6 +92,7 @@ func New(p *model.Problem) *Network {
 	n.addSites(p)
 	n.markCurrentSites(p)
 	n.addChangeCosts(p)
+	n.addStartupCosts(p)
 	n.addSupplyArcs()
 	n.Rows = constraint.NewSet(len(n.Sites), n.rowsOf(p))
 	return n
@@ -149,6 +150,18 @@ func (n *Network) addChangeCosts(p *model.Problem) {
 	}
 	for _, i := range baseline.Open {
 		n.Sites[i].ChangeCost = -p.SiteChangeCost
+	}
+}
+
+// addStartupCosts does the same for the sites that exist, and charges any other for opening.
+func (n *Network) addStartupCosts(p *model.Problem) {
+	for i := range p.Facilities {
+		if f := &p.Facilities[i]; f.Existing {
+			n.Constant += f.ShutdownCost
+			n.Sites[i].ChangeCost -= f.ShutdownCost
+		} else {
+			n.Sites[i].ChangeCost += f.StartupCost
+		}
 	}
 }
 

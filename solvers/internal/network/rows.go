@@ -3,6 +3,7 @@ package network
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"siteplan/solvers/internal/constraint"
 	"siteplan/solvers/internal/model"
@@ -26,7 +27,7 @@ func (n *Network) rowsOf(p *model.Problem) []constraint.Row {
 			rows = append(rows, swapCuts(n.countRow(p), changes)...)
 		}
 	}
-	return rows
+	return slices.Concat(rows, sideRowsOf(p), SpacingRows(p))
 }
 
 // countRow keeps the number of open sites on the lowest level between min_open and max_open.

@@ -12,6 +12,9 @@ import (
 // that fit a limit on paper fit it in floating point.
 const Tolerance = 1e-12
 
+// AnyLoad is the load for which a site has all its copies, whatever its capacity.
+const AnyLoad = math.MaxFloat64
+
 // Closed is the size number of a closed site.
 const Closed = 0
 
@@ -86,7 +89,10 @@ func listedSizes(f *model.Facility) Sizes {
 func modularSizes(f *model.Facility, totalLoad float64) Sizes {
 	fewest := copiesFor(f.MinLoad, f.Capacity)
 	most := min(float64(max(1, f.MaxCopies)), max(fewest, copiesFor(totalLoad, f.Capacity)))
-	if f.Capacity == 0 {
+	switch {
+	case totalLoad == AnyLoad:
+		most = float64(max(1, f.MaxCopies))
+	case f.Capacity == 0:
 		most = 1
 	}
 	if fewest > most {

@@ -14,9 +14,13 @@ import (
 // RowRules names the rules behind a network's constraint rows.
 func RowRules(net *network.Network) (rules []string) {
 	for _, row := range net.Rows.Rows() {
-		rules = append(rules, row.MinRule, row.MaxRule)
+		for _, rule := range []string{row.MinRule, row.MaxRule} {
+			if rule != "" && !slices.Contains(rules, rule) {
+				rules = append(rules, rule)
+			}
+		}
 	}
-	return slices.DeleteFunc(rules, func(rule string) bool { return rule == "" })
+	return rules
 }
 
 // RowsConflict words the verdict that no set of sites meets the constraint rows. It names

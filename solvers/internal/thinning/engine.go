@@ -11,6 +11,8 @@
 //
 // The gap is therefore no smaller than what the limits on load cost. A round takes about as long as a
 // capacitated solve with a dozen candidates for each open site.
+//
+// Samples also serve any engine where min_spacing rules out too many pairs of sites to list (spacing.go).
 package thinning
 
 import (
@@ -49,6 +51,8 @@ type Engine struct {
 	// Relaxed solves problems without limits on load.
 	Relaxed   engine.Solver
 	Otherwise engine.Engine
+	// OnlyForSpacing says that Otherwise takes any number of sites, unless they are too close together.
+	OnlyForSpacing bool
 }
 
 // Support implements engine.Engine.
@@ -57,10 +61,13 @@ func (e Engine) Support() engine.Support { return e.Otherwise.Support() }
 // Solve implements engine.Solver. Whatever it cannot plan goes to Otherwise whole, which alone can say why.
 func (e Engine) Solve(request engine.Request) (*model.Solution, error) {
 	p, thresholds := request.Problem, request.Goal.Thresholds()
-	if !isCrowded(p, leastOpen(p), thresholds) {
+	if spacing := denseSpacing(p, thresholds); spacing != nil {
+		return newSpacedSearch(e, request, spacing).solve()
+	}
+	if e.OnlyForSpacing || !isCrowded(p, leastOpen(p), thresholds) {
 		return e.Otherwise.Solve(request)
 	}
-	s := &search{Engine: e, Request: request, relaxed: relax(p), rng: rand.New(rand.NewPCG(request.Goal.Seed, 0))}
+	s := newSearch(e, request, relax(p))
 	if !s.solveRelaxation(anyPlan, request.Runner) || !isCrowded(p, len(s.relaxation.Open), thresholds) {
 		return e.Otherwise.Solve(request)
 	}
@@ -69,27 +76,27 @@ func (e Engine) Solve(request engine.Request) (*model.Solution, error) {
 	}
 	thresholds.Took(model.ThinnedSites)
 	s.improve()
-	s.best.Bound = min(s.bound, s.best.Objective)
-	s.best.Stop = progress.StopReason(s.proven(), request.Runner.Stopped())
-	s.best.Warm = model.Warm{Multipliers: s.relaxation.Warm.Multipliers}
-	return s.best, nil
+	return s.solution(), nil
 }
 
-// isCrowded reports whether a problem has too many sites for each one that opens. Lanes alone list their own arcs.
+// isCrowded reports whether a problem has too many sites for each one that opens.
 func isCrowded(p *model.Problem, open int, thresholds *model.Thresholds) bool {
 	candidates := 0
 	for i := range p.Facilities {
-		f := &p.Facilities[i]
-		if slices.ContainsFunc(f.Sizes, func(s model.Size) bool { return s.FixedCost < 0 }) {
-			return false // The relaxation would have a negative fixed cost.
-		}
-		if serves(f) {
+		if serves(&p.Facilities[i]) {
 			candidates++
 		}
 	}
 	perOpen := candidates / max(1, open)
-	return p.Distance != model.LanesOnly && candidates >= thresholds.CrowdedSites &&
+	return suitsSamples(p) && candidates >= thresholds.CrowdedSites &&
 		perOpen >= thresholds.CrowdedSitesPerOpen && int64(perOpen)*int64(len(p.Demands)) >= thresholds.CrowdedArcs
+}
+
+// suitsSamples rules out lanes alone, which list their own arcs, and a relaxation with a negative fixed cost.
+func suitsSamples(p *model.Problem) bool {
+	return p.Distance != model.LanesOnly && !slices.ContainsFunc(p.Facilities, func(f model.Facility) bool {
+		return slices.ContainsFunc(f.Sizes, func(s model.Size) bool { return s.FixedCost < 0 })
+	})
 }
 
 // serves reports whether a facility may open to serve demand.
@@ -106,6 +113,20 @@ type search struct {
 	// bound holds for every plan.
 	bound float64
 	best  *model.Solution
+	// draws is the number of candidates that a sample draws around each open site.
+	draws int
+}
+
+func newSearch(e Engine, request engine.Request, relaxed *model.Problem) *search {
+	rng := rand.New(rand.NewPCG(request.Goal.Seed, 0))
+	return &search{Engine: e, Request: request, relaxed: relaxed, rng: rng, draws: drawsPerCentre}
+}
+
+func (s *search) solution() *model.Solution {
+	s.best.Bound = min(s.bound, s.best.Objective)
+	s.best.Stop = progress.StopReason(s.proven(), s.Runner.Stopped())
+	s.best.Warm = model.Warm{Multipliers: s.relaxation.Warm.Multipliers}
+	return s.best
 }
 
 func (s *search) proven() bool { return s.bound >= s.Goal.Cutoff(s.best.Objective, false) }
@@ -138,10 +159,15 @@ func (s *search) solveRelaxation(gap float64, runner par.Runner) bool {
 	if s.Warm != nil {
 		request.Warm = &model.Warm{Multipliers: s.Warm.Multipliers}
 	}
+	return s.bounds(request)
+}
+
+// bounds is solveRelaxation for a request that is ready.
+func (s *search) bounds(request engine.Request) bool {
 	if s.best != nil {
 		enough, cutoff := make(chan struct{}), s.Goal.Cutoff(s.best.Objective, false)
 		stop := sync.OnceFunc(func() { close(enough) })
-		request.Runner = runner.Until(enough)
+		request.Runner = request.Runner.Until(enough)
 		request.Goal.Progress = func(at model.Progress) {
 			if at.Bound >= cutoff {
 				stop()
@@ -172,7 +198,7 @@ func (s *search) round(gap float64, runner par.Runner) (better, finished bool) {
 	if s.best != nil {
 		p, centres = startingFrom(p, s.best), s.best.Open
 	}
-	sample := newSample(p, centres, s.relaxation.Open, s.rng)
+	sample := newSample(p, centres, s.relaxation.Open, s.draws, s.rng)
 	request := engine.Request{Runner: runner, Problem: sample.problem, Warm: warm}
 	request.Goal = s.Goal.Subproblem(s.rng.Uint64(), gap)
 	solution, err := engine.SolveUnlessCancelled(s.Otherwise, request)

@@ -15,6 +15,7 @@ import (
 //   - Upper sites cost nothing to open, and each site pays for the cheapest path from the top.
 //   - A demand that wants its quantity from each of r sites wants r times that from any.
 //   - Enough sites must open for the largest capacity to carry the load that must be served.
+//   - No side constraint asks for a least fixed cost, or for a least count that upper sites could make up.
 func relax(p *model.Problem) *model.Problem {
 	relaxed := *p
 	relaxed.MinOpen = leastOpen(p)
@@ -36,19 +37,35 @@ func relax(p *model.Problem) *model.Problem {
 			relaxed.ReassignCost, relaxed.SingleSource = 0, false
 		}
 	}
+	relaxed.SideConstraints = relaxedConstraints(p)
 	if model.Levels(p) > 1 {
 		dropUpperLevels(&relaxed, network.New(p))
 	}
 	return &relaxed
 }
 
+func relaxedConstraints(p *model.Problem) (kept []model.SideConstraint) {
+	for _, c := range p.SideConstraints {
+		for i := range p.Facilities {
+			if f := &p.Facilities[i]; f.Level > 1 && c.Facilities.Group(int32(i)) != model.None {
+				c.AtLeast = math.Inf(-1)
+			}
+		}
+		if c.Measure == model.FixedCostSum {
+			c.AtLeast = math.Inf(-1)
+		}
+		kept = append(kept, c)
+	}
+	return kept
+}
+
 func dropUpperLevels(relaxed *model.Problem, net *network.Network) {
-	// Closing the upper sites must not count as a change.
+	// Closing the upper sites must not count as a change, or as a shutdown.
 	dropChangeRules(relaxed)
 	for i := range relaxed.Facilities {
 		switch f, supply := &relaxed.Facilities[i], net.Sites[i].SupplyCost; {
 		case f.Level > 1:
-			f.Level, f.Status = 1, model.Excluded
+			f.Level, f.Status, f.Existing = 1, model.Excluded, false
 		case !math.IsInf(supply, 1):
 			f.UnitCost += supply
 		}

@@ -9,7 +9,7 @@ import (
 	"siteplan/solvers/internal/model"
 )
 
-// drawsPerCentre is the number of candidates that a sample draws around each open site.
+// drawsPerCentre is the number of candidates that a sample usually draws around each open site.
 const drawsPerCentre = 12
 
 // sample is a problem with only some of another's sites. Any plan of it is a plan of the other, at the same cost.
@@ -20,10 +20,11 @@ type sample struct {
 }
 
 // newSample keeps the sites that a rule or an earlier plan names, two plans' sites, and some around the first's.
-func newSample(p *model.Problem, centres, others []model.Opening, rng *rand.Rand) *sample {
+func newSample(p *model.Problem, centres, others []model.Opening, draws int, rng *rand.Rand) *sample {
 	kept := make([]bool, len(p.Facilities))
 	for i := range p.Facilities {
-		kept[i] = p.Facilities[i].Level > 1 || p.Facilities[i].Status == model.Required
+		f := &p.Facilities[i]
+		kept[i] = f.Level > 1 || f.Status == model.Required || (f.Existing && f.ShutdownCost != 0)
 	}
 	for j := range p.Demands {
 		if pin := p.Demands[j].PinnedTo; pin != model.None {
@@ -40,7 +41,7 @@ func newSample(p *model.Problem, centres, others []model.Opening, rng *rand.Rand
 	}
 	for _, cell := range cellsAround(p, centres) {
 		// Ranks are drawn evenly on a logarithmic scale, so a site can move both a little and far.
-		for range min(drawsPerCentre, len(cell)) {
+		for range min(draws, len(cell)) {
 			kept[cell[int(math.Pow(float64(len(cell)), rng.Float64()))%len(cell)].site] = true
 		}
 	}
@@ -88,7 +89,7 @@ func cellsAround(p *model.Problem, open []model.Opening) [][]neighbour {
 func restrict(p *model.Problem, kept []bool) *sample {
 	thin := *p
 	s := &sample{problem: &thin}
-	thin.Facilities, thin.Demands, thin.Lanes, thin.SupplyLanes = nil, slices.Clone(p.Demands), nil, nil
+	thin.Facilities, thin.Demands, thin.Lanes = nil, slices.Clone(p.Demands), nil
 	index := make([]int32, len(kept))
 	for i := range kept {
 		if index[i] = int32(len(s.whole)); kept[i] {
@@ -106,14 +107,31 @@ func restrict(p *model.Problem, kept []bool) *sample {
 			thin.Lanes = append(thin.Lanes, lane)
 		}
 	}
-	for _, lane := range p.SupplyLanes {
-		if kept[lane.From] && kept[lane.To] {
-			lane.From, lane.To = index[lane.From], index[lane.To]
-			thin.SupplyLanes = append(thin.SupplyLanes, lane)
+	betweenKept := func(lanes []model.Lane) (thinned []model.Lane) {
+		for _, lane := range lanes {
+			if kept[lane.From] && kept[lane.To] {
+				lane.From, lane.To = index[lane.From], index[lane.To]
+				thinned = append(thinned, lane)
+			}
 		}
+		return thinned
+	}
+	thin.SupplyLanes, thin.SiteDistances = betweenKept(p.SupplyLanes), betweenKept(p.SiteDistances)
+	thin.SideConstraints = slices.Clone(p.SideConstraints)
+	for k := range thin.SideConstraints {
+		// A group that loses all its sites keeps its limits.
+		thin.SideConstraints[k].Facilities.Of = s.gather(p.SideConstraints[k].Facilities.Of)
 	}
 	thin.Current, thin.Adopted = renumbered(p.Current, index), renumbered(p.Adopted, index)
 	return s
+}
+
+// gather returns the groups of the sample's sites, or nil for nil.
+func (s *sample) gather(groups []int32) (kept []int32) {
+	for k := 0; groups != nil && k < len(s.whole); k++ {
+		kept = append(kept, groups[s.whole[k]])
+	}
+	return kept
 }
 
 // renumbered returns an earlier plan, all of whose sites are kept, under their new numbers.

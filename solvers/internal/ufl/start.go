@@ -89,7 +89,7 @@ func nearestPlan(form *formulation, wanted []bool, rng *rand.Rand) ([]bool, cons
 			score[k] += wantedBonus
 		}
 	}
-	plan, verdict := free.Rows.Repair(score, nil)
+	plan, verdict := free.Rows.Settle(score, nil)
 	if verdict != constraint.Repaired {
 		return nil, verdict
 	}

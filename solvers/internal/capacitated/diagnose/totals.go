@@ -90,7 +90,9 @@ func capacity(in *instance.Instance, level int) error {
 		return err
 	}
 	for _, row := range in.Net.Rows.Rows() {
-		if row.MaxRule == "" || math.IsInf(row.Max, 1) {
+		// There may be thousands of short rows, and one of them is seldom the cause.
+		short := row.Local && 2*len(row.Terms) < len(in.Levels[level])
+		if row.MaxRule == "" || math.IsInf(row.Max, 1) || short {
 			continue
 		}
 		if err := check(capacityWithin(in, level, row), " within "+row.MaxRule, "Raise that limit"); err != nil {

@@ -113,7 +113,17 @@ func (s *Searcher) repair(d *instance.Domain, w wish) ([]int32, bool) {
 			fixings[i] = constraint.FixedClosed
 		}
 	}
-	open, verdict := in.Net.Rows.AtFixedCosts(fixedCosts).Repair(w.scores, fixings)
+	rows := in.Net.Rows.AtFixedCosts(fixedCosts)
+	open, verdict := rows.Repair(w.scores, fixings)
+	if verdict != constraint.Repaired && rows.HasLocalRows() && len(in.Levels) > 1 {
+		// A local row may be on upper sites alone.
+		for _, i := range slices.Concat(in.Levels[1:]...) {
+			if d.Lo[i] == network.Closed && d.Hi[i] != network.Closed {
+				fixings[i] = constraint.Free
+			}
+		}
+		open, verdict = rows.Repair(w.scores, fixings)
+	}
 	if verdict != constraint.Repaired {
 		return nil, false
 	}

@@ -56,6 +56,8 @@ const (
 	FlowConstraint
 	// SoftConstraint is one of either kind that has a penalty.
 	SoftConstraint
+	// SpareCopies is a side constraint that asks for a least fixed cost, which copies without load may help to meet.
+	SpareCopies
 	MinSpacing
 	Roads
 
@@ -67,13 +69,13 @@ const (
 const (
 	// Objectives are the objectives. A problem uses exactly one.
 	Objectives = CostObjective | ProfitObjective | WorstDistanceObjective
-	// Rows are the rules that package network turns into constraint rows.
-	Rows = MinOpen | MaxOpen | Budget | MaxSiteChanges
+	// Rows are the rules that package network turns into constraint rows. That leaves out SoftConstraint.
+	Rows = MinOpen | MaxOpen | Budget | MaxSiteChanges | SiteConstraint | MinSpacing
 	// PairCosts are the rules that package distance builds into the cost of a pair.
 	PairCosts = ReassignCost | MaxDistance | UnequalMaxDistance | Circuity | FacilityCostFactor | DemandCostFactor |
 		DistancePower
 	// SiteCosts are the rules that package network builds into a site's cost and fixing.
-	SiteCosts = FixedCost | SiteChangeCost | RequiredSite
+	SiteCosts = FixedCost | SiteChangeCost | RequiredSite | StartupCost | ShutdownCost
 	// Loads are the rules that package network turns into a site's sizes.
 	Loads = HardCapacity | SoftCapacity | BindingCapacity | MinLoad | Sizes
 )
@@ -120,6 +122,7 @@ var names = map[Set]string{
 	SiteConstraint:         "a side constraint on open sites",
 	FlowConstraint:         "a side constraint on flows",
 	SoftConstraint:         "a side constraint with a penalty",
+	SpareCopies:            "a least fixed_cost with max_copies above 1",
 	MinSpacing:             "min_spacing",
 	Roads:                  "distances by road",
 }

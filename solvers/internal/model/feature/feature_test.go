@@ -73,6 +73,10 @@ var edits = map[Set]func(*model.Problem){
 	SiteConstraint: func(p *model.Problem) {
 		p.SideConstraints = []model.SideConstraint{{Measure: model.OpenCount, Penalty: math.Inf(1)}}
 	},
+	SiteConstraint | SpareCopies: func(p *model.Problem) {
+		p.Facilities[0].MaxCopies = 2
+		p.SideConstraints = []model.SideConstraint{{Measure: model.FixedCostSum, AtLeast: 1, Penalty: math.Inf(1)}}
+	},
 	FlowConstraint | SoftConstraint: func(p *model.Problem) {
 		p.SideConstraints = []model.SideConstraint{{Measure: model.Share, Penalty: 1}}
 	},

@@ -37,7 +37,7 @@ var _ = model.Problem(struct {
 
 	ProductLanes, ProductSupplyLanes []model.ProductLane // ProductLanes
 
-	SideConstraints []model.SideConstraint // SiteConstraint, FlowConstraint, SoftConstraint
+	SideConstraints []model.SideConstraint // SiteConstraint, FlowConstraint, SoftConstraint, SpareCopies
 	MinSpacing      float64                // MinSpacing
 	SiteDistances   []model.Lane           // read only under MinSpacing
 

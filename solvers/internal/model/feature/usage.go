@@ -3,6 +3,7 @@ package feature
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"siteplan/solvers/internal/model"
@@ -50,7 +51,7 @@ func eachRow(p *model.Problem, visit func(used Set, where record)) {
 	}
 	for k := range p.SideConstraints {
 		c := &p.SideConstraints[k]
-		visit(ofConstraint(c), record{kind: "side constraint", id: c.ID})
+		visit(ofConstraint(c)|when(rewardsCopies(p, c), SpareCopies), record{kind: "side constraint", id: c.ID})
 	}
 	for i := range p.Facilities {
 		f := &p.Facilities[i]
@@ -126,6 +127,11 @@ func ofConstraint(c *model.SideConstraint) Set {
 		return SiteConstraint | soft
 	}
 	return FlowConstraint | soft
+}
+
+func rewardsCopies(p *model.Problem, c *model.SideConstraint) bool {
+	return c.Measure == model.FixedCostSum && c.AtLeast > 0 &&
+		slices.ContainsFunc(p.Facilities, func(f model.Facility) bool { return f.MaxCopies > 1 && len(f.Sizes) == 0 })
 }
 
 func when(used bool, feature Set) Set {

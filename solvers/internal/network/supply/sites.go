@@ -19,7 +19,7 @@ func (n *Network) outlineOf(period int) network.Outline {
 	p := *n.Problem
 	for _, c := range p.SideConstraints {
 		if c.Measure == model.FixedCostSum && c.AtLeast > 0 {
-			mostLoad = math.MaxFloat64 // copies that carry nothing may then be of use
+			mostLoad = network.AnyLoad // copies that carry nothing may then be of use
 		}
 	}
 	p.SideConstraints = nil

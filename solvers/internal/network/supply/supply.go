@@ -33,7 +33,7 @@ const Features = feature.CostObjective | feature.Rows | feature.PairCosts | feat
 	feature.SingleSource | feature.Penalty | feature.Pin | feature.Levels | feature.ManyLevels |
 	feature.Redundancy | feature.UnequalRedundancy | feature.StartupCost | feature.ShutdownCost |
 	feature.ShipsDirect | feature.Orders | feature.FacilityProducts | feature.ProductLanes | feature.ManyPeriods |
-	feature.SameSites | feature.SiteConstraint | feature.FlowConstraint | feature.SoftConstraint
+	feature.SameSites | feature.FlowConstraint | feature.SoftConstraint | feature.SpareCopies
 
 // Network is a problem of least cost. Nothing changes one once it is made, so goroutines may share it.
 type Network struct {

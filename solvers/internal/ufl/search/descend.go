@@ -70,6 +70,10 @@ func (s *State) addGreedilyFrom(runner par.Runner, closed ranking) {
 		if s.delta[closed.best()] < s.delta[site] {
 			continue // its gain was out of date, and another site may have more
 		}
+		if !s.allowsOpening(site) && !s.full() && s.in.Rows.HasLocalRows() {
+			closed.remove(site) // a site elsewhere may still be allowed
+			continue
+		}
 		if !best.improves() || !s.allowsOpening(site) {
 			return
 		}

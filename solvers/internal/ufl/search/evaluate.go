@@ -43,7 +43,8 @@ func (s *State) evaluateClosing(site int32) move {
 }
 
 // evaluateOpening considers the site alone, and in a swap with each open site that it has an extra
-// with. Of the other open sites, only the cheapest to close in each class can give the best swap.
+// with. Of the other open sites, only the cheapest to close in each class can give the best swap,
+// unless a local row forbids that and allows one of the site's rivals.
 func (s *State) evaluateOpening(site int32) move {
 	s.updateGain(site)
 	alone := s.safeDelta(site)
@@ -59,6 +60,11 @@ func (s *State) evaluateOpening(site int32) move {
 	}
 	for _, closing := range s.withExtra {
 		trySwap(closing)
+	}
+	for _, rival := range s.activity.Rivals(site) {
+		if s.Open[rival.Site] {
+			trySwap(rival.Site)
+		}
 	}
 	for class := range classes {
 		closing := s.rankings.open[class].best()

@@ -27,21 +27,26 @@ type component struct {
 // On a large instance each of two plans wins somewhere, so the result usually beats both. It is
 // never worse than base, and meets the rows if base does.
 //
-// The choice of components keeps the cardinality row. If it violates any other, the result is base.
-// A merge takes time linear in the number of arcs.
+// The choice of components keeps the cardinality row. If it violates any other, the result is base, or under
+// local rows a greedy choice. A merge takes time linear in the number of arcs.
 func Merge(in *instance.Instance, base, other []bool) []bool {
 	cardinality := in.Rows.Cardinality()
 	count := instance.Count(base)
 	merged := slices.Clone(base)
-	for _, c := range choose(componentsOf(in, base, other), cardinality.Min-count, cardinality.Max-count) {
+	components := componentsOf(in, base, other)
+	for _, c := range choose(components, cardinality.Min-count, cardinality.Max-count) {
 		for _, site := range c.sites {
 			merged[site] = other[site]
 		}
 	}
-	if !in.Rows.ActivityOf(merged).Holds() {
+	switch {
+	case in.Rows.ActivityOf(merged).Holds():
+		return merged
+	case in.Rows.HasLocalRows():
+		return mergeGreedily(in.Rows, base, components)
+	default:
 		return base
 	}
-	return merged
 }
 
 // MergeIntoCheaper is Merge with the cheaper of two plans as the base, or incumbent if they cost
