@@ -1,229 +1,156 @@
 package check
 
 import (
-	"errors"
 	"fmt"
 	"math"
 	"slices"
-	"sort"
-	"sync"
 
 	"siteplan/solvers"
 )
 
-// demandsPerPart is the number of demands that one goroutine checks. Their rows fit in a core's cache.
-const demandsPerPart = 4096
-
-// part is a range of the demands and one of the flows, with the account of just those.
-type part struct {
-	firstDemand, endDemand int
-	firstFlow, endFlow     int
-
+// service is the account of a range of the demands in one period.
+type service struct {
+	*period
 	change, revenue float64
 	unserved        []Shortfall
 	err             error
+
+	served []float64 // for each order of the demand at hand
 }
 
-// serveDemands tests the rules on each demand, on all cores, and loads the sites.
-func (a *Audit) serveDemands(
-	p *solvers.Problem, s *solvers.Solution, slot []int32, distances, earlier *Distances,
-) error {
-	a.Flows = make([]Flow, len(s.Flows))
-	parts := divide(len(p.Demands), s.Flows)
-	var wg sync.WaitGroup
-	for k := range parts {
-		wg.Go(func() {
-			part := &parts[k]
-			distances.measure(part.firstFlow, part.endFlow, earlier)
-			part.err = a.servePart(p, s, slot, distances.straight, part)
-		})
-	}
-	wg.Wait()
-	for _, part := range parts {
-		if part.err != nil {
-			return part.err
+// serveDemands tests the rules on each demand, on all cores, and adds up what the sites send to them.
+func (t *period) serveDemands() error {
+	services := inParts(len(t.Demands), func(lo, hi int) *service {
+		s := &service{period: t}
+		s.err = s.serve(int32(lo), int32(hi))
+		return s
+	})
+	for _, s := range services {
+		if s.err != nil {
+			return s.err
 		}
-		a.Change += part.change
-		a.Revenue += part.revenue
-		a.Unserved = append(a.Unserved, part.unserved...)
+		t.audit.Change += s.change
+		t.audit.Unserved = append(t.audit.Unserved, s.unserved...)
+		t.costs.Revenue += t.weight * s.revenue
+		for _, missing := range s.unserved {
+			t.costs.Penalty += missing.Cost
+		}
 	}
-	for k, f := range s.Flows {
-		a.Transport += a.Flows[k].Cost
-		a.Sites[slot[f.Facility]-1].Load += f.Quantity
+	transport := 0.0
+	for k := range t.flows {
+		f := &t.flows[k]
+		transport += t.hauls[k].Cost
+		t.sent[t.cell(f.Facility, f.Product)] += f.Quantity
 	}
-	for _, missing := range a.Unserved {
-		a.Penalty += missing.Cost
+	t.costs.Transport += transport
+	return nil
+}
+
+// serve tests the rules on a range of the demands, and prices their flows.
+func (s *service) serve(first, end int32) error {
+	book := NewOrderBook(s.Problem, s.index, first)
+	flows := from(s.flows, func(f *solvers.Flow) bool { return f.Demand >= first })
+	lanes := from(s.Lanes, func(l *solvers.Lane) bool { return l.To >= first })
+	earlier := chargedFlowsFrom(s.Problem, first)
+	for j := first; j < end; j++ {
+		at := len(s.flows) - len(flows)
+		own := take(&flows, func(f *solvers.Flow) bool { return f.Demand == j })
+		ownLanes := take(&lanes, func(l *solvers.Lane) bool { return l.To == j })
+		suppliers := take(&earlier, func(f *solvers.Flow) bool { return f.Demand == j })
+		for k := range own {
+			if err := s.haul(at+k, ownLanes, suppliers); err != nil {
+				return err
+			}
+		}
+		if err := s.fill(&s.Demands[j], book.Next(j), own); err != nil {
+			return err
+		}
 	}
 	return nil
 }
 
-// divide returns parts that cover some demands and every flow, whether or not the flows are in order.
-func divide(demands int, flows []solvers.Flow) []part {
-	parts := make([]part, 1+demands/demandsPerPart)
-	next := 0
-	for k := range parts {
-		end := min(demands, (k+1)*demandsPerPart)
-		parts[k] = part{firstDemand: k * demandsPerPart, endDemand: end, firstFlow: next}
-		next += firstFlowOf(flows[next:], end)
-		parts[k].endFlow = next
+// haul tests and prices one flow, given its demand's lanes and that demand's flows in the baseline.
+func (s *service) haul(k int, lanes []solvers.Lane, suppliers []solvers.Flow) error {
+	f := &s.flows[k]
+	if !s.isOpen(f.Facility) {
+		return fmt.Errorf("demand %q is served from facility %q, which is not open",
+			s.Demands[f.Demand].ID, s.Facilities[f.Facility].ID)
 	}
-	parts[len(parts)-1].endFlow = len(flows)
-	return parts
-}
-
-// firstFlowOf returns the index of the first flow to a demand or a later one, among flows in order.
-func firstFlowOf(flows []solvers.Flow, demand int) int {
-	return sort.Search(len(flows), func(k int) bool { return int(flows[k].Demand) >= demand })
-}
-
-// lanesFrom returns the lanes to a demand and to all later ones.
-func lanesFrom(p *solvers.Problem, demand int) []solvers.Lane {
-	return p.Lanes[sort.Search(len(p.Lanes), func(k int) bool { return int(p.Lanes[k].To) >= demand }):]
-}
-
-// baselineFlowsFrom returns the flows of the baseline to a demand and to all later ones.
-func baselineFlowsFrom(p *solvers.Problem, demand int) []solvers.Flow {
-	earlier := baseline(p)
-	if earlier == nil {
-		return nil
+	pair := join(s.Problem, f.Facility, f.Demand, lanes, s.measured[k])
+	cost := AssignmentCost(s.Problem, pair, f.Product, f.Quantity)
+	if math.IsNaN(cost) {
+		return refuse(s.Problem, pair, errNoLane)
 	}
-	return earlier.Flows[firstFlowOf(earlier.Flows, demand):]
+	if err := mayServe(s.Problem, pair); err != nil {
+		return refuse(s.Problem, pair, err)
+	}
+	s.hauls[k] = Flow{Distance: pair.Distance, Cost: s.weight * cost}
+	if s.index == 0 && s.ReassignCost > 0 {
+		s.change += f.Quantity * reassignment(s.Problem, pair, suppliers)
+	}
+	return nil
 }
 
-// servePart tests the rules on the demands of a part, and prices its flows.
-func (a *Audit) servePart(p *solvers.Problem, s *solvers.Solution, slot []int32, straight []float64, part *part) error {
-	flows, at := s.Flows[part.firstFlow:part.endFlow], part.firstFlow
-	lanes, earlier := lanesFrom(p, part.firstDemand), baselineFlowsFrom(p, part.firstDemand)
-	var change, revenue float64
-	for j := part.firstDemand; j < part.endDemand; j++ {
-		d := &p.Demands[j]
-		ownLanes := take(&lanes, func(l *solvers.Lane) bool { return int(l.To) == j })
-		suppliers := take(&earlier, func(f *solvers.Flow) bool { return int(f.Demand) == j })
-		own := take(&flows, func(f *solvers.Flow) bool { return int(f.Demand) == j })
-		served := 0.0
-		for k, f := range own {
-			fromOpenSite := f.Facility >= 0 && int(f.Facility) < len(slot) && slot[f.Facility] != 0
-			inOrder := k == 0 || f.Facility > own[k-1].Facility
-			if !fromOpenSite || !(f.Quantity > 0) || !inOrder {
-				return fmt.Errorf("demand %q has a flow that is empty, repeated or from a site that is not open", d.ID)
-			}
-			flow, err := haul(p, d, f, ownLanes, straight[at])
-			if err != nil {
-				return fmt.Errorf("demand %q is served from facility %q, %w", d.ID, p.Facilities[f.Facility].ID, err)
-			}
-			a.Flows[at] = flow
-			at++
-			served += f.Quantity / float64(d.Redundancy)
-			if d.Redundancy > 1 && (f.Quantity != d.Quantity || len(own) != int(d.Redundancy)) {
-				return fmt.Errorf(
-					"demand %q does not get all of its quantity from each of %d sites, against its redundancy",
-					d.ID, d.Redundancy)
-			}
-			change += f.Quantity * reassignment(p, j, f.Facility, suppliers)
-		}
-		revenue += served * d.Price
-		short := exceeds(d.Quantity, served)
-		switch {
-		case exceeds(served, d.Quantity):
-			return fmt.Errorf("demand %q gets %v, more than its %v", d.ID, served, d.Quantity)
-		case p.SingleSource && (len(own) > int(d.Redundancy) || (short && served > 0)):
+// fill holds a demand's flows to its orders, and accounts for their revenue and their shortfalls.
+func (s *service) fill(d *solvers.Demand, orders []solvers.Order, flows []solvers.Flow) error {
+	sites, err := s.addUp(d, orders, flows)
+	if err != nil {
+		return err
+	}
+	pinned := d.PinnedTo != solvers.None
+	if pinned && len(orders) > 0 &&
+		!slices.ContainsFunc(flows, func(f solvers.Flow) bool { return f.Facility == d.PinnedTo }) {
+		return fmt.Errorf("demand %q is not served from the site it is pinned to", d.ID)
+	}
+	for k := range orders {
+		order, served := &orders[k], s.served[k]
+		s.revenue += served * order.Price
+		switch short := exceeds(order.Quantity, served); {
+		case exceeds(served, order.Quantity):
+			return fmt.Errorf("demand %q gets %v%s, more than its %v",
+				d.ID, served, ofProduct(s.Problem, order.Product), order.Quantity)
+		case s.SingleSource && (sites > int(d.Redundancy) || (short && sites > 0)):
 			return fmt.Errorf("demand %q is split, against single_source", d.ID)
-		case d.PinnedTo != solvers.None && d.Quantity > 0 &&
-			!slices.ContainsFunc(own, func(f solvers.Flow) bool { return f.Facility == d.PinnedTo }):
-			return fmt.Errorf("demand %q is not served from the site it is pinned to", d.ID)
-		case short && (math.IsInf(d.Penalty, 1) || d.PinnedTo != solvers.None):
-			return fmt.Errorf("demand %q gets %v of its %v", d.ID, served, d.Quantity)
+		case short && (math.IsInf(order.Penalty, 1) || pinned):
+			return fmt.Errorf("demand %q gets %v of its %v%s",
+				d.ID, served, order.Quantity, ofProduct(s.Problem, order.Product))
 		case short:
-			missing := Shortfall{Demand: j, Quantity: d.Quantity - served, Cost: (d.Quantity - served) * d.Penalty}
-			part.unserved = append(part.unserved, missing)
+			s.unserved = append(s.unserved, Shortfall{
+				Demand:   int(order.Demand),
+				Quantity: order.Quantity - served,
+				Cost:     s.weight * (order.Quantity - served) * order.Penalty,
+				Period:   s.index,
+				Product:  order.Product,
+			})
 		}
 	}
-	if len(flows) > 0 {
-		return fmt.Errorf("a flow to demand number %d is unknown or out of order", flows[0].Demand)
-	}
-	part.change, part.revenue = change, revenue
 	return nil
 }
 
-// take removes and returns the items at the front of a list that belong.
-func take[T any](list *[]T, belongs func(*T) bool) []T {
-	all, n := *list, 0
-	for n < len(all) && belongs(&all[n]) {
-		n++
+// addUp sets what each order of a demand is served, counting a redundant unit once. It returns the number of sites.
+func (s *service) addUp(d *solvers.Demand, orders []solvers.Order, flows []solvers.Flow) (sites int, err error) {
+	s.served = s.served[:0]
+	for range orders {
+		s.served = append(s.served, 0)
 	}
-	*list = all[n:]
-	return all[:n]
-}
-
-// haul prices one flow, whose ends are some straight distance apart. Its errors end
-// a sentence about the flow.
-func haul(p *solvers.Problem, d *solvers.Demand, f solvers.Flow, lanes []solvers.Lane, straight float64) (Flow, error) {
-	if d.PinnedTo != solvers.None && d.PinnedTo != f.Facility && d.Redundancy == 1 {
-		return Flow{}, errors.New("though it is pinned elsewhere")
-	}
-	if p.Facilities[f.Facility].Level != 1 {
-		return Flow{}, errors.New("which is not on level 1")
-	}
-	flow, err := move(p, f.Facility, f.Quantity, lanes, straight)
-	flow.Cost *= multiplier(d.CostFactor)
-	if err == nil && exceeds(flow.Distance, d.MaxDistance+slack) {
-		err = fmt.Errorf("%v away and beyond max_distance", flow.Distance)
-	}
-	return flow, err
-}
-
-// move prices a quantity from a facility to the common end of some lanes.
-func move(p *solvers.Problem, from int32, quantity float64, lanes []solvers.Lane, straight float64) (Flow, error) {
-	distance, unitCost := math.NaN(), math.NaN()
-	if at := slices.IndexFunc(lanes, func(l solvers.Lane) bool { return l.From == from }); at >= 0 {
-		distance, unitCost = lanes[at].Distance, lanes[at].UnitCost
-	}
-	if math.IsNaN(distance) {
-		distance = straight * multiplier(p.Circuity)
-	}
-	if math.IsNaN(unitCost) {
-		unitCost = distance * p.CostPerDistance
-	}
-	if math.IsNaN(unitCost) {
-		return Flow{}, errors.New("to which it has no lane")
-	}
-	if math.IsNaN(distance) {
-		distance = math.Inf(1)
-	}
-	return Flow{Distance: distance, Cost: quantity * unitCost * multiplier(p.Facilities[from].CostFactor)}, nil
-}
-
-// multiplier returns the number that a factor stands for.
-func multiplier(factor solvers.Factor) float64 {
-	if factor == 0 {
-		return 1
-	}
-	if factor == solvers.ZeroFactor {
-		return 0
-	}
-	return float64(factor)
-}
-
-// measure returns the distance between two points, or NaN where only lanes count.
-func measure(kind solvers.Distance, a, b solvers.Point) float64 {
-	dx, dy := a.X-b.X, a.Y-b.Y
-	switch kind {
-	case solvers.Euclidean, solvers.EuclideanFloor:
-		straight := math.Sqrt(float64(dx*dx) + float64(dy*dy))
-		if kind == solvers.EuclideanFloor {
-			return math.Floor(straight)
+	at, inFull := 0, true
+	for k := range flows {
+		f := &flows[k]
+		if k == 0 || f.Facility != flows[k-1].Facility {
+			sites, at = sites+1, 0
 		}
-		return straight
-	case solvers.Kilometres, solvers.Miles:
-		// The haversine formula, with cos a cos b rewritten to save a cosine.
-		const halfDegree = math.Pi / 360
-		north, east, middle := math.Sin(dy*halfDegree), math.Sin(dx*halfDegree), math.Cos((a.Y+b.Y)*halfDegree)
-		km := 2 * 6371.0088 * math.Asin(math.Sqrt(min(1, north*north*(1-east*east)+middle*middle*east*east)))
-		if kind == solvers.Miles {
-			return km / 1.609344
+		for at < len(orders) && orders[at].Product != f.Product {
+			at++
 		}
-		return km
-	default:
-		return math.NaN()
+		if at == len(orders) {
+			return 0, fmt.Errorf("demand %q gets %v%s, more than its 0", d.ID, f.Quantity, ofProduct(s.Problem, f.Product))
+		}
+		s.served[at] += f.Quantity / float64(d.Redundancy)
+		inFull = inFull && f.Quantity == orders[at].Quantity
 	}
+	if r := int(d.Redundancy); r > 1 && sites > 0 && (!inFull || sites != r || len(flows) != r*len(orders)) {
+		return 0, fmt.Errorf(
+			"demand %q does not get all of its quantity from each of %d sites, against its redundancy", d.ID, r)
+	}
+	return sites, nil
 }

@@ -1,65 +1,101 @@
 package check
 
 import (
+	"slices"
 	"sort"
 
 	"siteplan/solvers"
 )
 
-// Distances is the straight distance of each flow of a plan. Computing those on the sphere is most of
-// the work of a check, so the next check takes each one whose two points are still the same. It takes
+// Distances is the measured distance of each flow of a plan. Computing those on the sphere or along roads is most
+// of the work of a check, so the next check takes each one whose two places are still the same. It takes
 // nothing else: every rule is tested, and every cost is summed, for every row.
 type Distances struct {
-	kind       solvers.Distance
+	gauge      gauge
 	facilities []solvers.Facility
 	demands    []solvers.Demand
 	flows      []solvers.Flow
-	straight   []float64
+	measured   []float64
 }
 
-// newDistances returns those of some flows, which are yet to be measured.
-func newDistances(p *solvers.Problem, flows []solvers.Flow) *Distances {
-	return &Distances{
-		kind:       p.Distance,
+// gauge is all that a measured distance depends on, other than its two places.
+type gauge struct {
+	kind     solvers.Distance
+	circuity solvers.Factor
+	roads    string
+}
+
+// measureFlows returns the distances of some flows. It takes what it can from earlier ones, which may be nil.
+func measureFlows(p *solvers.Problem, flows []solvers.Flow, earlier *Distances) *Distances {
+	d := &Distances{
+		gauge:      gauge{kind: p.Distance, circuity: p.Circuity},
 		facilities: p.Facilities,
 		demands:    p.Demands,
 		flows:      flows,
-		straight:   make([]float64, len(flows)),
 	}
+	if p.Roads != nil {
+		d.gauge.roads = p.Roads.Stamp
+	}
+	if earlier == nil || earlier.gauge != d.gauge {
+		d.measured = rulerOf(p).toDemands(tripsOf(len(flows), func(k int) *solvers.Flow { return &flows[k] }))
+		return d
+	}
+	d.measured = make([]float64, len(flows))
+	missing := slices.Concat(inParts(len(flows), func(lo, hi int) []int32 { return d.recall(lo, hi, earlier) })...)
+	trips := tripsOf(len(missing), func(k int) *solvers.Flow { return &flows[missing[k]] })
+	for k, distance := range rulerOf(p).toDemands(trips) {
+		d.measured[missing[k]] = distance
+	}
+	return d
 }
 
-// measure fills in a range of the flows, where they are between known rows. It walks along the earlier
-// flows beside them, and looks up its place by id whenever the two differ. A wrong place costs only time.
-func (d *Distances) measure(lo, hi int, earlier *Distances) {
+func tripsOf(n int, flow func(k int) *solvers.Flow) []trip {
+	trips := make([]trip, n)
+	for k := range trips {
+		f := flow(k)
+		trips[k] = trip{from: f.Facility, to: f.Demand}
+	}
+	return trips
+}
+
+// recall fills in a range of the flows from earlier ones, and returns those that it could not. It walks along the
+// earlier flows beside them, and looks up its place by id whenever the two differ. A wrong place costs only time.
+func (d *Distances) recall(lo, hi int, earlier *Distances) (missing []int32) {
 	at := 0
 	for k := lo; k < hi; k++ {
-		f := d.flows[k]
-		if uint(f.Facility) >= uint(len(d.facilities)) || uint(f.Demand) >= uint(len(d.demands)) {
-			continue
-		}
-		from, to := d.facilities[f.Facility].At, &d.demands[f.Demand]
-		if earlier.joins(at, from, to.At) {
-			d.straight[k] = earlier.straight[at]
+		f := &d.flows[k]
+		from, to := &d.facilities[f.Facility], &d.demands[f.Demand]
+		if earlier.joins(at, from, to) {
+			d.measured[k] = earlier.measured[at]
 			at++
 			continue
 		}
-		d.straight[k] = measure(d.kind, from, to.At)
-		if at >= len(earlier.flows) || earlier.idOf(earlier.flows[at]) != to.ID {
-			at = earlier.firstAfter(to.ID)
+		missing = append(missing, int32(k))
+		if at >= len(earlier.flows) || earlier.idOf(at) != to.ID {
+			at = earlier.firstAfter(f.Period, to.ID)
 		} else {
 			at++
 		}
 	}
+	return missing
 }
 
-// joins reports whether there is a flow with some index, and it is between two points.
-func (d *Distances) joins(k int, from, to solvers.Point) bool {
-	return k < len(d.flows) && d.facilities[d.flows[k].Facility].At == from && d.demands[d.flows[k].Demand].At == to
+// joins reports whether there is a flow with some index, and it is between the places of two rows.
+func (d *Distances) joins(k int, from *solvers.Facility, to *solvers.Demand) bool {
+	if k >= len(d.flows) {
+		return false
+	}
+	start, end := &d.facilities[d.flows[k].Facility], &d.demands[d.flows[k].Demand]
+	sameOnRoads := d.gauge.roads == "" || (start.OnRoad == from.OnRoad && end.OnRoad == to.OnRoad)
+	return start.At == from.At && end.At == to.At && sameOnRoads
 }
 
-func (d *Distances) idOf(f solvers.Flow) string { return d.demands[f.Demand].ID }
+// idOf returns the id of the demand of a flow.
+func (d *Distances) idOf(k int) string { return d.demands[d.flows[k].Demand].ID }
 
-// firstAfter returns the index of the first flow to a demand whose id comes after some id.
-func (d *Distances) firstAfter(id string) int {
-	return sort.Search(len(d.flows), func(k int) bool { return d.idOf(d.flows[k]) > id })
+// firstAfter returns the index of the first flow that comes after those to some demand in some period.
+func (d *Distances) firstAfter(period int32, id string) int {
+	return sort.Search(len(d.flows), func(k int) bool {
+		return d.flows[k].Period > period || (d.flows[k].Period == period && d.idOf(k) > id)
+	})
 }

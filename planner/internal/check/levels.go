@@ -3,36 +3,43 @@ package check
 import (
 	"fmt"
 	"math"
-	"sort"
 
 	"siteplan/solvers"
 )
 
-// supplySites tests that every site below the top level gets from the one above exactly
-// what it sends on, and loads the suppliers.
-func (a *Audit) supplySites(p *solvers.Problem, s *solvers.Solution, slot []int32) error {
-	received := make([]float64, len(slot))
-	open := func(i int32) bool { return uint(i) < uint(len(slot)) && slot[i] > 0 }
-	for k, t := range s.Transfers {
-		before := s.Transfers[max(0, k-1)]
-		inOrder := k == 0 || before.Facility < t.Facility ||
-			(before.Facility == t.Facility && before.Supplier < t.Supplier)
-		if !open(t.Facility) || !open(t.Supplier) || !(t.Quantity > 0) || !inOrder {
-			return fmt.Errorf("transfer number %d is empty, out of order or joins a site that is not open", k)
-		}
-		flow, ok := Supply(p, t.Supplier, t.Facility, t.Quantity)
-		if !ok {
-			return fmt.Errorf("facility %q cannot supply %q", p.Facilities[t.Supplier].ID, p.Facilities[t.Facility].ID)
-		}
-		a.Transfers, a.Transport = append(a.Transfers, flow), a.Transport+flow.Cost
-		a.Sites[slot[t.Supplier]-1].Load += t.Quantity
-		received[t.Facility] += t.Quantity
+// supplySites prices the transfers, and tests that every site below the top level gets exactly what it sends on.
+func (t *period) supplySites() error {
+	trips := make([]trip, len(t.transfers))
+	for k, f := range t.transfers {
+		trips[k] = trip{from: f.Supplier, to: f.Facility}
 	}
-	top := TopLevel(p)
-	for k, o := range s.Open {
-		f, load := &p.Facilities[o.Facility], a.Sites[k].Load
-		if f.Level < top && math.Abs(received[o.Facility]-load) > 10*slack*load {
-			return fmt.Errorf("facility %q sends %v but receives %v", f.ID, load, received[o.Facility])
+	received := make([]float64, len(t.sent))
+	for k, measured := range rulerOf(t.Problem).toFacilities(trips) {
+		f := t.transfers[k]
+		supplier, facility := &t.Facilities[f.Supplier], &t.Facilities[f.Facility]
+		if !t.isOpen(f.Supplier) || !t.isOpen(f.Facility) {
+			return fmt.Errorf("facility %q supplies %q, and one of them is not open", supplier.ID, facility.ID)
+		}
+		pair := join(t.Problem, f.Supplier, f.Facility, t.SupplyLanes, measured)
+		cost := TransferCost(t.Problem, pair, f.Product, f.Quantity)
+		if !maySupply(supplier, facility) || math.IsNaN(cost) {
+			return fmt.Errorf("facility %q cannot supply %q with %v%s",
+				supplier.ID, facility.ID, f.Quantity, ofProduct(t.Problem, f.Product))
+		}
+		t.trunks[k] = Flow{Distance: pair.Distance, Cost: t.weight * cost}
+		t.costs.Transport += t.trunks[k].Cost
+		t.sent[t.cell(f.Supplier, f.Product)] += f.Quantity
+		received[t.cell(f.Facility, f.Product)] += f.Quantity
+	}
+	top := TopLevel(t.Problem)
+	for _, o := range t.open {
+		f := &t.Facilities[o.Facility]
+		for product := int32(0); f.Level < top && int(product) < len(t.products); product++ {
+			at := t.cell(o.Facility, product)
+			if !(math.Abs(received[at]-t.sent[at]) <= 10*slack*t.sent[at]) {
+				return fmt.Errorf("facility %q sends %v%s but receives %v",
+					f.ID, t.sent[at], ofProduct(t.Problem, product), received[at])
+			}
 		}
 	}
 	return nil
@@ -45,17 +52,4 @@ func TopLevel(p *solvers.Problem) int {
 		top = max(top, p.Facilities[i].Level)
 	}
 	return top
-}
-
-// Supply prices a transfer, or reports false if the one cannot supply the other.
-func Supply(p *solvers.Problem, supplier, facility int32, quantity float64) (Flow, bool) {
-	from, to := &p.Facilities[supplier], &p.Facilities[facility]
-	if from.Level != to.Level+1 {
-		return Flow{}, false
-	}
-	first := sort.Search(len(p.SupplyLanes), func(k int) bool { return p.SupplyLanes[k].To >= facility })
-	lanes := p.SupplyLanes[first:]
-	lanes = take(&lanes, func(l *solvers.Lane) bool { return l.To == facility })
-	flow, err := move(p, supplier, quantity, lanes, measure(p.Distance, from.At, to.At))
-	return flow, err == nil
 }

@@ -1,0 +1,130 @@
+package lpfile
+
+import "siteplan/solvers"
+
+// objective writes the objective, in the problem's own sense.
+func (f *file) objective() {
+	sense := 1.0
+	if f.Objective == solvers.Profit {
+		f.printf("Maximize")
+		sense = -1
+	} else {
+		f.printf("Minimize")
+	}
+	f.row("objective")
+	f.costs(func(amount float64, variable string) { f.term(sense*amount, variable) })
+}
+
+// charge takes a term of the objective. No variable is charged twice.
+type charge func(amount float64, variable string)
+
+// costs charges the terms of the objective as one to minimise.
+func (f *file) costs(cost charge) {
+	if f.Objective == solvers.WorstDistance {
+		cost(f.distance, radius)
+		return
+	}
+	constant := f.shortfallCosts(cost) + f.violationCosts(cost)
+	for i := range f.sites {
+		constant += f.siteCosts(i, cost)
+	}
+	if f.Baseline() != nil {
+		constant += f.SiteChangeCost * f.changesIfAllClose()
+	}
+	cost(constant, one)
+	f.flowCosts(cost)
+}
+
+// shortfallCosts charges penalties and lost revenue. It returns the constant term, which is the full revenue.
+func (f *file) shortfallCosts(cost charge) (constant float64) {
+	for l := range f.lots {
+		penalty, revenue, weight := 0.0, 0.0, f.stages[l.period].weight
+		for _, order := range l.orders {
+			penalty += order.Quantity * order.Penalty
+			if f.Objective == solvers.Profit {
+				revenue += order.Quantity * order.Price
+			}
+		}
+		constant -= weight * revenue
+		if f.mayGoUnserved(l) {
+			cost(weight*(penalty+revenue), f.unserved(l))
+		}
+	}
+	return constant
+}
+
+// siteCosts charges all that depends on how a site is built, and returns the constant term.
+func (f *file) siteCosts(i int32, cost charge) (constant float64) {
+	for _, s := range f.stages {
+		for _, form := range f.forms[i] {
+			if !f.plain(i) {
+				cost(s.weight*form.UnitCost*f.volume, f.load(i, s.period, form))
+			}
+		}
+		if !f.choosesSites(s.period) {
+			continue
+		}
+		opening, weight := 0.0, f.weightOfChoice(s.period)
+		if s.period == 0 {
+			opening, constant = f.firstOpeningCost(i)
+		} else {
+			f.startupCosts(i, s.period, cost)
+		}
+		for _, form := range f.forms[i] {
+			if f.plain(i) {
+				opening += weight * form.FixedCost
+			} else {
+				cost(weight*form.FixedCost, f.built(i, s.period, form))
+			}
+		}
+		cost(opening, f.open(i, s.period))
+	}
+	return constant
+}
+
+// weightOfChoice returns the weight of all the periods that take their sites from one.
+func (m *Model) weightOfChoice(period int32) (weight float64) {
+	if !m.SameSites {
+		return m.stages[period].weight
+	}
+	for _, s := range m.stages {
+		weight += s.weight
+	}
+	return weight
+}
+
+// firstOpeningCost returns the one-time costs of a site in the first period, as a cost of opening and a constant.
+func (m *Model) firstOpeningCost(i int32) (opening, constant float64) {
+	site, weight := &m.Facilities[i], m.stages[0].weight
+	if m.SameSites {
+		weight = 1
+	}
+	if opening = weight * site.StartupCost; site.Existing {
+		opening, constant = -weight*site.ShutdownCost, weight*site.ShutdownCost
+	}
+	if m.Baseline() != nil {
+		opening += m.SiteChangeCost * m.changeByOpening(i)
+	}
+	return opening, constant
+}
+
+// flowCosts charges the arcs and the trunks. They also bear the handling of plain sites, which need no load variable.
+func (f *file) flowCosts(cost charge) {
+	handling := func(site, period int32) float64 {
+		if f.plain(site) {
+			return f.stages[period].weight * f.forms[site][0].UnitCost
+		}
+		return 0
+	}
+	for l := range f.lots {
+		volume := f.loadOf(l)
+		for _, a := range l.arcs {
+			cost(a.cost+handling(a.site, l.period)*volume, f.share(l, a))
+		}
+	}
+	for _, s := range f.stages {
+		for _, t := range s.trunks {
+			cost((t.cost+handling(t.supplier, t.period)*f.products[t.product].Volume)*f.quantity, f.transfer(t))
+		}
+	}
+}
