@@ -55,8 +55,8 @@ func (e *Edit) Adopt(value any) {
 	e.values[adoptedPlan.Name] = id
 }
 
-// AdoptedContents returns the sites of the instance's adopted plan, which it must have. Only with withDemands
-// does it read the rest.
+// AdoptedContents returns the periods and sites of the instance's adopted plan, which it must have. Only with
+// withDemands does it read the rest.
 func (s *Snapshot) AdoptedContents(ctx context.Context, withDemands bool) (*Contents, error) {
 	id := *s.Instance.AdoptedPlan
 	// Only a client that has switched the triggers off can bring this about.
@@ -66,18 +66,7 @@ func (s *Snapshot) AdoptedContents(ctx context.Context, withDemands bool) (*Cont
 	if err != nil {
 		return nil, err
 	}
-	c := new(Contents)
-	if c.Sites, err = siteHistory.of(ctx, s, id); err != nil || !withDemands {
-		return c, err
-	}
-	if c.Assignments, err = assignmentHistory.of(ctx, s, id); err != nil {
-		return nil, err
-	}
-	if c.Transfers, err = transferHistory.of(ctx, s, id); err != nil {
-		return nil, err
-	}
-	c.Unserved, err = shortfallHistory.of(ctx, s, id)
-	return c, err
+	return s.contents(ctx, id, rowsOfPlan(id), withDemands)
 }
 
 // The states of the view pending_savings.

@@ -45,7 +45,7 @@ func (f fixture) diff(from, to int64) string {
 		if err := json.Unmarshal(item, &row); err != nil {
 			f.Fatal(err)
 		}
-		cells := []string{row["change"], row["facility"], row["demand"], row["from_facility"]}
+		cells := []string{row["change"], row["facility"], row["demand"], row["from_facility"], row["period"]}
 		rows = append(rows, strings.Join(cells, ","))
 	}
 	slices.Sort(rows)
@@ -75,7 +75,7 @@ func TestAnAdoptedPlanOutlivesPruningAndShowsWhatIsPending(t *testing.T) {
 				adoptedRows = f.csv(fmt.Sprintf(rowsOf, adopted))
 			}
 			f.expect(fmt.Sprintf(rowsOf, adopted), adoptedRows)
-			f.expect(fmt.Sprintf(`SELECT change, facility, demand, from_facility FROM pending_changes
+			f.expect(fmt.Sprintf(`SELECT change, facility, demand, from_facility, period FROM pending_changes
 				WHERE plan_id = %d AND instance = 'a' ORDER BY 1, 2, 3, 4`, latest), f.diff(adopted, latest))
 		}
 		f.expect("SELECT count(*) FROM plans", fmt.Sprint(keep+1))

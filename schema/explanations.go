@@ -25,6 +25,8 @@ type Explanation struct {
 	Caveat string
 	// Stored, if set, is shared by the explanations of one instance.
 	Stored *StoredExplanation
+	// Profits, if there are any, are the rows of site_profits. Otherwise that view derives them from NextBest.
+	Profits []SiteProfit
 }
 
 // Unexplained returns the Explanation of a plan that has none, for some cause.
@@ -59,6 +61,12 @@ type SiteOption struct {
 type Takeover struct {
 	Facility, Taker string
 	Quantity        float64
+}
+
+// SiteProfit is what an open site would earn and spend as a provider.
+type SiteProfit struct {
+	Facility      string
+	Revenue, Cost float64
 }
 
 // NextBest is a demand's next-best site, and its extra cost per unit.
@@ -185,8 +193,9 @@ func (x *Explanation) replace(ctx context.Context, tx *sqlx.Tx, key, plan int64)
 // replaceSites stores all of the explanation but its next-best rows, and shows it in the views.
 func (x *Explanation) replaceSites(ctx context.Context, tx *sqlx.Tx, key, plan int64) error {
 	_, err := tx.ExecContext(ctx, `UPDATE store_instances SET explained_id = ?, estimate = ? WHERE key = ?;
-		DELETE FROM store_site_options WHERE key = ?; DELETE FROM store_takeovers WHERE key = ?`,
-		plan, x.Estimate, key, key, key)
+		DELETE FROM store_site_options WHERE key = ?; DELETE FROM store_takeovers WHERE key = ?;
+		DELETE FROM store_site_profits WHERE key = ?`,
+		plan, x.Estimate, key, key, key, key)
 	inf := math.Inf(1)
 	sites := newInserter(tx, "store_site_options", []string{"key", "facility", "open", "flip", "swap", "partner"})
 	for k := 0; k < len(x.Sites) && err == nil; k++ {
@@ -197,10 +206,14 @@ func (x *Explanation) replaceSites(ctx context.Context, tx *sqlx.Tx, key, plan i
 	for k := 0; k < len(x.Takeovers) && err == nil; k++ {
 		err = takeovers.add(ctx, key, x.Takeovers[k].Facility, x.Takeovers[k].Taker, x.Takeovers[k].Quantity)
 	}
+	profits := newInserter(tx, "store_site_profits", []string{"key", "facility", "revenue", "cost"})
+	for k := 0; k < len(x.Profits) && err == nil; k++ {
+		err = profits.add(ctx, key, x.Profits[k].Facility, nullIf(x.Profits[k].Revenue, inf), x.Profits[k].Cost)
+	}
 	if err != nil {
 		return err
 	}
-	return errors.Join(sites.flush(ctx), takeovers.flush(ctx))
+	return errors.Join(sites.flush(ctx), takeovers.flush(ctx), profits.flush(ctx))
 }
 
 // nextBestChange is the next-best rows that are stored and those that should be, from some demand on.

@@ -34,6 +34,15 @@ func nullable[T any, V scalar](column string, absent V, in func(row *T) *V) fiel
 	}
 }
 
+// boolean describes a column that is 0 or 1.
+func boolean[T any](column string, in func(row *T) *bool) field[T] {
+	return field[T]{
+		column: column,
+		get:    func(row *T) driver.Value { return *in(row) },
+		set:    func(row *T, value driver.Value) { *in(row) = value == int64(1) },
+	}
+}
+
 // fields are the columns of a statement, in the order in which it names them.
 type fields[T any] []field[T]
 

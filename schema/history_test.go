@@ -77,7 +77,7 @@ func TestViewsUseIndexes(t *testing.T) {
 	f := open(t)
 	for _, view := range []string{
 		"plan_facilities", "assignments", "unserved", "transfers", "plan_changes",
-		"current_facilities", "current_assignments",
+		"current_facilities", "current_assignments", "plan_periods", "constraint_values",
 	} {
 		for _, filter := range []string{"plan_id = 1", "instance = 'a'"} {
 			plan := f.csv("EXPLAIN QUERY PLAN SELECT * FROM " + view + " WHERE " + filter)

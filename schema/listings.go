@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/jmoiron/sqlx"
@@ -23,6 +24,8 @@ type Listing struct {
 	Other int64
 	Limit int
 	After string // the Next of the page before
+	// Period and Product, unless they are nil, keep only the rows that have those names.
+	Period, Product *string
 }
 
 // Page is one page of a Listing.
@@ -34,34 +37,55 @@ type Page struct {
 // diffQuery derives what plan_changes stores, between any two plans: ?1 from ?2.
 // Where a demand has several sites, each one gained is paired with each one lost.
 const diffQuery = `
-WITH sites AS (
-  SELECT facility, sum(plan_id = ?1) - sum(plan_id = ?2) AS side FROM plan_facilities
-  WHERE plan_id IN (?1, ?2) GROUP BY facility HAVING side <> 0),
+WITH periods AS (SELECT period, other_period FROM store_counterparts WHERE plan_id = ?1 AND other_plan = ?2),
+sides AS MATERIALIZED (
+  SELECT period, 1 AS side, ?1 AS plan, period AS own_period FROM periods
+  UNION ALL SELECT period, -1, ?2, other_period FROM periods),
+sites AS (
+  SELECT s.period, f.facility, sum(s.side) AS side
+  FROM sides s CROSS JOIN plan_facilities f ON f.plan_id = s.plan AND f.period = s.own_period
+  GROUP BY s.period, f.facility HAVING sum(s.side) <> 0),
 service AS (
-  SELECT plan_id, demand, facility FROM assignments WHERE plan_id IN (?1, ?2)
-  UNION ALL SELECT plan_id, demand, NULL FROM unserved WHERE plan_id IN (?1, ?2)),
+  SELECT s.period, s.side, a.demand, a.facility
+  FROM sides s CROSS JOIN assignments a ON a.plan_id = s.plan AND a.period = s.own_period
+  UNION ALL SELECT s.period, s.side, u.demand, NULL
+  FROM sides s CROSS JOIN unserved u ON u.plan_id = s.plan AND u.period = s.own_period),
 moves AS MATERIALIZED (
-  SELECT * FROM (
-    SELECT demand, facility, sum(plan_id = ?1) - sum(plan_id = ?2) AS side FROM service
-    GROUP BY demand, facility HAVING side <> 0) m
-  WHERE EXISTS (SELECT 1 FROM assignments WHERE plan_id = iif(side > 0, ?2, ?1) AND demand = m.demand)
-     OR EXISTS (SELECT 1 FROM unserved WHERE plan_id = iif(side > 0, ?2, ?1) AND demand = m.demand))
-SELECT iif(side > 0, 'opened', 'closed') AS change, facility, NULL AS demand, NULL AS from_facility FROM sites
+  SELECT m.* FROM (
+    SELECT period, demand, facility, min(side) AS side FROM service
+    GROUP BY demand, facility, period HAVING min(side) = max(side)) m
+  CROSS JOIN sides s ON s.period = m.period AND s.side <> m.side
+  WHERE EXISTS (SELECT 1 FROM assignments WHERE plan_id = s.plan AND period = s.own_period AND demand = m.demand)
+     OR EXISTS (SELECT 1 FROM unserved WHERE plan_id = s.plan AND period = s.own_period AND demand = m.demand))
+SELECT iif(side > 0, 'opened', 'closed') AS change, facility, NULL AS demand, NULL AS from_facility, period FROM sites
 UNION ALL
-SELECT 'moved', gained.facility, coalesce(gained.demand, lost.demand), lost.facility
+SELECT 'moved', gained.facility, coalesce(gained.demand, lost.demand), lost.facility,
+  coalesce(gained.period, lost.period)
 FROM (SELECT * FROM moves WHERE side > 0) gained
-FULL JOIN (SELECT * FROM moves WHERE side < 0) lost ON lost.demand = gained.demand
+FULL JOIN (SELECT * FROM moves WHERE side < 0) lost ON lost.demand = gained.demand AND lost.period = gained.period
 WHERE gained.facility IS NOT NULL OR lost.facility IS NOT NULL`
 
-// listings gives each kind's rows and the expressions that put them in order.
+// listings gives each kind's rows and the expressions that put them in order. A kind can be
+// filtered by period or product if that is among them.
 var listings = map[string]struct {
 	query string
 	order []string
 }{
-	"facilities":    {"SELECT * FROM plan_facilities WHERE plan_id = ?1", []string{"facility"}},
-	"assignments":   {"SELECT * FROM assignments WHERE plan_id = ?1", []string{"demand", "facility"}},
-	"unserved":      {"SELECT * FROM unserved WHERE plan_id = ?1", []string{"demand"}},
-	"transfers":     {"SELECT * FROM transfers WHERE plan_id = ?1", []string{"facility", "supplier"}},
+	"facilities": {"SELECT * FROM plan_facilities WHERE plan_id = ?1", []string{"facility", "period"}},
+	"assignments": {
+		"SELECT * FROM assignments WHERE plan_id = ?1",
+		[]string{"demand", "facility", "period", "product"},
+	},
+	"unserved": {"SELECT * FROM unserved WHERE plan_id = ?1", []string{"demand", "period", "product"}},
+	"transfers": {
+		"SELECT * FROM transfers WHERE plan_id = ?1",
+		[]string{"facility", "supplier", "period", "product"},
+	},
+	"periods": {"SELECT * FROM plan_periods WHERE plan_id = ?1", []string{"printf('%020d', position)", "period"}},
+	"constraint-values": {
+		"SELECT * FROM constraint_values WHERE plan_id = ?1",
+		[]string{"id", "coalesce(facility_group, '')", "coalesce(demand_group, '')", "period"},
+	},
 	"changes":       {"SELECT * FROM plan_changes WHERE plan_id = ?1", changeOrder},
 	"closing-costs": {"SELECT * FROM closing_costs WHERE plan_id = ?1", []string{"facility"}},
 	"opening-costs": {"SELECT * FROM opening_costs WHERE plan_id = ?1", []string{"facility"}},
@@ -82,7 +106,7 @@ var listings = map[string]struct {
 	"diff": {diffQuery, changeOrder},
 }
 
-var changeOrder = []string{"coalesce(demand, '')", "coalesce(facility, '')", "coalesce(from_facility, '')"}
+var changeOrder = []string{"coalesce(demand, '')", "coalesce(facility, '')", "coalesce(from_facility, '')", "period"}
 
 // List returns a page of a plan's detail.
 func (s *Store) List(ctx context.Context, l Listing) (Page, error) {
@@ -98,6 +122,18 @@ func (s *Store) List(ctx context.Context, l Listing) (Page, error) {
 	order := strings.Join(listing.order, ", ")
 	query := fmt.Sprintf("SELECT %s, * FROM (%s) WHERE ?2 > 0", order, listing.query)
 	args := []driver.Value{plans[0], plans[1]}
+	for _, filter := range []struct {
+		column string
+		value  *string
+	}{{"period", l.Period}, {"product", l.Product}} {
+		if filter.value == nil {
+			continue
+		}
+		if !slices.Contains(listing.order, filter.column) {
+			return page, Errorf(Invalid, "the list of %s is not divided by %s", l.Kind, filter.column)
+		}
+		query, args = query+" AND "+filter.column+" = ?", append(args, *filter.value)
+	}
 	if l.After != "" {
 		var after []string
 		text, err := base64.RawURLEncoding.DecodeString(l.After)
@@ -155,7 +191,7 @@ func (p *pager) Close(truncated bool) error {
 }
 
 // WriteGeoJSON writes a plan as a feature collection: a point for each open site,
-// assignment and unserved demand, told apart by the property kind. Places and names
+// assignment and unserved demand of each period, told apart by the property kind. Places and names
 // are today's, so a row deleted since has no geometry.
 func (s *Store) WriteGeoJSON(ctx context.Context, w io.Writer, plan int64) error {
 	return s.readingPlans(ctx, []int64{plan}, func(conn *sqlx.Conn) error {
@@ -165,8 +201,15 @@ func (s *Store) WriteGeoJSON(ctx context.Context, w io.Writer, plan int64) error
 		if err := conn.GetContext(ctx, &planar, isPlanar, plan); err != nil {
 			return err
 		}
+		extras, err := get[PlanExtras](ctx, conn, noPlan(plan), selectExtras, plan)
+		if err != nil {
+			return err
+		}
 		out := render.NewFeatures(w, planar)
 		for _, layer := range mapLayers {
+			if extras.Periods || extras.Products {
+				layer.properties += ", " + layer.slice
+			}
 			if err := emit(ctx, conn, layer.query(), positional(plan), out, 0); err != nil {
 				return err
 			}
@@ -180,6 +223,7 @@ type mapLayer struct {
 	kind       string
 	view       string
 	properties string // columns of the view
+	slice      string // those that are added for a plan with periods or products
 	table      string
 	id         string // the view's column that holds the table's id
 }
@@ -189,6 +233,7 @@ var mapLayers = []mapLayer{
 		kind:       "facility",
 		view:       "plan_facilities",
 		properties: "v.facility, v.copies, v.size, v.load, v.capacity, v.utilization, v.fixed_cost",
+		slice:      "v.period",
 		table:      "facilities",
 		id:         "facility",
 	},
@@ -196,10 +241,18 @@ var mapLayers = []mapLayer{
 		kind:       "demand",
 		view:       "assignments",
 		properties: "v.demand, v.facility, v.quantity, v.distance, v.cost",
+		slice:      "v.period, v.product",
 		table:      "demands",
 		id:         "demand",
 	},
-	{kind: "unserved", view: "unserved", properties: "v.demand, v.quantity, v.cost", table: "demands", id: "demand"},
+	{
+		kind:       "unserved",
+		view:       "unserved",
+		properties: "v.demand, v.quantity, v.cost",
+		slice:      "v.period, v.product",
+		table:      "demands",
+		id:         "demand",
+	},
 }
 
 // query qualifies every column, since users may add columns of any name to the input tables.

@@ -64,78 +64,10 @@ func (s *Store) Plans(ctx context.Context, instance string) ([]Plan, error) {
 	return plans, explain(err)
 }
 
-// Contents is what a plan says, with each list in order of its ids.
-type Contents struct {
-	Sites       []Site
-	Assignments []Assignment // by demand, then facility
-	Unserved    []Shortfall
-	Transfers   []Transfer // by facility, then supplier
-	// WarmState is kept, unread, until the next plan replaces it.
-	WarmState []byte
-}
-
-// Site is an open facility.
-type Site struct {
-	Facility  string
-	Copies    int64
-	Size      string // "" if it has no sizes
-	Load      float64
-	Capacity  float64 // +Inf: no limit
-	FixedCost float64
-}
-
-// Assignment is a quantity of a demand served by a facility.
-type Assignment struct {
-	Demand, Facility string
-	Quantity         float64
-	Distance         float64 // +Inf: unknown
-	Cost             float64
-}
-
-// Transfer is a quantity that a supplier sends to a facility below it.
-type Transfer struct {
-	Facility, Supplier string
-	Quantity           float64
-	Distance           float64 // +Inf: unknown
-	Cost               float64
-}
-
-// Shortfall is a quantity of a demand left unserved.
-type Shortfall struct {
-	Demand         string
-	Quantity, Cost float64
-}
-
 // Change is a row of plan_changes. An empty id is stored as NULL.
 type Change struct {
 	Kind, Facility, Demand, FromFacility string
-}
-
-// CurrentWarmState returns the id and the warm state of the current plan, or 0 and nil.
-func (s *Snapshot) CurrentWarmState(ctx context.Context) (id int64, state []byte, err error) {
-	err = s.conn.QueryRowContext(ctx, `SELECT coalesce(i.plan_id, 0), w.state
-		FROM store_instances i LEFT JOIN store_warm_starts w USING (key) WHERE key = ?`, s.Key).Scan(&id, &state)
-	return id, state, err
-}
-
-// CurrentContents returns the id and contents of the current plan, or 0 and nil.
-func (s *Snapshot) CurrentContents(ctx context.Context) (int64, *Contents, error) {
-	id, state, err := s.CurrentWarmState(ctx)
-	if err != nil || id == 0 {
-		return 0, nil, err
-	}
-	c := &Contents{WarmState: state}
-	if c.Sites, err = siteHistory.current(ctx, s); err != nil {
-		return 0, nil, err
-	}
-	if c.Assignments, err = assignmentHistory.current(ctx, s); err != nil {
-		return 0, nil, err
-	}
-	if c.Transfers, err = transferHistory.current(ctx, s); err != nil {
-		return 0, nil, err
-	}
-	c.Unserved, err = shortfallHistory.current(ctx, s)
-	return id, c, err
+	Period                               string
 }
 
 // NewPlan is a plan to be stored. Its Plan gives everything but the id, the
@@ -191,10 +123,8 @@ func (p *NewPlan) insert(ctx context.Context, tx *sqlx.Tx, key int64) (int64, er
 	oldest := max(1, state.Seq-max(1, state.Keep)+1)
 	at := position{key: key, seq: state.Seq, oldest: oldest, adopted: state.Adopted}
 	for _, step := range []func() error{
-		func() error { return siteHistory.advance(ctx, tx, at, parent.Sites, p.Sites) },
-		func() error { return assignmentHistory.advance(ctx, tx, at, parent.Assignments, p.Assignments) },
-		func() error { return shortfallHistory.advance(ctx, tx, at, parent.Unserved, p.Unserved) },
-		func() error { return transferHistory.advance(ctx, tx, at, parent.Transfers, p.Transfers) },
+		func() error { return advanceHistories(ctx, tx, at, parent, &p.Contents) },
+		func() error { return p.insertPeriods(ctx, tx, id) },
 		func() error { return p.insertChanges(ctx, tx, id) },
 		func() error { return p.replaceWarmState(ctx, tx, key) },
 		func() error { return restartRowLog(ctx, tx, key, p.Mark) },
@@ -211,10 +141,32 @@ func (p *NewPlan) insert(ctx context.Context, tx *sqlx.Tx, key int64) (int64, er
 	return id, err
 }
 
+func (p *NewPlan) insertPeriods(ctx context.Context, tx *sqlx.Tx, id int64) error {
+	if len(p.Periods) == 0 {
+		_, err := tx.ExecContext(ctx, insertOnlyPeriod+"id = ?", id)
+		return err
+	}
+	w := newInserter(tx, "store_periods", append([]string{"plan_id", "position"}, periodFields.names()...))
+	for k := range p.Periods {
+		if err := w.add(ctx, append([]any{id, k + 1}, periodFields.values(&p.Periods[k])...)...); err != nil {
+			return err
+		}
+	}
+	return w.flush(ctx)
+}
+
+// insertOnlyPeriod gives one period with no name to each of the plans that meet a condition, which must follow.
+const insertOnlyPeriod = `INSERT INTO store_periods (plan_id, period, position, weight, fixed_cost, handling_cost,
+		transport_cost, penalty_cost, total_cost, startup_cost, shutdown_cost, revenue, open_count)
+	SELECT id, '', 1, 1, fixed_cost, handling_cost, transport_cost, penalty_cost, total_cost, 0, 0, revenue, open_count
+	FROM store_plans WHERE `
+
 func (p *NewPlan) insertChanges(ctx context.Context, tx *sqlx.Tx, id int64) error {
-	w := newInserter(tx, "store_changes", []string{"plan_id", "n", "change", "facility", "demand", "from_facility"})
+	columns := []string{"plan_id", "n", "change", "period", "facility", "demand", "from_facility"}
+	w := newInserter(tx, "store_changes", columns)
 	for n, c := range p.Changes {
-		err := w.add(ctx, id, n, c.Kind, nullIf(c.Facility, ""), nullIf(c.Demand, ""), nullIf(c.FromFacility, ""))
+		err := w.add(ctx, id, n, c.Kind, c.Period,
+			nullIf(c.Facility, ""), nullIf(c.Demand, ""), nullIf(c.FromFacility, ""))
 		if err != nil {
 			return err
 		}
@@ -245,17 +197,12 @@ func prune(ctx context.Context, tx *sqlx.Tx, at position) error {
 	if err != nil || deleted == 0 {
 		return err
 	}
-	for _, table := range []string{
-		siteHistory.table, assignmentHistory.table, shortfallHistory.table, transferHistory.table,
-	} {
-		deleteShelves := "DELETE FROM " + table + " WHERE key = ? AND shelf >= ? AND shelf < ?"
-		for _, r := range at.prunedShelves() {
-			if _, err := tx.ExecContext(ctx, deleteShelves, at.key, r.from, r.to); err != nil {
-				return err
-			}
+	for _, h := range histories {
+		if err := h.prune(ctx, tx, at); err != nil {
+			return err
 		}
 	}
-	return nil
+	return pruneSlices(ctx, tx, at.key)
 }
 
 // shelfRange is the shelves from one up to, but not including, another.

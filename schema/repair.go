@@ -150,6 +150,9 @@ func reconcileStore(ctx context.Context, tx *sqlx.Tx, layout *repair.Layout) err
 		statements = append(statements, "DELETE FROM "+table+` WHERE key IN (
 			SELECT key FROM store_instances WHERE plan_id IS NOT NULL AND plan_id NOT IN (SELECT id FROM store_plans))`)
 	}
+	if hasSlices := slices.Contains(layout.TablesWith("base"), "store_slices"); hasSlices { // Format 1 has none.
+		statements = append(statements, reconcileSlices()...)
+	}
 	statements = append(statements,
 		`UPDATE store_instances AS i
 			SET explained_id = NULL, plan_id = (SELECT max(p.id) FROM store_plans p WHERE p.key = i.key)`,

@@ -568,84 +568,6 @@ FROM instances n
 CROSS JOIN store_instances i ON i.name = n.name
 CROSS JOIN store_plans p ON p.id = n.adopted_plan AND p.key = i.key;
 
-CREATE VIEW store_pending_openings AS
-SELECT a.plan_id, a.instance, r.facility
-FROM store_adoptions a
-CROSS JOIN store_sites r ON r.key = a.key AND r.shelf = 0 AND r.first > a.adopted_seq
-WHERE NOT EXISTS (SELECT 1 FROM plan_facilities f WHERE f.plan_id = a.adopted_plan AND f.facility = r.facility);
-
-CREATE VIEW store_pending_closings AS
-SELECT a.plan_id, a.instance, f.facility
-FROM store_adoptions a
-CROSS JOIN plan_facilities f ON f.plan_id = a.adopted_plan
-WHERE NOT EXISTS (SELECT 1 FROM store_sites r WHERE r.key = a.key AND r.shelf = 0 AND r.facility = f.facility);
-
-CREATE VIEW store_pending_gains AS
--- The pairs that the latest plan has and the adopted one lacks. Only a row written since can be one.
-SELECT a.plan_id, a.instance, a.key, a.adopted_plan, r.demand, r.facility
-FROM store_adoptions a
-CROSS JOIN store_assignments r ON r.key = a.key AND r.shelf = 0 AND r.first > a.adopted_seq
-WHERE NOT EXISTS (
-  SELECT 1 FROM assignments o WHERE o.plan_id = a.adopted_plan AND o.demand = r.demand AND o.facility = r.facility);
-
-CREATE VIEW store_pending_losses AS
--- The reverse. Only a row that has left shelf 0 can be one.
-SELECT a.plan_id, a.instance, a.key, a.adopted_plan, o.demand, o.facility
-FROM store_adoptions a
-CROSS JOIN store_shelves s ON s.plan_id = a.adopted_plan AND s.shelf <> 0
-CROSS JOIN store_assignments o ON o.key = s.key AND o.shelf = s.shelf AND s.seq BETWEEN o.first AND o.last
-WHERE NOT EXISTS (
-  SELECT 1 FROM store_assignments r
-  WHERE r.key = a.key AND r.shelf = 0 AND r.demand = o.demand AND r.facility = o.facility);
-
-CREATE VIEW pending_changes AS
--- As plan_changes, from the adopted plan to the latest one, which plan_id names.
-SELECT plan_id, instance, 'opened' AS change, facility, NULL AS demand, NULL AS from_facility
-FROM store_pending_openings
-UNION ALL
-SELECT plan_id, instance, 'closed', facility, NULL, NULL FROM store_pending_closings
-UNION ALL
--- From one site to another.
-SELECT g.plan_id, g.instance, 'moved', g.facility, g.demand, l.facility
-FROM store_pending_gains g
-CROSS JOIN store_pending_losses l ON l.instance = g.instance AND l.demand = g.demand
-UNION ALL
--- To a site, for a demand that is no longer short, or that has lost no site.
-SELECT g.plan_id, g.instance, 'moved', g.facility, g.demand, NULL
-FROM store_pending_gains g
-WHERE CASE
-  WHEN EXISTS (SELECT 1 FROM unserved u WHERE u.plan_id = g.adopted_plan AND u.demand = g.demand)
-   AND NOT EXISTS (SELECT 1 FROM store_unserved u WHERE u.key = g.key AND u.shelf = 0 AND u.demand = g.demand) THEN 1
-  WHEN EXISTS (SELECT 1 FROM store_pending_losses l WHERE l.instance = g.instance AND l.demand = g.demand) THEN 0
-  ELSE EXISTS (SELECT 1 FROM assignments o WHERE o.plan_id = g.adopted_plan AND o.demand = g.demand)
-    OR EXISTS (SELECT 1 FROM unserved u WHERE u.plan_id = g.adopted_plan AND u.demand = g.demand) END
-UNION ALL
--- From a site, for a demand that has become short, or that has gained no site.
-SELECT l.plan_id, l.instance, 'moved', NULL, l.demand, l.facility
-FROM store_pending_losses l
-WHERE CASE
-  WHEN EXISTS (SELECT 1 FROM store_unserved u WHERE u.key = l.key AND u.shelf = 0 AND u.demand = l.demand)
-   AND NOT EXISTS (SELECT 1 FROM unserved u WHERE u.plan_id = l.adopted_plan AND u.demand = l.demand) THEN 1
-  WHEN EXISTS (SELECT 1 FROM store_pending_gains g WHERE g.instance = l.instance AND g.demand = l.demand) THEN 0
-  ELSE EXISTS (SELECT 1 FROM store_assignments r WHERE r.key = l.key AND r.shelf = 0 AND r.demand = l.demand)
-    OR EXISTS (SELECT 1 FROM store_unserved u WHERE u.key = l.key AND u.shelf = 0 AND u.demand = l.demand) END;
-
-CREATE VIEW pending_savings AS
--- For each instance with an adopted plan, what the latest plan saves over keeping the adopted sites.
-SELECT a.plan_id, a.instance, a.adopted_plan,
-       (SELECT count(*) FROM store_pending_openings c WHERE c.instance = a.instance) AS opened,
-       (SELECT count(*) FROM store_pending_closings c WHERE c.instance = a.instance) AS closed,
-       coalesce(v.state, 'unknown') AS state, -- priced, infeasible (they cannot serve the demand) or unknown
-       v.message,
-       v.total_cost AS adopted_total_cost, -- of the adopted sites on the rows of the last run
-       v.objective_value AS adopted_objective_value,
-       v.gap AS adopted_gap,
-       CASE WHEN v.revision = p.revision THEN v.saving END AS saving, -- in the objective, so after change costs
-       v.revision IS NOT a.revision OR (SELECT NOT unbroken FROM store_tracking) AS stale
-FROM store_adoptions a
-CROSS JOIN store_plans p ON p.id = a.plan_id
-LEFT JOIN store_adopted_prices v ON v.key = a.key AND v.adopted_plan = a.adopted_plan;
-
 -- A client that replaces a table drops its triggers, and then revisions no longer rise. siteplan repairs that, and
 -- raises them all. Until it has, these objects make every plan stale, even while no siteplan is running.
 
@@ -680,6 +602,211 @@ FROM instances n
 JOIN store_instances i ON i.name = n.name
 JOIN plans p ON p.id = i.plan_id;
 
+-- A plan's rows are divided into slices, one for each period and product. Each slice of an instance has a set of
+-- shelves to itself, so the rows need no further columns, and those of format 1 are the slice with no names.
+
+CREATE TABLE store_slices (
+  key     INTEGER NOT NULL,
+  period  TEXT NOT NULL,
+  product TEXT NOT NULL, -- empty for sites and for the values of constraints
+  base    INTEGER NOT NULL, -- a multiple of 2^40 that is added to each of its shelves; 0 if both names are empty
+  PRIMARY KEY (key, period, product)
+) STRICT, WITHOUT ROWID;
+
+INSERT INTO store_slices SELECT DISTINCT key, '', '', 0 FROM store_plans;
+
+CREATE TABLE store_periods (
+  -- Every plan has at least one.
+  plan_id        INTEGER NOT NULL,
+  period         TEXT NOT NULL,
+  position       INTEGER NOT NULL, -- 1 for the first, and so on
+  weight         REAL NOT NULL,
+  fixed_cost     REAL NOT NULL,
+  handling_cost  REAL NOT NULL,
+  transport_cost REAL NOT NULL,
+  penalty_cost   REAL NOT NULL,
+  total_cost     REAL NOT NULL,
+  startup_cost   REAL NOT NULL,
+  shutdown_cost  REAL NOT NULL,
+  revenue        REAL NOT NULL,
+  open_count     INTEGER NOT NULL,
+  PRIMARY KEY (plan_id, period)
+) STRICT, WITHOUT ROWID;
+
+INSERT INTO store_periods
+SELECT id, '', 1, 1, fixed_cost, handling_cost, transport_cost, penalty_cost, total_cost, 0, 0, revenue, open_count
+FROM store_plans;
+
+CREATE TABLE store_constraint_values (
+  key            INTEGER NOT NULL,
+  shelf          INTEGER NOT NULL,
+  id             TEXT NOT NULL,
+  facility_group TEXT NOT NULL,
+  demand_group   TEXT NOT NULL,
+  first          INTEGER NOT NULL,
+  last           INTEGER,
+  per_facility   INTEGER NOT NULL, -- 0 if the constraint has no such groups, since a group's name may be empty
+  per_demand     INTEGER NOT NULL,
+  value          REAL NOT NULL,
+  at_least       REAL,
+  at_most        REAL,
+  violation      REAL NOT NULL,
+  PRIMARY KEY (key, shelf, id, facility_group, demand_group)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE store_site_profits (
+  -- Filled only for a plan whose profits do not follow from store_next_best.
+  key      INTEGER NOT NULL,
+  facility TEXT NOT NULL,
+  revenue  REAL,
+  cost     REAL NOT NULL,
+  PRIMARY KEY (key, facility)
+) STRICT, WITHOUT ROWID;
+
+ALTER TABLE store_changes ADD COLUMN period TEXT NOT NULL DEFAULT '';
+
+CREATE TRIGGER store_slices_delete AFTER DELETE ON store_instances BEGIN
+  DELETE FROM store_slices WHERE key = old.key;
+  DELETE FROM store_constraint_values WHERE key = old.key;
+  DELETE FROM store_site_profits WHERE key = old.key;
+END;
+
+CREATE TRIGGER store_periods_delete AFTER DELETE ON store_plans BEGIN
+  DELETE FROM store_periods WHERE plan_id = old.id;
+END;
+
+DROP VIEW IF EXISTS store_shelves;
+CREATE VIEW store_shelves AS
+SELECT p.id AS plan_id, i.name AS instance, p.key, p.seq,
+       c.base + CASE WHEN l.level < 0 THEN 0 ELSE ((l.level + 1) << 32) | (p.seq >> l.level) END AS shelf,
+       c.period, c.product, l.level
+FROM store_plans p
+JOIN store_instances i ON i.key = p.key
+CROSS JOIN store_slices c ON c.key = p.key
+CROSS JOIN store_levels l
+WHERE l.level < 0 OR p.id <> i.plan_id;
+
+CREATE VIEW store_latest_sites AS
+SELECT i.plan_id, i.name AS instance, c.period, r.*
+FROM store_instances i
+CROSS JOIN store_slices c ON c.key = i.key AND c.product = ''
+CROSS JOIN store_sites r ON r.key = i.key AND r.shelf = c.base;
+
+CREATE VIEW store_latest_assignments AS
+SELECT i.plan_id, i.name AS instance, c.period, c.product, r.*
+FROM store_instances i
+CROSS JOIN store_slices c ON c.key = i.key
+CROSS JOIN store_assignments r ON r.key = i.key AND r.shelf = c.base;
+
+CREATE VIEW store_latest_unserved AS
+SELECT i.plan_id, i.name AS instance, c.period, c.product, r.*
+FROM store_instances i
+CROSS JOIN store_slices c ON c.key = i.key
+CROSS JOIN store_unserved r ON r.key = i.key AND r.shelf = c.base;
+
+CREATE VIEW plan_periods AS
+-- Costs and revenue are multiplied by the weight, here and in every view of a plan, so that they add up to plans.
+SELECT t.plan_id, i.name AS instance, t.period,
+       t.position, -- 1 for the first, and so on
+       t.weight, t.fixed_cost, t.handling_cost, t.transport_cost, t.penalty_cost, t.total_cost,
+       t.startup_cost, t.shutdown_cost, -- both are part of fixed_cost
+       t.revenue, t.open_count
+FROM store_plans p
+JOIN store_instances i ON i.key = p.key
+CROSS JOIN store_periods t ON t.plan_id = p.id;
+
+DROP VIEW IF EXISTS plan_facilities;
+CREATE VIEW plan_facilities AS
+SELECT s.plan_id, s.instance, r.facility, r.copies, r.size, r.load,
+       r.capacity, -- over all copies
+       r.load / r.capacity AS utilization,
+       r.fixed_cost, -- without startup_cost
+       s.period
+FROM store_shelves s
+CROSS JOIN store_sites r ON r.key = s.key AND r.shelf = s.shelf
+WHERE s.product = '' AND r.first <= s.seq AND (r.last IS NULL OR r.last >= s.seq);
+
+DROP VIEW IF EXISTS assignments;
+CREATE VIEW assignments AS
+SELECT s.plan_id, s.instance, r.demand, r.facility, r.quantity, r.distance,
+       r.cost, -- transport only
+       s.period, s.product
+FROM store_shelves s
+CROSS JOIN store_assignments r ON r.key = s.key AND r.shelf = s.shelf
+WHERE r.first <= s.seq AND (r.last IS NULL OR r.last >= s.seq);
+
+DROP VIEW IF EXISTS unserved;
+CREATE VIEW unserved AS
+SELECT s.plan_id, s.instance, r.demand, r.quantity, r.cost, s.period, s.product
+FROM store_shelves s
+CROSS JOIN store_unserved r ON r.key = s.key AND r.shelf = s.shelf
+WHERE r.first <= s.seq AND (r.last IS NULL OR r.last >= s.seq);
+
+DROP VIEW IF EXISTS transfers;
+CREATE VIEW transfers AS
+SELECT s.plan_id, s.instance, r.supplier, r.facility, r.quantity, r.distance, r.cost, s.period, s.product
+FROM store_shelves s
+CROSS JOIN store_transfers r ON r.key = s.key AND r.shelf = s.shelf
+WHERE r.first <= s.seq AND (r.last IS NULL OR r.last >= s.seq);
+
+CREATE VIEW constraint_values AS
+SELECT s.plan_id, s.instance, r.id,
+       CAST(CASE WHEN r.per_facility THEN r.facility_group END AS TEXT) AS facility_group, -- NULL without per_facility
+       CAST(CASE WHEN r.per_demand THEN r.demand_group END AS TEXT) AS demand_group, -- NULL without per_demand
+       s.period, r.value, r.at_least, r.at_most,
+       r.violation -- how far value is outside those limits; 0 unless the constraint has a penalty
+FROM store_shelves s
+CROSS JOIN store_constraint_values r ON r.key = s.key AND r.shelf = s.shelf
+WHERE s.product = '' AND r.first <= s.seq AND (r.last IS NULL OR r.last >= s.seq);
+
+DROP VIEW IF EXISTS plan_changes;
+CREATE VIEW plan_changes AS
+SELECT c.plan_id, i.name AS instance,
+       c.change, -- against the parent: a facility opened or closed, or a demand moved, with all its products together
+       c.facility, -- for a move, NULL if the demand is now unserved
+       c.demand,
+       c.from_facility, -- for a move, NULL if the demand was unserved
+       c.period
+FROM store_plans p
+JOIN store_instances i ON i.key = p.key
+CROSS JOIN store_changes c ON c.plan_id = p.id;
+
+DROP VIEW IF EXISTS current_facilities;
+CREATE VIEW current_facilities AS
+SELECT r.plan_id, r.instance, r.facility, r.copies, r.size, r.load, r.capacity,
+       r.load / r.capacity AS utilization, r.fixed_cost,
+       f.name, f.lat, f.lon, f.x, f.y, f.attrs, r.period
+FROM store_latest_sites r
+LEFT JOIN facilities f ON f.instance = r.instance AND f.id = r.facility;
+
+DROP VIEW IF EXISTS current_assignments;
+CREATE VIEW current_assignments AS
+SELECT r.plan_id, r.instance, r.demand, r.facility, r.quantity, r.distance, r.cost,
+       d.name AS demand_name, d.lat AS demand_lat, d.lon AS demand_lon,
+       d.x AS demand_x, d.y AS demand_y, d.attrs AS demand_attrs,
+       f.name AS facility_name, f.lat AS facility_lat, f.lon AS facility_lon,
+       f.x AS facility_x, f.y AS facility_y, f.attrs AS facility_attrs,
+       r.period, r.product
+FROM store_latest_assignments r
+LEFT JOIN demands d ON d.instance = r.instance AND d.id = r.demand
+LEFT JOIN facilities f ON f.instance = r.instance AND f.id = r.facility;
+
+DROP VIEW IF EXISTS next_best;
+CREATE VIEW next_best AS
+SELECT i.plan_id, i.name AS instance, b.demand,
+       b.facility, -- the cheapest open site it does not use; NULL if it is pinned, or none is in reach
+       b.extra AS extra_unit_cost, -- the mean over its periods and products
+       b.extra * (
+         SELECT sum(t.weight * (SELECT max(a.quantity) FROM store_assignments a
+                                WHERE a.key = i.key AND a.shelf = c.base AND a.demand = b.demand))
+         FROM store_periods t
+         CROSS JOIN store_slices c ON c.key = i.key AND c.period = t.period
+         WHERE t.plan_id = i.plan_id) AS extra_cost,
+       i.estimate
+FROM store_instances i
+CROSS JOIN store_next_best b ON b.key = i.key
+WHERE i.explained_id = i.plan_id;
+
 CREATE VIEW site_profits AS
 -- Each site of the current plan as a provider, which its demands pay what their next-best sites would cost them.
 -- revenue and profit are NULL if one of them has no other site in reach.
@@ -695,10 +822,168 @@ CROSS JOIN store_sites r ON r.key = i.key AND r.shelf = 0 AND r.facility = a.fac
 LEFT JOIN store_next_best b ON b.key = i.key AND b.demand = a.demand
 LEFT JOIN facilities f ON f.instance = i.name AND f.id = r.facility
 LEFT JOIN facility_sizes z ON z.instance = i.name AND z.facility = r.facility AND z.size = r.size
-WHERE i.explained_id = i.plan_id
+WHERE i.explained_id = i.plan_id AND i.key NOT IN (SELECT s.key FROM store_site_profits s)
 GROUP BY i.plan_id, i.name, a.facility
 UNION ALL
 SELECT i.plan_id, i.name, r.facility, 0.0, r.fixed_cost, 0.0 - r.fixed_cost, i.estimate
 FROM store_instances i
 CROSS JOIN store_sites r ON r.key = i.key AND r.shelf = 0 AND r.load = 0
+WHERE i.explained_id = i.plan_id AND i.key NOT IN (SELECT s.key FROM store_site_profits s)
+UNION ALL
+SELECT i.plan_id, i.name, s.facility, s.revenue, s.cost, s.revenue - s.cost, i.estimate
+FROM store_instances i
+CROSS JOIN store_site_profits s ON s.key = i.key
 WHERE i.explained_id = i.plan_id;
+
+DROP VIEW IF EXISTS distance_bands;
+CREATE VIEW distance_bands AS
+-- What the current plan serves in each band of distance, in all periods: up to 1, 2, 5, 10, 20, 50 and so on.
+SELECT plan_id, instance, up_to, count(*) AS assignments, sum(quantity) AS quantity, sum(cost) AS cost
+FROM (
+  SELECT *, power10 * CASE WHEN distance <= power10 THEN 1 WHEN distance <= 2 * power10 THEN 2
+                           WHEN distance <= 5 * power10 THEN 5 ELSE 10 END AS up_to
+  FROM (
+    SELECT plan_id, instance, quantity, cost, distance,
+           CAST('1e' || (length(CAST(distance AS INTEGER)) - 1) AS REAL) AS power10
+    FROM store_latest_assignments
+    WHERE distance IS NOT NULL))
+GROUP BY instance, plan_id, up_to;
+
+DROP VIEW IF EXISTS cost_history;
+CREATE VIEW cost_history AS
+-- A site or a demand counts once, however many periods it changes in.
+SELECT p.id AS plan_id, p.instance, p.created_at, p.total_cost, p.total_cost - parent.total_cost AS cost_change,
+       p.objective_value, p.bound, p.gap, p.open_count,
+       (SELECT count(DISTINCT facility) FROM store_changes WHERE plan_id = p.id AND change = 'opened') AS opened,
+       (SELECT count(DISTINCT facility) FROM store_changes WHERE plan_id = p.id AND change = 'closed') AS closed,
+       (SELECT count(DISTINCT demand) FROM store_changes WHERE plan_id = p.id) AS moved
+FROM plans p
+LEFT JOIN store_plans parent ON parent.id = p.parent_id;
+
+DROP VIEW IF EXISTS site_history;
+CREATE VIEW site_history AS
+-- Each site over the plans that are kept. Its loads are those of the periods in which it is open.
+SELECT instance, facility, count(DISTINCT plan_id) AS plans_open,
+       min(plan_id) AS first_plan_id, max(plan_id) AS last_plan_id,
+       min(load) AS min_load, avg(load) AS mean_load, max(load) AS max_load
+FROM plan_facilities
+GROUP BY instance, facility;
+
+-- What lies between the adopted plan and the latest one.
+
+CREATE VIEW store_counterparts AS
+-- A period is compared with its namesake in another plan. A first period that has none takes that plan's first.
+SELECT t.plan_id, t.period, q.id AS other_plan, o.period AS other_period
+FROM store_periods t
+CROSS JOIN store_plans q
+CROSS JOIN store_periods o ON o.plan_id = q.id AND o.period = coalesce(
+  (SELECT n.period FROM store_periods n WHERE n.plan_id = q.id AND n.period = t.period),
+  (SELECT n.period FROM store_periods n WHERE n.plan_id = q.id AND n.position = 1 AND t.position = 1));
+
+CREATE VIEW store_pending_periods AS
+SELECT a.plan_id, a.instance, a.key, a.adopted_plan, a.adopted_seq, t.period, t.other_period AS adopted_period
+FROM store_adoptions a
+CROSS JOIN store_counterparts t ON t.plan_id = a.plan_id AND t.other_plan = a.adopted_plan;
+
+CREATE VIEW store_pending_openings AS
+SELECT a.plan_id, a.instance, a.period, r.facility
+FROM store_pending_periods a
+CROSS JOIN store_latest_sites r ON r.instance = a.instance AND r.period = a.period AND r.first > a.adopted_seq
+WHERE NOT EXISTS (
+  SELECT 1 FROM plan_facilities f
+  WHERE (f.plan_id, f.period, f.facility) = (a.adopted_plan, a.adopted_period, r.facility));
+
+CREATE VIEW store_pending_closings AS
+SELECT a.plan_id, a.instance, a.period, f.facility
+FROM store_pending_periods a
+CROSS JOIN plan_facilities f ON f.plan_id = a.adopted_plan AND f.period = a.adopted_period
+WHERE NOT EXISTS (
+  SELECT 1 FROM store_latest_sites r WHERE (r.instance, r.period, r.facility) = (a.instance, a.period, f.facility));
+
+CREATE VIEW store_pending_gains AS
+-- The pairs that the latest plan has and the adopted one lacks. Only a row written since can be one.
+-- The first product of a pair stands for them all.
+SELECT a.*, r.demand, r.facility
+FROM store_pending_periods a
+CROSS JOIN store_latest_assignments r ON r.instance = a.instance AND r.period = a.period AND r.first > a.adopted_seq
+WHERE NOT EXISTS (
+    SELECT 1 FROM assignments o
+    WHERE (o.plan_id, o.period, o.demand, o.facility) = (a.adopted_plan, a.adopted_period, r.demand, r.facility))
+  AND (r.product = '' OR NOT EXISTS (
+    SELECT 1 FROM store_latest_assignments e
+    WHERE (e.instance, e.period, e.demand, e.facility) = (a.instance, a.period, r.demand, r.facility)
+      AND e.product < r.product));
+
+CREATE VIEW store_pending_losses AS
+-- The reverse. Between namesakes, only a row that has left the current plan can be one.
+SELECT a.*, o.demand, o.facility
+FROM store_pending_periods a
+CROSS JOIN store_shelves s ON s.plan_id = a.adopted_plan AND s.period = a.adopted_period
+  AND (s.level >= 0 OR a.period <> a.adopted_period)
+CROSS JOIN store_assignments o ON o.key = s.key AND o.shelf = s.shelf
+  AND s.seq BETWEEN o.first AND coalesce(o.last, s.seq)
+WHERE NOT EXISTS (
+    SELECT 1 FROM store_latest_assignments r
+    WHERE (r.instance, r.period, r.demand, r.facility) = (a.instance, a.period, o.demand, o.facility))
+  AND (s.product = '' OR NOT EXISTS (
+    SELECT 1 FROM assignments e
+    WHERE (e.plan_id, e.period, e.demand, e.facility) = (a.adopted_plan, a.adopted_period, o.demand, o.facility)
+      AND e.product < s.product));
+
+CREATE VIEW pending_changes AS
+-- As plan_changes, from the adopted plan to the latest one, which plan_id names.
+SELECT plan_id, instance, 'opened' AS change, facility, NULL AS demand, NULL AS from_facility, period
+FROM store_pending_openings
+UNION ALL
+SELECT plan_id, instance, 'closed', facility, NULL, NULL, period FROM store_pending_closings
+UNION ALL
+-- From one site to another.
+SELECT g.plan_id, g.instance, 'moved', g.facility, g.demand, l.facility, g.period
+FROM store_pending_gains g
+CROSS JOIN store_pending_losses l ON (l.instance, l.period, l.demand) = (g.instance, g.period, g.demand)
+UNION ALL
+-- To a site, for a demand that is no longer short, or that has lost no site.
+SELECT g.plan_id, g.instance, 'moved', g.facility, g.demand, NULL, g.period
+FROM store_pending_gains g
+WHERE CASE
+  WHEN EXISTS (SELECT 1 FROM unserved u
+               WHERE (u.plan_id, u.period, u.demand) = (g.adopted_plan, g.adopted_period, g.demand))
+   AND NOT EXISTS (SELECT 1 FROM store_latest_unserved u
+                   WHERE (u.instance, u.period, u.demand) = (g.instance, g.period, g.demand)) THEN 1
+  WHEN EXISTS (SELECT 1 FROM store_pending_losses l
+               WHERE (l.instance, l.period, l.demand) = (g.instance, g.period, g.demand)) THEN 0
+  ELSE EXISTS (SELECT 1 FROM assignments o
+               WHERE (o.plan_id, o.period, o.demand) = (g.adopted_plan, g.adopted_period, g.demand))
+    OR EXISTS (SELECT 1 FROM unserved u
+               WHERE (u.plan_id, u.period, u.demand) = (g.adopted_plan, g.adopted_period, g.demand)) END
+UNION ALL
+-- From a site, for a demand that has become short, or that has gained no site.
+SELECT l.plan_id, l.instance, 'moved', NULL, l.demand, l.facility, l.period
+FROM store_pending_losses l
+WHERE CASE
+  WHEN EXISTS (SELECT 1 FROM store_latest_unserved u
+               WHERE (u.instance, u.period, u.demand) = (l.instance, l.period, l.demand))
+   AND NOT EXISTS (SELECT 1 FROM unserved u
+                   WHERE (u.plan_id, u.period, u.demand) = (l.adopted_plan, l.adopted_period, l.demand)) THEN 1
+  WHEN EXISTS (SELECT 1 FROM store_pending_gains g
+               WHERE (g.instance, g.period, g.demand) = (l.instance, l.period, l.demand)) THEN 0
+  ELSE EXISTS (SELECT 1 FROM store_latest_assignments r
+               WHERE (r.instance, r.period, r.demand) = (l.instance, l.period, l.demand))
+    OR EXISTS (SELECT 1 FROM store_latest_unserved u
+               WHERE (u.instance, u.period, u.demand) = (l.instance, l.period, l.demand)) END;
+
+CREATE VIEW pending_savings AS
+-- For each instance with an adopted plan, what the latest plan saves over keeping the adopted sites.
+SELECT a.plan_id, a.instance, a.adopted_plan,
+       (SELECT count(DISTINCT c.facility) FROM store_pending_openings c WHERE c.instance = a.instance) AS opened,
+       (SELECT count(DISTINCT c.facility) FROM store_pending_closings c WHERE c.instance = a.instance) AS closed,
+       coalesce(v.state, 'unknown') AS state, -- priced, infeasible (they cannot serve the demand) or unknown
+       v.message,
+       v.total_cost AS adopted_total_cost, -- of the adopted sites on the rows of the last run
+       v.objective_value AS adopted_objective_value,
+       v.gap AS adopted_gap,
+       CASE WHEN v.revision = p.revision THEN v.saving END AS saving, -- in the objective, so after change costs
+       v.revision IS NOT a.revision OR (SELECT NOT unbroken FROM store_tracking) AS stale
+FROM store_adoptions a
+CROSS JOIN store_plans p ON p.id = a.plan_id
+LEFT JOIN store_adopted_prices v ON v.key = a.key AND v.adopted_plan = a.adopted_plan;

@@ -70,24 +70,30 @@ func (u *upgrade) mend(ctx context.Context, edit func(object) object) error {
 		if next == o || !u.worked[o.key()] || u.compile(ctx, o) == nil {
 			continue
 		}
-		if err := u.redefine(ctx, o, next); err != nil {
+		kept, err := u.tryRedefining(ctx, o, next)
+		if err != nil {
 			return err
 		}
-		if u.reloadSchema(ctx) == nil && u.compile(ctx, next) == nil {
-			mendedAny = true
-			continue
-		}
-		if err := u.redefine(ctx, next, o); err != nil {
-			return err
-		}
-		if err := u.reloadSchema(ctx); err != nil {
-			return err
-		}
+		mendedAny = mendedAny || kept
 	}
 	if mendedAny {
 		return u.mend(ctx, edit)
 	}
 	return nil
+}
+
+// tryRedefining changes a view or a trigger, and changes it back unless it then compiles.
+func (u *upgrade) tryRedefining(ctx context.Context, old, next object) (kept bool, err error) {
+	if err := u.redefine(ctx, old, next); err != nil {
+		return false, err
+	}
+	if u.reloadSchema(ctx) == nil && u.compile(ctx, next) == nil {
+		return true, nil
+	}
+	if err := u.redefine(ctx, next, old); err != nil {
+		return false, err
+	}
+	return false, u.reloadSchema(ctx)
 }
 
 // unchecked returns the edited form of a view or a trigger that did not compile at the start, and tells the

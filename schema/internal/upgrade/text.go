@@ -148,7 +148,12 @@ func (s statement) isResultColumn(at int) bool {
 	if !s.is(at-1, ",", "select", "distinct", "all") {
 		return false
 	}
-	// Look back for the keyword that begins the list, passing over whatever is in brackets.
+	return s.is(s.clauseOf(at), "select")
+}
+
+// clauseOf returns the position of the keyword that begins the list around a position, or -1. It passes over
+// whatever is in brackets.
+func (s statement) clauseOf(at int) int {
 	depth := 0
 	for at--; at >= 0 && depth >= 0; at-- {
 		switch {
@@ -156,9 +161,11 @@ func (s statement) isResultColumn(at int) bool {
 			depth++
 		case s.is(at, "("):
 			depth--
-		case depth == 0 && s.is(at, "select", "by", "set", ";"):
-			return s.is(at, "select")
+		case depth == 0 && s.is(at, "from") && !s.is(at-1, "distinct"):
+			return at
+		case depth == 0 && s.is(at, "select", "by", "set", "returning", ";"):
+			return at
 		}
 	}
-	return false
+	return -1
 }

@@ -66,13 +66,20 @@ func Run(ctx context.Context, tx *sqlx.Tx, migrations []string, applied int) (no
 	}
 	// What a renaming broke must be found now. Later it may compile again, by reading siteplan's column.
 	u.noteWhatBroke(ctx, kept.objects, "still uses an old name, which is now siteplan's")
+	views, err := u.readViewColumns(ctx)
+	if err != nil {
+		return nil, err
+	}
 	if err := apply(ctx, tx, migrations, applied, len(migrations)); err != nil {
 		return nil, err
 	}
 	if err := u.restore(ctx, kept); err != nil {
 		return nil, err
 	}
-	// A new column can break a query without any clash, by making a name ambiguous or by widening a SELECT *.
+	if err := u.shield(ctx, kept.objects, views); err != nil {
+		return nil, err
+	}
+	// A table's new column can break a query without any clash, by making a name ambiguous or widening a SELECT *.
 	u.noteWhatBroke(ctx, kept.objects, "no longer works")
 	return u.notes, u.reloadSchema(ctx)
 }
