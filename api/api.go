@@ -78,6 +78,8 @@ func New(config Config) http.Handler {
 	v1.PATCH("/instances/:name/:table", s.writeRows, upload)
 	v1.DELETE("/instances/:name/:table/:id", s.deleteRow)
 	v1.DELETE("/instances/:name/:table/:id/:id2", s.deleteRow)
+	v1.DELETE("/instances/:name/:table/:id/:id2/:id3", s.deleteRow)
+	v1.DELETE("/instances/:name/:table/:id/:id2/:id3/:id4", s.deleteRow)
 
 	v1.GET("/instances/:name/runs", s.listRuns)
 	v1.POST("/instances/:name/runs", s.postRun)

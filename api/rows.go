@@ -3,6 +3,7 @@ package api
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"net/http"
 	"strings"
 
@@ -110,12 +111,42 @@ func (s *server) deleteRow(c echo.Context) error {
 	if err != nil {
 		return err
 	}
-	key := []string{param(c, "id")}
-	if second := param(c, "id2"); second != "" {
-		key = append(key, second)
+	key, err := rowKey(c, table)
+	if err != nil {
+		return err
 	}
 	if err := s.Store.DeleteRow(c.Request().Context(), param(c, "name"), table, key...); err != nil {
 		return err
 	}
 	return c.NoContent(http.StatusNoContent)
+}
+
+// rowKey returns the parts of a key that the path has, and then the rest. Those come from the query, under the names of
+// their columns, which lets one be empty. It stops at the first that has neither a value nor a default.
+func rowKey(c echo.Context, table schema.Table) ([]string, error) {
+	var key, others []string
+	for _, name := range []string{"id", "id2", "id3", "id4"} {
+		if part := param(c, name); part != "" {
+			key = append(key, part)
+		}
+	}
+	rest := table.Keys()[min(len(key), len(table.Keys())):]
+	if len(rest) == 0 {
+		return key, nil
+	}
+	for _, column := range rest {
+		others = append(others, column.Name)
+	}
+	q := readQuery(c, others...)
+	for _, column := range rest {
+		switch {
+		case q.Has(column.Name):
+			key = append(key, q.Get(column.Name))
+		case column.Default != nil:
+			key = append(key, fmt.Sprint(column.Default))
+		default:
+			return key, q.err
+		}
+	}
+	return key, q.err
 }

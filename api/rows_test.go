@@ -38,3 +38,21 @@ func TestUploadsAreReshapedAndDoubted(t *testing.T) {
 			`"changed":1`},
 	)
 }
+
+func TestRowsWithLongKeysAreDeleted(t *testing.T) {
+	t.Parallel()
+	c := serve(t)
+	c.play(planned...)
+	const quantities = `[{"demand":"1","product":"tea"},{"demand":"1","product":"tea","period":"Q1"},
+		{"demand":"1","period":"Q1"},{"demand":"2"}]`
+	c.play(
+		step{"PUT instances/a/demand_quantities", quantities, 200, `"added":4`},
+		step{"DELETE instances/a/demand_quantities/1/tea/Q1", "", 204, ""},
+		step{"DELETE instances/a/demand_quantities/1/tea/Q1", "", 404, "no row"},
+		step{"DELETE instances/a/demand_quantities/1/tea", "", 204, ""},
+		step{"DELETE instances/a/demand_quantities/1?perod=Q1", "", 400, "perod"},
+		step{"DELETE instances/a/demand_quantities/1?period=Q1", "", 204, ""},
+		step{"DELETE instances/a/lane_products/1/2", "", 400, "source, target, product, to_demand"},
+		step{"GET sql?sql=SELECT+demand+FROM+demand_quantities", "", 200, `[["2"]]`},
+	)
+}

@@ -85,6 +85,10 @@ func (p *Planner) run(
 	answer := room.solve(task, solve)
 	if answer.State != schema.Succeeded {
 		answer.Message = p.advise(ctx, in, answer)
+		if answer.State == schema.Infeasible || answer.Reason == reasonNoPlan {
+			// A row that was passed over, or a condition that matches nothing, may be the cause.
+			answer.Message = strings.Join(append([]string{answer.Message}, in.Notes...), "; ")
+		}
 		if answer.Beyond != nil {
 			answer.Message = joinNotes(answer.Message, p.keepBicriteria(ctx, in, answer, warm != nil))
 		}
@@ -110,7 +114,7 @@ func (p *Planner) run(
 	if target.stoppedAtReference(answer.Reason, plan.Gap) {
 		answer.Reason, in.Notes = reasonParentGap, append(in.Notes, target.note(plan.Gap))
 	}
-	reference := target.nextReference(in.Instance, answer.Reason, plan.Gap)
+	reference := target.nextReference(in, answer.Reason, plan.Gap)
 	plan.WarmState = in.EncodeWarmState(reference, solution.Warm)
 
 	answer.Message = strings.Join(in.Notes, "; ")

@@ -57,6 +57,9 @@ func (p *Planner) MakeScenario(ctx context.Context, s Scenario) (notes []string,
 	if err := source.copyTo(ctx, as, p, request); err != nil {
 		return nil, err
 	}
+	if err := p.store.CopyOwnColumns(ctx, s.From, s.Name); err != nil {
+		return nil, err
+	}
 	return notes, p.store.CopyPlan(ctx, s.From, s.Name)
 }
 

@@ -74,19 +74,23 @@ func targetOf(in *load.Input, run schema.RunOptions, warm bool) target {
 // asksForMore reports whether a run is evidently meant to do more than follow a change of rows.
 func asksForMore(in *load.Input, run schema.RunOptions) bool {
 	return run.TimeLimit != nil || run.TargetGap != nil ||
-		in.Reference.Settings != settingsChecksum(in.Instance) ||
+		in.Reference.Settings != settingsChecksum(in) ||
 		in.Reference.Revision == in.Instance.Revision
 }
 
-// settingsChecksum covers the settings that bear on a gap. It covers the name too, so that a
-// scenario does not take over its base's reference along with the plan.
-func settingsChecksum(instance schema.Instance) uint64 {
+// settingsChecksum covers the settings that bear on a gap, and the terms of the side constraints. It covers the name
+// too, so that a scenario does not take over its base's reference along with the plan.
+func settingsChecksum(in *load.Input) uint64 {
+	instance := in.Instance
 	instance.Revision, instance.Schedule, instance.KeepPlans = 0, nil, nil
 	if !instance.HasChangeRules() {
 		instance.AdoptedPlan = nil
 	}
 	sum := fnv.New64a()
 	_ = json.NewEncoder(sum).Encode(instance) // The snapshot has refused any number that is not finite.
+	for _, c := range in.Problem.SideConstraints {
+		_, _ = fmt.Fprintln(sum, c.ID, c.Measure, c.Within, c.AtLeast, c.AtMost, c.Penalty)
+	}
 	return sum.Sum64()
 }
 
@@ -102,8 +106,8 @@ func (t target) note(gap float64) string {
 }
 
 // nextReference returns the reference to store with a plan of some gap.
-func (t target) nextReference(instance schema.Instance, stopReason string, gap float64) load.Reference {
-	next := load.Reference{Settings: settingsChecksum(instance), Revision: instance.Revision}
+func (t target) nextReference(in *load.Input, stopReason string, gap float64) load.Reference {
+	next := load.Reference{Settings: settingsChecksum(in), Revision: in.Instance.Revision}
 	switch {
 	case stopReason == reasonParentGap:
 		next.Gap = min(gap, t.reference)

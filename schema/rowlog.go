@@ -22,11 +22,13 @@ type Mark struct {
 	key, revision int64
 	// schemaVersion rises whenever a table, index or trigger is made or dropped, or a backup is restored.
 	schemaVersion int64
+	// readOwnColumns says that the plan depends on a column that a user added.
+	readOwnColumns bool
 }
 
 // Mark returns a new mark of the snapshot.
 func (s *Snapshot) Mark(ctx context.Context) (*Mark, error) {
-	mark := &Mark{stamp: rand.Int64(), key: s.Key, revision: s.Instance.Revision}
+	mark := &Mark{stamp: rand.Int64(), key: s.Key, revision: s.Instance.Revision, readOwnColumns: s.readOwnColumns}
 	return mark, s.conn.GetContext(ctx, &mark.schemaVersion, "PRAGMA schema_version")
 }
 
@@ -36,6 +38,9 @@ func restartRowLog(ctx context.Context, tx *sqlx.Tx, key int64, mark *Mark) erro
 	var stamp, seen, until *int64
 	if mark != nil {
 		stamp, seen, until = &mark.stamp, &mark.revision, new(mark.revision+mostLogged)
+		if err := mark.watchOwnColumns(ctx, tx); err != nil {
+			return err
+		}
 	}
 	_, err := tx.ExecContext(ctx, `UPDATE store_instances SET log_stamp = ?, log_until = ? WHERE key = ?;
 		DELETE FROM store_row_log WHERE key = ? AND coalesce(revision <= ?, TRUE)`, stamp, until, key, key, seen)

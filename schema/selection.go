@@ -40,7 +40,8 @@ func (e *SelectionError) Error() string { return e.Cause }
 // Select calls row with the id of each of the instance's rows that a selection chooses, in order. The group is
 // the value of Per as text, or nil for NULL or if there is no Per. A fault in the SQL gives a *SelectionError.
 func (s *Snapshot) Select(ctx context.Context, selection Selection, row func(id string, group *string)) error {
-	if _, err := LookupTable(selection.Table); err != nil {
+	table, err := LookupTable(selection.Table)
+	if err != nil {
 		return err
 	}
 	where, err := sqlguard.ParseExpression(cmp.Or(selection.Where, "TRUE"))
@@ -51,7 +52,7 @@ func (s *Snapshot) Select(ctx context.Context, selection Selection, row func(id 
 	if err != nil {
 		return &SelectionError{InPer: true, Cause: err.Error()}
 	}
-	lift, err := s.confineTo(selection.Table)
+	lift, err := s.confineTo(table)
 	if err != nil {
 		return err
 	}
@@ -81,10 +82,12 @@ func inPer(err error) error {
 }
 
 // confineTo lets the snapshot read nothing but one table, until lift is called.
-func (s *Snapshot) confineTo(table string) (lift func(), err error) {
+func (s *Snapshot) confineTo(table Table) (lift func(), err error) {
 	s.confined = true
 	err = raw(s.conn, func(c *sqlite3.SQLiteConn) (err error) {
-		lift, err = sqlguard.ConfineToTable(c, table)
+		lift, err = sqlguard.ConfineToTable(c, table.Name, func(column string) {
+			s.readOwnColumns = s.readOwnColumns || isOwnColumn(table, column)
+		})
 		return err
 	})
 	return lift, err

@@ -26,6 +26,8 @@ type Snapshot struct {
 	layout *repair.Layout
 	// confined says that the connection has run a user's SQL, and must not go back to its pool.
 	confined bool
+	// readOwnColumns says that such SQL has used a column that a user added.
+	readOwnColumns bool
 }
 
 // Snapshot calls read with a consistent view of an instance. It blocks no writer.

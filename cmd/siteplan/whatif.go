@@ -192,7 +192,8 @@ func (a *app) sweepCommand() *cobra.Command {
 			})
 		},
 	}
-	command.Flags().StringVar(&vary, "vary", "", "a setting, or fixed_cost_scale, and its `range`")
+	command.Flags().StringVar(&vary, "vary", "",
+		"a setting, fixed_cost_scale or a side constraint's limit (ID.at_least), and its `range`")
 	command.Flags().BoolVar(&asJSON, "json", false,
 		"print the rows of plans as a JSON array; a point with no plan is null")
 	broker.registerAsking(command.Flags())

@@ -148,6 +148,12 @@ ALTER TABLE store_instances ADD COLUMN
 ALTER TABLE store_instances ADD COLUMN
   log_until INTEGER /* the last revision that is logged, which bounds the log; NULL: none is */;
 
+-- A side constraint may read a column that a user has added, which no trigger of siteplan's can name. Any update of a
+-- facility or a demand then counts as a change. A new constraint starts this watch, and the next plan settles it.
+
+ALTER TABLE store_instances ADD COLUMN
+  watches_own_columns INTEGER NOT NULL DEFAULT 0;
+
 CREATE VIEW store_logged AS
 SELECT i.name, i.key, n.revision
 FROM store_instances i
@@ -195,6 +201,7 @@ WHEN (old.instance, old.id, old.name, old.lat, old.lon, old.x, old.y, old.attrs,
   IS NOT (new.instance, new.id, new.name, new.lat, new.lon, new.x, new.y, new.attrs, new.fixed_cost,
       new.unit_cost, new.capacity, new.min_load, new.max_copies, new.status, new.level, new.cost_factor,
       new.ships_direct, new.existing, new.startup_cost, new.shutdown_cost)
+  OR EXISTS (SELECT 1 FROM store_instances i WHERE i.name = new.instance AND i.watches_own_columns)
 BEGIN
   UPDATE instances SET revision = revision + 1 WHERE name IN (old.instance, new.instance);
   INSERT INTO store_row_log (key, revision, source)
@@ -245,6 +252,7 @@ WHEN (old.instance, old.id, old.name, old.lat, old.lon, old.x, old.y, old.attrs,
       old.price, old.redundancy, old.max_distance, old.pinned_to, old.cost_factor)
   IS NOT (new.instance, new.id, new.name, new.lat, new.lon, new.x, new.y, new.attrs, new.quantity, new.penalty,
       new.price, new.redundancy, new.max_distance, new.pinned_to, new.cost_factor)
+  OR EXISTS (SELECT 1 FROM store_instances i WHERE i.name = new.instance AND i.watches_own_columns)
 BEGIN
   UPDATE instances SET revision = revision + 1 WHERE name IN (old.instance, new.instance);
   INSERT INTO store_row_log (key, revision, source, demand)
@@ -418,6 +426,7 @@ CREATE TRIGGER lane_products_delete AFTER DELETE ON lane_products BEGIN
 END;
 
 CREATE TRIGGER side_constraints_insert AFTER INSERT ON side_constraints BEGIN
+  UPDATE store_instances SET watches_own_columns = 1 WHERE name = new.instance;
   UPDATE instances SET revision = revision + 1 WHERE name = new.instance;
   INSERT INTO store_row_log (key, revision, source)
   SELECT key, revision, 'side_constraints' FROM store_logged WHERE name = new.instance;
@@ -429,6 +438,7 @@ WHEN (old.instance, old.id, old.measure, old.facilities_where, old.demands_where
   IS NOT (new.instance, new.id, new.measure, new.facilities_where, new.demands_where, new.per_facility,
       new.per_demand, new.product, new.period, new.within, new.at_least, new.at_most, new.penalty)
 BEGIN
+  UPDATE store_instances SET watches_own_columns = 1 WHERE name = new.instance;
   UPDATE instances SET revision = revision + 1 WHERE name IN (old.instance, new.instance);
   INSERT INTO store_row_log (key, revision, source)
   SELECT key, revision, 'side_constraints' FROM store_logged WHERE name IN (old.instance, new.instance);

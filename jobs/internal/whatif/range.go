@@ -19,38 +19,40 @@ const (
 	valueDigits = 12
 )
 
-// parseRange reads variable=FROM:TO[:STEP]. Without a step it counts by one for a
-// count, and otherwise takes ten steps.
-func parseRange(text string) (variable string, values []float64, err error) {
-	variable, spec, _ := strings.Cut(text, "=")
-	column, err := schema.Settings().Column(variable)
-	if variable != fixedCostScale && (err != nil || column.Kind == schema.Text) {
-		return "", nil, schema.Errorf(schema.Invalid,
-			"cannot vary %q; choose a setting that is a number, or %s", variable, fixedCostScale)
+// splitRange divides VARIABLE=RANGE. The id of a side constraint may hold an equals sign too.
+func splitRange(text string) (variable, span string) {
+	at := strings.LastIndexByte(text, '=')
+	if at < 0 {
+		return text, ""
 	}
-	numbers := finiteNumbers(spec)
+	return text[:at], text[at+1:]
+}
+
+// parseRange reads FROM:TO[:STEP]. Without a step it counts by one for a count, and otherwise takes ten steps.
+func parseRange(v variable, text string) (values []float64, err error) {
+	numbers := finiteNumbers(text)
 	hasStep := len(numbers) == 3 && numbers[2] != 0
 	if len(numbers) != 2 && !hasStep {
-		return "", nil, schema.Errorf(schema.Invalid,
-			"write the range as %s=FROM:TO or %[1]s=FROM:TO:STEP, not %q", variable, text)
+		return nil, schema.Errorf(schema.Invalid,
+			"write the range as %s=FROM:TO or %[1]s=FROM:TO:STEP, not %q", v.name, text)
 	}
 	from, span := numbers[0], numbers[1]-numbers[0]
 	step := span / usualSteps
 	if hasStep {
 		step = numbers[2]
-	} else if column.Kind == schema.Integer || span == 0 {
+	} else if v.isCount || span == 0 {
 		step = 1
 	}
 	step = math.Copysign(step, span)
 	steps := span / step
 	if !(steps < mostPoints) { // A span that overflows makes steps NaN.
-		return "", nil, schema.Errorf(schema.Invalid, "a sweep has at most %d points; take a longer step", mostPoints)
+		return nil, schema.Errorf(schema.Invalid, "a sweep has at most %d points; take a longer step", mostPoints)
 	}
 	for k := 0.0; k <= steps+stepSlack; k++ {
 		value, _ := strconv.ParseFloat(strconv.FormatFloat(from+k*step, 'g', valueDigits, 64), 64)
 		values = append(values, value)
 	}
-	return variable, values, nil
+	return values, nil
 }
 
 // finiteNumbers reads numbers that are separated by colons. It returns nil if any is not a finite number.

@@ -1,11 +1,22 @@
 package whatif
 
 import (
+	"context"
 	"slices"
 	"testing"
 
 	"siteplan/schema"
 )
+
+// valuesOf parses a range whose variable is no side constraint's, and so needs no snapshot.
+func valuesOf(text string) ([]float64, error) {
+	name, span := splitRange(text)
+	v, err := findVariable(context.Background(), nil, name)
+	if err != nil {
+		return nil, err
+	}
+	return parseRange(v, span)
+}
 
 func TestRanges(t *testing.T) {
 	t.Parallel()
@@ -16,7 +27,7 @@ func TestRanges(t *testing.T) {
 		"budget=0:20":                  {0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20},
 		"fixed_cost_scale=0.1:0.3:0.1": {0.1, 0.2, 0.3},
 	} {
-		if _, got, err := parseRange(text); err != nil || !slices.Equal(got, want) {
+		if got, err := valuesOf(text); err != nil || !slices.Equal(got, want) {
 			t.Errorf("%s: got %v, %v; want %v", text, got, err, want)
 		}
 	}
@@ -28,7 +39,7 @@ func TestBadRangesAreRefused(t *testing.T) {
 		"objective=1:2", "nothing=1:2", "budget", "budget=1", "budget=1:x", "budget=1:inf", "budget=1:2:0",
 		"budget=1:2:3:4", "max_open=0:500", "budget=-1e308:1e308",
 	} {
-		if _, values, err := parseRange(text); schema.CodeOf(err) != schema.Invalid {
+		if values, err := valuesOf(text); schema.CodeOf(err) != schema.Invalid {
 			t.Errorf("%s: got %v, %v", text, values, err)
 		}
 	}

@@ -2,7 +2,6 @@ package whatif
 
 import (
 	"context"
-	"fmt"
 	"slices"
 	"sync"
 
@@ -10,12 +9,8 @@ import (
 	"siteplan/schema"
 )
 
-const (
-	// sweepKind is both the kind of a sweep's scenario and the trigger of its runs.
-	sweepKind = "sweep"
-	// fixedCostScale is the one variable that is not a setting. It multiplies every fixed cost.
-	fixedCostScale = "fixed_cost_scale"
-)
+// sweepKind is both the kind of a sweep's scenario and the trigger of its runs.
+const sweepKind = "sweep"
 
 // changeRules are the settings that count against the adopted or else the current plan.
 var changeRules = []string{"site_change_cost", "reassign_cost", "max_site_changes"}
@@ -25,26 +20,33 @@ func (a Analyst) Sweep(
 	ctx context.Context, instance, vary string, options schema.RunOptions,
 	each func(value float64, run schema.Run) error,
 ) error {
-	variable, values, err := parseRange(vary)
+	variableName, span := splitRange(vary)
+	var base schema.Instance
+	var v variable
+	err := a.Store.Snapshot(ctx, instance, func(snapshot *schema.Snapshot) (err error) {
+		base = snapshot.Instance
+		v, err = findVariable(ctx, snapshot, variableName)
+		return err
+	})
 	if err != nil {
 		return err
 	}
-	base, err := a.Store.Instance(ctx, instance)
+	values, err := parseRange(v, span)
 	if err != nil {
 		return err
 	}
 	s := &sweep{
 		Analyst:  a,
 		base:     instance,
-		variable: variable,
+		variable: v,
 		values:   values,
 		options:  options,
 		// Changes must count against one plan at every point, and not against the point before.
-		fromBasePlan: base.AdoptedPlan == nil && (base.HasChangeRules() || slices.Contains(changeRules, variable)),
+		fromBasePlan: base.AdoptedPlan == nil && (base.HasChangeRules() || slices.Contains(changeRules, v.name)),
 		each:         each,
 		finished:     map[int]schema.Run{},
 	}
-	if variable == fixedCostScale && options.TargetGap == nil {
+	if v.name == fixedCostScale && options.TargetGap == nil {
 		// Points are compared with each other, so none may stop early as a re-plan of changed rows does.
 		s.options.TargetGap = &base.TargetGap
 	}
@@ -65,9 +67,10 @@ func (a Analyst) Sweep(
 // sweep is the state of one Sweep. A point is an index into its values.
 type sweep struct {
 	Analyst
-	base, variable string
-	values         []float64
-	options        schema.RunOptions
+	base     string
+	variable variable
+	values   []float64
+	options  schema.RunOptions
 	// fromBasePlan says that each point starts from the base's plan.
 	fromBasePlan bool
 	each         func(value float64, run schema.Run) error
@@ -107,7 +110,7 @@ func (s *sweep) solveFrom(ctx context.Context, name string, point int) error {
 		if err != nil {
 			return err
 		}
-		if err := s.Store.AddSweepPoint(ctx, run.ID, s.variable, s.values[point]); err != nil {
+		if err := s.Store.AddSweepPoint(ctx, run.ID, s.variable.name, s.values[point]); err != nil {
 			return err
 		}
 		if err := s.report(point, run); err != nil {
@@ -148,35 +151,11 @@ func (s *sweep) tryValues(ctx context.Context) error {
 }
 
 // apply completes an import so that it gives the variable a value, and carries it out.
-func (s *sweep) apply(ctx context.Context, request planner.Import, value float64) (err error) {
+func (s *sweep) apply(ctx context.Context, request planner.Import, value float64) error {
 	request.Upsert = true
-	if s.variable != fixedCostScale {
-		request.Set = map[string]string{s.variable: fmt.Sprint(value)}
-	} else if request.Files, err = s.scaledCosts(ctx, value); err != nil {
+	if err := s.variable.give(ctx, s.Store, s.base, &request, value); err != nil {
 		return err
 	}
-	_, err = s.Planner.Import(ctx, request)
+	_, err := s.Planner.Import(ctx, request)
 	return err
-}
-
-// scaledCosts returns the base's fixed costs times a scale, as files to merge.
-func (s *sweep) scaledCosts(ctx context.Context, scale float64) (files []planner.File, err error) {
-	err = s.Store.Snapshot(ctx, s.base, func(snapshot *schema.Snapshot) error {
-		for _, table := range []string{"facilities", "facility_sizes"} {
-			rows, err := readRows(ctx, snapshot, table, "fixed_cost")
-			if err != nil {
-				return err
-			}
-			for _, r := range rows {
-				r["fixed_cost"] = r["fixed_cost"].(float64) * scale
-			}
-			file, err := asFile(table, rows)
-			if err != nil {
-				return schema.Errorf(schema.Invalid, "the fixed costs times %g are not finite numbers", scale)
-			}
-			files = append(files, file)
-		}
-		return nil
-	})
-	return files, err
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/mattn/go-sqlite3"
 
+	"siteplan/schema/internal/sqlname"
 	"siteplan/schema/internal/sqltoken"
 )
 
@@ -72,13 +73,13 @@ func asIdentifier(token string) string {
 	if token[0] != '"' {
 		return token
 	}
-	name := strings.ReplaceAll(token[1:len(token)-1], `""`, `"`)
-	return "`" + strings.ReplaceAll(name, "`", "``") + "`"
+	return sqlname.Quote(sqlname.Unquote(token))
 }
 
-// ConfineToTable restricts an open connection to reading one table, until lift is called. The driver frees what this
-// registers only when the connection closes, so that should not go back to a pool.
-func ConfineToTable(conn *sqlite3.SQLiteConn, table string) (lift func(), err error) {
+// ConfineToTable restricts an open connection to reading one table, until lift is called, and tells read of each
+// column that a statement uses. The driver frees what this registers only when the connection closes, so that
+// should not go back to a pool.
+func ConfineToTable(conn *sqlite3.SQLiteConn, table string, read func(column string)) (lift func(), err error) {
 	if err := registerFunctions(conn); err != nil {
 		return nil, err
 	}
@@ -89,6 +90,9 @@ func ConfineToTable(conn *sqlite3.SQLiteConn, table string) (lift func(), err er
 		chance := action == sqlite3.SQLITE_FUNCTION && strings.HasPrefix(second, "random")
 		if otherTable || chance {
 			return sqlite3.SQLITE_DENY
+		}
+		if action == sqlite3.SQLITE_READ {
+			read(second)
 		}
 		return authorize(action, first, second, database)
 	})

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"siteplan/planner"
 	"siteplan/planner/internal/load"
 	"siteplan/schema"
 	"siteplan/solvers"
@@ -29,19 +30,15 @@ func (f fixture) read() *load.Input {
 
 func (f fixture) expectNotes(in *load.Input, parts ...string) {
 	f.Helper()
-	notes := strings.Join(in.Notes, "; ")
-	for _, part := range parts {
-		if !strings.Contains(notes, part) {
-			f.Errorf("the notes lack %q: %s", part, notes)
-		}
-	}
+	contains(f.T, strings.Join(in.Notes, "; "), parts...)
 }
 
 func describeOrders(p *solvers.Problem) string {
 	var list []string
 	for _, o := range p.Orders {
 		list = append(list, fmt.Sprintf("%s/%s/%s=%g,%g,%g",
-			p.Periods[o.Period].Name, p.Demands[o.Demand].ID, p.Products[o.Product].Name, o.Quantity, o.Penalty, o.Price))
+			p.Periods[o.Period].Name, p.Demands[o.Demand].ID, p.Products[o.Product].Name,
+			o.Quantity, o.Penalty, o.Price))
 	}
 	return strings.Join(list, " ")
 }
@@ -56,7 +53,8 @@ func TestQuantitiesBecomeOrders(t *testing.T) {
 
 	f.exec("DELETE FROM demand_quantities",
 		"INSERT INTO instance_periods VALUES ('a', 'spring', 1, 1), ('a', 'autumn', 2, 0.5)",
-		`INSERT INTO demand_quantities VALUES ('a', 'd', 'tea', '', 2, NULL, NULL), ('a', 'd', 'tea', 'autumn', 0, 1, 1),
+		`INSERT INTO demand_quantities VALUES
+			('a', 'd', 'tea', '', 2, NULL, NULL), ('a', 'd', 'tea', 'autumn', 0, 1, 1),
 			('a', 'd', 'jam', 'autumn', 5, 3, NULL), ('a', 'gone', 'jam', '', 1, NULL, NULL)`,
 		"INSERT INTO facility_products (instance, facility, product) VALUES ('a', 'A', 'tee'), ('a', 'A', 'jam')")
 	in := f.read()
@@ -77,7 +75,8 @@ func TestConditionsChooseAndGroupRows(t *testing.T) {
 	t.Parallel()
 	f := open(t, twoStates...)
 	f.exec("ALTER TABLE demands ADD COLUMN tier ANY", "UPDATE demands SET tier = iif(id = 'd', 1, 1.0)",
-		`INSERT INTO side_constraints (instance, id, measure, facilities_where, per_facility, per_demand, at_most) VALUES
+		`INSERT INTO side_constraints (instance, id, measure, facilities_where, per_facility, per_demand, at_most)
+		VALUES
 			('a', 'c1', 'quantity', NULL, 'attrs->>''state'' -- a comment', '"tier"', 9),
 			('a', 'c2', 'load', 'sqrt(x) IN (0, 1) AND id <> ''select;''', NULL, NULL, 9),
 			('a', 'c3', 'open_count', 'x > 99', NULL, NULL, 9),
@@ -130,4 +129,27 @@ func TestABadConstraintMakesTheRunInvalid(t *testing.T) {
 			t.Errorf("%s: the run is %s (%s), want invalid with %q", change, result.Reason, result.Message, want)
 		}
 	}
+}
+
+func TestAConstraintFollowsAColumnThatAUserAdded(t *testing.T) {
+	t.Parallel()
+	const stale, opened = "SELECT stale FROM current_plans", "SELECT facility FROM current_facilities"
+	f := open(t, twoStates...)
+	f.exec("ALTER TABLE facilities ADD COLUMN flooded INTEGER", "UPDATE facilities SET flooded = id = 'A'",
+		`INSERT INTO side_constraints (instance, id, measure, facilities_where, at_most)
+			VALUES ('a', 'dry', 'open_count', 'flooded', 0)`)
+	f.plan()
+	f.expect(opened, "B C")
+	f.exec("UPDATE facilities SET flooded = id = 'C'")
+	f.expect(stale, "1")
+	f.plan()
+	f.expect(opened, "A B")
+
+	must(f.MakeScenario(t.Context(), planner.Scenario{Name: "b", From: "a", SQL: []string{"UPDATE demands SET y = 2"}}))
+	f.expect("SELECT id FROM facilities WHERE instance = 'b' AND flooded", "C")
+
+	f.exec("DELETE FROM instances WHERE name = 'b'", "UPDATE side_constraints SET facilities_where = 'x = 1'")
+	f.plan()
+	f.exec("UPDATE facilities SET flooded = 0")
+	f.expect(stale, "0")
 }
