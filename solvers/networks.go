@@ -43,6 +43,8 @@ type (
 	Roads = model.Roads
 	// RoadArc is a way to travel along a segment of road.
 	RoadArc = model.RoadArc
+	// RoadPoint is about where a node of the roads is.
+	RoadPoint = model.RoadPoint
 	// RoadPlace is the point on the roads that stands for a facility or a demand.
 	RoadPlace = model.RoadPlace
 )
