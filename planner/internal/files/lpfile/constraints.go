@@ -131,8 +131,9 @@ func (f *file) sideRows(s *stage) {
 		for _, r := range rows {
 			least, most := r.sum, r.sum
 			if isSoft(c) {
-				least = append(slices.Clip(least), term{f.unitOf(r.sum), r.under()})
-				most = append(slices.Clip(most), term{-f.unitOf(r.sum), r.over()})
+				unit := f.unitOf(r.sum)
+				least = append(slices.Clip(least), term{unit, r.under()})
+				most = append(slices.Clip(most), term{-unit, r.over()})
 			}
 			if !math.IsInf(c.AtLeast, -1) {
 				f.constrain("at_least"+r.suffix, ">=", c.AtLeast*r.divisor, least...)
@@ -143,5 +144,3 @@ func (f *file) sideRows(s *stage) {
 		}
 	}
 }
-
-func (f *file) unitOf([]term) float64 { return 1 }

@@ -41,12 +41,11 @@ func (f *file) radiusRows() {
 				term{-1, used(a.site, l.demand)})
 		}
 		// The longest of a lot's distances is at least their mean. The relaxation is far weaker without this.
-		f.row(name("mean", l.demand) + f.ofLot(l))
+		mean := []term{{-float64(f.Demands[l.demand].Redundancy) * f.distance, radius}}
 		for _, a := range l.arcs {
-			f.term(a.distance, f.share(l, a))
+			mean = append(mean, term{a.distance, f.share(l, a)})
 		}
-		f.term(-float64(f.Demands[l.demand].Redundancy)*f.distance, radius)
-		f.end("<=", 0)
+		f.constrain(name("mean", l.demand)+f.ofLot(l), "<=", 0, mean...)
 	}
 	for demand, a := range f.usablePairs {
 		f.constrain(name("far", a.site, demand), "<=", 0, term{a.distance, used(a.site, demand)},

@@ -23,28 +23,19 @@ func Write(w io.Writer, p *solvers.Problem) error {
 	if err != nil {
 		return err
 	}
-	f := newFile(w, m, ownUnits)
+	f := file{Program: m.InOwnUnits(), writer: newWriter(w)}
 	f.legend()
-	f.program()
+	f.objective()
+	f.rows()
 	f.integers()
 	return f.close()
 }
 
-// file is a model as it is being written.
+// file is a program as it is being written.
 type file struct {
-	*Model
+	*Program
 	*writer
-	units
 }
-
-func newFile(w io.Writer, m *Model, u units) *file {
-	return &file{Model: m, writer: newWriter(w), units: u}
-}
-
-// units are what the continuous variables count in.
-type units struct{ quantity, volume, distance float64 }
-
-var ownUnits = units{quantity: 1, volume: 1, distance: 1}
 
 // legend says what each position in a name stands for.
 func (f *file) legend() {
@@ -68,9 +59,8 @@ func (f *file) legend() {
 	}
 }
 
-// program writes the objective and the rows.
-func (f *file) program() {
-	f.objective()
+// rows writes all the constraints.
+func (f *file) rows() {
 	f.printf("\nSubject To")
 	f.row("constant")
 	f.term(1, one)

@@ -98,4 +98,4 @@ func (m *Model) started(site, period int32, f form) string {
 }
 
 // stopped is stop_i, which is 1 if the site closes as a period begins.
-func (m *Model) stopped(site, period int32) string { return name("stop", site) + m.in(period) }
+func (m *Model) stopped(site, period int32) string { return name("stop", site) + m.chosenIn(period) }

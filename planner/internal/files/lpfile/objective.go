@@ -26,7 +26,7 @@ func (f *file) costs(cost charge) {
 	}
 	constant := f.shortfallCosts(cost) + f.violationCosts(cost)
 	for i := range f.sites {
-		constant += f.siteCosts(i, cost)
+		f.siteCosts(i, cost)
 	}
 	if f.Baseline() != nil {
 		constant += f.SiteChangeCost * f.changesIfAllClose()
@@ -53,8 +53,8 @@ func (f *file) shortfallCosts(cost charge) (constant float64) {
 	return constant
 }
 
-// siteCosts charges all that depends on how a site is built, and returns the constant term.
-func (f *file) siteCosts(i int32, cost charge) (constant float64) {
+// siteCosts charges all that depends on how a site is built.
+func (f *file) siteCosts(i int32, cost charge) {
 	for _, s := range f.stages {
 		for _, form := range f.forms[i] {
 			if !f.plain(i) {
@@ -66,10 +66,9 @@ func (f *file) siteCosts(i int32, cost charge) (constant float64) {
 		}
 		opening, weight := 0.0, f.weightOfChoice(s.period)
 		if s.period == 0 {
-			opening, constant = f.firstOpeningCost(i)
-		} else {
-			f.startupCosts(i, s.period, cost)
+			opening = f.firstOpeningCost(i)
 		}
+		f.startupCosts(i, s.period, cost)
 		for _, form := range f.forms[i] {
 			if f.plain(i) {
 				opening += weight * form.FixedCost
@@ -79,7 +78,6 @@ func (f *file) siteCosts(i int32, cost charge) (constant float64) {
 		}
 		cost(opening, f.open(i, s.period))
 	}
-	return constant
 }
 
 // weightOfChoice returns the weight of all the periods that take their sites from one.
@@ -93,19 +91,15 @@ func (m *Model) weightOfChoice(period int32) (weight float64) {
 	return weight
 }
 
-// firstOpeningCost returns the one-time costs of a site in the first period, as a cost of opening and a constant.
-func (m *Model) firstOpeningCost(i int32) (opening, constant float64) {
-	site, weight := &m.Facilities[i], m.stages[0].weight
-	if m.SameSites {
-		weight = 1
-	}
-	if opening = weight * site.StartupCost; site.Existing {
-		opening, constant = -weight*site.ShutdownCost, weight*site.ShutdownCost
+// firstOpeningCost returns what opening a site in the first period adds to the one-time costs.
+func (m *Model) firstOpeningCost(i int32) (opening float64) {
+	if !m.Facilities[i].Existing {
+		opening = m.weightOfStep(0) * m.Facilities[i].StartupCost
 	}
 	if m.Baseline() != nil {
 		opening += m.SiteChangeCost * m.changeByOpening(i)
 	}
-	return opening, constant
+	return opening
 }
 
 // flowCosts charges the arcs and the trunks. They also bear the handling of plain sites, which need no load variable.

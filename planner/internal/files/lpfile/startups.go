@@ -2,24 +2,31 @@ package lpfile
 
 import "siteplan/solvers"
 
-// paysToStart reports whether a site has the variables start_i in a period. The first period needs none,
-// since what comes before it is known.
+// paysToStart reports whether a site has the variables start_i in a period. In the first, y_i says as much.
 func (m *Model) paysToStart(i, t int32) bool {
-	return m.mayChange(t) && m.Facilities[i].StartupCost > 0
+	return m.paysForStep(t) && t > 0 && m.Facilities[i].StartupCost > 0
 }
 
 // paysToStop reports whether a site has the variable stop_i in a period.
 func (m *Model) paysToStop(i, t int32) bool {
-	return m.mayChange(t) && m.Facilities[i].ShutdownCost > 0
+	return m.paysForStep(t) && (t > 0 || m.Facilities[i].Existing) && m.Facilities[i].ShutdownCost > 0
 }
 
-func (m *Model) mayChange(t int32) bool {
-	return t > 0 && !m.SameSites && m.Objective != solvers.WorstDistance
+func (m *Model) paysForStep(t int32) bool {
+	return m.choosesSites(t) && m.Objective != solvers.WorstDistance
 }
 
-// startupCosts charges a site's startup and shutdown in a period after the first.
+// weightOfStep returns the weight of the startups and shutdowns with which a period begins.
+func (m *Model) weightOfStep(t int32) float64 {
+	if m.SameSites {
+		return 1
+	}
+	return m.stages[t].weight
+}
+
+// startupCosts charges a site's variables for its startup and shutdown in a period.
 func (m *Model) startupCosts(i, t int32, cost charge) {
-	site, weight := &m.Facilities[i], m.stages[t].weight
+	site, weight := &m.Facilities[i], m.weightOfStep(t)
 	for _, form := range m.forms[i] {
 		if m.paysToStart(i, t) {
 			cost(weight*site.StartupCost, m.started(i, t, form))
@@ -34,8 +41,12 @@ func (m *Model) startupCosts(i, t int32, cost charge) {
 func (f *file) startupRows(t int32) {
 	for i := range f.sites {
 		if f.paysToStop(i, t) {
-			f.constrain(name("closes", i)+f.in(t), ">=", 0,
-				term{1, f.stopped(i, t)}, term{1, f.open(i, t)}, term{-1, f.open(i, t-1)})
+			wasOpen := one
+			if t > 0 {
+				wasOpen = f.open(i, t-1)
+			}
+			f.constrain(name("closes", i)+f.chosenIn(t), ">=", 0,
+				term{1, f.stopped(i, t)}, term{1, f.open(i, t)}, term{-1, wasOpen})
 		}
 		for _, form := range f.forms[i] {
 			if f.paysToStart(i, t) {

@@ -20,6 +20,12 @@ type term struct {
 type writer struct {
 	out   *bufio.Writer
 	terms int
+
+	// scales says that each whole row is divided by its usual coefficient, if that is far from 1.
+	scales bool
+	// seen is nil, or it marks the variables in columns, which are in order of their first use.
+	seen    map[string]bool
+	columns []string
 }
 
 func newWriter(w io.Writer) *writer { return &writer{out: bufio.NewWriterSize(w, 1<<16)} }
@@ -36,6 +42,9 @@ func (w *writer) row(name string) {
 func (w *writer) term(coefficient float64, variable string) {
 	if w.terms++; w.terms%termsPerLine == 0 {
 		_, _ = w.out.WriteString("\n ")
+	}
+	if w.seen != nil && !w.seen[variable] {
+		w.seen[variable], w.columns = true, append(w.columns, variable)
 	}
 	sign := " + "
 	if coefficient < 0 {
@@ -54,11 +63,24 @@ func (w *writer) end(relation string, limit float64) {
 
 // constrain writes a whole row.
 func (w *writer) constrain(name, relation string, limit float64, terms ...term) {
+	unit := w.unitOf(terms)
 	w.row(name)
 	for _, t := range terms {
-		w.term(t.coefficient, t.variable)
+		w.term(t.coefficient/unit, t.variable)
 	}
-	w.end(relation, limit)
+	w.end(relation, limit/unit)
+}
+
+// unitOf returns what a sum of terms counts in.
+func (w *writer) unitOf(terms []term) float64 {
+	if !w.scales {
+		return 1
+	}
+	var usual geometricMean
+	for _, t := range terms {
+		usual.add(t.coefficient)
+	}
+	return usual.unit()
 }
 
 func (w *writer) close() error {
