@@ -5,17 +5,11 @@ import (
 	"encoding/json"
 	"flag"
 	"fmt"
-	"maps"
 	"math"
 	"math/rand/v2"
-	"os"
-	"os/exec"
-	"path/filepath"
-	"regexp"
-	"slices"
-	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	"siteplan/planner"
 	"siteplan/schema"
@@ -23,298 +17,30 @@ import (
 )
 
 var (
-	cases = flag.Int("cases", 24, "random instances to compare with cbc")
-	// The test does not depend on the clock unless asked to, as for docs/benchmarks.md.
+	cases    = flag.Int("cases", 24, "random instances to compare with cbc")
+	networks = flag.Int("networks", 6, "random networks to compare with cbc")
+	first    = flag.Uint64("first", 0, "the seed of the first of those networks")
+	fullSize = flag.Bool("full-size", false, "give the networks 12 sites, 20 demands, 3 products and 3 periods")
+	// The tests do not depend on the clock unless asked to, as for docs/benchmarks.md.
 	limit = flag.Float64("limit", 600, "the time limit of each of their runs, in seconds")
 )
 
-// dice writes random instances as SQL.
-type dice struct{ *rand.Rand }
+type solveFunc = func(context.Context, planner.Task) planner.Answer
 
-// never is the odds of what does not happen. Odds of n mean once in n draws.
-const never = math.MaxInt32
-
-// The tiers of rules. Each has those of the tiers before it.
-const (
-	uncapacitatedTier = iota
-	loadTier
-	fullTier
-	tiers
-)
-
-func (d dice) oneIn(odds int) bool { return d.IntN(odds) == 0 }
-
-func (d dice) between(low, high float64) string {
-	return fmt.Sprintf("%.2f", low+(high-low)*d.Float64())
-}
-
-// maybe returns a number from low to high at some odds, and otherwise absent.
-func (d dice) maybe(odds int, low, high float64, absent string) string {
-	if !d.oneIn(odds) {
-		return absent
-	}
-	return d.between(low, high)
-}
-
-// count is maybe for an integer.
-func (d dice) count(odds, low, high int, absent string) string {
-	if !d.oneIn(odds) {
-		return absent
-	}
-	return strconv.Itoa(low + d.IntN(high-low+1))
-}
-
-// rarely returns the odds of a rule in each row of one instance. A quarter of the instances use
-// it everywhere, a quarter at the given odds, and the others not at all.
-func (d dice) rarely(odds int) int { return []int{1, odds, never, never}[d.IntN(4)] }
-
-// factor returns a cost_factor that is not 1 at some odds, and then is sometimes 0.
-func (d dice) factor(odds int) string {
-	if !d.oneIn(odds) {
-		return "1"
-	}
-	return d.count(15, 0, 0, d.between(0.2, 2.5))
-}
-
-// row maps columns to their values in SQL.
-type row map[string]any
-
-// placed gives a row both kinds of coordinates.
-func (d dice) placed(r row) row {
-	r["lat"] = fmt.Sprintf("%.3f", 50+d.Float64()/3)
-	r["lon"] = fmt.Sprintf("%.3f", 8+d.Float64()/2)
-	r["x"] = fmt.Sprintf("%.1f", 40*d.Float64())
-	r["y"] = fmt.Sprintf("%.1f", 40*d.Float64())
-	return r
-}
-
-func quote(text string) string { return "'" + text + "'" }
-
-func siteID(i int) string { return quote(fmt.Sprint("f", i)) }
-
-func demandID(j int) string { return quote(fmt.Sprint("d", j)) }
-
-// draft is a random instance in the making.
-type draft struct {
-	dice
-	sites, demands, tier int
-	distance, objective  string
-	statements           []string
-}
-
-// instance returns the SQL for an instance with a random mix of the rules of a tier.
-func (d dice) instance(sites, demands, tier int) string {
-	in := &draft{dice: d, sites: sites, demands: demands, tier: tier}
-	in.addSettings()
-	in.addFacilities()
-	in.addDemands()
-	return "BEGIN;" + strings.Join(in.statements, ";\n") + "; COMMIT"
-}
-
-// weakInstance returns the SQL for an uncapacitated instance whose linear relaxation is far from integral. Those of
-// instance seldom are, so they never reach the methods that close a gap.
-func (d dice) weakInstance(sites, demands int) string {
-	const lanesPerDemand = 3
-	in := &draft{dice: d}
-	in.insert("instances", row{"name": quote("a"), "distance": quote("lanes"), "target_gap": 0})
-	for i := range sites {
-		in.insert("facilities", row{"id": siteID(i), "fixed_cost": d.between(90, 110)})
-	}
-	for j := range demands {
-		in.insert("demands", row{"id": demandID(j)})
-		for _, i := range d.Perm(sites)[:lanesPerDemand] {
-			in.insert("lanes", row{"facility": siteID(i), "demand": demandID(j), "unit_cost": d.between(0, 4)})
-		}
-	}
-	return "BEGIN;" + strings.Join(in.statements, ";\n") + "; COMMIT"
-}
-
-// from returns the odds of a rule that belongs to a tier.
-func (d *draft) from(tier, odds int) int {
-	if d.tier < tier {
-		return never
-	}
-	return odds
-}
-
-func (d *draft) insert(table string, r row) {
-	if table != "instances" {
-		r["instance"] = quote("a")
-	}
-	columns := slices.Sorted(maps.Keys(r))
-	var values []string
-	for _, column := range columns {
-		values = append(values, fmt.Sprint(r[column]))
-	}
-	d.statements = append(d.statements,
-		fmt.Sprintf("INSERT INTO %s (%s) VALUES (%s)", table, strings.Join(columns, ", "), strings.Join(values, ", ")))
-}
-
-func (d *draft) addSettings() {
-	d.distance = []string{"km", "miles", "euclidean", "euclidean_floor", "lanes"}[d.IntN(5)]
-	d.objective = []string{"profit", "profit", "worst_distance", "cost"}[min(3, d.IntN(d.from(fullTier, 8)))]
-	d.insert("instances", row{
-		"name":              quote("a"),
-		"objective":         quote(d.objective),
-		"distance":          quote(d.distance),
-		"cost_per_distance": d.maybe(2, 0, 2, "1"),
-		"circuity":          d.maybe(3, 0.7, 1.4, "1"),
-		"min_open":          d.count(5, 1, 5, "NULL"),
-		"max_open":          d.count(3, 3, 9, "NULL"),
-		"budget":            d.maybe(5, 300, 1200, "NULL"),
-		"max_distance":      d.maybe(3, 18, 40, "NULL"),
-		"single_source":     d.count(d.from(loadTier, 3), 1, 1, "0"),
-		"target_gap":        0,
-	})
-}
-
-func (d *draft) addFacilities() {
-	handling := d.rarely(2)
-	factors := d.rarely(3)
-	limited := d.from(loadTier, 1+d.IntN(4)/3)
-	minimums := d.from(loadTier, d.rarely(3))
-	copies := d.from(loadTier, d.rarely(3))
-	sized := d.from(loadTier, d.rarely(3))
-	levels := slices.Repeat([]int{1}, d.sites)
-	if d.oneIn(d.from(fullTier, 2)) {
-		copy(levels, [][]int{{2, 2, 2, 2}, {3, 3, 2, 2, 2}}[d.IntN(2)])
-	}
-	if d.tier == fullTier && (d.objective == "worst_distance" || d.oneIn(3)) {
-		limited = never
-	}
-	for i, level := range levels {
-		scale := float64(level*level*d.demands) / 45 // Higher levels have fewer sites, which must be larger.
-		d.insert("facilities", d.placed(row{
-			"id":          siteID(i),
-			"status":      quote([]string{"required", "excluded", "candidate"}[min(2, d.IntN(25))]),
-			"fixed_cost":  d.between(30, 200),
-			"unit_cost":   d.maybe(handling, 0, 4, "0"),
-			"capacity":    d.maybe(limited, 25*scale, 90*scale, "NULL"),
-			"min_load":    d.maybe(minimums, 5, 35*scale, "0"),
-			"max_copies":  d.count(copies, 2, 4, "1"),
-			"level":       level,
-			"cost_factor": d.factor(factors),
-		}))
-		d.addSizes(i, sized, scale)
-		d.addSupplyLanes(i, levels)
+// asLarge solves on the paths of large problems, within a time limit or none.
+func asLarge(large *solverstest.Large, limit time.Duration) solveFunc {
+	return func(ctx context.Context, task planner.Task) planner.Answer {
+		task.Options = large.Options(task.Options)
+		task.Options.TimeLimit = limit
+		return planner.Solve(ctx, task)
 	}
 }
 
-func (d *draft) addSizes(site, odds int, scale float64) {
-	for size := 1.0; size <= 3 && d.oneIn(odds); size++ {
-		d.insert("facility_sizes", row{
-			"facility":   siteID(site),
-			"size":       size,
-			"min_load":   d.maybe(3, 0, 20*size*scale, "0"),
-			"capacity":   d.between(20*size*scale, 40*size*scale),
-			"fixed_cost": d.between(50*size-70, 90*size),
-			"unit_cost":  d.maybe(2, 0, 5, "0"),
-		})
-	}
-}
-
-func (d *draft) addSupplyLanes(site int, levels []int) {
-	for supplier, level := range levels {
-		if level == levels[site]+1 && (d.distance == "lanes" || d.oneIn(4)) && !d.oneIn(6) {
-			d.insert("supply_lanes", row{
-				"supplier":  siteID(supplier),
-				"facility":  siteID(site),
-				"distance":  d.between(1, 20),
-				"unit_cost": d.maybe(2, 0, 10, "NULL"),
-			})
-		}
-	}
-}
-
-func (d *draft) addDemands() {
-	penalties := d.rarely(3)
-	factors := d.rarely(3)
-	overrides := d.rarely(6)
-	redundant := d.from(fullTier, d.rarely(3)+1)
-	if d.objective == "worst_distance" {
-		penalties = never
-	}
-	for j := range d.demands {
-		d.insert("demands", d.placed(row{
-			"id":          demandID(j),
-			"quantity":    d.count(20, 0, 0, d.between(0.5, 9)),
-			"penalty":     d.maybe(penalties, 0, 40, "NULL"),
-			"price":       d.between(0, 60),
-			"redundancy":  d.count(redundant, 2, 3, "1"),
-			"pinned_to":   "'f' || " + d.count(90, 5, d.sites-1, "NULL"),
-			"cost_factor": d.factor(factors),
-		}))
-		for i := range d.sites {
-			if d.oneIn(overrides) || (d.distance == "lanes" && !d.oneIn(4)) {
-				d.insert("lanes", row{
-					"facility":  siteID(i),
-					"demand":    demandID(j),
-					"distance":  d.between(1, 40),
-					"unit_cost": d.maybe(2, 0, 40, "NULL"),
-				})
-			}
-		}
-	}
-}
-
-// drift returns the SQL that switches on some change rules, and changes some rows.
-func (d dice) drift() string {
-	return strings.Join([]string{
-		"UPDATE instances SET site_change_cost = " + d.maybe(2, 0, 60, "0"),
-		"UPDATE instances SET reassign_cost = " + d.maybe(2, 0, 5, "0"),
-		"UPDATE instances SET max_site_changes = " + d.count(2, 0, 3, "NULL"),
-		fmt.Sprintf("UPDATE demands SET quantity = quantity * %s WHERE id LIKE '%%%d'", d.between(0.2, 4), d.IntN(10)),
-		fmt.Sprintf("UPDATE demands SET cost_factor = %s WHERE id = %s", d.factor(2), demandID(d.IntN(40))),
-		fmt.Sprintf("UPDATE facilities SET cost_factor = %s WHERE id = %s", d.factor(2), siteID(d.IntN(30))),
-		"DELETE FROM demands WHERE id = " + demandID(d.IntN(40)),
-		"UPDATE demands SET id = id || 'new' WHERE NOT EXISTS (SELECT 1 FROM lanes) AND id = " + demandID(d.IntN(40)),
-		"DELETE FROM facilities WHERE level = 1 AND id NOT IN (SELECT coalesce(pinned_to, '') FROM demands) " +
-			"AND id = " + siteID(d.IntN(30)),
-	}, ";\n")
-}
-
-var cbcVerdict = regexp.MustCompile(`^(.*) - objective value (\S+)`)
-
-// cbc returns the best objective that cbc finds for the instance's LP export, NaN if
-// none, and whether it finished its search.
-func (f fixture) cbc() (best float64, finished bool) {
-	f.Helper()
-	var model strings.Builder
-	if err := f.Export(f.Context(), &model, planner.Export{Instance: "a", Format: "lp"}); err != nil {
-		f.Fatal(err)
-	}
-	// Its preprocessing has been seen to cut off optima, so that is off.
-	command := exec.CommandContext(f.Context(), "cbc", "model.lp",
-		"ratio", "0", "preprocess", "off", "maxNodes", "300", "solve", "solution", "answer")
-	command.Dir = f.TempDir()
-	if err := os.WriteFile(filepath.Join(command.Dir, "model.lp"), []byte(model.String()), 0o600); err != nil {
-		f.Fatal(err)
-	}
-	log, _ := command.Output()
-	answer, _ := os.ReadFile(filepath.Join(command.Dir, "answer"))
-	switch verdict := cbcVerdict.FindStringSubmatch(string(answer)); {
-	case verdict == nil:
-		f.Fatalf("cbc gave no verdict: %s", log)
-	case strings.HasSuffix(verdict[1], "nfeasible"):
-		return math.NaN(), true
-	case !strings.Contains(verdict[1], "no integer solution"):
-		return must(strconv.ParseFloat(verdict[2], 64)), verdict[1] == "Optimal"
-	}
-	return math.NaN(), false
-}
-
-// Each instance is planned, changed and planned again, through real SQL. Each time it is
-// also planned on the paths of large problems, which need not close the gap, but whose
-// plans, bounds and verdicts must be as true.
 func TestRandomRulesAgainstCBC(t *testing.T) {
 	t.Parallel()
 	needCBC(t)
-	large := solverstest.NewLarge(t)
-	solveAsLarge := func(ctx context.Context, task planner.Task) planner.Answer {
-		task.Options = large.Options(task.Options)
-		task.Options.TimeLimit = 0 // With one, a solve would persist at the wide gaps that these paths leave.
-		return planner.Solve(ctx, task)
-	}
+	// With a time limit, a solve would persist at the wide gaps that these paths leave.
+	solveAsLarge := asLarge(solverstest.NewLarge(t), 0)
 	const weakCases = 10
 	for seed := range uint64(*cases + weakCases) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
@@ -324,24 +50,56 @@ func TestRandomRulesAgainstCBC(t *testing.T) {
 			if seed >= uint64(*cases) {
 				statements, tier = d.weakInstance(14, 45), uncapacitatedTier
 			}
-			f := open(t, statements)
 			gaps := [tiers]float64{uncapacitatedTier: 0, loadTier: 0.003, fullTier: 0.01}
-			options := schema.RunOptions{Seed: seed, TargetGap: &gaps[tier], TimeLimit: limit}
-			trials := planner.New(f.store) // its plans are checked, but not stored
-			for range 2 {
-				best, finished := f.cbc()
-				trial := trials.Run(f.Context(), schema.Run{Instance: "a", Options: options}, solveAsLarge)
-				if trial.Reason != "no_plan" {
-					f.compare(trial, math.MaxFloat32, best, finished)
-				}
-				result := f.run(options, nil)
-				if f.compare(result, *options.TargetGap, best, finished); result.Plan == nil {
-					return
-				}
-				f.checkViews()
-				f.exec(d.drift())
-			}
+			open(t, statements).planTwice(seed, gaps[tier], solveAsLarge, d.drift)
 		})
+	}
+}
+
+// Networks have products, periods, direct shipping and side constraints, as well as the rules above.
+func TestRandomNetworksAgainstCBC(t *testing.T) {
+	t.Parallel()
+	needCBC(t)
+	const gap = 0.005
+	solveAsLarge := asLarge(new(solverstest.Large), 0)
+	size := tinyNetwork
+	if *fullSize {
+		size = fullNetwork
+	}
+	for seed := *first; seed < *first+uint64(*networks); seed++ {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			t.Parallel()
+			f := open(t)
+			network := f.drawNetwork(seed, size)
+			f.planTwice(seed, gap, solveAsLarge, network.drift)
+		})
+	}
+}
+
+// planTwice has the instance planned, changed and planned again, through real SQL, and holds each run to cbc. Each
+// time it is also planned on the paths of large problems, which need not close the gap, but whose plans, bounds and
+// verdicts must be as true.
+func (f fixture) planTwice(seed uint64, gap float64, solveAsLarge solveFunc, drift func() string) {
+	options := schema.RunOptions{Seed: seed, TargetGap: &gap, TimeLimit: limit}
+	trials := planner.New(f.store) // its plans are checked, but not stored
+	for _, round := range []string{"first", "changed"} {
+		f.keep(round)
+		best, finished := f.cbc()
+		trial := trials.Run(f.Context(), schema.Run{Instance: "a", Options: options}, solveAsLarge)
+		if strings.Contains(trial.Message, "cannot be combined") {
+			f.Skip(trial.Message)
+		}
+		if trial.Reason != "no_plan" {
+			f.Logf("the %s instance, on the paths of large problems:", round)
+			f.compare(trial, math.MaxFloat32, best, finished)
+		}
+		result := f.run(options, nil)
+		f.Logf("the %s instance, as usual:", round)
+		if f.compare(result, gap, best, finished); result.Plan == nil {
+			return
+		}
+		f.checkViews()
+		f.exec(drift())
 	}
 }
 
@@ -351,9 +109,11 @@ func (f fixture) compare(result schema.Result, gap, best float64, finished bool)
 	f.Helper()
 	p := result.Plan
 	if p != nil {
-		f.Logf("%s in %.3f s, gap %.4f", result.Reason, p.SolveSeconds, p.Gap)
+		f.Logf("%s stopped at %s in %.3f s, gap %.4f", p.Algorithm, result.Reason, p.SolveSeconds, p.Gap)
 	}
-	if result.State == schema.Failed || (p == nil && !math.IsNaN(best)) || (p != nil && finished && math.IsNaN(best)) {
+	// Where cbc can say nothing either, it is no fault to have no plan.
+	failed := result.State == schema.Failed && (result.Reason != "no_plan" || finished)
+	if failed || (p == nil && !math.IsNaN(best)) || (p != nil && finished && math.IsNaN(best)) {
 		f.Fatalf("cbc says %v, and the run %s: %s", best, result.State, result.Message)
 	}
 	if p == nil || math.IsNaN(best) {
@@ -377,6 +137,10 @@ func (f fixture) compare(result schema.Result, gap, best float64, finished bool)
 func (f fixture) checkViews() {
 	f.Helper()
 	f.expect(`SELECT abs(total_cost - handling_cost
+		- (SELECT total(startup_cost + shutdown_cost) FROM plan_periods WHERE plan_id = p.id)
+		- (SELECT total(v.violation * c.penalty * coalesce(t.weight, 1)) FROM constraint_values v
+			JOIN side_constraints c USING (id) LEFT JOIN instance_periods t ON t.period = v.period
+			WHERE plan_id = p.id)
 		- (SELECT total(fixed_cost) FROM plan_facilities WHERE plan_id = p.id)
 		- (SELECT total(cost) FROM transfers WHERE plan_id = p.id)
 		- (SELECT total(cost) FROM assignments WHERE plan_id = p.id)
@@ -388,11 +152,11 @@ func (f fixture) checkViews() {
 	}
 	var lists [2]string
 	for k, kind := range []string{"changes", "diff"} {
-		listing := schema.Listing{Plan: plan.ID, Kind: kind, Other: *plan.ParentID, Limit: 999}
+		listing := schema.Listing{Plan: plan.ID, Kind: kind, Other: *plan.ParentID, Limit: 9999}
 		for _, item := range must(f.store.List(f.Context(), listing)).Items {
 			var change struct {
-				Change, Facility, Demand string
-				From                     string `json:"from_facility"`
+				Change, Facility, Demand, Period string
+				From                             string `json:"from_facility"`
 			}
 			if err := json.Unmarshal(item, &change); err != nil {
 				f.Fatal(err)

@@ -11,6 +11,7 @@ import (
 
 // Large makes small problems take the paths that the engines keep for large ones: sparse
 // neighbour lists, shortlists of sites, regions and aggregates. It is safe for concurrent use.
+// Its zero value does not ask that any path be taken.
 type Large struct {
 	mu    sync.Mutex
 	taken map[model.Path]int
@@ -79,5 +80,7 @@ func (l *Large) Options(options solvers.Options) solvers.Options {
 func (l *Large) count(path model.Path) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.taken[path]++
+	if l.taken != nil {
+		l.taken[path]++
+	}
 }

@@ -70,7 +70,9 @@ func (t *period) meet(index int32) error {
 
 // groupsToList returns the pairs of groups that get a ConstraintValue, in order, and the number of the others
 // that have a value. Those are all zero. Its time does not grow with that number.
-func groupsToList(c *solvers.SideConstraint, sums map[Groups]float64, divisors []float64) (listed []Groups, others int) {
+func groupsToList(
+	c *solvers.SideConstraint, sums map[Groups]float64, divisors []float64,
+) (listed []Groups, others int) {
 	var valued []int32
 	for group, divisor := range divisors {
 		if divisor > 0 {

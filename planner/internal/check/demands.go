@@ -143,7 +143,8 @@ func (s *service) addUp(d *solvers.Demand, orders []solvers.Order, flows []solve
 			at++
 		}
 		if at == len(orders) {
-			return 0, fmt.Errorf("demand %q gets %v%s, more than its 0", d.ID, f.Quantity, ofProduct(s.Problem, f.Product))
+			return 0, fmt.Errorf("demand %q gets %v%s, more than its 0",
+				d.ID, f.Quantity, ofProduct(s.Problem, f.Product))
 		}
 		s.served[at] += f.Quantity / float64(d.Redundancy)
 		inFull = inFull && f.Quantity == orders[at].Quantity

@@ -35,7 +35,7 @@ func (f *file) demandRows(s *stage) {
 
 // radiusRows holds the radius to the longest pair that is used.
 func (f *file) radiusRows() {
-	for l := range f.lots {
+	for l := range f.allLots {
 		for _, a := range l.arcs {
 			f.constrain(name("use", a.site, l.demand)+f.ofLot(l), "<=", 0, term{1, f.share(l, a)},
 				term{-1, used(a.site, l.demand)})
@@ -70,7 +70,7 @@ func (m *Model) usablePairs(yield func(int32, arc) bool) {
 
 func (m *Model) lotsByDemand() [][]*lot {
 	lotsOf := make([][]*lot, len(m.Demands))
-	for l := range m.lots {
+	for l := range m.allLots {
 		lotsOf[l.demand] = append(lotsOf[l.demand], l)
 	}
 	return lotsOf

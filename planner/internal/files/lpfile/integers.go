@@ -19,7 +19,7 @@ func (m *Model) binaries(list func(variable string)) {
 			list(m.started(i, t, own))
 		}
 	})
-	for l := range m.lots {
+	for l := range m.allLots {
 		if !l.whole {
 			continue
 		}

@@ -121,7 +121,7 @@ func (m *Model) newStage(period int32, weight float64) stage {
 // addFlows adds the arcs, the trunks and the pairs of sites that are too close, which all grow as products of rows.
 func (m *Model) addFlows(ctx context.Context, most int) error {
 	lotsOf, orders := m.lotsByDemand(), 0
-	for l := range m.lots {
+	for l := range m.allLots {
 		orders += len(l.orders)
 	}
 	size := 0
@@ -213,8 +213,8 @@ func (m *Model) sites(yield func(int32) bool) {
 	}
 }
 
-// lots yields the lots of all periods.
-func (m *Model) lots(yield func(*lot) bool) {
+// allLots yields the lots of all periods.
+func (m *Model) allLots(yield func(*lot) bool) {
 	for t := range m.stages {
 		for k := range m.stages[t].lots {
 			if !yield(&m.stages[t].lots[k]) {

@@ -37,7 +37,7 @@ func (f *file) costs(cost charge) {
 
 // shortfallCosts charges penalties and lost revenue. It returns the constant term, which is the full revenue.
 func (f *file) shortfallCosts(cost charge) (constant float64) {
-	for l := range f.lots {
+	for l := range f.allLots {
 		penalty, revenue, weight := 0.0, 0.0, f.stages[l.period].weight
 		for _, order := range l.orders {
 			penalty += order.Quantity * order.Penalty
@@ -110,7 +110,7 @@ func (f *file) flowCosts(cost charge) {
 		}
 		return 0
 	}
-	for l := range f.lots {
+	for l := range f.allLots {
 		volume := f.loadOf(l)
 		for _, a := range l.arcs {
 			cost(a.cost+handling(a.site, l.period)*volume, f.share(l, a))

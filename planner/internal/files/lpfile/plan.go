@@ -42,7 +42,9 @@ func (r *reading) openings() (open []solvers.Opening) {
 	for i := range r.sites {
 		for _, form := range r.forms[i] {
 			if copies := math.Round(r.values[r.built(i, r.period, form)]); copies >= 1 {
-				open = append(open, solvers.Opening{Facility: i, Copies: int32(copies), Size: form.size, Period: r.period})
+				open = append(open, solvers.Opening{
+					Facility: i, Copies: int32(copies), Size: form.size, Period: r.period,
+				})
 				r.isOpen[i] = true
 			}
 		}
@@ -51,8 +53,8 @@ func (r *reading) openings() (open []solvers.Opening) {
 }
 
 func (r *reading) flows() (flows []solvers.Flow) {
-	for k := range r.stage.lots {
-		l := &r.stage.lots[k]
+	for k := range r.lots {
+		l := &r.lots[k]
 		for at, share := range r.shares(l) {
 			for _, order := range l.orders {
 				if site := l.arcs[at].site; share > 0 {

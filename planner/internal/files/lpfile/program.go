@@ -35,7 +35,7 @@ func (m *Model) InOwnUnits() *Program {
 // plan, or 0.
 func (m *Model) Scaled(planSize float64) *Program {
 	var quantity, volume, distance, cost geometricMean
-	for l := range m.lots {
+	for l := range m.allLots {
 		quantity.add(l.orders[0].Quantity)
 		volume.add(m.loadOf(l))
 		for _, a := range l.arcs {

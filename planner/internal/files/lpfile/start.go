@@ -22,7 +22,7 @@ func (m *Model) Start(s *solvers.Solution) map[string]float64 {
 			set(m.started(o.Facility, o.Period, form), 1)
 		}
 	}
-	for l := range m.lots {
+	for l := range m.allLots {
 		if l.whole {
 			set(m.unserved(l), 1)
 		}
