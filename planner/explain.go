@@ -14,7 +14,7 @@ import (
 	"siteplan/solvers"
 )
 
-// explainAtOnce is the most demands, and the most sites, for which a plan waits for its explanation. A larger
+// explainAtOnce is the most demands, orders or sites for which a plan waits for its explanation. A larger
 // plan is stored first, and explained a moment later.
 const explainAtOnce = 5000
 
@@ -55,7 +55,7 @@ type explainer struct {
 // explainer for the instance's next plan. That and the earlier one may be nil.
 func addExplanation(ctx context.Context, result *schema.Result, checked *checkedPlan, earlier *explainer) *explainer {
 	p, plan := checked.problem, checked.solution
-	if max(len(p.Demands), len(p.Facilities)) > explainAtOnce {
+	if max(len(p.Demands), len(p.Orders), len(p.Facilities)) > explainAtOnce {
 		e := cmp.Or(earlier, new(explainer))
 		e.bytes.Store(int64(explainerBytesPerDemand*len(p.Demands) + explainerBytesPerSite*len(p.Facilities)))
 		result.Explain = func(ctx context.Context) (*schema.Explanation, error) { return e.explain(ctx, p, plan), nil }
@@ -76,7 +76,8 @@ func joinNotes(first, second string) string {
 func (e *explainer) explain(ctx context.Context, p *solvers.Problem, s *solvers.Solution) *schema.Explanation {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	limit := leastExplainTime + explainTimePerRow*time.Duration(len(p.Demands)+len(p.Facilities)+len(p.Lanes))
+	size := len(p.Demands) + len(p.Orders) + len(p.Facilities) + len(p.Lanes) + len(p.ProductLanes)
+	limit := leastExplainTime + explainTimePerRow*time.Duration(size)
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
 	e.stop.Store(&stop)
@@ -127,6 +128,10 @@ func describeExplanation(p *solvers.Problem, x *solvers.Explanation) *schema.Exp
 			Taker:    name(t.To),
 			Quantity: t.Quantity,
 		})
+	}
+	for _, s := range x.Profits {
+		profit := schema.SiteProfit{Facility: name(s.Facility), Revenue: s.Revenue, Cost: s.Cost}
+		rows.Profits = append(rows.Profits, profit)
 	}
 	for k, b := range x.NextBest {
 		rows.NextBest[k] = schema.NextBest{Demand: p.Demands[b.Demand].ID, Facility: name(b.Facility), Extra: b.Extra}

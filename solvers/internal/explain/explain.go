@@ -21,6 +21,9 @@
 //     and put in (memory.go).
 //  2. With vector instructions, in single precision, for the flows that allow it.
 //  3. The same for a stratified sample of the flows (sample.go). The explanation is then Approximate.
+//
+// With orders, a site closes in every period in which it is open, or opens in all. The sums are then taken for each
+// period and product, and added up by weight (orders.go), and f includes startup and shutdown (choices.go).
 package explain
 
 import (
@@ -48,6 +51,9 @@ type Explanation struct {
 	Sites     []Site     // each level-1 site that is open or could be, in order
 	Takeovers []Takeover // in order of From, then To
 	NextBest  []NextBest // for each demand that is served, in order
+	// Profits has each open site of level 1, in order. It is left empty where they follow from NextBest and the
+	// plan's own rows, which is without orders, direct shipping, and costs of startup or shutdown.
+	Profits []Profit
 }
 
 // Site is what changing one site would add to the cost.
@@ -68,7 +74,8 @@ type Takeover struct {
 }
 
 // NextBest is the cheapest open site that a demand does not use, or None, and how much
-// dearer a unit from it is than the dearest that the demand gets now.
+// dearer a unit from it is than the dearest that the demand gets now. With orders, the site is that for
+// its largest one, and Extra is the mean over them all. Both go by quantity times weight.
 type NextBest struct {
 	Demand, Facility int32
 	Extra            float64
@@ -85,17 +92,37 @@ func Plan(
 		return nil, err
 	}
 	runner.Threads = min(runner.Threads, mostThreads)
-	memory.moveTo(runner, effort, newPricedPlan(p, s))
+	sites := newChoices(p, s.Open)
+	var sums *account
+	if usage.Used.Has(feature.Orders | feature.ShipsDirect) {
+		*memory = Memory{}
+		sums = sumOrders(runner, effort, sites, s)
+	} else {
+		memory.moveTo(runner, effort, newPricedPlan(p, s.Flows, sites.open, sites.closed, unitCosts(p, s.Open)))
+		sums = &account{total: memory.total, nextBest: memory.nextBest}
+		if usage.Used.Has(feature.StartupCost|feature.ShutdownCost) && !runner.Stopped() {
+			sums.trade = make(trade, len(p.Facilities))
+			sums.trade.add(1, memory.plan, memory.nextBest)
+		}
+	}
 	if runner.Stopped() {
 		*memory = Memory{}
 		return nil, ErrStopped
 	}
-	approximate := memory.total.approximate()
+	approximate := sums.total.approximate()
 	return &Explanation{
-		Estimate:    approximate || usage.Used.Has(support.Estimated),
+		Estimate:    approximate || usage.Used.Has(support.Estimated) || couplesProducts(p),
 		Approximate: approximate,
-		Sites:       priceSites(memory.plan, memory.total),
-		Takeovers:   memory.total.listTakeovers(),
-		NextBest:    memory.nextBest,
+		Sites:       priceSites(sites, sums.total),
+		Takeovers:   sums.total.listTakeovers(sites.open),
+		NextBest:    sums.nextBest,
+		Profits:     sums.trade.profits(sites),
 	}, nil
+}
+
+// account is the sums over all of a plan's flows.
+type account struct {
+	total    *totals
+	nextBest []NextBest
+	trade    trade // may be nil
 }

@@ -27,6 +27,12 @@ func (m *Memory) moveTo(runner par.Runner, effort Effort, plan *pricedPlan) {
 	} else {
 		plan.index()
 	}
+	s := surveyAll(runner, effort, plan)
+	*m = Memory{plan: plan, total: s.total, nextBest: s.nextBest}
+}
+
+// surveyAll returns the complete sums of a plan that has its indexes.
+func surveyAll(runner par.Runner, effort Effort, plan *pricedPlan) *survey {
 	all := make([]int32, len(plan.problem.Demands))
 	for j := range all {
 		all[j] = int32(j)
@@ -34,7 +40,7 @@ func (m *Memory) moveTo(runner par.Runner, effort Effort, plan *pricedPlan) {
 	s := surveyDemands(runner, plan, all)
 	s.chooseMethod(runner, effort)
 	s.sumMoves(runner, effort)
-	*m = Memory{plan: plan, total: s.total, nextBest: s.nextBest}
+	return s
 }
 
 // amend moves to a plan with the same sites, by way of the demands that differ. It reports false if those

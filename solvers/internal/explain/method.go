@@ -55,9 +55,10 @@ const (
 
 // LinearEffort returns an effort in proportion to a problem's rows.
 func LinearEffort(p *model.Problem) Effort {
+	rows, lanes := max(len(p.Demands), len(p.Orders))+len(p.Facilities), len(p.Lanes)+len(p.ProductLanes)
 	return Effort{
-		Work:  leastWork + workPerRow*float64(len(p.Demands)+len(p.Facilities)) + workPerLane*float64(len(p.Lanes)),
-		Swaps: leastSwaps + swapsPerSite*len(p.Facilities) + len(p.Lanes)/lanesPerSwap,
+		Work:  leastWork + workPerRow*float64(rows) + workPerLane*float64(lanes),
+		Swaps: leastSwaps + swapsPerSite*len(p.Facilities) + lanes/lanesPerSwap,
 	}
 }
 

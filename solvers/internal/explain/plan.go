@@ -2,21 +2,18 @@ package explain
 
 import (
 	"cmp"
-	"slices"
 
 	"siteplan/solvers/internal/distance"
 	"siteplan/solvers/internal/geo"
 	"siteplan/solvers/internal/model"
 )
 
-// pricedPlan is a solution with the costs of its sites and pairs. An open site has the costs of
-// the size that it is built in, and a closed one those of its size of least fixed cost.
+// pricedPlan is the flows of one period and product, with the costs of their pairs. Its problem has no orders.
 type pricedPlan struct {
 	problem *model.Problem
 	tariff  *distance.Tariff
 	costs   distance.Costs
-	fixed   []float64
-	// open and closed mark the sites of level 1 that are open, and those that could be.
+	// open marks the sites that could take a flow now, and closed those whose opening is priced.
 	open, closed []bool
 	siteIndexes
 
@@ -31,38 +28,25 @@ type siteIndexes struct {
 	place []int32
 }
 
-func newPricedPlan(p *model.Problem, s *model.Solution) *pricedPlan {
-	sites := len(p.Facilities)
-	plan := &pricedPlan{
+// newPricedPlan prices some flows. handling gives what each site adds to the cost of a unit.
+func newPricedPlan(p *model.Problem, flows []model.Flow, open, closed []bool, handling []float64) *pricedPlan {
+	tariff := tariffOf(p, func(i int32) float64 { return handling[i] })
+	return &pricedPlan{
 		problem:   p,
-		fixed:     make([]float64, sites),
-		open:      make([]bool, sites),
-		closed:    make([]bool, sites),
-		flows:     s.Flows,
-		flowStart: model.FlowStarts(len(p.Demands), s.Flows),
+		tariff:    tariff,
+		costs:     tariff.Costs(),
+		open:      open,
+		closed:    closed,
+		flows:     flows,
+		flowStart: model.FlowStarts(len(p.Demands), flows),
 	}
-	sizes := make([]model.Size, sites)
-	for i := range p.Facilities {
-		f := &p.Facilities[i]
-		sizes[i] = cheapestSize(f)
-		plan.closed[i] = f.Level == 1 && f.Status != model.Excluded
-	}
-	for _, opening := range s.Open {
-		f := &p.Facilities[opening.Facility]
-		sizes[opening.Facility] = builtSize(f, opening)
-		plan.open[opening.Facility] = f.Level == 1
-		plan.closed[opening.Facility] = false
-	}
-	for i, size := range sizes {
-		plan.fixed[i] = size.FixedCost
-	}
+}
 
-	// Without a current plan, no pair is charged reassign_cost.
+// tariffOf returns a tariff that charges no pair reassign_cost.
+func tariffOf(p *model.Problem, handling func(facility int32) float64) *distance.Tariff {
 	withoutChanges := *p
 	withoutChanges.Current, withoutChanges.Adopted, withoutChanges.ReassignCost = nil, nil, 0
-	plan.tariff = distance.NewTariff(&withoutChanges, func(i int32) float64 { return sizes[i].UnitCost })
-	plan.costs = plan.tariff.Costs()
-	return plan
+	return distance.NewTariff(&withoutChanges, handling)
 }
 
 // index makes the siteIndexes.
@@ -73,20 +57,6 @@ func (p *pricedPlan) index() {
 	for place, site := range geo.Order(len(p.open), at, cmp.Compare[int32]) {
 		p.place[site] = int32(place)
 	}
-}
-
-func cheapestSize(f *model.Facility) model.Size {
-	if len(f.Sizes) == 0 {
-		return model.Size{FixedCost: f.FixedCost, UnitCost: f.UnitCost}
-	}
-	return slices.MinFunc(f.Sizes, func(a, b model.Size) int { return cmp.Compare(a.FixedCost, b.FixedCost) })
-}
-
-func builtSize(f *model.Facility, opening model.Opening) model.Size {
-	if opening.Size == model.None {
-		return model.Size{FixedCost: f.FixedCost * float64(opening.Copies), UnitCost: f.UnitCost}
-	}
-	return f.Sizes[opening.Size]
 }
 
 func (p *pricedPlan) flowsOf(demand int32) []model.Flow {

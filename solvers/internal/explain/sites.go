@@ -10,16 +10,16 @@ import (
 
 // priceSites turns the totals into the figures for each site. A closed site's partner is either an open one
 // whose loss it changes, or else the cheapest to close of the others.
-func priceSites(plan *pricedPlan, total *totals) []Site {
+func priceSites(plan *choices, total *totals) []Site {
 	sites := make([]Site, len(plan.open))
 	var partners []int32
 	for i := range int32(len(sites)) {
 		sites[i] = Site{Facility: i, Open: plan.open[i], Swap: math.Inf(1), Partner: model.None}
 		if plan.open[i] {
-			sites[i].Flip = total.loss[i].value() - plan.fixed[i]
+			sites[i].Flip = total.loss[i].value() - plan.fixed(i)
 			partners = append(partners, i)
 		} else {
-			sites[i].Flip = plan.fixed[i] - total.gain[i].value()
+			sites[i].Flip = plan.fixed(i) - total.gain[i].value()
 		}
 	}
 	required := func(i int32) bool { return plan.problem.Facilities[i].Status == model.Required }
@@ -38,8 +38,8 @@ func priceSites(plan *pricedPlan, total *totals) []Site {
 		}
 	}
 	for swap, avoided := range total.avoided {
-		if !required(swap.from) {
-			sites[swap.to].offerSwap(swap.from, total.remainingLoss(swap.from, avoided).value()-plan.fixed[swap.from])
+		if plan.open[swap.from] && !required(swap.from) { // A site that ships direct has flows, but is no partner.
+			sites[swap.to].offerSwap(swap.from, total.remainingLoss(swap.from, avoided).value()-plan.fixed(swap.from))
 		}
 	}
 	return slices.DeleteFunc(sites, func(s Site) bool { return !s.Open && !plan.closed[s.Facility] })

@@ -55,6 +55,12 @@ func (t tally) plus(sign int, other tally) tally {
 	return t
 }
 
+// times multiplies the amount, and leaves the counts. So a flow is stranded even in a period of no weight.
+func (t tally) times(weight float64) tally {
+	t.amount = sum{high: weight * t.amount.high, low: weight * t.amount.low}
+	return t
+}
+
 // orZero clears what rounding has left of a tally whose flows have all been taken out.
 func (t tally) orZero() tally {
 	if t.flows == 0 {
@@ -137,9 +143,33 @@ func (t *totals) add(sign int, other *totals) {
 	t.rounded, t.crowded = t.rounded || other.rounded, t.crowded || other.crowded
 }
 
-func (t *totals) listTakeovers() (list []Takeover) {
+// addPeriod adds the totals of other flows, whose costs have some weight. It changes those totals.
+func (t *totals) addPeriod(weight float64, other *totals) {
+	if other.sampledLoss != nil && t.sampledLoss == nil {
+		t.sampledLoss = slices.Clone(t.loss)
+	}
+	sampledLoss := other.sampledLoss
+	if sampledLoss == nil {
+		sampledLoss = other.loss
+	}
+	for i := range t.sampledLoss {
+		t.sampledLoss[i] = t.sampledLoss[i].plus(1, sampledLoss[i].times(weight))
+	}
+	for i := range other.gain {
+		other.gain[i], other.loss[i] = other.gain[i].times(weight), other.loss[i].times(weight)
+	}
+	for pair, term := range other.avoided {
+		other.avoided[pair] = term.times(weight)
+	}
+	t.add(1, other)
+}
+
+// listTakeovers lists those from the marked sites.
+func (t *totals) listTakeovers(from []bool) (list []Takeover) {
 	for _, pair := range t.takenOver.inOrder() {
-		list = append(list, Takeover{From: pair.from, To: pair.to, Quantity: t.takenOver[pair].value()})
+		if from[pair.from] {
+			list = append(list, Takeover{From: pair.from, To: pair.to, Quantity: t.takenOver[pair].value()})
+		}
 	}
 	return list
 }
