@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"time"
 
 	"siteplan/planner/internal/check"
@@ -26,34 +25,6 @@ const (
 	// So a quick re-plan stays quick where that gap is out of reach.
 	leastPricingTime = 100 * time.Millisecond
 )
-
-// withAdoptedSites returns the problem in which the adopted sites are open and all others closed. An adopted site
-// that is now excluded stays closed. No limit on counts or spending applies, but the costs of changes do.
-func withAdoptedSites(p *solvers.Problem) *solvers.Problem {
-	fixed := *p
-	fixed.MinOpen, fixed.MaxOpen, fixed.MaxSiteChanges = 0, solvers.NoLimit, solvers.NoLimit
-	fixed.Budget = math.Inf(1)
-	fixed.Facilities = slices.Clone(p.Facilities)
-	for i := range fixed.Facilities {
-		fixed.Facilities[i].Status = solvers.Excluded
-	}
-	fixed.Current = &solvers.Current{Open: usableAdoptedSites(p)}
-	for _, i := range fixed.Current.Open {
-		fixed.Facilities[i].Status = solvers.Required
-	}
-	return &fixed
-}
-
-func usableAdoptedSites(p *solvers.Problem) []int32 {
-	excluded := func(i int32) bool { return p.Facilities[i].Status == solvers.Excluded }
-	return slices.DeleteFunc(slices.Clone(p.Adopted.Open), excluded)
-}
-
-func keepsAdoptedSites(p *solvers.Problem, s *solvers.Solution) bool {
-	return slices.EqualFunc(s.Open, usableAdoptedSites(p), func(o solvers.Opening, i int32) bool {
-		return o.Facility == i
-	})
-}
 
 // AdoptedAnswer is how the solve with exactly the adopted sites ended. Its fields are as in an Answer.
 type AdoptedAnswer struct {
@@ -77,7 +48,9 @@ func solveAndPrice(ctx context.Context, task Task) Answer {
 	pricing := Task{Problem: withAdoptedSites(task.Problem), Options: task.Options}
 	pricing.Options.Progress = nil
 	if planned {
-		pricing.Problem.Current.Flows = answer.Solution.Flows
+		if len(task.Problem.Periods) == 0 { // Otherwise a Current takes flows in another form.
+			pricing.Problem.Current.Flows = answer.Solution.Flows
+		}
 		pricing.Warm = &solvers.Warm{Multipliers: answer.Solution.Warm.Multipliers}
 	}
 	// Half of the time that is left is for the solve to finish in.
@@ -164,7 +137,7 @@ func (a *appraisal) conclude(answer Answer, plan *checkedPlan) *schema.AdoptedPr
 		}
 	}
 	if a.price != nil {
-		stored.State, stored.Message = schema.AdoptedPriced, lostSitesNote(p)
+		stored.State, stored.Message = schema.AdoptedPriced, lostSitesNote(a.in.LostAdoptedSites())
 		stored.TotalCost, stored.ObjectiveValue, stored.Gap = &a.price.totalCost, &a.price.objective, &a.price.gap
 		if plan != nil {
 			plan.adopted = a.price
@@ -195,16 +168,10 @@ func improvement(objective solvers.Objective, from, to float64) float64 {
 }
 
 // lostSitesNote says which adopted sites a price leaves out, if any.
-func lostSitesNote(p *solvers.Problem) string {
-	lost := slices.Clone(p.Adopted.Gone)
-	for _, i := range p.Adopted.Open {
-		if p.Facilities[i].Status == solvers.Excluded {
-			lost = append(lost, p.Facilities[i].ID)
-		}
-	}
+func lostSitesNote(lost []string) string {
 	if len(lost) == 0 {
 		return ""
 	}
 	return fmt.Sprintf("the price leaves out %d of the adopted sites, deleted or excluded since, such as %q",
-		len(lost), slices.Min(lost))
+		len(lost), lost[0])
 }

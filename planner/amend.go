@@ -68,14 +68,18 @@ func (p *price) canFollow(in *load.Input) bool {
 		slices.EqualFunc(p.problem.Adopted.Open, now.Adopted.Open, sameSite)
 }
 
-// isSumOverDemands reports whether the adopted sites can serve each demand without regard to the others.
+// isSumOverDemands reports whether the adopted sites can serve each demand without regard to the others, and no
+// other site adds to their price.
 func isSumOverDemands(p *solvers.Problem) bool {
 	limitsLoad := func(i int32) bool {
 		f := &p.Facilities[i]
 		return !math.IsInf(f.Capacity, 1) || f.MinLoad > 0 || len(f.Sizes) > 0
 	}
-	return p.Objective != solvers.WorstDistance && !slices.ContainsFunc(p.Adopted.Open, limitsLoad) &&
-		!slices.ContainsFunc(p.Facilities, func(f solvers.Facility) bool { return f.Level > 1 })
+	bearsOnOthers := func(f solvers.Facility) bool { return f.Level > 1 || (f.Existing && f.ShutdownCost > 0) }
+	bearsOnPrice := func(c solvers.SideConstraint) bool { return !limitsChoiceOfSites(c) }
+	return p.Objective != solvers.WorstDistance && len(p.Periods) == 0 &&
+		!slices.ContainsFunc(p.Adopted.Open, limitsLoad) && !slices.ContainsFunc(p.Facilities, bearsOnOthers) &&
+		!slices.ContainsFunc(p.SideConstraints, bearsOnPrice)
 }
 
 // priceOfDemands returns the account of the adopted sites when they serve only the demands with some sorted ids,

@@ -37,7 +37,8 @@ func (a *app) exportCommand() *cobra.Command {
 	f.StringVar(&out, "out", "",
 		"the `path` to write; a folder gets a CSV file for each table (default: standard output)")
 	f.StringVar(&request.Table, "table", "",
-		"one table: summary, sites, assignments, unserved, transfers or changes, or with --input one of its own")
+		"one table: summary, sites, assignments, unserved, transfers, changes, periods or constraint_values, "+
+			"or with --input one of its own")
 	f.Int64Var(&request.Plan, "plan", 0, "the plan's `id` (default: the current plan)")
 	f.BoolVar(&request.Input, "input", false, "write the settings and rows, in a form that import reads back")
 	return command

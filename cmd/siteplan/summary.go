@@ -21,9 +21,6 @@ import (
 	"siteplan/solvers"
 )
 
-// listedSites is the most sites that a summary lists.
-const listedSites = 20
-
 var english = message.NewPrinter(language.English)
 
 func money(x float64) string {
@@ -71,13 +68,12 @@ func (a *app) summarise(ctx context.Context, store *schema.Store, plan schema.Pl
 			fmt.Fprintf(&text, "  %-15s %20s\n", line.label, money(line.value))
 		}
 	}
-	params := map[string]any{"plan": plan.ID, "most": int64(listedSites)}
-	var counts struct{ Opened, Closed, Moved, Unserved int }
+	params := map[string]any{"plan": plan.ID}
+	var counts struct{ Unserved, Opened, Closed, Moved int }
 	var row bytes.Buffer
 	err := store.Query(ctx, &row, schema.Query{Format: "ndjson", Params: params, SQL: `
-		SELECT total(change = 'opened') AS opened, total(change = 'closed') AS closed, count(DISTINCT demand) AS moved,
-		       (SELECT count(*) FROM unserved WHERE plan_id = :plan) AS unserved
-		FROM plan_changes WHERE plan_id = :plan`})
+		SELECT opened, closed, moved, (SELECT count(DISTINCT demand) FROM unserved WHERE plan_id = :plan) AS unserved
+		FROM cost_history WHERE plan_id = :plan`})
 	if err = errors.Join(err, json.Unmarshal(row.Bytes(), &counts)); err != nil {
 		return err
 	}
@@ -94,18 +90,10 @@ func (a *app) summarise(ctx context.Context, store *schema.Store, plan schema.Pl
 		return err
 	}
 	text.WriteString("\n" + pending + "\n")
-	if plan.OpenCount > 0 {
-		err = store.Query(ctx, &text, schema.Query{Format: "table", Params: params, SQL: `
-			SELECT p.facility, f.name, round(p.load, 2) AS load, p.capacity, p.fixed_cost
-			FROM plan_facilities p LEFT JOIN facilities f ON f.instance = p.instance AND f.id = p.facility
-			WHERE p.plan_id = :plan ORDER BY round(p.load, 2) DESC, p.facility LIMIT :most`})
+	if err := writePlanTables(ctx, &text, store, plan); err != nil {
+		return err
 	}
-	if plan.OpenCount > listedSites {
-		fmt.Fprintf(&text, "... and %d more, in the view current_facilities\n", plan.OpenCount-listedSites)
-	}
-	if err == nil {
-		_, err = io.WriteString(a.out, text.String())
-	}
+	_, err = io.WriteString(a.out, text.String())
 	return err
 }
 

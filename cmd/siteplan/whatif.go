@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"log/slog"
 	"strings"
@@ -137,7 +138,25 @@ func (a *app) compareCommand() *cobra.Command {
 	}
 }
 
-// compare prints two plans' figures side by side, and the sites in which they differ.
+// periodComparison gives the total cost of each period of two plans, in the order of the second.
+const periodComparison = `
+	SELECT period, round(first, 2) AS first, round(second, 2) AS second, round(second - first, 2) AS difference
+	FROM (
+		SELECT period, max(iif(plan_id = :first, total_cost, NULL)) AS first,
+			max(iif(plan_id = :second, total_cost, NULL)) AS second,
+			coalesce(max(iif(plan_id = :second, position, NULL)), 0) AS position
+		FROM plan_periods WHERE plan_id IN (:first, :second) GROUP BY period)
+	ORDER BY position, period`
+
+// siteComparison gives the sites that only one of two plans opens. It has %s for any further column of a row's key.
+const siteComparison = `
+	SELECT iif(min(plan_id) = :first, 'first', 'second') AS only_in, facility%[1]s, round(max(load), 2) AS load
+	FROM plan_facilities
+	WHERE plan_id IN (:first, :second) AND :first <> :second
+	GROUP BY facility%[1]s HAVING count(DISTINCT plan_id) = 1 ORDER BY 1, facility%[1]s`
+
+// compare prints two plans' figures side by side, and the sites in which they differ. If both have periods, it does
+// so for each period too.
 func (a *app) compare(ctx context.Context, store *schema.Store, first, second int64) error {
 	var figures []string
 	for _, column := range []string{
@@ -149,15 +168,22 @@ func (a *app) compare(ctx context.Context, store *schema.Store, first, second in
 				round(100.0 * (b.%[1]s - a.%[1]s) / abs(a.%[1]s), 2) AS percent
 			FROM plans a, plans b WHERE a.id = :first AND b.id = :second`, column))
 	}
-	for _, query := range []string{
+	queries := []string{
 		`SELECT iif(id = :first, 'first', 'second') AS plan, id, instance, round(100 * gap, 4) AS gap_percent
 			FROM plans WHERE id IN (:first, :second) ORDER BY 1`,
 		strings.Join(figures, " UNION ALL "),
-		`SELECT iif(min(plan_id) = :first, 'first', 'second') AS only_in, facility, round(min(load), 2) AS load
-			FROM plan_facilities
-			WHERE plan_id IN (:first, :second) AND :first <> :second
-			GROUP BY facility HAVING count(*) = 1 ORDER BY 1, 2`,
-	} {
+	}
+	ofFirst, err1 := store.PlanExtras(ctx, first)
+	ofSecond, err2 := store.PlanExtras(ctx, second)
+	if err := errors.Join(err1, err2); err != nil {
+		return err
+	}
+	if ofFirst.Periods && ofSecond.Periods {
+		queries = append(queries, periodComparison, fmt.Sprintf(siteComparison, ", period"))
+	} else {
+		queries = append(queries, fmt.Sprintf(siteComparison, ""))
+	}
+	for _, query := range queries {
 		params := map[string]any{"first": first, "second": second}
 		err := store.Query(ctx, a.out, schema.Query{SQL: query, Format: "table", Params: params})
 		if err == nil {

@@ -2,6 +2,7 @@ package whatif
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
 	"siteplan/planner"
@@ -17,12 +18,13 @@ var withoutLimits = map[string]string{
 	"min_open":         "",
 	"max_open":         "",
 	"budget":           "",
+	"min_spacing":      "",
 	"max_site_changes": "",
 	"site_change_cost": "0",
 	"reassign_cost":    "0",
 }
 
-// Evaluate plans a copy of an instance in which the given sites are required, and
+// Evaluate plans a copy of an instance in which the given sites are required, in every period, and
 // every other site of level 1 is excluded.
 func (a Analyst) Evaluate(ctx context.Context, instance string, sites []string) (schema.Run, error) {
 	statuses, err := a.statuses(ctx, instance, sites)
@@ -37,7 +39,30 @@ func (a Analyst) Evaluate(ctx context.Context, instance string, sites []string) 
 	if err != nil {
 		return schema.Run{}, err
 	}
+	if err := a.liftConstraintsOnSites(ctx, name); err != nil {
+		return schema.Run{}, err
+	}
 	return a.Solve(ctx, name, evaluationKind, schema.RunOptions{})
+}
+
+// liftConstraintsOnSites deletes the side constraints that could forbid a choice of sites. One with a penalty stays,
+// since that is part of their cost.
+func (a Analyst) liftConstraintsOnSites(ctx context.Context, instance string) error {
+	table, err := schema.LookupTable("side_constraints")
+	if err != nil {
+		return err
+	}
+	var constraints []row
+	err = a.Store.Snapshot(ctx, instance, func(snapshot *schema.Snapshot) (err error) {
+		constraints, err = readRows(ctx, snapshot, table.Name, "measure", "penalty")
+		return err
+	})
+	for _, c := range constraints {
+		if onSites := c["measure"] == "open_count" || c["measure"] == "fixed_cost"; onSites && c["penalty"] == nil {
+			err = errors.Join(err, a.Store.DeleteRow(ctx, instance, table, fmt.Sprint(c["id"])))
+		}
+	}
+	return err
 }
 
 // statuses returns the changes to facilities.status that leave open exactly the given sites.

@@ -2,8 +2,10 @@ package load
 
 import (
 	"context"
+	"slices"
 
 	"siteplan/schema"
+	"siteplan/solvers"
 )
 
 // adoptedRows is an adopted plan as it is stored. Such a plan never changes, so a memory may keep it.
@@ -25,7 +27,24 @@ func (a adoptedRows) bytes() int64 {
 		return 0
 	}
 	const withIDsAndFlows = 2
-	return withIDsAndFlows * (bytesOf(a.contents.Assignments) + bytesOf(a.contents.Unserved))
+	var total int64
+	for _, slice := range a.contents.AllSlices() {
+		total += withIDsAndFlows * (bytesOf(slice.Assignments) + bytesOf(slice.Unserved))
+	}
+	return total
+}
+
+// LostAdoptedSites returns the sorted ids of the adopted plan's sites, of any period, that are now deleted or excluded.
+func (in *Input) LostAdoptedSites() (lost []string) {
+	for _, slice := range in.adopted.contents.AllSlices() {
+		for _, site := range slice.Sites {
+			if i, exists := in.sites[site.Facility]; !exists || in.Problem.Facilities[i].Status == solvers.Excluded {
+				lost = append(lost, site.Facility)
+			}
+		}
+	}
+	slices.Sort(lost)
+	return slices.Compact(lost)
 }
 
 // adoptedPlan reads the adopted plan, if there is one.

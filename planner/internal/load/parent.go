@@ -17,18 +17,31 @@ func (r *reader) parent(ctx context.Context) (err error) {
 		return err
 	}
 	current, inPlan := r.restate(r.Parent)
-	r.Problem.Current = current
-	r.recognise(inPlan, r.Parent.WarmState)
+	r.Problem.Current, current.Known = current, r.known(inPlan)
+	if len(r.Parent.Periods) > 1 {
+		_, inPlan = r.restateFlows(combine(r.Parent.AllSlices()))
+	}
+	r.takeWarmState(inPlan, r.Parent.WarmState)
 	return nil
 }
 
-// restate returns a stored plan in terms of today's rows, but without Known. inPlan has the index that each of its
-// demands has today, or solvers.None.
+// restate returns a stored plan in terms of today's rows, but without Known. inPlan is as from restateFlows, for
+// the period against which changes count.
 func (r *reader) restate(stored *schema.Contents) (plan *solvers.Current, inPlan []int32) {
-	plan = &solvers.Current{Flows: make([]solvers.Flow, 0, len(stored.Assignments))}
-	for _, site := range stored.Sites {
+	period, _ := Counterpart(stored, PeriodsOf(r.Problem)[0].Name, true)
+	first := InPeriod(stored, period)
+	plan = &solvers.Current{Openings: r.openings(stored)}
+	for _, site := range first.Sites {
 		r.addCurrentSite(plan, site.Facility)
 	}
+	plan.Flows, inPlan = r.restateFlows(first)
+	return plan, inPlan
+}
+
+// restateFlows returns the assignments whose ends still exist. inPlan has the index that each demand, served or not,
+// has today, or solvers.None.
+func (r *reader) restateFlows(stored *schema.Contents) (flows []solvers.Flow, inPlan []int32) {
+	flows = make([]solvers.Flow, 0, len(stored.Assignments))
 	demands, j := r.Problem.Demands, 0
 	inPlan = make([]int32, 0, len(stored.Assignments)+len(stored.Unserved))
 	for cursor := NewServiceCursor(stored); cursor.Next(); {
@@ -42,11 +55,11 @@ func (r *reader) restate(stored *schema.Contents) (plan *solvers.Current, inPlan
 		inPlan = append(inPlan, int32(j))
 		for _, a := range cursor.assignments {
 			if i, ok := r.sites[a.Facility]; ok {
-				plan.Flows = append(plan.Flows, solvers.Flow{Demand: int32(j), Facility: i, Quantity: a.Quantity})
+				flows = append(flows, solvers.Flow{Demand: int32(j), Facility: i, Quantity: a.Quantity})
 			}
 		}
 	}
-	return plan, inPlan
+	return flows, inPlan
 }
 
 // known marks those of today's demands that are in a plan.
@@ -68,11 +81,9 @@ func (r *reader) addCurrentSite(current *solvers.Current, id string) {
 	}
 }
 
-// recognise marks the parent's demands as known, and takes up its warm state. inPlan has the index
-// that each of them has today, or solvers.None.
-func (r *reader) recognise(inPlan []int32, warmState []byte) {
-	r.Problem.Current.Known = r.known(inPlan)
-
+// takeWarmState takes up the parent's warm state. inPlan has the index that each of the parent's demands, of any
+// period, has today, or solvers.None.
+func (r *reader) takeWarmState(inPlan []int32, warmState []byte) {
 	var stored []byte
 	r.Reference, r.EngineState, stored = splitWarmState(warmState)
 	if len(stored) == 0 || len(stored) != 4*len(inPlan) {
@@ -86,7 +97,7 @@ func (r *reader) recognise(inPlan []int32, warmState []byte) {
 	}
 }
 
-// ServiceCursor visits the demands of a plan, served or not, in order of id.
+// ServiceCursor visits the demands of one period of a plan, served or not, in order of id.
 type ServiceCursor struct {
 	Demand string
 	// Sources are its facilities in order, after "" if some of it is unserved.

@@ -286,7 +286,8 @@ func (p *patcher) parent(ctx context.Context) (err error) {
 			inPlan = append(inPlan, p.NewDemand.Of(int32(j)))
 		}
 	}
-	p.recognise(inPlan, warmState)
+	p.Problem.Current.Known = p.known(inPlan)
+	p.takeWarmState(inPlan, warmState)
 	return nil
 }
 

@@ -37,6 +37,9 @@ func (in *Input) EncodeWarmState(reference Reference, warm solvers.Warm) []byte 
 	state := append(make([]byte, 0, 1+binary.Size(h)+len(warm.State)+4*len(warm.Multipliers)), referenceFormat)
 	state, _ = binary.Append(state, binary.LittleEndian, h) // It fails only on a type of no fixed size.
 	state = append(state, warm.State...)
+	if len(warm.Multipliers) != len(in.Problem.Demands) { // They could not be told apart again.
+		return state
+	}
 	for j, v := range warm.Multipliers {
 		if in.idleDemands == 0 || in.Problem.Demands[j].Quantity > 0 {
 			state = binary.LittleEndian.AppendUint32(state, math.Float32bits(v))

@@ -122,41 +122,20 @@ func findPlan(ctx context.Context, store *schema.Store, r Request) (schema.Plan,
 // query gives the rows of one table of an export.
 type query struct{ name, sql string }
 
-// planTables qualifies every column in a join, since users may add columns of any name to the input tables.
-var planTables = []query{
-	{"summary", "SELECT * FROM plans WHERE id = :plan"},
-	{"sites", `
-		SELECT v.facility, f.name, v.copies, v.size, v.load, v.capacity, v.utilization, v.fixed_cost,
-			f.lat, f.lon, f.x, f.y
-		FROM plan_facilities v
-		LEFT JOIN facilities f ON f.instance = v.instance AND f.id = v.facility
-		WHERE v.plan_id = :plan ORDER BY v.facility`},
-	{"assignments", `
-		SELECT v.demand, d.name AS demand_name, v.facility, f.name AS facility_name, v.quantity, v.distance, v.cost
-		FROM assignments v
-		LEFT JOIN demands d ON d.instance = v.instance AND d.id = v.demand
-		LEFT JOIN facilities f ON f.instance = v.instance AND f.id = v.facility
-		WHERE v.plan_id = :plan ORDER BY v.demand, v.facility`},
-	{"unserved", `
-		SELECT v.demand, d.name, v.quantity, v.cost
-		FROM unserved v
-		LEFT JOIN demands d ON d.instance = v.instance AND d.id = v.demand
-		WHERE v.plan_id = :plan ORDER BY v.demand`},
-	{"transfers", `
-		SELECT supplier, facility, quantity, distance, cost FROM transfers
-		WHERE plan_id = :plan ORDER BY facility, supplier`},
-	{"changes", "SELECT change, facility, demand, from_facility FROM plan_changes WHERE plan_id = :plan"},
-}
-
 // withTables calls use with the tables of the request, all from one moment.
 func withTables(ctx context.Context, store *schema.Store, r Request, use func([]table) error) error {
-	instance, params, queries := r.Instance, map[string]any{"instance": r.Instance}, planTables
+	instance, params := r.Instance, map[string]any{"instance": r.Instance}
+	var queries []query
 	if !r.Input {
 		plan, err := findPlan(ctx, store, r)
 		if err != nil {
 			return err
 		}
-		instance, params = plan.Instance, map[string]any{"plan": plan.ID}
+		extras, err := store.PlanExtras(ctx, plan.ID)
+		if err != nil {
+			return err
+		}
+		instance, params, queries = plan.Instance, map[string]any{"plan": plan.ID}, planTables(extras, r.Table != "")
 	}
 	return store.Snapshot(ctx, instance, func(s *schema.Snapshot) (err error) {
 		if r.Input {

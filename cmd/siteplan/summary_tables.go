@@ -1,0 +1,115 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"fmt"
+	"strings"
+
+	"siteplan/schema"
+)
+
+// listedRows is the most rows in a table of a summary.
+const listedRows = 20
+
+const sitesQuery = `
+	SELECT p.facility, f.name, round(p.load, 2) AS load, p.capacity, p.fixed_cost
+	FROM plan_facilities p LEFT JOIN facilities f ON f.instance = p.instance AND f.id = p.facility
+	WHERE p.plan_id = :plan ORDER BY round(p.load, 2) DESC, p.facility`
+
+// sitesInPeriodsQuery gives each site once. SQLite takes its capacity from the row that has the max.
+const sitesInPeriodsQuery = `
+	SELECT p.facility, f.name, round(max(p.load), 2) AS peak_load, p.capacity,
+		round(sum(p.fixed_cost), 2) AS fixed_cost,
+		iif(count(*) = (SELECT count(*) FROM plan_periods WHERE plan_id = :plan), 'all',
+			group_concat(p.period, ', ' ORDER BY t.position)) AS periods
+	FROM plan_facilities p
+	JOIN plan_periods t ON t.plan_id = p.plan_id AND t.period = p.period
+	LEFT JOIN facilities f ON f.instance = p.instance AND f.id = p.facility
+	WHERE p.plan_id = :plan GROUP BY p.facility ORDER BY 3 DESC, p.facility`
+
+// periodsQuery has %s for further columns.
+const periodsQuery = `
+	SELECT period, weight, open_count AS open_sites, round(fixed_cost, 2) AS fixed_cost,
+		round(transport_cost, 2) AS transport_cost, round(total_cost, 2) AS total_cost%s
+	FROM plan_periods WHERE plan_id = :plan ORDER BY position`
+
+// bindingQuery gives the values of constraints that are at a limit or past it, the violated ones first. Flows are
+// seldom exact, so a value within a millionth of its limit is at it.
+const bindingQuery = `
+	SELECT v.id AS "constraint", concat_ws(', ', v.facility_group, v.demand_group, nullif(v.period, '')) AS "for",
+		round(v.value, 4) AS value, v.at_least, v.at_most,
+		iif(v.violation > 0, printf('violated by %.6g', v.violation), 'tight') AS state
+	FROM constraint_values v
+	JOIN plan_periods t ON t.plan_id = v.plan_id AND t.period = v.period
+	WHERE v.plan_id = :plan
+		AND (v.value <= v.at_least + 1e-6 * abs(v.at_least) OR v.value >= v.at_most - 1e-6 * abs(v.at_most))
+	ORDER BY v.violation = 0, v.id, t.position, v.facility_group, v.demand_group`
+
+// planTable is one table of a summary.
+type planTable struct {
+	query string
+	// view is where its further rows are, and ifEmpty what stands in its place if it has none.
+	view, ifEmpty string
+}
+
+// writePlanTables writes a plan's sites, and then any periods and binding constraints.
+func writePlanTables(ctx context.Context, text *strings.Builder, store *schema.Store, plan schema.Plan) error {
+	extras, err := store.PlanExtras(ctx, plan.ID)
+	if err != nil {
+		return err
+	}
+	tables := []planTable{{query: sitesQuery, view: "current_facilities"}}
+	if extras.Periods {
+		tables[0].query = sitesInPeriodsQuery
+	}
+	if extras.Periods || extras.OneTimeCosts {
+		var more string
+		if extras.OneTimeCosts {
+			more += ", round(startup_cost, 2) AS startup_cost, round(shutdown_cost, 2) AS shutdown_cost"
+		}
+		if plan.Revenue != 0 {
+			more += ", round(revenue, 2) AS revenue"
+		}
+		tables = append(tables, planTable{query: fmt.Sprintf(periodsQuery, more), view: "plan_periods"})
+	}
+	if extras.Constraints {
+		const slack = "No side constraint is tight or violated.\n"
+		tables = append(tables, planTable{query: bindingQuery, view: "constraint_values", ifEmpty: slack})
+	}
+	for k, table := range tables {
+		if k > 0 {
+			text.WriteString("\n")
+		}
+		if err := table.write(ctx, text, store, plan.ID); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (t planTable) write(ctx context.Context, text *strings.Builder, store *schema.Store, plan int64) error {
+	params := map[string]any{"plan": plan}
+	var row bytes.Buffer
+	var count struct{ N int }
+	selectCount := "SELECT count(*) AS n FROM (" + t.query + ")"
+	if err := store.Query(ctx, &row, schema.Query{Format: "ndjson", Params: params, SQL: selectCount}); err != nil {
+		return err
+	}
+	if err := json.Unmarshal(row.Bytes(), &count); err != nil {
+		return err
+	}
+	if count.N == 0 {
+		text.WriteString(t.ifEmpty)
+		return nil
+	}
+	selectFirst := fmt.Sprintf("%s LIMIT %d", t.query, listedRows)
+	if err := store.Query(ctx, text, schema.Query{Format: "table", Params: params, SQL: selectFirst}); err != nil {
+		return err
+	}
+	if count.N > listedRows {
+		fmt.Fprintf(text, "... and %d more, in the view %s\n", count.N-listedRows, t.view)
+	}
+	return nil
+}
