@@ -117,9 +117,9 @@ func (n *Network) addSupply() {
 	}
 }
 
-// ServiceCost returns the cost of a unit along an arc to a demand: transport, the sender's handling in its cheapest
-// size, and reassignment. It is +Inf if the product cannot go that way.
-func (n *Network) ServiceCost(period int, arc *Arc, product int32) float64 {
+// UnitCost returns the unweighted cost of a unit along an arc to a demand: transport, and the sender's handling in its
+// cheapest size. It is +Inf if the product cannot go that way.
+func (n *Network) UnitCost(arc *Arc, product int32) float64 {
 	transport := arc.Transport
 	if arc.lanes != model.None {
 		p := n.Problem
@@ -128,25 +128,64 @@ func (n *Network) ServiceCost(period int, arc *Arc, product int32) float64 {
 			transport = lane.UnitCost * factor
 		}
 	}
-	cost := n.sendingCost(period, arc.Site, product, transport)
+	return n.sendingCost(arc.Site, product, transport)
+}
+
+// ServiceCost returns what a unit along an arc to a demand adds to the objective: its UnitCost and any reassignment.
+func (n *Network) ServiceCost(period int, arc *Arc, product int32) float64 {
+	cost := weighted(n.Periods[period].Weight, n.UnitCost(arc, product))
 	if arc.reassigns && period == 0 {
 		cost += n.Problem.ReassignCost
 	}
 	return cost
 }
 
-// TransferCost is ServiceCost for an arc of a site's Supply.
-func (n *Network) TransferCost(period int, arc *Arc, product int32) float64 {
+// TransferUnitCost is UnitCost for an arc of a site's Supply.
+func (n *Network) TransferUnitCost(arc *Arc, product int32) float64 {
 	transport := arc.Transport
 	if arc.lanes != model.None {
 		if lane := productLane(n.Problem.ProductSupplyLanes, arc.lanes, product); lane != nil {
 			transport = lane.UnitCost * n.Problem.Facilities[arc.Site].CostFactor.Value()
 		}
 	}
-	return n.sendingCost(period, arc.Site, product, transport)
+	return n.sendingCost(arc.Site, product, transport)
 }
 
-func (n *Network) sendingCost(period int, site, product int32, transport float64) float64 {
-	cost := weighted(n.Products[product].CostFactor.Value(), transport) + n.Sites[site].handling[product]
-	return weighted(n.Periods[period].Weight, cost)
+// TransferCost is ServiceCost for an arc of a site's Supply.
+func (n *Network) TransferCost(period int, arc *Arc, product int32) float64 {
+	return weighted(n.Periods[period].Weight, n.TransferUnitCost(arc, product))
+}
+
+func (n *Network) sendingCost(site, product int32, transport float64) float64 {
+	return weighted(n.Products[product].CostFactor.Value(), transport) + n.Sites[site].Handling(product)
+}
+
+// SupplyArc returns the arc from a supplier to a site, or nil.
+func (n *Network) SupplyArc(supplier, site int32) *Arc {
+	supply := n.Sites[site].Supply
+	at, found := slices.BinarySearchFunc(supply, supplier, func(arc Arc, supplier int32) int {
+		return cmp.Compare(arc.Site, supplier)
+	})
+	if !found {
+		return nil
+	}
+	return &supply[at]
+}
+
+// OwnSites appends to a list the sites whose cost to a demand may be below what Costs suggests: those with a product
+// lane, and those that serve it in the baseline. It may repeat a site.
+func (n *Network) OwnSites(into []int32, demand int32) []int32 {
+	if n.laneStart != nil {
+		for _, lane := range n.Problem.ProductLanes[n.laneStart[demand]:n.laneStart[demand+1]] {
+			if len(into) == 0 || into[len(into)-1] != lane.From {
+				into = append(into, lane.From)
+			}
+		}
+	}
+	if n.baselineStart != nil {
+		for _, flow := range n.baselineFlows(demand) {
+			into = append(into, flow.Facility)
+		}
+	}
+	return into
 }

@@ -1,7 +1,6 @@
 package supply
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -145,12 +144,9 @@ func (l *ledger) addWhole(client *Client, flows []model.Flow) {
 }
 
 func (l *ledger) addTransfer(transfer model.Transfer) {
-	supply := l.Sites[transfer.Facility].Supply
-	at, found := slices.BinarySearchFunc(supply, transfer.Supplier, func(arc Arc, site int32) int {
-		return cmp.Compare(arc.Site, site)
-	})
-	if l.require(found); found {
-		l.cost += transfer.Quantity * l.TransferCost(l.period, &supply[at], transfer.Product)
+	arc := l.SupplyArc(transfer.Supplier, transfer.Facility)
+	if l.require(arc != nil); arc != nil {
+		l.cost += transfer.Quantity * l.TransferCost(l.period, arc, transfer.Product)
 		l.sent[l.cell(transfer.Supplier, transfer.Product)] += transfer.Quantity
 		l.received[l.cell(transfer.Facility, transfer.Product)] += transfer.Quantity
 	}

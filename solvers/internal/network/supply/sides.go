@@ -6,6 +6,7 @@ import (
 
 	"siteplan/solvers/internal/distance"
 	"siteplan/solvers/internal/model"
+	"siteplan/solvers/internal/network"
 )
 
 // Side is a side constraint on flows.
@@ -46,7 +47,7 @@ func (n *Network) addSides() {
 	p := n.Problem
 	for k := range p.SideConstraints {
 		c := &p.SideConstraints[k]
-		if onOpenings(c) {
+		if network.OnSites(c) {
 			continue
 		}
 		side := Side{SideConstraint: c, reach: distance.Reach(p, c.Within)}
@@ -102,16 +103,19 @@ func (s *Side) Coefficient(length float64) float64 {
 	}
 }
 
-// Limits returns the bounds of a row in a period for which its side constraint holds.
+// Limits returns the bounds of a row in a period.
 func (n *Network) Limits(period int, row SideRow) Limits {
-	side := &n.Sides[row.Side]
+	side, none := &n.Sides[row.Side], Limits{Min: math.Inf(-1), Max: math.Inf(1)}
+	if !holdsIn(side.SideConstraint, period) {
+		return none
+	}
 	limits := Limits{Min: side.AtLeast, Max: side.AtMost, Penalty: weighted(n.Periods[period].Weight, side.Penalty)}
 	if side.wanted == nil {
 		return limits
 	}
 	wanted := side.wanted[period][row.Demands]
 	if wanted == 0 {
-		return Limits{Min: math.Inf(-1), Max: math.Inf(1)}
+		return none
 	}
 	return Limits{Min: limits.Min * wanted, Max: limits.Max * wanted, Penalty: limits.Penalty / wanted}
 }
@@ -139,19 +143,22 @@ func (n *Network) NeededRows(period int) (rows []SideRow) {
 // That leaves out the LoadTerms of the arc's site.
 func (n *Network) ServiceTerms(into []SideTerm, period int, arc *Arc, demand, product int32) []SideTerm {
 	for s := range n.Sides {
-		side := &n.Sides[s]
-		if side.OnLoad() || !side.Counts(period, product) {
-			continue
-		}
-		row := SideRow{Side: int32(s), Facilities: side.Facilities.Group(arc.Site), Demands: side.Demands.Group(demand)}
-		if row.Facilities == model.None || row.Demands == model.None {
-			continue
-		}
-		if coefficient := side.Coefficient(arc.Distance); coefficient > 0 {
-			into = append(into, SideTerm{Row: row, Coefficient: coefficient})
+		if term := n.ServiceTerm(int32(s), arc, demand); term.Coefficient > 0 && n.Sides[s].Counts(period, product) {
+			into = append(into, term)
 		}
 	}
 	return into
+}
+
+// ServiceTerm is ServiceTerms for one side constraint, and for any period and product that it Counts.
+// Its coefficient is 0 if the pair adds nothing.
+func (n *Network) ServiceTerm(s int32, arc *Arc, demand int32) SideTerm {
+	side := &n.Sides[s]
+	row := SideRow{Side: s, Facilities: side.Facilities.Group(arc.Site), Demands: side.Demands.Group(demand)}
+	if side.OnLoad() || row.Facilities == model.None || row.Demands == model.None {
+		return SideTerm{}
+	}
+	return SideTerm{Row: row, Coefficient: side.Coefficient(arc.Distance)}
 }
 
 // LoadTerms appends to a list what a unit of a product adds to the rows if a site sends it, to a demand or a site.
@@ -174,4 +181,12 @@ func (n *Network) Key(row SideRow) string {
 	side := &n.Sides[row.Side]
 	return fmt.Sprintf("%q%s,%s", side.ID, groupName(&side.Facilities, row.Facilities),
 		groupName(&side.Demands, row.Demands))
+}
+
+// groupName returns a suffix that tells a group from the others.
+func groupName(g *model.Grouping, group int32) string {
+	if len(g.Names) == 0 {
+		return ""
+	}
+	return fmt.Sprintf(" %q", g.Names[group])
 }

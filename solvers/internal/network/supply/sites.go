@@ -1,7 +1,6 @@
 package supply
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -131,8 +130,8 @@ func (n *Network) addRows() {
 		period.RowPenalties = slices.Repeat([]float64{math.Inf(1)}, len(rows))
 		for k := range n.Problem.SideConstraints {
 			c := &n.Problem.SideConstraints[k]
-			if onOpenings(c) && holdsIn(c, t) {
-				for _, row := range n.rowsOf(c) {
+			if network.OnSites(c) && holdsIn(c, t) {
+				for _, row := range network.SideRows(n.Problem, c) {
 					rows = append(rows, row)
 					period.RowPenalties = append(period.RowPenalties, weighted(period.Weight, c.Penalty))
 				}
@@ -142,45 +141,8 @@ func (n *Network) addRows() {
 	}
 }
 
-func onOpenings(c *model.SideConstraint) bool {
-	return c.Measure == model.OpenCount || c.Measure == model.FixedCostSum
-}
-
 func holdsIn(c *model.SideConstraint, period int) bool {
 	return c.Period == model.None || int(c.Period) == period
-}
-
-// rowsOf returns a row for each group of a side constraint on openings.
-func (n *Network) rowsOf(c *model.SideConstraint) []constraint.Row {
-	rows := make([]constraint.Row, c.Facilities.Count())
-	term := constraint.Term{Opening: 1}
-	least, most := c.AtLeast, c.AtMost
-	if c.Measure == model.FixedCostSum {
-		term = constraint.Term{FixedCost: 1}
-		if math.IsInf(c.Penalty, 1) {
-			least, most = least-network.Tolerance*math.Abs(least), most+network.Tolerance*math.Abs(most)
-		}
-	}
-	for g := range rows {
-		rule := fmt.Sprintf("side constraint %q", c.ID)
-		rows[g] = constraint.Row{Key: rule + groupName(&c.Facilities, int32(g)), Min: least, Max: most}
-		rows[g].MinRule, rows[g].MaxRule = rule, rule
-	}
-	for i := range int32(len(n.Sites)) {
-		if g := c.Facilities.Group(i); g != model.None {
-			term.Site = i
-			rows[g].Terms = append(rows[g].Terms, term)
-		}
-	}
-	return rows
-}
-
-// groupName returns a suffix that tells a group from the others.
-func groupName(g *model.Grouping, group int32) string {
-	if len(g.Names) == 0 {
-		return ""
-	}
-	return fmt.Sprintf(" %q", g.Names[group])
 }
 
 // Change returns what the rows see when a site goes from one size number to another.

@@ -79,6 +79,9 @@ type Site struct {
 // Handles reports whether the site may send a product.
 func (s *Site) Handles(product int32) bool { return !math.IsInf(s.handling[product], 1) }
 
+// Handling returns the unweighted cost of sending a unit of a product in the cheapest size, or +Inf.
+func (s *Site) Handling(product int32) float64 { return s.handling[product] }
+
 // Limit returns the most units of a product that the site may send in a period, or +Inf.
 func (s *Site) Limit(product int32) float64 {
 	if s.limits == nil {
