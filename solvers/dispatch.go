@@ -5,6 +5,7 @@ import (
 	"siteplan/solvers/internal/centre"
 	"siteplan/solvers/internal/cover"
 	"siteplan/solvers/internal/engine"
+	"siteplan/solvers/internal/exact"
 	"siteplan/solvers/internal/profit"
 	"siteplan/solvers/internal/thinning"
 	"siteplan/solvers/internal/ufl"
@@ -14,6 +15,7 @@ import (
 var costEngines = engine.Dispatcher{
 	thinning.Engine{Relaxed: ufl.Engine{}, Otherwise: cover.Engine{Otherwise: ufl.Engine{}}, OnlyForSpacing: true},
 	thinning.Engine{Relaxed: ufl.Engine{}, Otherwise: capacitated.Engine{}},
+	exact.Engine{},
 }
 
 // engines solve every objective. Each objective but cost is reduced to solves that minimise cost.

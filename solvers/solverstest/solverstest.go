@@ -74,6 +74,9 @@ func (l *Large) Options(options solvers.Options) solvers.Options {
 	if options.Seed%7 == 3 {
 		thresholds.PathMultipliers, thresholds.TreeArcs = 0, 0
 	}
+	if thresholds.ExactFlows = 0; options.Seed%3 != 0 {
+		thresholds.SharedFlows = 0
+	}
 	return model.WithThresholds(options, thresholds)
 }
 

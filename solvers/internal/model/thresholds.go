@@ -64,6 +64,10 @@ type Thresholds struct {
 	// Listing them takes about a second, and comes before any plan.
 	CoverPairs int64
 
+	// ExactFlows is the number of possible flows, by pair, product and period, up to which the exact engine solves a
+	// network alone. Up to SharedFlows it goes on from the result of the engine for large networks.
+	ExactFlows, SharedFlows int64
+
 	// StallWork is the work that a solve gets before it may count as stalled.
 	StallWork int64
 
@@ -117,6 +121,8 @@ func DefaultThresholds() Thresholds {
 		TabuSwaps:           60_000,
 		AmendedDemands:      10_000,
 		CoverPairs:          50_000_000,
+		ExactFlows:          6000,
+		SharedFlows:         80_000,
 		StallWork:           2_500_000_000, // several seconds
 
 		CoarseClients:        2000,
