@@ -138,7 +138,7 @@ func (c *comparison) try(ctx context.Context, algorithm string, limit time.Durat
 	defer room.release()
 	options := c.options
 	options.Algorithm, options.TimeLimit = algorithm, new(limit.Seconds())
-	err := room.reserve(solvers.SizeOf(c.in.Problem), c.in.Instance, options)
+	err := room.reserve(sizeOf(c.in), c.in.Instance, options)
 	if errors.Is(err, errNoRoom) {
 		err = room.grant.Wait(room.ctx, room.wanted)
 	}

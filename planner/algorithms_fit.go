@@ -47,7 +47,7 @@ func (p *Planner) readAside(ctx context.Context, instance string) (*load.Input, 
 func (p *Planner) fitsOf(ctx context.Context, in *load.Input) []AlgorithmFit {
 	var list, tooLarge []AlgorithmFit
 	var affordable []string
-	size := solvers.SizeOf(in.Problem)
+	size := sizeOf(in)
 	for _, name := range publishedNames() {
 		if _, err := p.limit.need(size, name, 1); err != nil {
 			reason := fmt.Sprintf("%s does not fit in memory: %v.", name, err)

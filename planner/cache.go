@@ -25,6 +25,21 @@ type kept struct {
 	rows      *load.Memory
 	plan      *checkedPlan
 	explainer *explainer
+	// Each part keeps any roads alive. Several instances may share them, so they are counted apart.
+	roads keptRoads
+}
+
+// keptRoads is a graph, and the bytes of it and of all that goes with it but the solvers' routing, which can grow.
+type keptRoads struct {
+	graph *solvers.Roads
+	fixed int64
+}
+
+func (r keptRoads) bytes() int64 {
+	if r.graph == nil {
+		return 0
+	}
+	return r.fixed + r.graph.RoutingBytes()
 }
 
 // distances returns those of the plan, or nil.
@@ -51,6 +66,7 @@ func (k *kept) bytes() (total int64) {
 
 // trimmed returns the parts that fit in a limit. It prefers those that save the most time.
 func (k *kept) trimmed(limit int64) (fitting kept) {
+	fitting.roads = k.roads
 	for _, add := range []func(*kept){
 		func(to *kept) { to.warm = k.warm },
 		func(to *kept) { to.rows, to.plan = k.rows, k.plan },
@@ -104,11 +120,10 @@ func (c *cache) has(key int64) bool {
 func (c *cache) put(key int64, k kept, reserved int64) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	limit := keptIn(c.spare + reserved)
-	k = k.trimmed(limit)
+	k = k.trimmed(keptIn(c.spare + reserved - k.roads.bytes()))
 	c.entries = slices.DeleteFunc(c.entries, func(e cacheEntry) bool { return e.key == key })
 	c.entries = append(c.entries, cacheEntry{kept: k, key: key, bytes: k.bytes()})
-	c.forgetPast(limit)
+	c.forgetPast(c.spare + reserved)
 }
 
 // fitIn makes the cache keep within the memory that no run has reserved.
@@ -116,15 +131,25 @@ func (c *cache) fitIn(spare int64) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.spare = spare
-	c.forgetPast(keptIn(spare))
+	c.forgetPast(spare)
 }
 
 func keptIn(memory int64) int64 { return int64(min(cacheBytes, keptShare*float64(memory))) }
 
-func (c *cache) forgetPast(limit int64) {
+// forgetPast keeps the latest entries that fit in some memory. The latest roads are outside cacheBytes,
+// since a large network alone is above that, and takes longer to prepare than any rows.
+func (c *cache) forgetPast(memory int64) {
 	var total int64
+	counted := map[*solvers.Roads]bool{}
 	for at, e := range slices.Backward(c.entries) {
-		if total += e.bytes; total > limit {
+		if graph := e.roads.graph; graph != nil && !counted[graph] {
+			if counted[graph] = true; len(counted) == 1 {
+				memory -= e.roads.bytes()
+			} else {
+				total += e.roads.bytes()
+			}
+		}
+		if total += e.bytes; total > keptIn(memory) {
 			c.entries = slices.Delete(c.entries, 0, at+1)
 			break
 		}
@@ -134,8 +159,11 @@ func (c *cache) forgetPast(limit int64) {
 func (c *cache) bytes() (total int64) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	counted := map[*solvers.Roads]bool{}
 	for _, e := range c.entries {
-		total += e.bytes
+		if total += e.bytes; !counted[e.roads.graph] {
+			counted[e.roads.graph], total = true, total+e.roads.bytes()
+		}
 	}
 	return total
 }

@@ -24,12 +24,15 @@ var runSettings = []string{"instances.schedule", "instances.time_limit", "instan
 // labels raise the revision, but are no part of the problem.
 var labels = []string{"instances.algorithm", "facilities.name", "facilities.attrs", "demands.name", "demands.attrs"}
 
+// roadSettings matter only with a road network, and are tested in roads_test.go.
+var roadSettings = []string{"instances.road_network", "instances.travel_mode", "instances.max_snap_km"}
+
 // trialValues are tried in each column of their type. If none suits a new column, add one that does.
 var trialValues = map[string][]string{
 	"REAL": {"0.5", "0", "2", "1000"},
 	// The last is for level, where some site must stay at 1.
 	"INTEGER": {"2", "1", "0", "1000", "iif(id = 'shop', 2, 1)"},
-	"TEXT":    {"'jms'", "'shop'", "'cost'", "'worst_distance'", "'miles'", "'excluded'", `'{"a":1}'`},
+	"TEXT":    {"'jms'", "'shop'", "'cost'", "'worst_distance'", "'miles'", "'excluded'", "'foot'", `'{"a":1}'`},
 }
 
 // everyRule is an instance in which every column can matter.
@@ -166,7 +169,7 @@ func (f fixture) matters(c inputColumn, observe func(*solvers.Problem) string) b
 func (f fixture) expectEveryColumnToMatter(to string, observe func(*solvers.Problem) string) {
 	f.Helper()
 	for _, c := range f.inputColumns() {
-		listed := slices.Contains(runSettings, c.String()) || slices.Contains(labels, c.String())
+		listed := slices.Contains(slices.Concat(runSettings, labels, roadSettings), c.String())
 		switch matters := f.matters(c, observe); {
 		case !matters && !listed:
 			f.Errorf("%s makes no difference to %s, and is not listed in runSettings or labels", c, to)

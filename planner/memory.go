@@ -82,10 +82,20 @@ func (l MemoryLimit) leastFor(need int64) int64 {
 	}))
 }
 
+// runSize is what the memory of a run depends on.
+type runSize struct {
+	solvers.ProblemSize
+	// roads is the bytes of its road network, apart from what the solvers work out from that.
+	roads int64
+}
+
+// sizeOnWorker returns the size of a task, which has only the graph of any roads.
+func sizeOnWorker(size solvers.ProblemSize) runSize { return runSize{ProblemSize: size} }
+
 // tooLargeError refuses a run that would not fit even alone.
 type tooLargeError struct {
 	need  int64
-	size  solvers.ProblemSize
+	size  runSize
 	limit MemoryLimit
 }
 
@@ -94,6 +104,9 @@ func (e *tooLargeError) Error() string {
 	if e.size.Lanes > 0 {
 		rows = fmt.Sprintf("%d demands, %d sites and %d lanes", e.size.Demands, e.size.Sites, e.size.Lanes)
 	}
+	if e.size.roads > 0 {
+		rows += " with their road network"
+	}
 	return fmt.Sprintf("the run needs about %d MB of memory for %s, and the limit of %d MB leaves %d MB for runs; "+
 		"raise --max-memory to %d MB or more", (e.need+megabyte-1)/megabyte, rows,
 		e.limit.Bytes/megabyte, e.limit.forRuns()/megabyte, e.limit.leastFor(e.need)/megabyte)
@@ -101,7 +114,7 @@ func (e *tooLargeError) Error() string {
 
 // rowBytes returns the most that a run takes beside its solve: the rows of this run and of the one before, and
 // their plans as they are checked, stored and explained. Its factors were fitted along with solvers.Memory.
-func rowBytes(size solvers.ProblemSize) int64 {
+func rowBytes(size runSize) int64 {
 	const (
 		perDemand     = 450
 		perAssignment = 400
@@ -111,17 +124,17 @@ func rowBytes(size solvers.ProblemSize) int64 {
 		perIDByte     = 6
 		perRun        = megabyte
 	)
-	return int64(perRun + perDemand*size.Demands + perAssignment*size.Assignments + perSite*size.Sites +
-		perSize*size.Sizes + perLane*size.Lanes + perIDByte*size.IDBytes)
+	return size.roads + int64(perRun+perDemand*size.Demands+perAssignment*size.Assignments+perSite*size.Sites+
+		perSize*size.Sizes+perLane*size.Lanes+perIDByte*size.IDBytes)
 }
 
 // need returns the most bytes that a run takes, or a *tooLargeError if that is more than all runs may have.
-func (l MemoryLimit) need(size solvers.ProblemSize, algorithm string, threads int) (int64, error) {
+func (l MemoryLimit) need(size runSize, algorithm string, threads int) (int64, error) {
 	// A redundancy above the number of sites is infeasible, which is the better thing to be told.
 	size.Assignments = min(size.Assignments, size.Demands*max(1, size.Sites))
 	need := rowBytes(size)
 	if !l.Remote {
-		need += solvers.Memory(size, algorithm, threads)
+		need += solvers.Memory(size.ProblemSize, algorithm, threads)
 	}
 	if need > l.forRuns() {
 		return 0, &tooLargeError{need: need, size: size, limit: l}
@@ -132,7 +145,7 @@ func (l MemoryLimit) need(size solvers.ProblemSize, algorithm string, threads in
 // Refusal returns the answer of a worker under the limit to a task that it cannot fit. It reports false if the task
 // fits. It needs only the task's size and algorithm, and so can be asked before the task is unpacked.
 func (l MemoryLimit) Refusal(size solvers.ProblemSize, algorithm string, threads int) (Answer, bool) {
-	if _, err := l.need(size, algorithm, threads); err != nil {
+	if _, err := l.need(sizeOnWorker(size), algorithm, threads); err != nil {
 		return failure(fmt.Errorf("on a worker, %w", err), algorithm), true
 	}
 	return Answer{}, false
@@ -142,7 +155,7 @@ func (l MemoryLimit) Refusal(size solvers.ProblemSize, algorithm string, threads
 func (l MemoryLimit) Solve(ctx context.Context, task Task) Answer {
 	r := newRoom(ctx, l, l.newBudget(func(int64) {}))
 	defer r.release()
-	r.size = solvers.SizeOf(task.Problem)
+	r.size = sizeOnWorker(solvers.SizeOf(task.Problem))
 	r.grant.Try(budget.Request{Bytes: l.forRuns()})
 	return r.solve(task, Solve)
 }

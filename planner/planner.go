@@ -125,6 +125,7 @@ func (p *Planner) run(
 		warm:      solvers.Warm{Index: solution.Warm.Index},
 		rows:      rows,
 		plan:      checked,
+		roads:     keptRoads{graph: in.Problem.Roads, fixed: in.RoadBytes()},
 		explainer: addExplanation(ctx, &result, checked, earlier.explainer),
 	}, room.wanted.Bytes)
 	if explain := result.Explain; explain != nil {

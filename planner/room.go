@@ -30,7 +30,7 @@ type room struct {
 	ctx   context.Context
 	abort context.CancelFunc
 	// wanted is the last request that was made, for a problem of some size.
-	size   solvers.ProblemSize
+	size   runSize
 	wanted budget.Request
 }
 
@@ -47,7 +47,7 @@ func (r *room) release() {
 }
 
 // reserve sets aside what a run of some size needs. The error is a *tooLargeError or errNoRoom.
-func (r *room) reserve(size solvers.ProblemSize, instance schema.Instance, options schema.RunOptions) error {
+func (r *room) reserve(size runSize, instance schema.Instance, options schema.RunOptions) error {
 	need, err := r.limit.need(size, algorithmOf(instance, options), options.Threads)
 	if err != nil {
 		return err
@@ -85,7 +85,7 @@ func (p *Planner) readIfRoom(r *room, run schema.Run) (in *load.Input, earlier k
 		return earlier.rows
 	}
 	admit := func(snapshot *schema.Snapshot) error {
-		size, err := load.Measure(r.ctx, snapshot)
+		size, err := measure(r.ctx, snapshot)
 		if err == nil {
 			err = r.reserve(size, snapshot.Instance, run.Options)
 		}
@@ -95,9 +95,25 @@ func (p *Planner) readIfRoom(r *room, run schema.Run) (in *load.Input, earlier k
 		return err
 	}
 	if in, err = load.Reread(r.ctx, p.store, run.Instance, recall, admit); err == nil {
-		err = r.reserve(solvers.SizeOf(in.Problem), in.Instance, run.Options)
+		err = r.reserve(sizeOf(in), in.Instance, run.Options)
 	}
 	return in, earlier, err
+}
+
+func sizeOf(in *load.Input) runSize {
+	return runSize{ProblemSize: solvers.SizeOf(in.Problem), roads: in.RoadBytes()}
+}
+
+// measure returns the size of a run before it has read anything.
+func measure(ctx context.Context, snapshot *schema.Snapshot) (size runSize, err error) {
+	if size.ProblemSize, err = load.Measure(ctx, snapshot); err != nil {
+		return size, err
+	}
+	stored, err := load.StoredRoads(ctx, snapshot)
+	if stored != nil {
+		size.roads = load.RoadBytes(stored.RoadLayer)
+	}
+	return size, err
 }
 
 // waitForRoom waits for the last request. The run's message says so meanwhile.

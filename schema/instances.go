@@ -32,6 +32,9 @@ type Instance struct {
 	DistancePower   float64  `db:"distance_power" json:"distance_power"`
 	SameSites       int64    `db:"same_sites" json:"same_sites"`
 	MinSpacing      *float64 `db:"min_spacing" json:"min_spacing"`
+	RoadNetwork     *string  `db:"road_network" json:"road_network"`
+	TravelMode      string   `db:"travel_mode" json:"travel_mode"`
+	MaxSnapKm       *float64 `db:"max_snap_km" json:"max_snap_km"`
 	AdoptedPlan     *int64   `db:"adopted_plan" json:"adopted_plan"`
 	Revision        int64    `db:"revision" json:"revision"`
 }

@@ -116,7 +116,7 @@ func placed(columns ...Column) []Column {
 
 var settings = Table{Name: "instances", Columns: []Column{
 	choice("objective", "cost", "profit", "worst_distance"),
-	choice("distance", "km", "miles", "euclidean", "euclidean_floor", "lanes"),
+	choice("distance", "km", "miles", "euclidean", "euclidean_floor", "lanes", "road_km", "road_miles", "road_minutes"),
 	amount("cost_per_distance", 1),
 	optional("min_open", Integer, 0, math.MaxInt64),
 	optional("max_open", Integer, 0, math.MaxInt64),
@@ -135,6 +135,9 @@ var settings = Table{Name: "instances", Columns: []Column{
 	{Name: "distance_power", Kind: Real, Default: 1.0, min: 0.01, max: 10},
 	flag("same_sites"),
 	limit("min_spacing"),
+	optional("road_network", Text, 0, 0),
+	choice("travel_mode", "car", "bike", "foot"),
+	{Name: "max_snap_km", Kind: Real, Default: 5.0, nullable: true, max: mostAmount},
 }}
 
 var tables = []Table{

@@ -79,7 +79,7 @@ func (a *app) rootCommand() *cobra.Command {
 	root.PersistentFlags().StringVar(&a.db, "db", defaultDatabase(), "the database `file`; also SITEPLAN_DB")
 	root.AddCommand(
 		a.initCommand(), a.serveCommand(), a.solveCommand(), a.queryCommand(),
-		a.importCommand(), a.exportCommand(), a.algorithmsCommand(),
+		a.importCommand(), a.exportCommand(), a.roadsCommand(), a.algorithmsCommand(),
 		a.scenarioCommand(), a.evaluateCommand(), a.compareCommand(), a.sweepCommand(),
 		a.adoptCommand(), a.backupCommand(), a.workerCommand(), a.versionCommand(),
 	)

@@ -11,6 +11,11 @@ UPDATE sqlite_schema SET sql = replace(sql, 'CHECK (attrs IS NULL OR json_valid(
     OR trim(attrs, char(9, 10, 13, 32)) GLOB ''[[]*]''
     OR trim(attrs, char(9, 10, 13, 32)) GLOB ''{*}'' AND ltrim(attrs, char(9, 10, 13, 32, 123)) GLOB ''["}]*'')')
 WHERE type = 'table' AND name IN ('facilities', 'demands');
+
+-- The check on distance only widens, so it too can be edited in place.
+UPDATE sqlite_schema SET sql = replace(sql, '''euclidean_floor'', ''lanes''))', '''euclidean_floor'', ''lanes'',
+    ''road_km'', ''road_miles'', ''road_minutes'' /* on road_network, between the points nearest to lat, lon */))')
+WHERE type = 'table' AND name = 'instances';
 PRAGMA writable_schema = RESET;
 PRAGMA writable_schema = ON;
 
@@ -42,6 +47,17 @@ ALTER TABLE instances ADD COLUMN
 ALTER TABLE instances ADD COLUMN
   min_spacing REAL /* least distance between two open level-1 sites */
   CHECK (min_spacing BETWEEN 0 AND 1e18);
+
+ALTER TABLE instances ADD COLUMN
+  road_network TEXT /* a name in road_networks, for the distances road_km, road_miles and road_minutes */;
+
+ALTER TABLE instances ADD COLUMN
+  travel_mode TEXT NOT NULL DEFAULT 'car' /* on those roads */
+  CHECK (travel_mode IN ('car', 'bike', 'foot'));
+
+ALTER TABLE instances ADD COLUMN
+  max_snap_km REAL DEFAULT 5 /* a row that is further from any usable road is invalid */
+  CHECK (max_snap_km BETWEEN 0 AND 1e18);
 
 ALTER TABLE facilities ADD COLUMN
   ships_direct INTEGER NOT NULL DEFAULT 0 /* 1: it may supply any lower level, and serve demand itself */
@@ -173,13 +189,15 @@ DROP TRIGGER IF EXISTS instances_update;
 CREATE TRIGGER instances_update
 AFTER UPDATE OF objective, distance, cost_per_distance, min_open, max_open, budget, max_distance,
                 single_source, site_change_cost, reassign_cost, max_site_changes, circuity, algorithm,
-                distance_power, same_sites, min_spacing ON instances
+                distance_power, same_sites, min_spacing, road_network, travel_mode, max_snap_km ON instances
 WHEN (old.objective, old.distance, old.cost_per_distance, old.min_open, old.max_open, old.budget,
       old.max_distance, old.single_source, old.site_change_cost, old.reassign_cost, old.max_site_changes,
-      old.circuity, old.algorithm, old.distance_power, old.same_sites, old.min_spacing)
+      old.circuity, old.algorithm, old.distance_power, old.same_sites, old.min_spacing,
+      old.road_network, old.travel_mode, old.max_snap_km)
   IS NOT (new.objective, new.distance, new.cost_per_distance, new.min_open, new.max_open, new.budget,
       new.max_distance, new.single_source, new.site_change_cost, new.reassign_cost, new.max_site_changes,
-      new.circuity, new.algorithm, new.distance_power, new.same_sites, new.min_spacing)
+      new.circuity, new.algorithm, new.distance_power, new.same_sites, new.min_spacing,
+      new.road_network, new.travel_mode, new.max_snap_km)
 BEGIN
   UPDATE instances SET revision = revision + 1 WHERE name = new.name;
   INSERT INTO store_row_log (key, revision, source)
@@ -577,6 +595,70 @@ SELECT i.name AS instance, i.key, i.plan_id, n.revision, p.id AS adopted_plan, p
 FROM instances n
 CROSS JOIN store_instances i ON i.name = n.name
 CROSS JOIN store_plans p ON p.id = n.adopted_plan AND p.key = i.key;
+
+-- A road network has a layer for each mode of travel, whose bytes are in chunks.
+
+CREATE TABLE store_road_networks (
+  name         TEXT NOT NULL PRIMARY KEY,
+  upload       INTEGER NOT NULL, -- when its first chunk was written, in nanoseconds since 1970
+  source       TEXT NOT NULL,
+  credit       TEXT,
+  nodes        INTEGER NOT NULL,
+  ways         INTEGER NOT NULL,
+  restrictions INTEGER NOT NULL,
+  west         REAL NOT NULL,
+  south        REAL NOT NULL,
+  east         REAL NOT NULL,
+  north        REAL NOT NULL,
+  added_at     TEXT NOT NULL
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE store_road_layers (
+  upload   INTEGER NOT NULL,
+  mode     TEXT NOT NULL,
+  stamp    TEXT NOT NULL, -- a hash of its bytes
+  bytes    INTEGER NOT NULL,
+  km       REAL NOT NULL,
+  nodes    INTEGER NOT NULL, -- of its graph, as are the next two
+  segments INTEGER NOT NULL,
+  arcs     INTEGER NOT NULL,
+  memory   INTEGER NOT NULL, -- bytes, once it is loaded
+  PRIMARY KEY (upload, mode)
+) STRICT, WITHOUT ROWID;
+
+CREATE TABLE store_road_chunks (
+  upload   INTEGER NOT NULL,
+  mode     TEXT NOT NULL,
+  position INTEGER NOT NULL,
+  data     BLOB NOT NULL,
+  PRIMARY KEY (upload, mode, position)
+) STRICT;
+
+CREATE TRIGGER store_road_networks_insert AFTER INSERT ON store_road_networks BEGIN
+  UPDATE instances SET revision = revision + 1 WHERE road_network = new.name AND distance GLOB 'road_*';
+END;
+
+CREATE TRIGGER store_road_networks_delete AFTER DELETE ON store_road_networks BEGIN
+  UPDATE instances SET revision = revision + 1 WHERE road_network = old.name AND distance GLOB 'road_*';
+  DELETE FROM store_road_layers WHERE upload = old.upload;
+END;
+
+CREATE VIEW road_networks AS
+SELECT n.name,
+       n.source, -- the name of the file
+       n.credit, -- to show wherever the roads are drawn; NULL for made-up ones
+       n.nodes, n.ways, -- of roads
+       n.restrictions, -- on turns
+       total(CASE l.mode WHEN 'car' THEN l.km END) AS car_km, -- of the roads that rows may be put on
+       total(CASE l.mode WHEN 'bike' THEN l.km END) AS bike_km,
+       total(CASE l.mode WHEN 'foot' THEN l.km END) AS foot_km,
+       n.west, n.south, n.east, n.north,
+       coalesce(sum(l.bytes), 0) AS bytes, -- in this file
+       (SELECT count(*) FROM instances i WHERE i.road_network = n.name AND i.distance GLOB 'road_*') AS instances,
+       n.added_at
+FROM store_road_networks n
+LEFT JOIN store_road_layers l ON l.upload = n.upload
+GROUP BY n.name;
 
 -- A client that replaces a table drops its triggers, and then revisions no longer rise. siteplan repairs that, and
 -- raises them all. Until it has, these objects make every plan stale, even while no siteplan is running.

@@ -23,6 +23,9 @@ type ruler interface {
 }
 
 func rulerOf(p *solvers.Problem) ruler {
+	if p.Roads != nil {
+		return roadRuler{p}
+	}
 	return straightRuler{p}
 }
 

@@ -45,6 +45,8 @@ type reader struct {
 	*Input
 	snapshot *schema.Snapshot
 	axes     *axes // nil without coordinates
+	// earlier is nil, or the memory of a run on roads, whose rows need not be put on them again.
+	earlier *Memory
 	// skippingLanes is the number of lanes and supply lanes that do not lead one level down.
 	skippingLanes int
 
@@ -72,8 +74,10 @@ func Reread(
 		r := newReader(in, snapshot)
 		if memory := recall(snapshot.Key); memory != nil {
 			faultsOfSettings := snapshot.Faults
+			r.earlier = memory.ifOnRoads()
 			if in.Patched, err = r.patch(ctx, memory); !in.Patched {
 				r, snapshot.Faults = newReader(in, snapshot), faultsOfSettings
+				r.earlier = memory.ifOnRoads()
 			}
 		}
 		if err == nil && !in.Patched {
@@ -98,7 +102,7 @@ func newReader(in *Input, snapshot *schema.Snapshot) *reader {
 
 func (r *reader) readAll(ctx context.Context) error {
 	steps := []func(context.Context) error{
-		r.facilities, r.sizes, r.products, r.facilityProducts, r.quantities, r.demands,
+		r.facilities, r.sizes, r.products, r.facilityProducts, r.quantities, r.demands, r.roads,
 		r.lanes, r.productLanes, r.settleOrders, r.supplyLanes, r.siteDistances, r.sideConstraints,
 		r.parent, r.adoptedPlan,
 	}

@@ -40,6 +40,7 @@ type listing struct {
 	orphanSizes, orphanLanes, orphanSupplyLanes orphans
 
 	adopted adoptedRows
+	roadMap roadMap
 }
 
 // countDemand adds a demand to the counts, or with a sign of -1 takes it out.
@@ -83,7 +84,7 @@ func (m *Memory) takeSpare(more int) (demands []solvers.Demand, filled bool) {
 	return make([]solvers.Demand, 0, len(m.problem.Demands)+more), false
 }
 
-// Bytes estimates the memory that keeping it costs.
+// Bytes estimates the memory that keeping it costs, but for any roads.
 func (m *Memory) Bytes() int64 {
 	const perFacility = 256 // with its id, a size or two, and its entry in the map
 	p := m.problem

@@ -37,7 +37,7 @@ func (r Renumbering) Of(index int32) int32 {
 // patch fills the input from a memory. It reports false if everything must be read instead. That is so
 // after any fault too, so that faults are always reported alike.
 func (r *reader) patch(ctx context.Context, memory *Memory) (bool, error) {
-	if memory.listing.hasOrderRows || !readAlike(memory.instance, r.Instance) {
+	if memory.listing.hasOrderRows || !readAlike(memory.instance, r.Instance) || !r.sameRoads(ctx, memory) {
 		return false, nil
 	}
 	changes, known, err := r.snapshot.ChangesSince(ctx, memory.mark)
@@ -50,7 +50,8 @@ func (r *reader) patch(ctx context.Context, memory *Memory) (bool, error) {
 	p := &patcher{reader: r, memory: memory}
 	r.Changes = changes
 	steps := []func(context.Context) error{
-		p.facilities, p.demands, p.lanes, p.supplyLanes, p.siteDistances, p.sideConstraints, p.parent, p.adoptedPlan,
+		p.facilities, p.demands, p.roads, p.lanes, p.supplyLanes, p.siteDistances, p.sideConstraints,
+		p.parent, p.adoptedPlan,
 	}
 	for _, step := range steps {
 		if err := step(ctx); err != nil || r.snapshot.Faults.Err() != nil {

@@ -15,7 +15,7 @@ type axes struct{ x, y string }
 // axesOf returns the columns that a kind of distance is computed from, or nil if it needs none.
 func axesOf(distance solvers.Distance) *axes {
 	switch distance {
-	case solvers.Kilometres, solvers.Miles:
+	case solvers.Kilometres, solvers.Miles, solvers.RoadKilometres, solvers.RoadMiles, solvers.RoadMinutes:
 		return &axes{x: "lon", y: "lat"}
 	case solvers.Euclidean, solvers.EuclideanFloor:
 		return &axes{x: "x", y: "y"}

@@ -10,7 +10,7 @@ import (
 // coordinates returns the columns that a distance kind needs.
 func coordinates(kind string) []string {
 	switch kind {
-	case "km", "miles":
+	case "km", "miles", "road_km", "road_miles", "road_minutes":
 		return []string{"lat", "lon"}
 	case "euclidean", "euclidean_floor":
 		return []string{"x", "y"}
