@@ -86,6 +86,8 @@ A SET is one of:
   history:SHAPE reads of the views with 10 plans stored, and with 1,000
   import:SHAPE  the demands as a CSV file, new and then unchanged
   workers:SHAPE 40 instances on one worker and on two; worker:SHAPE has one instance
+  roads:SHAPE   a generated road network is read, planned on, and re-planned with 100 new demands
+  region:SHAPE  only write that network, with its demands and sites, into the current folder
   algorithms:SHAPE  the published algorithms against the default solver, model by model
 A SHAPE may end in any of:
 `, shapeUsage(), "\n")
@@ -136,6 +138,10 @@ func (c config) run(ctx context.Context, sets []string) error {
 			err = c.workers(ctx, shape, 1)
 		case generated && kind == "drift":
 			err = c.drift(ctx, shape)
+		case generated && kind == "roads":
+			err = c.onRoads(ctx, shape)
+		case generated && kind == "region":
+			err = regionFiles(shape)
 		case generated && kind == "algorithms":
 			err = c.compareAlgorithms(ctx, shape)
 		case generated && !staged:
