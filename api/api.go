@@ -97,7 +97,7 @@ func New(config Config) http.Handler {
 	v1.GET("/plans/:id", s.getPlan)
 	v1.POST("/plans/:id/adopt", s.adoptPlan)
 	for _, kind := range []string{
-		"facilities", "assignments", "unserved", "transfers", "changes",
+		"facilities", "assignments", "unserved", "transfers", "changes", "periods", "constraint-values",
 		"closing-costs", "opening-costs", "takeovers", "next-best", "distance-bands", "cost-history", "site-history",
 	} {
 		v1.GET("/plans/:id/"+kind, s.planDetail(kind))

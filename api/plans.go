@@ -40,8 +40,14 @@ func (s *server) getPlan(c echo.Context) error {
 
 func (s *server) planDetail(kind string) echo.HandlerFunc {
 	return func(c echo.Context) error {
-		q := readQuery(c, "limit", "after")
+		q := readQuery(c, "limit", "after", "period", "product")
 		listing := schema.Listing{Kind: kind, Limit: q.count("limit", 1000, 100_000), After: q.Get("after")}
+		if q.Has("period") {
+			listing.Period = new(q.Get("period"))
+		}
+		if q.Has("product") {
+			listing.Product = new(q.Get("product"))
+		}
 		var err error
 		if listing.Plan, err = idParam(c, "id"); err == nil && kind == "diff" {
 			listing.Other, err = idParam(c, "other")

@@ -33,15 +33,15 @@ export const call = async (method, path, body) => (await send(method, path, body
 /** Every row of a query. @template T @param {string} sql @param {Record<string, Value>} params @returns {Promise<T[]>} */
 export const query = (sql, params = {}) => call("POST", "sql", { sql, params, format: "objects" });
 
-/** Every page of one of a plan's lists. @template T @param {number | undefined} plan @param {string} kind */
-export async function listing(plan, kind) {
+/** Every page of one of a plan's lists. @template T @param {number | undefined} plan @param {string} kind @param {Record<string, string>} filter */
+export async function listing(plan, kind, filter = {}) {
   /** @type {T[][]} */
   const pages = [];
   /** @type {string | null} */
   let after = "";
   while (plan !== undefined && after !== null) {
     /** @type {{items: T[], next: string | null}} */
-    const page = await call("GET", `plans/${plan}/${kind}?limit=50000${after && `&after=${after}`}`);
+    const page = await call("GET", `plans/${plan}/${kind}?${new URLSearchParams({ ...filter, limit: "50000", after })}`);
     pages.push(page.items);
     after = page.next;
   }

@@ -41,13 +41,16 @@ export function instancePage(name, signal) {
   let network;
   /** @type {string | undefined} */
   let selected;
+  /** The name of the period that the user has chosen. @type {string | undefined} */
+  let period;
   const state = h("span", { id: "state" }), subtitle = note("Loading…"), loadErrors = h("div"), runErrors = h("div");
   const headline = h("div", { class: "figures" }), stage = h("section", { class: "card flush stage" }), cards = h("div", { class: "contents" });
   const downloads = h("span", { class: "contents" }), doubts = h("div", { id: "warnings" });
   const map = new NetworkMap(select, signal), run = new RunPanel(name, signal, reporter(runErrors)), sweep = sweepCard(name);
   const sites = new SitePanel(select, () => refresh());
-  const actions = h("div", { class: "actions", hidden: true },
-    h("a", { class: "button", href: sqlLink(`SELECT facility, name, load, utilization, fixed_cost\nFROM current_facilities\nWHERE instance = ${literal(name)}\nORDER BY load DESC`) }, "Query"),
+  const periods = h("select", { id: "period", "aria-label": "Period", title: "The period that the map shows", onchange: () => { period = periods.value; refresh(); } });
+  const sql = h("a", { class: "button" }, "Query");
+  const actions = h("div", { class: "actions", hidden: true }, periods, sql,
     downloads, button("Upload", () => openUpload(name, refresh), { id: "upload" }), run.start);
   const body = h("div", { class: "contents", hidden: true }, headline,
     h("div", { class: "workspace" }, stage, h("div", { class: "side" }, sites.element, run.element)),
@@ -68,11 +71,14 @@ export function instancePage(name, signal) {
 
   /** @param {Instance} instance @param {Plan | null} plan */
   async function rebuild(instance, plan) {
-    const next = await loadNetwork(instance, plan, network);
+    const next = await loadNetwork(instance, plan, period, network);
     const [numbers, charts] = plan ? await Promise.all([figures(next, plan), reports(next, plan, select)]) : [[], []];
     network = next;
     run.start.textContent = plan ? "Re-plan" : "Plan";
     body.hidden = actions.hidden = false;
+    periods.hidden = !next.period;
+    fill(periods, ...next.periods.map((p) => h("option", { value: p.period, selected: p === next.period }, p.period)));
+    sql.href = sqlLink(`SELECT ${next.period ? "period, " : ""}facility, name, load, utilization, fixed_cost\nFROM current_facilities\nWHERE instance = ${literal(name)}\nORDER BY load DESC`);
     fill(headline, ...numbers);
     refill(cards, ...charts);
     sweep.element.hidden = !plan;
@@ -97,7 +103,8 @@ export function instancePage(name, signal) {
     refill(doubts, warningList(warnings.map(({ message }) => message)));
     const plan = plans.at(0) ?? null;
     for (const r of runs.toSorted((a, b) => a.id - b.id)) run.update(r);
-    if (instance.revision !== network?.instance.revision || plan?.id !== network.plan?.id) await rebuild(instance, plan);
+    const otherPeriod = network?.periods.some((p) => p.period === period && p !== network?.period);
+    if (instance.revision !== network?.instance.revision || plan?.id !== network.plan?.id || otherPeriod) await rebuild(instance, plan);
     fill(state, !plan ? badge("No plan") : plan.stale ? badge("Stale", "warn") : badge("Up to date", "good"));
     subtitle.textContent = byline(instance, plan, pending.at(0));
     await sweep.refresh();

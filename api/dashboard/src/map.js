@@ -94,7 +94,7 @@ export class NetworkMap {
     const key = (shape, text) => h("span", {}, h("i", { class: `key ${shape}` }), text);
     const unplaced = network.demands.filter((d) => Number.isNaN(d.x)).length;
     fill(this.#legend, key("open", "Open site, by load"), key("demand", "Demand"), key("closed", "Closed"),
-      network.transfers.length > 0 && key("supplier", "Supplier"), network.demands.some((d) => d.unserved) && key("unserved", "Unserved"),
+      this.#scene.open.some((site) => site.level > 1) && key("supplier", "Supplier"), network.demands.some((d) => d.unserved) && key("unserved", "Unserved"),
       unplaced > 0 && h("span", {}, `${count(unplaced, "demand")} with no place`));
     this.#credit.textContent = network.geographic ? "Natural Earth · US Census Bureau" : "";
     if (network.geographic && !this.#atlas) {

@@ -6,7 +6,7 @@ export const [BLUE, ORANGE, GREEN, PINK] = PALETTE;
 export const INK = "#17212b";
 export const GREY = "#8894a0";
 
-/** Suppliers and closed sites have no demand to share a colour with. @param {Site | undefined} site */
+/** Closed sites, and suppliers that do not ship direct, have no demand to share a colour with. @param {Site | undefined} site */
 export const colourOf = (site) => PALETTE[site?.colour ?? -1] ?? GREY;
 
 /**

@@ -1,7 +1,7 @@
 // The figures and charts of a plan.
 import { query } from "./api.js";
 import { bars, lines, parts } from "./charts.js";
-import { card, empty, failure, h, note, swatch } from "./dom.js";
+import { badge, card, empty, failure, h, note, swatch } from "./dom.js";
 import { count, gap, instanceLink, literal, number, percent, share, signed, sqlLink, unit } from "./format.js";
 import { BLUE, colourOf, GREEN, ORANGE, PINK } from "./palette.js";
 import { siteLink } from "./sites.js";
@@ -10,15 +10,18 @@ import { table } from "./table.js";
 /** @import {Select} from "./sites.js" */
 /** @import {Network, Plan} from "./types.js" */
 
-const MOST_SITES = 100, MOST_CHANGES = 1000, MOST_PLANS = 200;
+const MOST_SITES = 100, MOST_CHANGES = 1000, MOST_PLANS = 200, MOST_CONSTRAINTS = 200;
 const COSTS = /** @type {const} */ ([
   ["Fixed", "fixed_cost", BLUE], ["Transport", "transport_cost", ORANGE], ["Handling", "handling_cost", GREEN], ["Penalties", "penalty_cost", PINK]]);
 
 /** @param {string} label @param {string} value @param {Child[]} detail */
 const figure = (label, value, ...detail) => h("div", { class: "figure" }, h("span", {}, label), h("strong", {}, value), note(...detail));
 
+/** A title for what is of one period only. @param {string} title @param {Pick<Network, "period">} network */
+const ofPeriod = (title, { period }) => period ? `${title} in ${period.period}` : title;
+
 /** The headline figures. @param {Network} network @param {Plan} plan */
-export async function figures({ instance, sites, demands, flows }, plan) {
+export async function figures({ instance, period, sites, demands, flows }, plan) {
   /** @type {{base: string | null, total_cost: number}[]} */
   const [other] = await query(`
     SELECT s.base, p.total_cost FROM scenarios s JOIN current_plans p ON p.instance = s.base WHERE s.instance = :i
@@ -32,12 +35,12 @@ export async function figures({ instance, sites, demands, flows }, plan) {
   return [
     instance.objective === "profit" && figure("Profit", number(plan.objective_value), `Revenue ${number(plan.revenue)}`),
     instance.objective === "worst_distance" && figure("Worst distance", number(plan.objective_value) + suffix),
-    figure("Total cost", number(plan.total_cost), ...(!other ? ["No earlier plan"]
+    figure(period ? "Total cost of all periods" : "Total cost", number(plan.total_cost), ...(!other ? ["No earlier plan"]
       : other.base ? [`${change} against `, h("a", { href: instanceLink(other.base) }, other.base)] : [`${change} since the last plan`])),
     figure("Gap", plan.status === "optimal" ? "Optimal" : gap(plan.gap), `Bound ${number(plan.bound)}`, plan.change_cost > 0 && " with changes"),
-    figure("Open sites", number(plan.open_count), `of ${number(sites.size)}`),
-    figure("Demand served", total ? percent(Math.max(0, 1 - unserved / total)) : "–", unserved ? `${number(unserved)} unserved` : count(demands.length, "demand")),
-    measured > 0 && figure("Mean distance", number(travel / measured) + suffix, `Longest ${number(longest)}${suffix}`),
+    figure(ofPeriod("Open sites", { period }), number((period ?? plan).open_count), `of ${number(sites.size)}`, period && `; ${number(plan.open_count)} in any period`),
+    figure(ofPeriod("Demand served", { period }), total ? percent(Math.max(0, 1 - unserved / total)) : "–", unserved ? `${number(unserved)} unserved` : count(demands.length, "demand")),
+    measured > 0 && figure(ofPeriod("Mean distance", { period }), number(travel / measured) + suffix, `Longest ${number(longest)}${suffix}`),
   ];
 }
 
@@ -63,18 +66,19 @@ function utilisation(network, select) {
     const value = site.load / (site.capacity || 1);
     return { label: siteLink(network, site.id, select), value, text: (limited.length ? share : number)(value), colour: colourOf(site) };
   }).sort((a, b) => b.value - a.value);
-  return card(limited.length ? "Utilisation" : "Load by site",
+  return card(ofPeriod(limited.length ? "Utilisation" : "Load by site", network),
     rows.length ? h("div", { class: "scroll" }, bars(rows.slice(0, MOST_SITES), limited.length ? 1 : undefined)) : empty("No site is open"),
     rows.length > MOST_SITES && note(`The fullest ${MOST_SITES} of ${number(rows.length)}.`));
 }
 
 /** @param {Network} network */
-async function distances({ instance }) {
+async function distances({ instance, period }) {
   /** @type {{up_to: number, quantity: number}[]} */
   const bands = await query("SELECT up_to, quantity FROM distance_bands WHERE instance = :i ORDER BY up_to", { i: instance.name });
   const total = bands.reduce((sum, band) => sum + band.quantity, 0);
   return card("Demand by distance", bands.length === 0 ? empty("This plan has no distances") : bars(bands.map((band) => (
-    { label: `≤ ${number(band.up_to)}${unit(instance.distance)}`, value: band.quantity, text: share(band.quantity / total), colour: BLUE }))));
+    { label: `≤ ${number(band.up_to)}${unit(instance.distance)}`, value: band.quantity, text: share(band.quantity / total), colour: BLUE }))),
+  period && note("Over all periods."));
 }
 
 /** @param {Network} network */
@@ -93,21 +97,44 @@ async function changes(network, plan, select) {
   const title = "Since the last plan";
   if (plan.parent_id === null) return card(title, empty("This is the first plan"));
   /** @type {{change: string, facility: string | null, from_facility: string | null, demands: number}[]} */
-  const rows = await query(`SELECT change, facility, from_facility, count(demand) AS demands FROM plan_changes WHERE plan_id = :p
-    GROUP BY 1, 2, 3 ORDER BY change = 'moved', change DESC, demands DESC LIMIT ${MOST_CHANGES}`, { p: plan.id });
-  if (!rows.length) return card(title, empty("The same sites serve the same demand"));
+  const rows = await query(`SELECT change, facility, from_facility, count(demand) AS demands FROM plan_changes WHERE plan_id = :p AND period = :period
+    GROUP BY 1, 2, 3 ORDER BY change = 'moved', change DESC, demands DESC LIMIT ${MOST_CHANGES}`, { p: plan.id, period: network.period?.period ?? "" });
+  if (!rows.length) return card(title, empty(network.period ? ofPeriod("No changes are listed", network) : "The same sites serve the same demand"));
   const link = (/** @type {string | null} */ id) => siteLink(network, id, select);
   return card(title, table([
     { title: "Change", cell: (r) => r.change === "moved" ? `${count(r.demands, "demand")} moved` : h("strong", {}, r.change === "opened" ? "Opened" : "Closed") },
     { title: "Site", class: "wrap", cell: (r) => r.change === "moved" ? h("span", {}, link(r.from_facility), " → ", link(r.facility)) : link(r.facility) },
-  ], rows), note(h("a", { href: sqlLink(`SELECT * FROM plan_changes\nWHERE instance = ${literal(network.instance.name)} AND plan_id = ${plan.id}`) }, "Every change, in SQL")));
+  ], rows), note(network.period && `${ofPeriod("These are", network)}. `, h("a", { href: sqlLink(`SELECT * FROM plan_changes\nWHERE instance = ${literal(network.instance.name)} AND plan_id = ${plan.id}`) }, "Every change, in SQL")));
+}
+
+/** @param {Network} network */
+const periodTable = ({ periods, period }) => period && card("Periods", table([
+  { title: "Period", class: "wrap", cell: (r) => r === period ? h("strong", {}, r.period) : r.period },
+  { title: "Weight", class: "num", cell: (r) => number(r.weight) },
+  { title: "Open sites", class: "num", cell: (r) => number(r.open_count) },
+  { title: "Weighted cost", class: "num", cell: (r) => number(r.total_cost) },
+], periods));
+
+/** The values of the side constraints, if there are any: first the violated, then the tight. @param {Network} network @param {Plan} plan */
+async function constraints(network, plan) {
+  /** @type {{id: string, facility_group: string | null, demand_group: string | null, value: number, at_least: number | null, at_most: number | null, violation: number, tight: number}[]} */
+  const rows = await query(`SELECT *, coalesce(value <= at_least + 1e-6 * abs(at_least) OR value >= at_most - 1e-6 * abs(at_most), 0) AS tight
+    FROM constraint_values WHERE plan_id = :p AND period = :period
+    ORDER BY violation = 0, tight DESC, id, facility_group, demand_group LIMIT ${MOST_CONSTRAINTS}`, { p: plan.id, period: network.period?.period ?? "" });
+  return rows.length > 0 && card(ofPeriod("Side constraints", network), table([
+    { title: "Constraint", class: "wrap", cell: (r) => [r.id, r.facility_group, r.demand_group].filter((name) => name !== null).join(" · ") },
+    { title: "Value", class: "num", cell: (r) => number(r.value) },
+    { title: "Limit", class: "num", cell: (r) => r.at_most === null ? `≥ ${number(r.at_least)}` : r.at_least === null ? `≤ ${number(r.at_most)}` : `${number(r.at_least)} to ${number(r.at_most)}` },
+    { title: "State", cell: (r) => r.violation > 0 ? badge("Violated", "bad") : r.tight ? badge("Tight", "warn") : badge("Slack") },
+  ], rows), note(h("a", { href: sqlLink(`SELECT * FROM constraint_values\nWHERE plan_id = ${plan.id}`) }, "Every value, in SQL")));
 }
 
 /** The cards under the map. One that fails leaves the others standing. @param {Network} network @param {Plan} plan @param {Select} select */
 export function reports(network, plan, select) {
-  /** @param {string} title @param {Promise<HTMLElement>} made */
+  /** @param {string} title @param {Promise<Child>} made */
   const guard = (title, made) => made.catch((error) => card(title, failure(error)));
-  return Promise.all([guard("Cost breakdown", costs(plan)), utilisation(network, select), guard("Demand by distance", distances(network)),
+  return Promise.all([guard("Cost breakdown", costs(plan)), periodTable(network), guard("Side constraints", constraints(network, plan)),
+    utilisation(network, select), guard("Demand by distance", distances(network)),
     guard("Since the last plan", changes(network, plan, select)), guard("History", history(network))]);
 }
 

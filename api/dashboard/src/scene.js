@@ -45,7 +45,7 @@ export class Scene {
 
   /** @param {CanvasRenderingContext2D} g @param {View} view @param {Layers} layers @param {Site | undefined} selected */
   draw(g, view, layers, selected) {
-    const focus = selected?.open && selected.level === 1 ? selected : undefined;
+    const focus = selected?.serves ? selected : undefined;
     this.thinned = false;
     const demands = this.dots.visible(view, MOST_CIRCLES);
     if (layers.flows) this.#drawFlows(g, view, focus, demands ? 2 * MOST_CIRCLES : FLOWS_AMONG_PIXELS);
@@ -117,7 +117,7 @@ export class Scene {
       g.lineWidth = 4.5;
       g.stroke();
     }
-    g.fillStyle = !site.open ? "#fff" : site.level > 1 ? "#cfd6dd" : colourOf(site);
+    g.fillStyle = !site.open ? "#fff" : site.serves ? colourOf(site) : "#cfd6dd";
     g.fill();
     if (site.status === "excluded") {
       g.moveTo(x - r - 2, y + r + 2);

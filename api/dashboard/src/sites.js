@@ -10,8 +10,8 @@ import { table } from "./table.js";
 /** @typedef {(id: string | undefined) => void} Select */
 
 const STATUSES = { candidate: "Optional", required: "Require", excluded: "Exclude" };
-const ESTIMATE = "An estimate: it ignores limits on load, redundancy and levels.";
-const SCOPE = "Leaves out change costs and limits on counts.";
+const ESTIMATE = "An estimate: it moves each flow on its own, whatever limits on load or side constraints allow.";
+const SCOPE = "Leaves out change costs and limits on which sites open.";
 
 /** A site's name, which selects it. @param {Network} network @param {string | null} id @param {Select} select */
 export function siteLink(network, id, select) {
@@ -26,15 +26,16 @@ const facts = (pairs) => h("dl", {}, ...pairs.flatMap(([term, value]) => value ?
 async function explain(network, site, select) {
   if (!network.plan) return [];
   const where = "WHERE instance = :i AND plan_id = :p AND facility = :f", params = { i: network.instance.name, p: network.plan.id, f: site.id };
-  /** @type {[{added_cost: number | null, estimate: number, swap_for?: string | null, swap_added_cost?: number | null}[], {to_facility: string | null, quantity: number}[]]} */
+  /** @type {[{open: number, added_cost: number | null, estimate: number, swap_for: string | null, swap_added_cost: number | null}[], {to_facility: string | null, quantity: number}[]]} */
   const [[option], takers] = await Promise.all([
-    query(`SELECT * FROM ${site.open ? "closing_costs" : "opening_costs"} ${where}`, params),
+    // A site that is closed in the period shown may be open in another.
+    query(`SELECT 1 AS open, added_cost, estimate, NULL AS swap_for, NULL AS swap_added_cost FROM closing_costs ${where}
+      UNION ALL SELECT 0, added_cost, estimate, swap_for, swap_added_cost FROM opening_costs ${where}`, params),
     query(`SELECT to_facility, quantity FROM takeovers ${where} ORDER BY quantity DESC`, params)]);
-  const heading = h("h3", {}, site.open ? "If it closed" : "If it opened");
   if (!option) return [];
-  return [heading,
+  return [h("h3", {}, option.open ? "If it closed" : "If it opened", network.period && " in every period"),
     facts([
-      ["Change in cost", option.added_cost !== null ? signed(option.added_cost) : site.open ? "Some demand would have no site" : "–"],
+      ["Change in cost", option.added_cost !== null ? signed(option.added_cost) : option.open ? "Some demand would have no site" : "–"],
       ["Best swap for", option.swap_for && siteLink(network, option.swap_for, select)],
       ["Change with that swap", typeof option.swap_added_cost === "number" && signed(option.swap_added_cost)]]),
     takers.length > 0 && h("h3", {}, "Its load would go to"),
@@ -99,7 +100,7 @@ export class SitePanel {
       facts([
         ["Id", site.label !== site.id && site.id], ["Level", site.level > 1 && String(site.level)], ["Size", site.size], ["Load", site.open && number(site.load)],
         ["Capacity", site.capacity !== null && number(site.capacity) + (site.open && site.capacity ? ` (${share(site.load / site.capacity)} used)` : "")],
-        ["Fixed cost", number(site.fixed_cost)]]),
+        [site.open && (network.period?.weight ?? 1) !== 1 ? "Weighted fixed cost" : "Fixed cost", number(site.fixed_cost)]]),
       reasons);
     explain(network, site, this.select).then((children) => fill(reasons, ...children), (error) => fill(reasons, failure(error)));
   }

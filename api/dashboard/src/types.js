@@ -29,6 +29,12 @@
  * @property {number} open_count
  * @property {number} stale
  *
+ * @typedef {object} Period A row of plan_periods.
+ * @property {string} period
+ * @property {number} weight
+ * @property {number} total_cost
+ * @property {number} open_count
+ *
  * @typedef {object} Run
  * @property {number} id
  * @property {string} instance
@@ -51,6 +57,7 @@
  * @property {string} status
  * @property {number} level
  * @property {boolean} open
+ * @property {boolean} serves whether it is open, and on level 1 or ships direct
  * @property {number} load
  * @property {number | null} capacity
  * @property {number} fixed_cost
@@ -66,9 +73,11 @@
  *
  * @typedef {{site: Site, to: Place, quantity: number, distance: number | null}} Flow
  *
- * @typedef {object} Network An instance's rows, joined to its current plan.
+ * @typedef {object} Network An instance's rows, joined to one period of its current plan, with all products together.
  * @property {Instance} instance
  * @property {Plan | null} plan
+ * @property {Period[]} periods empty unless the plan's have names
+ * @property {Period | undefined} period the one that is shown
  * @property {boolean} geographic
  * @property {Map<string, Site>} sites open ones first, by falling load
  * @property {Demand[]} demands
