@@ -208,3 +208,31 @@ func TestDashboardTakesATokenAsThePassword(t *testing.T) {
 	b.visit("")
 	b.sees("body", "secret", "Live")
 }
+
+func TestDashboardShowsOnePeriodAtATime(t *testing.T) {
+	b := browse(t)
+	const sites = "id,x,y,level,ships_direct,fixed_cost,cost_factor\nplant,0,0,2,1,0,1\ndepot,100,0,1,0,10,0.5\n"
+	const quantities = "demand,product,period,quantity\nw,ale,,1\nw,rye,spring,2\ne,ale,autumn,5\ne,rye,autumn,1\n"
+	b.play(
+		step{"PUT instances/a", `{"schedule": null, "distance": "euclidean"}`, 201, ""},
+		step{"PUT instances/a/facilities", sites, 200, ""},
+		step{"PUT instances/a/demands", "id,x,y\nw,3,4\ne,140,0\n", 200, ""},
+		step{"PUT instances/a/instance_periods", "period,position\nspring,1\nautumn,2\n", 200, ""},
+		step{"PUT instances/a/demand_quantities", quantities, 200, ""},
+		step{"PUT instances/a/side_constraints", `[{"id": "few", "measure": "open_count", "at_most": 2}]`, 200, ""},
+		step{"POST instances/a/runs?wait=true", "", 200, `"total_cost":750`},
+		step{"GET plans/1/periods?period=autumn", "", 200, `"total_cost":735`},
+		step{"GET plans/1/constraint-values?period=spring", "", 200, `"period":"spring","value":1,`},
+		step{"GET plans/1/assignments?period=autumn&product=rye", "", 200, `"quantity":1,"distance":40`},
+		step{"GET plans/1/facilities?product=rye", "", 400, "not divided by product"},
+	)
+	b.visit("/instance?name=a")
+	b.sees(".figures", "all periods750", "Open sites in spring1", "Mean distance in spring5")
+	b.sees("[aria-label='Side constraints in spring']", "few1≤ 2Slack")
+	b.until(sitePixels + " > 100") // The plant has a colour, since it ships direct.
+
+	b.until("(e => (e.value = 'autumn', e.dispatchEvent(new Event('change'))))(" + element("#period") + ")")
+	b.sees(".figures", "all periods750", "Open sites in autumn2", "Mean distance in autumn35")
+	b.sees("[aria-label='Side constraints in autumn']", "few2≤ 2Tight")
+	b.sees(".site-list", "plant7", "depot6")
+}

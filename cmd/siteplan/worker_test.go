@@ -5,6 +5,8 @@ package main
 import (
 	"context"
 	"crypto/tls"
+	"encoding/json"
+	"fmt"
 	"log/slog"
 	"net"
 	"os"
@@ -23,8 +25,10 @@ import (
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 	"github.com/nats-io/nkeys"
+	"github.com/rogpeppe/go-internal/txtar"
 
 	"siteplan/jobs"
+	"siteplan/schema"
 )
 
 // broker is a real NATS server on loopback, which keeps its port and its storage over a restart.
@@ -145,9 +149,32 @@ func TestWorkersGiveThePlansOfALocalSolve(t *testing.T) {
 			if strings.Count(out, "succeeded") != 3 {
 				t.Errorf("the sweep gave %s", out)
 			}
+			expectNetworkToTravel(t, s)
 			expectEmpty(t, url)
 		})
 	}
+}
+
+// expectNetworkToTravel has a worker plan an instance with periods, products and side constraints, whose limits and
+// penalties are partly infinite. It then has it re-plan that, and price the adopted sites.
+func expectNetworkToTravel(t *testing.T, s service) {
+	t.Helper()
+	files := must(txtar.ParseFile("testdata/script/periods.txtar")).Files
+	var tables map[string]json.RawMessage
+	must(0, json.Unmarshal(files[len(files)-1].Data, &tables))
+	s.send("PUT", "instances/seasons", string(tables["settings"]))
+	for _, table := range []string{"facilities", "demands", "instance_periods", "demand_quantities", "side_constraints"} {
+		s.send("PUT", "instances/seasons/"+table, string(tables[table]))
+	}
+	s.send("POST", "instances/seasons/runs?wait=true", "")
+	s.await("instances/seasons/plan", `"total_cost":83`)
+
+	var plan schema.Plan
+	must(0, json.Unmarshal([]byte(s.send("GET", "instances/seasons/plan", "").body), &plan))
+	s.send("POST", fmt.Sprintf("plans/%d/adopt", plan.ID), "")
+	s.send("PATCH", "instances/seasons/demands", `[{"id": "e", "x": 0, "y": 0}]`)
+	s.send("POST", "instances/seasons/runs?wait=true", "")
+	s.await(sqlPath("SELECT adopted_total_cost, saving FROM pending_savings"), "[[871,824]]")
 }
 
 // startInstalledBroker runs the system's nats-server, which is usually much older.
