@@ -5,6 +5,7 @@
 package solvers
 
 import (
+	"cmp"
 	"context"
 
 	"siteplan/solvers/internal/distance"
@@ -101,11 +102,12 @@ var ErrNoPlan = model.ErrNoPlan
 // nil. The error is an *InfeasibleError, an *UnsupportedError, ErrNoPlan, or that
 // of ctx.
 func Solve(ctx context.Context, p *Problem, warm *Warm, options Options) (*Solution, error) {
-	if err := distance.CheckRange(p); err != nil {
-		return nil, err
+	runner := par.NewRunner(ctx, options.Threads, options.TimeLimit).Until(options.Stop)
+	if err := distance.Prepare(runner, p); err != nil {
+		return nil, cmp.Or(ctx.Err(), err)
 	}
 	solution, err := engine.SolveUnlessCancelled(engines, engine.Request{
-		Runner:  par.NewRunner(ctx, options.Threads, options.TimeLimit).Until(options.Stop),
+		Runner:  runner,
 		Problem: withStartInReach(p),
 		Warm:    warm,
 		Goal:    progress.Goal{Options: footprint.Fit(p, options)},
@@ -138,11 +140,12 @@ func (e *Explainer) Explain(ctx context.Context, p *Problem, s *Solution) (*Expl
 func (e *Explainer) explainWith(
 	ctx context.Context, support explain.Support, effort explain.Effort, p *Problem, s *Solution,
 ) (*Explanation, error) {
-	if err := distance.CheckRange(p); err != nil {
-		return nil, err
-	}
 	const everyCore, noTimeLimit = 0, 0
-	explanation, err := explain.Plan(par.NewRunner(ctx, everyCore, noTimeLimit), support, effort, p, s, &e.memory)
+	runner := par.NewRunner(ctx, everyCore, noTimeLimit)
+	if err := distance.Prepare(runner, p); err != nil {
+		return nil, cmp.Or(ctx.Err(), err)
+	}
+	explanation, err := explain.Plan(runner, support, effort, p, s, &e.memory)
 	if ctx.Err() != nil {
 		return nil, ctx.Err()
 	}

@@ -27,6 +27,8 @@ func (t *Tariff) Compare(a, b int32) int {
 	order := cmp.Or(
 		cmp.Compare(termsA.at.X, termsB.at.X),
 		cmp.Compare(termsA.at.Y, termsB.at.Y),
+		cmp.Compare(termsA.onRoad.Segment, termsB.onRoad.Segment),
+		cmp.Compare(termsA.onRoad.Along, termsB.onRoad.Along),
 		cmp.Compare(termsA.reach, termsB.reach),
 		cmp.Compare(termsA.surcharge, termsB.surcharge),
 		cmp.Compare(termsA.factor, termsB.factor),

@@ -136,7 +136,7 @@ func (c *siteCell) offset(at *geo.Vector, scale float64) (x, y, z float32) {
 // are out of its range. The kernel prices those that reach a cell at all of its sites.
 type cellScan struct {
 	cells  *siteCells
-	finder geometricFinder // for its formulas
+	finder geometricFinder // for its radii
 	sums   []float64
 
 	batch []scannedTarget
@@ -209,7 +209,7 @@ func (s *cellScan) correctListed(target *Target, weight, limit float64) {
 		site := &index.sites[arc.Site()]
 		saving := max(0, limit-arc.Cost())
 		if length := index.metric.Length(geo.Chord2(&target.at, &site.At)); length <= target.reach {
-			saving -= max(0, limit-s.finder.cost(target, length, site.Charge, site.Factor))
+			saving -= max(0, limit-index.cost(target, length, site.Charge, site.Factor))
 		}
 		s.sums[site.ID] += weight * saving
 	}

@@ -10,6 +10,7 @@ import (
 	"math"
 
 	"siteplan/solvers/internal/geo"
+	"siteplan/solvers/internal/routing"
 )
 
 // Costs prices the pairs of one network. It is safe for concurrent use.
@@ -35,6 +36,7 @@ type Costs interface {
 	Cells(centres []bool) []int32
 
 	// Listed reports whether only listed pairs exist, and if so how many there are at most.
+	// Otherwise a pair may still lack a route.
 	Listed() (pairs int, only bool)
 	// Integral reports whether the cost of every pair is sure to be an integer.
 	Integral() bool
@@ -62,7 +64,9 @@ func (p Pair) Allowed() bool { return !math.IsInf(p.Cost, 1) }
 // Target is a demand, prepared for searches. It does not refer to its problem, so it stays
 // valid in a later one that has the same sites and a like demand (see Tariff.Match).
 type Target struct {
-	at geo.Vector
+	// Its place is one of these, unless only lanes exist.
+	at     geo.Vector
+	onRoad routing.Destination
 	// reach is the longest distance allowed.
 	reach float64
 	// surcharge is added to the cost of every site that is not listed.

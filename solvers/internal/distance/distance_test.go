@@ -186,7 +186,7 @@ func TestCeilingListedAndIntegralHoldForEveryPair(t *testing.T) {
 				if pair.Allowed() && (pair.Cost > ceiling || math.IsInf(ceiling, 1)) {
 					t.Fatalf("seed %d: the ceiling is %v, and a pair costs %v", s.seed, ceiling, pair.Cost)
 				}
-				if integral && !distance.IsInteger(pair.Cost) {
+				if integral && pair.Allowed() && !distance.IsInteger(pair.Cost) {
 					t.Fatalf("seed %d: the costs are said to be integral, and a pair costs %v", s.seed, pair.Cost)
 				}
 			}
@@ -207,7 +207,11 @@ func TestCellsGiveEachSiteItsNearestCentre(t *testing.T) {
 			}
 			return
 		}
-		between := func(a, b int32) float64 { return plainBetween(s.problem, a, b) }
+		straight := *s.problem
+		if straight.Roads != nil {
+			straight.Distance, straight.Roads = model.Kilometres, nil
+		}
+		between := func(a, b int32) float64 { return plainBetween(&straight, a, b) }
 		for i := range s.sites() {
 			for other := range s.sites() {
 				if !centres[cells[i]] || (centres[other] && between(other, i) < between(cells[i], i)-tolerance) {

@@ -8,12 +8,19 @@ import (
 	"slices"
 
 	"siteplan/solvers/internal/model"
+	"siteplan/solvers/internal/routing/routingtest"
 )
 
 // This file draws the problems for every test of the package. To cover a new cost column, draw it
 // in the function for its table, and read it in plainPair or plainSupply in oracle_test.go.
 
-var kinds = []model.Distance{model.Kilometres, model.Miles, model.Euclidean, model.EuclideanFloor, model.LanesOnly}
+var kinds = []model.Distance{
+	model.Kilometres, model.Miles, model.Euclidean, model.EuclideanFloor, model.LanesOnly,
+	model.RoadKilometres, model.RoadMinutes,
+}
+
+// maps gives the map of each graph that has been drawn.
+var maps = map[*model.Roads]*routingtest.Map{}
 
 // generator draws problems whose distances and costs are up to about 20.
 type generator struct {
@@ -23,11 +30,19 @@ type generator struct {
 	integral bool
 	// siteFactors and demandFactors say whether those rows get a cost_factor.
 	siteFactors, demandFactors bool
+	// roads is nil unless the kind needs them.
+	roads *routingtest.Map
 }
 
 func newGenerator(seed uint64, kind model.Distance) *generator {
 	rng := rand.New(rand.NewPCG(seed, 1))
+	var roads *routingtest.Map
+	if model.OnRoads(kind) {
+		roads = routingtest.Draw(rng, kind, 1+rng.IntN(40))
+		maps[roads.Roads] = roads
+	}
 	return &generator{
+		roads:         roads,
 		rng:           rng,
 		kind:          kind,
 		integral:      rng.IntN(2) == 0,
@@ -65,6 +80,13 @@ func (g *generator) factor() model.Factor {
 	}
 }
 
+func (g *generator) place() (model.RoadPlace, model.Point) {
+	if g.roads != nil {
+		return g.roads.Place(g.rng)
+	}
+	return model.RoadPlace{}, g.point()
+}
+
 func (g *generator) point() model.Point {
 	x, y := g.upTo(16), g.upTo(16)
 	if g.kind == model.Kilometres || g.kind == model.Miles {
@@ -99,10 +121,14 @@ func (g *generator) drawSettings(p *model.Problem) {
 	p.ReassignCost = g.sometimes(5, 0)
 	p.Circuity = []model.Factor{1, 1, 1, 0.7, 1.1, 2}[g.rng.IntN(6)]
 	p.DistancePower = []float64{0, 0, 0, 1, 2, 2, 3, 0.01, 0.5, 1.3}[g.rng.IntN(10)]
+	if g.roads != nil {
+		p.Roads, p.Circuity = g.roads.Roads, 1
+	}
 }
 
 func (g *generator) facility(i int, hasHandling bool) model.Facility {
-	f := model.Facility{ID: fmt.Sprintf("f%02d", i), At: g.point()}
+	f := model.Facility{ID: fmt.Sprintf("f%02d", i)}
+	f.OnRoad, f.At = g.place()
 	if hasHandling {
 		f.UnitCost = g.upTo(6)
 	}
@@ -113,7 +139,9 @@ func (g *generator) facility(i int, hasHandling bool) model.Facility {
 }
 
 func (g *generator) demand(j int) model.Demand {
-	d := model.Demand{ID: fmt.Sprintf("d%02d", j), At: g.point(), MaxDistance: g.sometimes(14, math.Inf(1))}
+	d := model.Demand{ID: fmt.Sprintf("d%02d", j)}
+	d.OnRoad, d.At = g.place()
+	d.MaxDistance = g.sometimes(14, math.Inf(1))
 	if g.demandFactors {
 		d.CostFactor = g.factor()
 	}

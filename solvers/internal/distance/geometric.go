@@ -14,9 +14,7 @@ type geometricCosts struct {
 	metric geo.Metric
 	sites  []geo.Item
 	// radius is the longest chord from the first site to another.
-	radius          float64
-	dearestHandling float64
-	largestFactor   float64
+	radius float64
 }
 
 func newGeometricCosts(t *Tariff) *geometricCosts {
@@ -24,8 +22,6 @@ func newGeometricCosts(t *Tariff) *geometricCosts {
 	for i, site := range t.sites {
 		c.sites[i] = geo.Item{At: c.metric.Embed(site.at), Charge: site.handling, Factor: site.factor, ID: int32(i)}
 		c.radius = max(c.radius, math.Sqrt(geo.Chord2(&c.sites[0].At, &c.sites[i].At)))
-		c.dearestHandling = max(c.dearestHandling, site.handling)
-		c.largestFactor = max(c.largestFactor, site.factor)
 	}
 	return c
 }
@@ -56,35 +52,21 @@ func (c *geometricCosts) Supply(supplier, site int32) Pair {
 
 func (c *geometricCosts) Target(demand int32) Target {
 	terms := c.tariff.demandTerms(demand)
-	target := Target{at: c.metric.Embed(terms.at), reach: terms.reach, surcharge: terms.surcharge, factor: terms.factor}
-	list := func(lane model.Lane) {
-		pair := c.tariff.serve(lane, c.measure(lane.From, &target.at), &terms)
-		target.listed = append(target.listed, NewArc(lane.From, pair.Cost))
-	}
-	if lanes := c.tariff.lanes(demand); len(lanes) > 0 {
-		target.listed = make([]Arc, 0, len(lanes))
-		for _, lane := range lanes {
-			list(lane)
-		}
-	}
-	if terms.surcharge > 0 {
-		for _, flow := range c.tariff.baseline.of(demand) {
-			if blank, hasLane := c.tariff.lane(flow.Facility, demand); !hasLane {
-				list(blank)
-			}
-		}
-	}
+	at := c.metric.Embed(terms.at)
+	target := c.tariff.target(demand, &terms, func(lane model.Lane) Pair {
+		return c.tariff.serve(lane, c.measure(lane.From, &at), &terms)
+	})
+	target.at = at
 	return target
 }
 
 func (c *geometricCosts) Index(members []bool) Index {
 	return &geometricIndex{
-		members:         members,
-		sites:           c.sites,
-		tree:            c.tree(members),
-		metric:          c.metric,
-		costPerDistance: c.tariff.general.costPerDistance,
-		power:           c.tariff.general.power,
+		members: members,
+		sites:   c.sites,
+		tree:    c.tree(members),
+		metric:  c.metric,
+		formula: c.tariff.general.formula,
 	}
 }
 
@@ -104,10 +86,7 @@ func (c *geometricCosts) Ceiling(target *Target) float64 {
 	}
 	// No site is further than by way of the first one.
 	chord := math.Sqrt(geo.Chord2(&target.at, &c.sites[0].At)) + c.radius
-	farthest := min(target.reach, c.metric.LongestOver(chord))
-	rate := Rate(c.tariff.general.costPerDistance, c.largestFactor, target.factor)
-	computed := c.tariff.general.power.Raise(farthest)*rate + c.dearestHandling + target.surcharge
-	return max(computed, target.dearestListed()) * ceilingMargin
+	return c.tariff.ceiling(target, min(target.reach, c.metric.LongestOver(chord)))
 }
 
 func (c *geometricCosts) Cells(centres []bool) []int32 {

@@ -6,69 +6,34 @@ import (
 	"siteplan/solvers/internal/geo"
 )
 
-// limitMargin is the share by which a search widens its limit, to cover the rounding of the
-// subtractions that turn a cost into a radius.
-const limitMargin = 1e-15
-
 // geometricIndex is a k-d tree of the member sites. Each node knows the least handling cost
 // and the least factor in it, so a limit on cost gives it a radius outside which it need not be opened.
 type geometricIndex struct {
-	members         []bool
-	sites           []geo.Item // members or not
-	tree            geo.Tree
-	metric          geo.Metric
-	costPerDistance float64
-	power           Power
+	members []bool
+	sites   []geo.Item // members or not
+	tree    geo.Tree
+	metric  geo.Metric
+	formula
 }
 
 func (x *geometricIndex) Members() []bool { return x.members }
 
 func (x *geometricIndex) NewFinder() Finder {
-	return &geometricFinder{
-		index:    *x,
-		listed:   listedFinder{members: x.members},
-		listedIn: make([]uint64, len(x.members)),
-	}
+	return &geometricFinder{index: *x, overrides: newOverrides(x.members)}
 }
 
 // geometricFinder joins a target's listed arcs with those that the tree computes for the other
 // sites. With sites that are spread out, a search that finds k of m takes O(k + log m).
 type geometricFinder struct {
-	index  geometricIndex
-	listed listedFinder
-	// listedIn holds, for each site, the number of the last search whose target listed it.
-	listedIn []uint64
-	searches uint64
+	index geometricIndex
+	overrides
 }
 
-// begin starts a search by marking the sites that the tree must not price again.
-func (f *geometricFinder) begin(target *Target) {
-	f.searches++
-	for _, arc := range target.listed {
-		f.listedIn[arc.Site()] = f.searches
-	}
-}
-
-func (f *geometricFinder) isListed(target *Target, site int32) bool {
-	return target.listed != nil && f.listedIn[site] == f.searches
-}
-
-// cost is the Tariff's formula for a pair without a lane.
-func (f *geometricFinder) cost(target *Target, length, handling, siteFactor float64) float64 {
-	rate := Rate(f.index.costPerDistance, siteFactor, target.factor)
-	return f.index.power.Raise(length)*rate + handling + target.surcharge
-}
-
-// radius2 inverts cost. It returns the squared chord past which no site of a node is both
-// within reach and within a limit on cost.
+// radius2 returns the squared chord past which no site of a node is both within reach and within a limit on cost.
 func (f *geometricFinder) radius2(target *Target, node *geo.Node, limit float64) float64 {
-	allowance := limit - target.surcharge - node.Charge + limit*limitMargin
-	if allowance < 0 {
+	farthest := f.index.farthest(target, node.Charge, node.Factor, limit)
+	if farthest < 0 {
 		return -1
-	}
-	farthest := target.reach
-	if rate := Rate(f.index.costPerDistance, node.Factor, target.factor); rate > 0 {
-		farthest = min(farthest, f.index.power.Root(allowance/rate))
 	}
 	chord := f.index.metric.Chord(farthest)
 	return chord * chord
@@ -78,8 +43,7 @@ func (f *geometricFinder) Within(target *Target, limit float64) (arcs []Arc, flo
 	f.begin(target)
 	arcs, floor = f.listed.Within(target, limit)
 	tree, metric := &f.index.tree, f.index.metric
-	// Any true cost below the next float32 rounds down to at most limit.
-	beyond := (NewArc(0, min(limit, math.MaxFloat32)) + costStep).Cost()
+	beyond := costBeyond(limit)
 	nearestMissed := math.Inf(1) // the shortest squared chord that was passed over
 	var priced *geo.Node         // the last node whose radius was worked out
 	var radius2 float64
@@ -109,7 +73,7 @@ func (f *geometricFinder) Within(target *Target, limit float64) (arcs []Arc, flo
 				if length > target.reach || f.isListed(target, item.ID) {
 					continue
 				}
-				if cost := f.cost(target, length, item.Charge, item.Factor); cost < beyond {
+				if cost := f.index.cost(target, length, item.Charge, item.Factor); cost < beyond {
 					arcs = append(arcs, NewArc(item.ID, cost))
 					continue
 				}
@@ -133,7 +97,7 @@ func (f *geometricFinder) cheapestFrom(target *Target, chord2 float64) float64 {
 		return math.Inf(1)
 	}
 	root := &f.index.tree.Nodes[0]
-	return NewArc(0, f.cost(target, length, root.Charge, root.Factor)).Cost()
+	return NewArc(0, f.index.cost(target, length, root.Charge, root.Factor)).Cost()
 }
 
 func (f *geometricFinder) Kth(target *Target, k int) (Arc, bool) {
@@ -157,7 +121,7 @@ func (f *geometricFinder) visit(target *Target, child geo.Child) {
 	limit := math.Inf(1)
 	if last, full := cheapest.last(); full {
 		limit = last.Cost()
-		if limit <= f.cost(target, 0, node.Charge, node.Factor) {
+		if limit <= f.index.cost(target, 0, node.Charge, node.Factor) {
 			return
 		}
 	}
@@ -179,7 +143,7 @@ func (f *geometricFinder) visit(target *Target, child geo.Child) {
 			continue
 		}
 		if length := f.index.metric.Length(chord2); length <= target.reach {
-			cheapest.offer(NewArc(item.ID, f.cost(target, length, item.Charge, item.Factor)))
+			cheapest.offer(NewArc(item.ID, f.index.cost(target, length, item.Charge, item.Factor)))
 		}
 	}
 }

@@ -20,15 +20,14 @@ var inf = math.Inf(1)
 // plainShipment prices transport and handling from a facility to a place, by way of the lane to
 // target if there is one. factor is the receiver's.
 func plainShipment(
-	p *model.Problem, lanes []model.Lane, from, target int32, at model.Point, factor float64,
+	p *model.Problem, lanes []model.Lane, from, target int32, at model.Point, onRoad model.RoadPlace, factor float64,
 ) distance.Pair {
 	k := slices.IndexFunc(lanes, func(lane model.Lane) bool { return lane.From == from && lane.To == target })
 	hasLane := k >= 0
-	if p.Distance == model.LanesOnly && !hasLane {
-		return distance.Pair{Cost: inf, Transport: inf, Distance: math.NaN()}
-	}
 	length := math.NaN()
-	if p.Distance != model.LanesOnly {
+	if p.Roads != nil {
+		length = maps[p.Roads].Distance(p.Facilities[from].OnRoad, onRoad)
+	} else if p.Distance != model.LanesOnly {
 		metric := geo.MetricOf(p.Distance)
 		a, b := metric.Embed(p.Facilities[from].At), metric.Embed(at)
 		length = metric.Length(geo.Chord2(&a, &b)) * p.Circuity.Value()
@@ -40,30 +39,34 @@ func plainShipment(
 	if hasLane && !math.IsNaN(lanes[k].UnitCost) {
 		transport = lanes[k].UnitCost
 	}
+	if math.IsNaN(transport) {
+		return distance.Pair{Cost: inf, Transport: inf, Distance: math.NaN()}
+	}
 	transport *= p.Facilities[from].CostFactor.Value() * factor
 	return distance.Pair{Cost: transport + p.Facilities[from].UnitCost, Transport: transport, Distance: length}
 }
 
 // plainBetween returns the computed distance from one site to another, or +Inf.
 func plainBetween(p *model.Problem, a, b int32) float64 {
-	if pair := plainShipment(p, nil, a, b, p.Facilities[b].At, 1); pair.Allowed() {
+	if pair := plainShipment(p, nil, a, b, p.Facilities[b].At, p.Facilities[b].OnRoad, 1); pair.Allowed() {
 		return pair.Distance
 	}
 	return inf
 }
 
 func plainSupply(p *model.Problem, supplier, site int32) distance.Pair {
-	return plainShipment(p, p.SupplyLanes, supplier, site, p.Facilities[site].At, 1)
+	return plainShipment(p, p.SupplyLanes, supplier, site, p.Facilities[site].At, p.Facilities[site].OnRoad, 1)
 }
 
 func plainPair(p *model.Problem, site, demand int32) distance.Pair {
 	d := &p.Demands[demand]
-	pair := plainShipment(p, p.Lanes, site, demand, d.At, d.CostFactor.Value())
+	pair := plainShipment(p, p.Lanes, site, demand, d.At, d.OnRoad, d.CostFactor.Value())
 	isThisPair := func(f model.Flow) bool { return f.Facility == site && f.Demand == demand }
 	if p.Current != nil && p.Current.Known[demand] && !slices.ContainsFunc(p.Current.Flows, isThisPair) {
 		pair.Cost += p.ReassignCost
 	}
-	if pair.Distance > d.MaxDistance+tolerance {
+	offTheRoads := p.Roads != nil && math.IsNaN(pair.Distance)
+	if pair.Distance > d.MaxDistance+tolerance || (offTheRoads && d.MaxDistance < inf) {
 		pair.Cost = inf
 	}
 	return pair

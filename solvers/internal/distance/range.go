@@ -1,20 +1,38 @@
 package distance
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
 	"siteplan/solvers/internal/geo"
 	"siteplan/solvers/internal/model"
+	"siteplan/solvers/internal/par"
 )
 
 // mostTransport is the most that moving one unit may cost. It is the square of the largest amount, so
 // only factors and powers can pass it, and it leaves room in a float32 for handling and for sums along a path.
 const mostTransport = 1e36
 
-// CheckRange returns a *model.UnsupportedError if a problem's factors or power could make a pair too dear for an Arc.
-// It multiplies the largest of each term, whether or not they meet in one pair. It takes linear time.
-func CheckRange(p *model.Problem) error {
+// Prepare comes before a problem's Costs. On roads it does the routing that all of them need, on the runner's threads
+// and past its deadline. Otherwise it takes linear time. The error is a *model.UnsupportedError, or context.Canceled.
+func Prepare(runner par.Runner, p *model.Problem) error {
+	if !model.OnRoads(p.Distance) {
+		return checkRange(p, func() float64 { return longestComputed(p) })
+	}
+	if p.Roads == nil {
+		return &model.UnsupportedError{Reason: fmt.Sprintf("distance %q needs a road network", p.Distance)}
+	}
+	costs, err := newRoadCosts(runner, NewTariff(p, NoHandling))
+	if err != nil {
+		return err
+	}
+	return cmp.Or(costs.checkLanes(), checkRange(p, func() float64 { return costs.longest }))
+}
+
+// checkRange refuses a problem whose factors or power could make a pair too dear for an Arc, given the longest
+// distance that no lane gives. It multiplies the largest of each term, whether or not they meet in one pair.
+func checkRange(p *model.Problem, longest func() float64) error {
 	circuity := p.Circuity.Value()
 	if circuity == 0 {
 		return &model.UnsupportedError{Reason: "circuity must be above 0"}
@@ -34,7 +52,7 @@ func CheckRange(p *model.Problem) error {
 	if max(circuity, siteFactor, demandFactor, float64(power)) == 1 {
 		return nil
 	}
-	dearest := dearestBeforeFactors(p) * siteFactor * demandFactor
+	dearest := dearestBeforeFactors(p, longest()) * siteFactor * demandFactor
 	if dearest <= mostTransport {
 		return nil
 	}
@@ -46,10 +64,10 @@ func CheckRange(p *model.Problem) error {
 }
 
 // dearestBeforeFactors returns a transport cost that no pair exceeds if every cost_factor is 1.
-func dearestBeforeFactors(p *model.Problem) (dearest float64) {
+func dearestBeforeFactors(p *model.Problem, longest float64) (dearest float64) {
 	power := PowerOf(p)
 	if p.Distance != model.LanesOnly {
-		dearest = power.Raise(longestComputed(p)) * p.CostPerDistance
+		dearest = power.Raise(longest) * p.CostPerDistance
 	}
 	for _, lanes := range [][]model.Lane{p.Lanes, p.SupplyLanes} {
 		for _, lane := range lanes {

@@ -99,7 +99,8 @@ func TestSavingsHoldAtEveryScale(t *testing.T) {
 			p := spreadProblem(rng, size.kind, size.corner, size.width)
 			p.CostPerDistance, p.DistancePower = size.rate, power
 			const leastArc = 1e-30
-			if distance.CheckRange(p) != nil || size.rate*math.Pow(size.width, power) < leastArc {
+			tooDear := distance.Prepare(par.NewRunner(t.Context(), 1, 0), p) != nil
+			if tooDear || size.rate*math.Pow(size.width, power) < leastArc {
 				return
 			}
 			c := savingsCase{costs: tariffOf(p).Costs(), members: slices.Repeat([]bool{true}, len(p.Facilities))}

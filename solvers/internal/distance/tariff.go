@@ -15,8 +15,8 @@ import (
 //	transport = factor * the lane's unit_cost, or else distance^power * (cost_per_distance * factor)
 //	cost      = transport + the site's handling + reassign_cost, if the demand changes site
 //
-// The distance is the lane's, or else is computed and multiplied by circuity. A pair beyond
-// max_distance is forbidden.
+// The distance is the lane's, or else is routed, or computed and multiplied by circuity.
+// A pair beyond max_distance is forbidden.
 //
 // Prices depend on the problem only through its lanes, its baseline's flows and the three
 // structs of terms below. Warm starts compare those structs, so a term that is added to one
@@ -24,6 +24,8 @@ import (
 type Tariff struct {
 	general generalTerms
 	sites   []siteTerms
+	// dearest has the highest handling cost and the highest factor of any.
+	dearest siteTerms
 
 	problem   *model.Problem
 	laneStart []int32
@@ -33,10 +35,11 @@ type Tariff struct {
 
 // generalTerms are what the instance's settings add to the price of every pair.
 type generalTerms struct {
-	kind            model.Distance
-	metric          geo.Metric // with circuity
-	costPerDistance float64
-	power           Power
+	kind   model.Distance
+	metric geo.Metric // with circuity
+	// roads is nil unless distances are routed. Targets and indexes refer to the routing that is kept on it.
+	roads *model.Roads
+	formula
 	// free makes every allowed pair cost nothing.
 	free bool
 }
@@ -44,13 +47,15 @@ type generalTerms struct {
 // siteTerms are what a site adds to the price of its pairs.
 type siteTerms struct {
 	at       model.Point
+	onRoad   model.RoadPlace
 	handling float64
 	factor   float64
 }
 
 // demandTerms are what a demand adds to the price of its pairs.
 type demandTerms struct {
-	at model.Point
+	at     model.Point
+	onRoad model.RoadPlace
 	// reach is the longest distance allowed.
 	reach float64
 	// surcharge is charged by every site that does not supply the demand in the baseline.
@@ -58,17 +63,17 @@ type demandTerms struct {
 	factor    float64
 }
 
-// MetricOf returns the metric of a problem's computed distances.
+// MetricOf returns the metric of a problem's computed distances. On roads it is that of the straight line, which is
+// only a hint of what is near.
 func MetricOf(p *model.Problem) geo.Metric { return geo.MetricOf(p.Distance).Times(p.Circuity.Value()) }
 
 // NewTariff returns a problem's tariff. handling gives each facility's cost per unit of load.
 func NewTariff(p *model.Problem, handling func(facility int32) float64) *Tariff {
 	t := &Tariff{
 		general: generalTerms{
-			kind:            p.Distance,
-			metric:          MetricOf(p),
-			costPerDistance: p.CostPerDistance,
-			power:           PowerOf(p),
+			kind:    p.Distance,
+			metric:  MetricOf(p),
+			formula: formula{costPerDistance: p.CostPerDistance, power: PowerOf(p)},
 		},
 		sites:     make([]siteTerms, len(p.Facilities)),
 		problem:   p,
@@ -76,7 +81,12 @@ func NewTariff(p *model.Problem, handling func(facility int32) float64) *Tariff 
 	}
 	for i := range p.Facilities {
 		f := &p.Facilities[i]
-		t.sites[i] = siteTerms{at: f.At, handling: handling(int32(i)), factor: f.CostFactor.Value()}
+		t.sites[i] = siteTerms{at: f.At, onRoad: f.OnRoad, handling: handling(int32(i)), factor: f.CostFactor.Value()}
+		t.dearest.handling = max(t.dearest.handling, t.sites[i].handling)
+		t.dearest.factor = max(t.dearest.factor, t.sites[i].factor)
+	}
+	if model.OnRoads(p.Distance) {
+		t.general.roads = p.Roads
 	}
 	t.current = suppliersIn(p.Current, len(p.Demands))
 	if t.baseline = t.current; p.Adopted != nil {
@@ -92,25 +102,29 @@ func NoHandling(int32) float64 { return 0 }
 func NewFreeTariff(p *model.Problem) *Tariff {
 	t := NewTariff(p, NoHandling)
 	t.general.free = true
-	t.general.costPerDistance, t.general.power = 0, 1
+	t.general.formula = formula{power: 1}
 	for i := range t.sites {
 		t.sites[i].factor = 1 // so that the sites are indexed by place alone
 	}
 	return t
 }
 
-// Costs returns the implementation for the problem's kind of distance.
+// Costs returns the implementation for the problem's kind of distance. On roads, Prepare comes first.
 func (t *Tariff) Costs() Costs {
-	if t.general.kind == model.LanesOnly {
+	switch {
+	case t.general.kind == model.LanesOnly:
 		return newLaneCosts(t)
+	case model.OnRoads(t.general.kind):
+		return preparedRoadCosts(t)
+	default:
+		return newGeometricCosts(t)
 	}
-	return newGeometricCosts(t)
 }
 
 func (t *Tariff) demandTerms(demand int32) demandTerms {
 	p := t.problem
 	d := &p.Demands[demand]
-	terms := demandTerms{at: d.At, reach: t.general.metric.Reach(d.MaxDistance), factor: 1}
+	terms := demandTerms{at: d.At, onRoad: d.OnRoad, reach: t.general.metric.Reach(d.MaxDistance), factor: 1}
 	if t.general.free {
 		return terms
 	}
@@ -161,6 +175,31 @@ func (t *Tariff) serve(lane model.Lane, computed float64, terms *demandTerms) Pa
 		pair.Cost = math.Inf(1)
 	}
 	return pair
+}
+
+// target returns a demand's, without its place. It has the pairs priced that have a lane or escape the surcharge.
+func (t *Tariff) target(demand int32, terms *demandTerms, price func(model.Lane) Pair) Target {
+	target := Target{reach: terms.reach, surcharge: terms.surcharge, factor: terms.factor}
+	if lanes := t.lanes(demand); len(lanes) > 0 {
+		target.listed = make([]Arc, len(lanes))
+		for k, lane := range lanes {
+			target.listed[k] = NewArc(lane.From, price(lane).Cost)
+		}
+	}
+	if terms.surcharge > 0 {
+		for _, flow := range t.baseline.of(demand) {
+			if blank, hasLane := t.lane(flow.Facility, demand); !hasLane {
+				target.listed = append(target.listed, NewArc(flow.Facility, price(blank).Cost))
+			}
+		}
+	}
+	return target
+}
+
+// ceiling implements Costs.Ceiling, given a distance that no site which the target does not list exceeds.
+func (t *Tariff) ceiling(target *Target, farthest float64) float64 {
+	computed := t.general.cost(target, farthest, t.dearest.handling, t.dearest.factor)
+	return max(computed, target.dearestListed()) * ceilingMargin
 }
 
 // integralFactors reports whether the factor of every site and every demand is an integer.

@@ -20,7 +20,7 @@ const (
 	// priced are the features that the figures take into account.
 	priced = feature.CostObjective | feature.ProfitObjective | feature.FixedCost | feature.RequiredSite |
 		feature.SingleSource | feature.Penalty | feature.Pin | feature.MaxDistance | feature.UnequalMaxDistance |
-		feature.Circuity | feature.FacilityCostFactor | feature.DemandCostFactor | feature.DistancePower
+		feature.Circuity | feature.FacilityCostFactor | feature.DemandCostFactor | feature.DistancePower | feature.Roads
 
 	// pricedInNetworks are those of a network study that they take into account too.
 	pricedInNetworks = feature.StartupCost | feature.ShutdownCost | feature.ShipsDirect | feature.Orders |

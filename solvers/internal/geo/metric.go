@@ -43,13 +43,13 @@ type Metric struct {
 	scale, unscale float64
 }
 
-// MetricOf returns the metric of a distance kind.
+// MetricOf returns the metric of a distance kind. That of one by road is the great circle.
 func MetricOf(kind model.Distance) Metric {
 	m := Metric{scale: 1, unscale: 1}
 	switch kind {
-	case model.Kilometres:
+	case model.Kilometres, model.RoadKilometres, model.RoadMinutes:
 		m.radius = earthKilometres
-	case model.Miles:
+	case model.Miles, model.RoadMiles:
 		m.radius = earthKilometres / kilometresPerMile
 	default:
 		m.roundsDown = kind == model.EuclideanFloor

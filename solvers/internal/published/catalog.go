@@ -20,8 +20,9 @@ type Algorithm struct {
 // The features of the models. They are listed one by one, and never through a group such as
 // feature.Rows, so that a new member of a group is refused here.
 const (
-	// Every model takes factors and a power, as part of the costs. Whether those are still metric is then tested.
-	factors = feature.Circuity | feature.FacilityCostFactor | feature.DemandCostFactor | feature.DistancePower
+	// Every model takes factors, a power and roads, as part of the costs. Whether those are metric is then tested.
+	factors = feature.Circuity | feature.FacilityCostFactor | feature.DemandCostFactor |
+		feature.DistancePower | feature.Roads
 
 	uncapacitatedModel = factors | feature.CostObjective | feature.FixedCost | feature.SingleSource
 	kMedianModel       = factors | feature.CostObjective | feature.MinOpen | feature.MaxOpen | feature.SingleSource

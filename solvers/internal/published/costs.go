@@ -5,9 +5,16 @@ import (
 	"slices"
 
 	"siteplan/solvers/internal/distance"
+	"siteplan/solvers/internal/model"
 )
 
-const lanesRemedy = "add the missing rows, or give coordinates and an instances.distance other than 'lanes'"
+// lanesRemedy says what to do about a pair that does not exist.
+func (in *instance) lanesRemedy() string {
+	if model.OnRoads(in.problem.Distance) {
+		return "no road does either, so add the row, or move one of the two"
+	}
+	return "add the missing rows, or give coordinates and an instances.distance other than 'lanes'"
+}
 
 // price fills in the transport costs of all pairs. The papers assume that every pair exists,
 // so it refuses an instance that lacks one.
@@ -56,7 +63,7 @@ func (in *instance) matrix(part func(distance.Pair) float64) ([][]float64, error
 	for i, row := range rows {
 		if j := slices.IndexFunc(row, unknown); j >= 0 {
 			return nil, in.refuse("needs a row in lanes for every pair, and none joins facility %q to demand %q; %s",
-				in.facility(i).ID, in.demand(j).ID, lanesRemedy)
+				in.facility(i).ID, in.demand(j).ID, in.lanesRemedy())
 		}
 	}
 	return rows, nil
@@ -71,7 +78,7 @@ func (in *instance) priceSupply(transport func(distance.Pair) float64) error {
 				if unknown(cost) {
 					return in.refuse(
 						"needs a row in supply_lanes for every pair, and none joins supplier %q to facility %q; %s",
-						in.facility(supplier).ID, in.facility(i).ID, lanesRemedy)
+						in.facility(supplier).ID, in.facility(i).ID, in.lanesRemedy())
 				}
 				in.supply[i] = append(in.supply[i], supplyArc{supplier: supplier, cost: cost})
 			}

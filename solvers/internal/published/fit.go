@@ -34,7 +34,13 @@ func Fits(ctx context.Context, p *model.Problem, names []string) []Fit {
 	}
 	used := feature.Of(p).Used
 	// All share one instance, so refusals are worded without a name, and then get each algorithm's.
-	in, unusable := newInstance(ctx, "", p, 0, nil)
+	var in *instance
+	unusable := prepare(ctx, "", p)
+	if refused, ok := errors.AsType[*model.UnsupportedError](unusable); ok {
+		unusable = &model.UnsupportedError{Reason: " cannot run: " + refused.Reason}
+	} else if unusable == nil {
+		in, unusable = newInstance(ctx, "", p, 0, nil)
+	}
 	fits := make([]Fit, len(names))
 	for k, name := range names {
 		v := nearestOf(variantsNamed(name), used)

@@ -3,11 +3,13 @@ package published
 import (
 	"cmp"
 	"context"
+	"errors"
 	"math/rand/v2"
 	"slices"
 
 	"siteplan/solvers/internal/distance"
 	"siteplan/solvers/internal/model"
+	"siteplan/solvers/internal/par"
 )
 
 // mostPairs keeps a run's matrices and lists within about a gigabyte.
@@ -67,7 +69,6 @@ func newInstance(ctx context.Context, algorithm string, p *model.Problem, seed u
 		random:    rand.New(rand.NewPCG(seed, 0)),
 		lp:        lp,
 		leastGain: minImprovement,
-		prices:    distance.NewTariff(p, distance.NoHandling).Costs(),
 	}
 	in.listClients()
 	in.listSites()
@@ -78,7 +79,18 @@ func newInstance(ctx context.Context, algorithm string, p *model.Problem, seed u
 	if pairs > mostPairs {
 		return nil, in.refuse("holds a cost for every pair, at most %d, and this instance has %d", mostPairs, pairs)
 	}
+	in.prices = distance.NewTariff(p, distance.NoHandling).Costs()
 	return in, in.price()
+}
+
+// prepare comes before newInstance.
+func prepare(ctx context.Context, algorithm string, p *model.Problem) error {
+	const everyCore, noTimeLimit = 0, 0
+	err := distance.Prepare(par.NewRunner(ctx, everyCore, noTimeLimit), p)
+	if errors.Is(err, context.Canceled) {
+		return (&instance{ctx: ctx, algorithm: algorithm}).outOfTime()
+	}
+	return err
 }
 
 func (in *instance) listClients() {

@@ -22,7 +22,6 @@ import (
 	"fmt"
 	"time"
 
-	"siteplan/solvers/internal/distance"
 	"siteplan/solvers/internal/model"
 	"siteplan/solvers/internal/network"
 	"siteplan/solvers/internal/screen"
@@ -61,7 +60,7 @@ func Try(ctx context.Context, name string, p *model.Problem, seed uint64, lp LPS
 	if err != nil {
 		return Attempt{}, err
 	}
-	if err := distance.CheckRange(p); err != nil {
+	if err := prepare(ctx, name, p); err != nil {
 		return Attempt{}, err
 	}
 	if err := screen.Rules(network.New(p)); err != nil {

@@ -3,7 +3,6 @@ package screen
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 
 	"siteplan/solvers/internal/constraint"
@@ -65,10 +64,18 @@ func unreachableDemands(runner par.Runner, net *network.Network, usable []bool) 
 
 func whyUnreachable(net *network.Network, usable []bool, demand int32) string {
 	p, d := net.Problem, &net.Demands[demand]
-	nearest, length := model.None, math.Inf(1)
+	nearest, length := int32(model.None), math.Inf(1)
+	var sites []int32
 	for i, isUsable := range usable {
-		if pair := net.Costs.Pair(int32(i), demand); isUsable && pair.Distance < length {
-			nearest, length = i, pair.Distance
+		if isUsable {
+			sites = append(sites, int32(i))
+		}
+	}
+	pairs := make([]distance.Pair, len(sites))
+	net.Costs.Pairs(sites, demand, pairs)
+	for k, pair := range pairs {
+		if pair.Distance < length {
+			nearest, length = sites[k], pair.Distance
 		}
 	}
 	switch {
@@ -77,9 +84,11 @@ func whyUnreachable(net *network.Network, usable []bool, demand int32) string {
 			d.ID, model.Number(d.MaxDistance), p.Facilities[nearest].ID, withUnit(p, length))
 	case len(usable) == 0:
 		return fmt.Sprintf("demand %q must be served, but there are no facilities", d.ID)
-	case !slices.Contains(usable, true):
+	case len(sites) == 0:
 		return fmt.Sprintf("demand %q must be served, but none of the %d facilities may open to serve it",
 			d.ID, len(usable))
+	case model.OnRoads(p.Distance):
+		return fmt.Sprintf("demand %q has no route by road from a facility that may open", d.ID)
 	default:
 		return fmt.Sprintf("demand %q has no lane from a facility that may open", d.ID)
 	}

@@ -6,6 +6,7 @@ package screen
 
 import (
 	"math"
+	"strings"
 
 	"siteplan/solvers/internal/constraint"
 	"siteplan/solvers/internal/model"
@@ -38,6 +39,8 @@ func pin(net *network.Network, demand int32) error {
 		return refuse("which is on level %d; only level 1 serves demand", site.Level)
 	case pair.Allowed():
 		return nil
+	case math.IsNaN(pair.Distance) && model.OnRoads(net.Problem.Distance):
+		return refuse("but no road leads from there to it")
 	case math.IsNaN(pair.Distance):
 		return refuse("but no lane joins them")
 	default:
@@ -74,8 +77,12 @@ func counts(net *network.Network) error {
 
 // withUnit words a distance.
 func withUnit(p *model.Problem, length float64) string {
-	if p.Distance == model.Kilometres || p.Distance == model.Miles {
+	switch p.Distance {
+	case model.Kilometres, model.Miles:
 		return model.Number(length) + " " + string(p.Distance)
+	case model.RoadKilometres, model.RoadMiles, model.RoadMinutes:
+		return model.Number(length) + " " + strings.TrimPrefix(string(p.Distance), "road_") + " by road"
+	default:
+		return model.Number(length)
 	}
-	return model.Number(length)
 }

@@ -68,7 +68,7 @@ func cellsAround(p *model.Problem, open []model.Opening) [][]neighbour {
 		if !serves(f) || len(centres) == 0 {
 			continue
 		}
-		if p.Distance == model.Kilometres || p.Distance == model.Miles {
+		if p.Distance == model.Kilometres || p.Distance == model.Miles || model.OnRoads(p.Distance) {
 			shrink = math.Cos(f.At.Y * math.Pi / 180)
 		}
 		nearest, least := 0, math.Inf(1)

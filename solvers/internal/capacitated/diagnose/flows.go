@@ -44,7 +44,8 @@ func Flows(runner par.Runner, in *instance.Instance) error {
 
 func everyPairIsAllowed(net *network.Network) bool {
 	_, onlyListed := net.Costs.Listed()
-	return !onlyListed && !feature.Of(net.Problem).Used.Has(feature.MaxDistance|feature.Pin|feature.Redundancy)
+	const forbidding = feature.MaxDistance | feature.Pin | feature.Redundancy | feature.Roads
+	return !onlyListed && !feature.Of(net.Problem).Used.Has(forbidding)
 }
 
 // singleSourcedClients finds a client with too few sites that could take all of it.

@@ -13,7 +13,7 @@ import (
 const modelWindow = 32
 
 // Names holds a fingerprint of each site and client, by which a later solve finds them among rows that have come and
-// gone. A client that has moved has another name. A collision costs only time.
+// gone. A client that has moved, or is on other roads, has another name. A collision costs only time.
 type Names struct{ Sites, Clients []uint32 }
 
 // Names returns those of an instance of a network from network.New.
@@ -27,6 +27,10 @@ func (in *Instance) Names() Names {
 		d := &in.Net.Demands[c.Demand]
 		pinned := min(1, c.Pin-model.None)
 		names.Clients[j] = fingerprint(d.ID, float64(pinned), d.At.X, d.At.Y, d.CostFactor.Value())
+		if roads := in.Net.Problem.Roads; roads != nil {
+			place := d.OnRoad
+			names.Clients[j] ^= fingerprint(roads.Stamp, float64(place.Segment), float64(place.Along))
+		}
 	}
 	return names
 }

@@ -73,7 +73,7 @@ const (
 	Rows = MinOpen | MaxOpen | Budget | MaxSiteChanges | SiteConstraint | MinSpacing
 	// PairCosts are the rules that package distance builds into the cost of a pair.
 	PairCosts = ReassignCost | MaxDistance | UnequalMaxDistance | Circuity | FacilityCostFactor | DemandCostFactor |
-		DistancePower
+		DistancePower | Roads
 	// SiteCosts are the rules that package network builds into a site's cost and fixing.
 	SiteCosts = FixedCost | SiteChangeCost | RequiredSite | StartupCost | ShutdownCost
 	// Loads are the rules that package network turns into a site's sizes.
