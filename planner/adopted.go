@@ -161,7 +161,7 @@ func (p *price) describe(in *load.Input) {
 
 // improvement returns how much better one value of an objective is than another.
 func improvement(objective solvers.Objective, from, to float64) float64 {
-	if objective == solvers.Profit {
+	if objective.Maximised() {
 		return to - from
 	}
 	return from - to

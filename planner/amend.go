@@ -77,7 +77,8 @@ func isSumOverDemands(p *solvers.Problem) bool {
 	}
 	bearsOnOthers := func(f solvers.Facility) bool { return f.Level > 1 || (f.Existing && f.ShutdownCost > 0) }
 	bearsOnPrice := func(c solvers.SideConstraint) bool { return !limitsChoiceOfSites(c) }
-	return p.Objective != solvers.WorstDistance && len(p.Periods) == 0 &&
+	return (p.Objective == solvers.Cost || p.Objective == solvers.Profit) &&
+		len(p.Periods) == 0 &&
 		!slices.ContainsFunc(p.Adopted.Open, limitsLoad) && !slices.ContainsFunc(p.Facilities, bearsOnOthers) &&
 		!slices.ContainsFunc(p.SideConstraints, bearsOnPrice)
 }

@@ -27,9 +27,14 @@ func benchmark(t *testing.T, name string) planner.File {
 }
 
 // optima returns the rows of optima.tsv: file, parameters, value and whether proven.
-func optima(t *testing.T) (rows [][]string) {
+func optima(t *testing.T) [][]string {
 	t.Helper()
-	for line := range strings.Lines(string(must(io.ReadAll(benchmark(t, "optima.tsv").Data)))) {
+	return listedValues(t, "optima.tsv")
+}
+
+func listedValues(t *testing.T, list string) (rows [][]string) {
+	t.Helper()
+	for line := range strings.Lines(string(must(io.ReadAll(benchmark(t, list).Data)))) {
 		rows = append(rows, strings.Split(strings.TrimSpace(line), "\t"))
 	}
 	return rows[1:]

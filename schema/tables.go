@@ -115,7 +115,7 @@ func placed(columns ...Column) []Column {
 // In settings and tables, the columns are in the order in which the migrations add them.
 
 var settings = Table{Name: "instances", Columns: []Column{
-	choice("objective", "cost", "profit", "worst_distance"),
+	choice("objective", "cost", "profit", "worst_distance", "dispersion"),
 	choice("distance", "km", "miles", "euclidean", "euclidean_floor", "lanes", "road_km", "road_miles", "road_minutes"),
 	amount("cost_per_distance", 1),
 	optional("min_open", Integer, 0, math.MaxInt64),

@@ -4,6 +4,7 @@ import (
 	"siteplan/solvers/internal/capacitated"
 	"siteplan/solvers/internal/centre"
 	"siteplan/solvers/internal/cover"
+	"siteplan/solvers/internal/dispersion"
 	"siteplan/solvers/internal/engine"
 	"siteplan/solvers/internal/exact"
 	"siteplan/solvers/internal/profit"
@@ -22,6 +23,7 @@ var costEngines = engine.Dispatcher{
 var engines = append(engine.Dispatcher{
 	profit.Engine{LeastCost: costEngines},
 	centre.Engine{LeastCost: costEngines},
+	dispersion.Engine{LeastCost: costEngines},
 }, costEngines...)
 
 // Supported returns an *UnsupportedError if no engine can honour all the rules that the

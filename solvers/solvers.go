@@ -82,6 +82,7 @@ const (
 	Cost          = model.Cost
 	Profit        = model.Profit
 	WorstDistance = model.WorstDistance
+	Dispersion    = model.Dispersion
 
 	Kilometres     = model.Kilometres
 	Miles          = model.Miles

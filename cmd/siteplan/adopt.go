@@ -138,6 +138,8 @@ func (p *pending) describeSaving(plan schema.Plan) string {
 	switch {
 	case p.Objective == "worst_distance":
 		amount += " of the longest distance"
+	case p.Objective == "dispersion":
+		amount += " of the least distance between sites"
 	case plan.ChangeCost != 0:
 		amount += ", after change costs,"
 	}

@@ -68,10 +68,17 @@ func (a *app) summarise(ctx context.Context, store *schema.Store, plan schema.Pl
 			fmt.Fprintf(&text, "  %-15s %20s\n", line.label, money(line.value))
 		}
 	}
+	instance, err := store.Instance(ctx, plan.Instance)
+	if err != nil {
+		return err
+	}
+	if meaning := objectiveMeaning(instance, plan); meaning != "" {
+		fmt.Fprintf(&text, "\n%s\n", meaning)
+	}
 	params := map[string]any{"plan": plan.ID}
 	var counts struct{ Unserved, Opened, Closed, Moved int }
 	var row bytes.Buffer
-	err := store.Query(ctx, &row, schema.Query{Format: "ndjson", Params: params, SQL: `
+	err = store.Query(ctx, &row, schema.Query{Format: "ndjson", Params: params, SQL: `
 		SELECT opened, closed, moved, (SELECT count(DISTINCT demand) FROM unserved WHERE plan_id = :plan) AS unserved
 		FROM cost_history WHERE plan_id = :plan`})
 	if err = errors.Join(err, json.Unmarshal(row.Bytes(), &counts)); err != nil {

@@ -12,7 +12,9 @@ UPDATE sqlite_schema SET sql = replace(sql, 'CHECK (attrs IS NULL OR json_valid(
     OR trim(attrs, char(9, 10, 13, 32)) GLOB ''{*}'' AND ltrim(attrs, char(9, 10, 13, 32, 123)) GLOB ''["}]*'')')
 WHERE type = 'table' AND name IN ('facilities', 'demands');
 
--- The check on distance only widens, so it too can be edited in place.
+-- The checks on objective and distance only widen, so they too can be edited in place.
+UPDATE sqlite_schema SET sql = replace(sql, '''worst_distance''))', '''worst_distance'', ''dispersion''))')
+WHERE type = 'table' AND name = 'instances';
 UPDATE sqlite_schema SET sql = replace(sql, '''euclidean_floor'', ''lanes''))', '''euclidean_floor'', ''lanes'',
     ''road_km'', ''road_miles'', ''road_minutes'' /* on road_network, between the points nearest to lat, lon */))')
 WHERE type = 'table' AND name = 'instances';

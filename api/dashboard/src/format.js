@@ -42,3 +42,5 @@ export const instanceLink = (name) => `#/instance?${new URLSearchParams({ name }
 export const sqlLink = (q) => `#/sql?${new URLSearchParams({ q })}`;
 /** Text as a SQL literal. @param {string} text */
 export const literal = (text) => `'${text.replaceAll("'", "''")}'`;
+/** What each objective's value is called. */
+export const OBJECTIVES = { cost: "Objective", profit: "Profit", worst_distance: "Worst distance", dispersion: "Least spacing" };

@@ -2,7 +2,7 @@
 import { query } from "./api.js";
 import { bars, lines, parts } from "./charts.js";
 import { badge, card, empty, failure, h, note, swatch } from "./dom.js";
-import { count, gap, instanceLink, literal, number, percent, share, signed, sqlLink, unit } from "./format.js";
+import { count, gap, instanceLink, literal, number, OBJECTIVES, percent, share, signed, sqlLink, unit } from "./format.js";
 import { BLUE, colourOf, GREEN, ORANGE, PINK } from "./palette.js";
 import { siteLink } from "./sites.js";
 import { table } from "./table.js";
@@ -34,7 +34,7 @@ export async function figures({ instance, period, sites, demands, flows }, plan)
   const suffix = unit(instance.distance), change = other && (plan.total_cost === other.total_cost ? "No change" : signed(plan.total_cost - other.total_cost));
   return [
     instance.objective === "profit" && figure("Profit", number(plan.objective_value), `Revenue ${number(plan.revenue)}`),
-    instance.objective === "worst_distance" && figure("Worst distance", number(plan.objective_value) + suffix),
+    ["worst_distance", "dispersion"].includes(instance.objective) && figure(OBJECTIVES[instance.objective], number(plan.objective_value) + suffix),
     figure(period ? "Total cost of all periods" : "Total cost", number(plan.total_cost), ...(!other ? ["No earlier plan"]
       : other.base ? [`${change} against `, h("a", { href: instanceLink(other.base) }, other.base)] : [`${change} since the last plan`])),
     figure("Gap", plan.status === "optimal" ? "Optimal" : gap(plan.gap), `Bound ${number(plan.bound)}`, plan.change_cost > 0 && " with changes"),
@@ -87,7 +87,7 @@ async function history({ instance }) {
   const plans = await query(`SELECT objective_value, bound FROM plans WHERE instance = :i ORDER BY id DESC LIMIT ${MOST_PLANS}`, { i: instance.name });
   plans.reverse();
   return card("History", plans.length < 2 ? empty("One plan so far", note("The chart begins with the next.")) : lines([
-    { name: { cost: "Objective", profit: "Profit", worst_distance: "Worst distance" }[instance.objective], colour: BLUE, points: plans.map((p, k) => [k + 1, p.objective_value]) },
+    { name: OBJECTIVES[instance.objective], colour: BLUE, points: plans.map((p, k) => [k + 1, p.objective_value]) },
     { name: "Bound", colour: ORANGE, dashed: true, points: plans.map((p, k) => [k + 1, p.bound]) },
   ], "plan, oldest first", { wholeX: true, height: 240 }));
 }

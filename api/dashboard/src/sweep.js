@@ -2,7 +2,7 @@
 import { instancePath, query, send } from "./api.js";
 import { lines } from "./charts.js";
 import { card, choice, field, fill, h, note, reporter } from "./dom.js";
-import { count, literal, sqlLink } from "./format.js";
+import { count, literal, OBJECTIVES, sqlLink } from "./format.js";
 import { BLUE, GREEN, ORANGE } from "./palette.js";
 /** @import {Instance} from "./types.js" */
 
@@ -21,7 +21,7 @@ function chart(all, objective) {
   return [
     points.length > 0 && lines(objective === "cost"
       ? [series("Total", "total_cost", BLUE), series("Transport", "transport_cost", ORANGE, true), series("Fixed", "fixed_cost", GREEN)]
-      : [series(objective === "profit" ? "Profit" : "Worst distance", "objective_value", BLUE)], variable, { height: 150 }),
+      : [series(OBJECTIVES[objective], "objective_value", BLUE)], variable, { height: 150 }),
     note(points.length < all.length && `No plan at ${count(all.length - points.length, "value")}. `,
       h("a", { href: sqlLink(`SELECT * FROM sweep_points\nWHERE instance = ${literal(instance)} ORDER BY value`) }, "Every point, in SQL"))];
 }

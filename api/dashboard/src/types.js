@@ -5,7 +5,7 @@
  *
  * @typedef {object} Instance
  * @property {string} name
- * @property {"cost" | "profit" | "worst_distance"} objective
+ * @property {"cost" | "profit" | "worst_distance" | "dispersion"} objective
  * @property {string} distance
  * @property {string | null} schedule
  * @property {string | null} next_run

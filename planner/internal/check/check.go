@@ -118,6 +118,8 @@ func account(p *solvers.Problem, s *solvers.Solution, earlier *Distances) (*Audi
 		for _, f := range a.Flows {
 			a.Objective = max(a.Objective, f.Distance)
 		}
+	case solvers.Dispersion:
+		a.Objective = leastSpacing(p, s.Open)
 	default:
 		a.Objective = a.Total + a.Change
 	}
@@ -131,7 +133,7 @@ func (a *Audit) judge(p *solvers.Problem, s *solvers.Solution) error {
 		return fmt.Errorf("its objective is %v, not %v", a.Objective, s.Objective)
 	}
 	room := a.Objective - s.Bound
-	if p.Objective == solvers.Profit {
+	if p.Objective == solvers.Profit || p.Objective == solvers.Dispersion {
 		room = -room
 	}
 	if !(room >= -tolerance) {
@@ -146,7 +148,7 @@ func (a *Audit) judge(p *solvers.Problem, s *solvers.Solution) error {
 
 // tolerance returns the error allowed in a solver's figures, which follows the size of the terms that they add up.
 func (a *Audit) tolerance(p *solvers.Problem) float64 {
-	if p.Objective == solvers.WorstDistance {
+	if p.Objective == solvers.WorstDistance || p.Objective == solvers.Dispersion {
 		return agreement*a.Objective + slack
 	}
 	size := a.Handling + a.Transport + a.Penalty + a.Change + a.Startup + a.Shutdown

@@ -14,11 +14,7 @@ func (t *period) keepSpacing() error {
 	if t.MinSpacing == 0 {
 		return nil
 	}
-	sites := make([]int32, len(t.open))
-	for k, o := range t.open {
-		sites[k] = o.Facility
-	}
-	for pair := range TooClose(t.Problem, sites) {
+	for pair := range TooClose(t.Problem, facilitiesOf(t.open)) {
 		return fmt.Errorf("facilities %q and %q are %v apart, against min_spacing",
 			t.Facilities[pair.From].ID, t.Facilities[pair.To].ID, pair.Distance)
 	}
@@ -27,8 +23,30 @@ func (t *period) keepSpacing() error {
 
 // TooClose yields each two of some facilities, which are in order, that min_spacing forbids to be open together.
 func TooClose(p *solvers.Problem, sites []int32) iter.Seq[Pair] {
+	return Closer(p, sites, p.MinSpacing)
+}
+
+// leastSpacing returns the least distance between two open level-1 sites, or +Inf if no two have one.
+func leastSpacing(p *solvers.Problem, open []solvers.Opening) float64 {
+	least := math.Inf(1)
+	for pair := range Closer(p, facilitiesOf(open), least) {
+		least = min(least, pair.Distance)
+	}
+	return least
+}
+
+func facilitiesOf(open []solvers.Opening) []int32 {
+	sites := make([]int32, len(open))
+	for k, o := range open {
+		sites[k] = o.Facility
+	}
+	return sites
+}
+
+// Closer yields each two of some facilities, which are in order, that are on level 1 and less than a limit apart.
+func Closer(p *solvers.Problem, sites []int32, limit float64) iter.Seq[Pair] {
 	return func(yield func(Pair) bool) {
-		if p.MinSpacing == 0 {
+		if limit == 0 {
 			return
 		}
 		spaced := slices.DeleteFunc(slices.Clone(sites), func(i int32) bool { return p.Facilities[i].Level != 1 })
@@ -37,7 +55,7 @@ func TooClose(p *solvers.Problem, sites []int32) iter.Seq[Pair] {
 			return found
 		}
 		offer := func(from, to int32, distance float64) (more bool) {
-			return Within(p.MinSpacing, distance) || yield(Pair{From: from, To: to, Distance: distance})
+			return Within(limit, distance) || yield(Pair{From: from, To: to, Distance: distance})
 		}
 		for _, given := range p.SiteDistances {
 			counts := isSpaced(given.From) && isSpaced(given.To) && !math.IsNaN(given.Distance)
@@ -45,7 +63,7 @@ func TooClose(p *solvers.Problem, sites []int32) iter.Seq[Pair] {
 				return
 			}
 		}
-		for between, distance := range rulerOf(p).near(spaced, p.MinSpacing) {
+		for between, distance := range rulerOf(p).near(spaced, limit) {
 			first, second := min(between.from, between.to), max(between.from, between.to)
 			given := laneOf(p.SiteDistances, first, second)
 			if (given == nil || math.IsNaN(given.Distance)) && !offer(first, second, distance) {

@@ -106,7 +106,7 @@ func (r *reader) checkLevels() {
 	}
 	for _, l := range p.SupplyLanes {
 		from, to := &p.Facilities[l.From], &p.Facilities[l.To]
-		givesSpacing := p.MinSpacing > 0 && from.Level == 1 && to.Level == 1
+		givesSpacing := needsSpacing(p) && from.Level == 1 && to.Level == 1
 		if !supplies(from, to) && !givesSpacing {
 			r.skippingLanes++
 		}

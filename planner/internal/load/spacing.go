@@ -10,10 +10,14 @@ import (
 	"siteplan/solvers"
 )
 
-// siteDistances lists the distances that lanes give between level-1 sites, if min_spacing needs them.
+func needsSpacing(p *solvers.Problem) bool {
+	return p.MinSpacing > 0 || p.Objective == solvers.Dispersion
+}
+
+// siteDistances lists the distances that lanes give between level-1 sites, if a rule or the objective needs them.
 func (r *reader) siteDistances(context.Context) error {
 	p := r.Problem
-	if p.MinSpacing == 0 {
+	if !needsSpacing(p) {
 		return nil
 	}
 	var pairs []solvers.Lane
@@ -39,9 +43,13 @@ func (r *reader) siteDistances(context.Context) error {
 	})
 	p.SiteDistances = slices.CompactFunc(pairs, func(a, b solvers.Lane) bool { return compareLanes(a, b) == 0 })
 	if r.axes == nil && len(pairs) == 0 && len(p.Facilities) > 1 {
+		column := "min_spacing"
+		if p.MinSpacing == 0 {
+			column = "objective"
+		}
 		r.snapshot.Faults.Add(schema.Detail{
 			Source: "instances",
-			Column: "min_spacing",
+			Column: column,
 			Cause: "needs the distances between sites, and the instance has no coordinates; " +
 				"give them in supply_lanes, or in lanes to demands that have the sites' ids",
 		})

@@ -40,6 +40,12 @@ func NewSpacing(p *model.Problem) *Spacing {
 // Between returns the distance between two sites in the shorter direction, or +Inf if they have none.
 func (s *Spacing) Between(a, b int32) float64 { return min(s.from(a, b), s.from(b, a)) }
 
+// Symmetric reports whether every distance is the same in both directions.
+func (s *Spacing) Symmetric() bool { return !model.OnRoads(s.ruler.problem.Distance) }
+
+// To fills in the distances from some sites to another, as the costs of pairs. It is faster than Between.
+func (s *Spacing) To(site int32, from []int32, into []Pair) { s.ruler.lengths.Pairs(from, site, into) }
+
 func (s *Spacing) from(a, b int32) float64 { return s.ruler.lengths.Pair(a, b).Cost }
 
 // TooClose reports whether min_spacing forbids two sites to be open together, if both are on level 1.

@@ -44,10 +44,11 @@ func couplesProducts(p *model.Problem) bool {
 	return (p.SingleSource && len(p.Products) > 1) || slices.ContainsFunc(p.Facilities, limitsProduct)
 }
 
-// Supported returns what this package's method supports. Under worst_distance the figures are
+// Supported returns what this package's method supports. Under worst_distance and dispersion the figures are
 // estimates, since they are costs and the plan was not chosen for its cost.
 func Supported() Support {
-	return Support{Exact: priced | pricedInNetworks | leftOut, Estimated: coupling | feature.WorstDistanceObjective}
+	const byDistance = feature.WorstDistanceObjective | feature.DispersionObjective
+	return Support{Exact: priced | pricedInNetworks | leftOut, Estimated: coupling | byDistance}
 }
 
 func (s Support) check(usage *feature.Usage) error {

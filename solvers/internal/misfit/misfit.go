@@ -45,6 +45,7 @@ var places = map[feature.Set]Obstacle{
 	feature.CostObjective:          {Table: Instances, Column: "objective", Values: "'cost'"},
 	feature.ProfitObjective:        {Table: Instances, Column: "objective", Values: "'profit'"},
 	feature.WorstDistanceObjective: {Table: Instances, Column: "objective", Values: "'worst_distance'"},
+	feature.DispersionObjective:    {Table: Instances, Column: "objective", Values: "'dispersion'"},
 	feature.MinOpen:                {Table: Instances, Column: "min_open"},
 	feature.MaxOpen:                {Table: Instances, Column: "max_open"},
 	feature.Budget:                 {Table: Instances, Column: "budget"},

@@ -21,7 +21,12 @@ const (
 	Cost          Objective = "cost"
 	Profit        Objective = "profit"
 	WorstDistance Objective = "worst_distance"
+	// Dispersion is the least distance between two open level-1 sites, measured as for MinSpacing.
+	Dispersion Objective = "dispersion"
 )
+
+// Maximised reports whether more of the objective is better.
+func (o Objective) Maximised() bool { return o == Profit || o == Dispersion }
 
 // Distance says how the distance between two points is found.
 type Distance string

@@ -68,6 +68,9 @@ type Thresholds struct {
 	// network alone. Up to SharedFlows it goes on from the result of the engine for large networks.
 	ExactFlows, SharedFlows int64
 
+	// DispersionSites is the most candidates whose distances are held in a table, at four bytes for each pair.
+	DispersionSites int
+
 	// StallWork is the work that a solve gets before it may count as stalled.
 	StallWork int64
 
@@ -120,6 +123,7 @@ func DefaultThresholds() Thresholds {
 		TreeArcs:            8_000_000,
 		TabuSwaps:           60_000,
 		AmendedDemands:      10_000,
+		DispersionSites:     7000,
 		CoverPairs:          50_000_000,
 		ExactFlows:          6000,
 		SharedFlows:         80_000,

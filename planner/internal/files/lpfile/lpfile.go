@@ -78,4 +78,7 @@ func (f *file) rows() {
 	if f.Objective == solvers.WorstDistance {
 		f.radiusRows()
 	}
+	if f.Objective == solvers.Dispersion {
+		f.spreadRows()
+	}
 }

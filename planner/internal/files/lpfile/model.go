@@ -19,6 +19,8 @@ type Model struct {
 	top      int      // the level at which goods start
 	inBase   []bool   // by site: whether the baseline has it open
 	tooClose []check.Pair
+	// apart has every two sites that count in a dispersion.
+	apart []check.Pair
 }
 
 // stage holds the flow variables of one period.
@@ -61,13 +63,13 @@ type form struct {
 
 // New returns the model of a problem, or a TooLarge error if that has more than some number of flow variables.
 func New(ctx context.Context, p *solvers.Problem, most int) (*Model, error) {
-	// Every rule has its rows here, whichever engines support it. But not all make sense under this objective.
-	if p.Objective == solvers.WorstDistance {
+	// Every rule has its rows here, whichever engines support it. But not all make sense under an objective of distance.
+	m := &Model{Problem: p, products: check.Products(p), top: check.TopLevel(p)}
+	if !m.countsCosts() {
 		if err := solvers.Supported(p); err != nil {
 			return nil, schema.Errorf(schema.Invalid, "%v", err)
 		}
 	}
-	m := &Model{Problem: p, products: check.Products(p), top: check.TopLevel(p)}
 	m.addSites()
 	for t, period := range check.Periods(p) {
 		m.stages = append(m.stages, m.newStage(int32(t), period.Weight))
@@ -76,6 +78,10 @@ func New(ctx context.Context, p *solvers.Problem, most int) (*Model, error) {
 		return nil, err
 	}
 	return m, nil
+}
+
+func (m *Model) countsCosts() bool {
+	return m.Objective == solvers.Cost || m.Objective == solvers.Profit
 }
 
 func (m *Model) addSites() {
@@ -152,6 +158,15 @@ func (m *Model) addFlows(ctx context.Context, most int) error {
 	for pair := range check.TooClose(m.Problem, mayOpen) {
 		m.tooClose = append(m.tooClose, pair)
 		if err := grow(len(m.stages)); err != nil {
+			return err
+		}
+	}
+	if m.Objective != solvers.Dispersion {
+		return nil
+	}
+	for pair := range check.Closer(m.Problem, mayOpen, math.Inf(1)) {
+		m.apart = append(m.apart, pair)
+		if err := grow(1); err != nil {
 			return err
 		}
 	}

@@ -13,6 +13,8 @@ const (
 	one = "one"
 	// radius is the longest assignment.
 	radius = "radius"
+	// spread is the least distance between two open sites.
+	spread = "spread"
 )
 
 // name joins a word and some positions.

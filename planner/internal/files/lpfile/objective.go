@@ -5,7 +5,7 @@ import "siteplan/solvers"
 // objective writes the objective, in the problem's own sense.
 func (f *file) objective() {
 	sense := 1.0
-	if f.Objective == solvers.Profit {
+	if f.Objective.Maximised() {
 		f.printf("Maximize")
 		sense = -1
 	} else {
@@ -22,6 +22,10 @@ type charge func(amount float64, variable string)
 func (f *file) costs(cost charge) {
 	if f.Objective == solvers.WorstDistance {
 		cost(f.distance, radius)
+		return
+	}
+	if f.Objective == solvers.Dispersion {
+		cost(-f.distance, spread)
 		return
 	}
 	constant := f.shortfallCosts(cost) + f.violationCosts(cost)

@@ -42,6 +42,9 @@ func (m *Model) Scaled(planSize float64) *Program {
 			distance.add(a.distance)
 		}
 	}
+	for _, pair := range m.apart {
+		distance.add(pair.Distance)
+	}
 	p := &Program{Model: m, quantity: quantity.unit(), volume: volume.unit(), distance: distance.unit()}
 	if planSize > 0 {
 		p.CostUnit = math.Exp2(math.Round(math.Log2(planSize))) / scaledPlan

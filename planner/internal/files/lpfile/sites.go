@@ -82,3 +82,17 @@ func (m *Model) changeByOpening(site int32) float64 {
 func (m *Model) changesIfAllClose() float64 {
 	return float64(len(m.Baseline().Open) + len(m.Baseline().Gone))
 }
+
+// spreadRows holds the spread to the distance between any two sites that are both open.
+func (f *file) spreadRows() {
+	longest := 0.0
+	for _, pair := range f.apart {
+		longest = max(longest, pair.Distance)
+	}
+	f.constrain("longest", "<=", longest, term{f.distance, spread})
+	for _, pair := range f.apart {
+		relief := longest - pair.Distance // for each of the two that is closed
+		f.constrain(name("spread", pair.From, pair.To), "<=", pair.Distance+2*relief,
+			term{f.distance, spread}, term{relief, f.open(pair.From, 0)}, term{relief, f.open(pair.To, 0)})
+	}
+}

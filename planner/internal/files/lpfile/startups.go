@@ -1,7 +1,5 @@
 package lpfile
 
-import "siteplan/solvers"
-
 // paysToStart reports whether a site has the variables start_i in a period. In the first, y_i says as much.
 func (m *Model) paysToStart(i, t int32) bool {
 	return m.paysForStep(t) && t > 0 && m.Facilities[i].StartupCost > 0
@@ -13,7 +11,7 @@ func (m *Model) paysToStop(i, t int32) bool {
 }
 
 func (m *Model) paysForStep(t int32) bool {
-	return m.choosesSites(t) && m.Objective != solvers.WorstDistance
+	return m.choosesSites(t) && m.countsCosts()
 }
 
 // weightOfStep returns the weight of the startups and shutdowns with which a period begins.

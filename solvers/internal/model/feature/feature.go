@@ -15,6 +15,7 @@ const (
 	CostObjective Set = 1 << iota
 	ProfitObjective
 	WorstDistanceObjective
+	DispersionObjective
 	FixedCost
 	MinOpen
 	MaxOpen
@@ -68,7 +69,7 @@ const (
 // declare the whole group, and then supports a new member without a change.
 const (
 	// Objectives are the objectives. A problem uses exactly one.
-	Objectives = CostObjective | ProfitObjective | WorstDistanceObjective
+	Objectives = CostObjective | ProfitObjective | WorstDistanceObjective | DispersionObjective
 	// Rows are the rules that package network turns into constraint rows. That leaves out SoftConstraint.
 	Rows = MinOpen | MaxOpen | Budget | MaxSiteChanges | SiteConstraint | MinSpacing
 	// PairCosts are the rules that package distance builds into the cost of a pair.
@@ -85,6 +86,7 @@ var names = map[Set]string{
 	CostObjective:          `objective "cost"`,
 	ProfitObjective:        `objective "profit"`,
 	WorstDistanceObjective: `objective "worst_distance"`,
+	DispersionObjective:    `objective "dispersion"`,
 	FixedCost:              "fixed_cost",
 	MinOpen:                "min_open",
 	MaxOpen:                "max_open",

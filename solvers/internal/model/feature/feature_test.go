@@ -25,6 +25,7 @@ func plain() *model.Problem {
 var edits = map[Set]func(*model.Problem){
 	ProfitObjective:        func(p *model.Problem) { p.Objective = model.Profit },
 	WorstDistanceObjective: func(p *model.Problem) { p.Objective = model.WorstDistance },
+	DispersionObjective:    func(p *model.Problem) { p.Objective = model.Dispersion },
 	MinOpen:                func(p *model.Problem) { p.MinOpen = 1 },
 	MaxOpen:                func(p *model.Problem) { p.MaxOpen = 0 },
 	Budget:                 func(p *model.Problem) { p.Budget = 0 },

@@ -39,7 +39,7 @@ var _ = model.Problem(struct {
 
 	SideConstraints []model.SideConstraint // SiteConstraint, FlowConstraint, SoftConstraint, SpareCopies
 	MinSpacing      float64                // MinSpacing
-	SiteDistances   []model.Lane           // read only under MinSpacing
+	SiteDistances   []model.Lane           // read only under MinSpacing and DispersionObjective
 
 	Roads *model.Roads // Roads
 }{})

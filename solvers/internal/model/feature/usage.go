@@ -65,6 +65,8 @@ func ofSettings(p *model.Problem) (used Set) {
 		used = ProfitObjective
 	case model.WorstDistance:
 		used = WorstDistanceObjective
+	case model.Dispersion:
+		used = DispersionObjective
 	default:
 		used = CostObjective
 	}
