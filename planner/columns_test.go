@@ -32,7 +32,10 @@ var trialValues = map[string][]string{
 	"REAL": {"0.5", "0", "2", "1000"},
 	// The last is for level, where some site must stay at 1.
 	"INTEGER": {"2", "1", "0", "1000", "iif(id = 'shop', 2, 1)"},
-	"TEXT":    {"'jms'", "'shop'", "'cost'", "'worst_distance'", "'miles'", "'excluded'", "'foot'", `'{"a":1}'`},
+	"TEXT": {
+		"'jms'", "'shop'", "'cost'", "'worst_distance'", "'miles'", "'excluded'", `'{"a":1}'`,
+		"'x > 2'", "'load'", "'foot'",
+	},
 }
 
 // everyRule is an instance in which every column can matter.
@@ -48,21 +51,39 @@ var everyRule = []string{
 		('a', 'e', 5, 6, 5, 6, 3, 9, 7)`,
 	"INSERT INTO lanes (instance, facility, demand, distance) VALUES ('a', 'depot', 'd', 6)",
 	"INSERT INTO supply_lanes (instance, supplier, facility, distance) VALUES ('a', 'plant', 'depot', 6)",
+	"UPDATE facilities SET startup_cost = 3, shutdown_cost = 4, ships_direct = id = 'plant' WHERE instance = 'a'",
+	"INSERT INTO instance_periods (instance, period, position) VALUES ('a', 'winter', 1), ('a', 'summer', 2)",
+	"UPDATE instance_periods SET weight = position WHERE instance = 'a'",
+	"INSERT INTO instance_products (instance, product, volume) VALUES ('a', 'tea', 1.5)",
+	"INSERT INTO demand_quantities (instance, demand, product, quantity) VALUES ('a', 'e', 'tea', 3)",
+	"INSERT INTO facility_products (instance, facility, product) VALUES ('a', 'depot', ''), ('a', 'depot', 'tea')",
+	"INSERT INTO lane_products (instance, source, target, product, unit_cost) VALUES ('a', 'depot', 'e', 'tea', 3)",
+	`INSERT INTO side_constraints (instance, id, measure, at_most, penalty) VALUES
+		('a', 'broken', 'quantity', 1, 3),
+		('a', 'met', 'quantity', 1000, 3)`,
 }
 
-// everyRulePlan is a valid plan for everyRule, with copies, a size, a split demand and a shortfall.
+// everyRulePlan is a valid plan for everyRule. In the winter it has copies, a size, a split demand and a shortfall.
+// In the summer the shop closes, and the plant ships direct.
 var everyRulePlan = &solvers.Solution{
 	Open: []solvers.Opening{
 		{Facility: 0, Copies: 2, Size: solvers.None},
 		{Facility: 1, Copies: 1, Size: solvers.None},
 		{Facility: 2, Copies: 1, Size: 0},
+		{Period: 1, Facility: 0, Copies: 2, Size: solvers.None},
+		{Period: 1, Facility: 1, Copies: 1, Size: solvers.None},
 	},
 	Flows: []solvers.Flow{
 		{Demand: 0, Facility: 0, Quantity: 2},
 		{Demand: 0, Facility: 2, Quantity: 2},
-		{Demand: 1, Facility: 0, Quantity: 1},
+		{Demand: 1, Facility: 0, Product: 1, Quantity: 1},
+		{Period: 1, Demand: 0, Facility: 1, Quantity: 4},
 	},
-	Transfers: []solvers.Transfer{{Facility: 0, Supplier: 1, Quantity: 3}, {Facility: 2, Supplier: 1, Quantity: 2}},
+	Transfers: []solvers.Transfer{
+		{Facility: 0, Supplier: 1, Quantity: 2},
+		{Facility: 0, Supplier: 1, Product: 1, Quantity: 1},
+		{Facility: 2, Supplier: 1, Quantity: 2},
+	},
 }
 
 // inputColumn is a column that users write, other than one of a key or adopted_plan, which has its own tests.
