@@ -168,7 +168,7 @@ func (c *comparison) try(ctx context.Context, algorithm string, limit time.Durat
 
 // solve is Solve without the bound that a published algorithm's run would go on to prove. It notes the guarantee.
 func (t *Trial) solve(ctx context.Context, task Task) Answer {
-	if isDefault(task.Algorithm) {
+	if !isPublished(task.Algorithm) {
 		return Solve(ctx, task)
 	}
 	attempt, err := solvers.Try(ctx, task.Algorithm, task.Problem, task.Options, lpsolve.Solve)

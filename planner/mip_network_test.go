@@ -9,10 +9,12 @@ import (
 // networkSize is the most rows that a random network has of each kind.
 type networkSize struct{ sites, demands, products, periods int }
 
-var (
-	tinyNetwork = networkSize{sites: 9, demands: 6, products: 2, periods: 2}
-	fullNetwork = networkSize{sites: 12, demands: 20, products: 3, periods: 3}
-)
+func askedSize() networkSize {
+	if *fullSize {
+		return networkSize{sites: 12, demands: 20, products: 3, periods: 3}
+	}
+	return networkSize{sites: 9, demands: 6, products: 2, periods: 2}
+}
 
 // families are taken in turn. The first few are for the engines that specialise.
 var families = []struct {

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"strings"
 	"testing"
 	"time"
 
@@ -62,15 +61,11 @@ func TestRandomNetworksAgainstCBC(t *testing.T) {
 	needCBC(t)
 	const gap = 0.005
 	solveAsLarge := asLarge(new(solverstest.Large), 0)
-	size := tinyNetwork
-	if *fullSize {
-		size = fullNetwork
-	}
 	for seed := *first; seed < *first+uint64(*networks); seed++ {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
 			f := open(t)
-			network := f.drawNetwork(seed, size)
+			network := f.drawNetwork(seed, askedSize())
 			f.planTwice(seed, gap, solveAsLarge, network.drift)
 		})
 	}
@@ -86,9 +81,6 @@ func (f fixture) planTwice(seed uint64, gap float64, solveAsLarge solveFunc, dri
 		f.keep(round)
 		best, finished := f.cbc()
 		trial := trials.Run(f.Context(), schema.Run{Instance: "a", Options: options}, solveAsLarge)
-		if strings.Contains(trial.Message, "cannot be combined") {
-			f.Skip(trial.Message)
-		}
 		if trial.Reason != "no_plan" {
 			f.Logf("the %s instance, on the paths of large problems:", round)
 			f.compare(trial, math.MaxFloat32, best, finished)

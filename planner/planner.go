@@ -85,6 +85,9 @@ func (p *Planner) run(
 	answer := room.solve(task, solve)
 	if answer.State != schema.Succeeded {
 		answer.Message = p.advise(ctx, in, answer)
+		if answer.Reason == reasonNoPlan && isDefault(run.Options.Algorithm) {
+			answer.Message = joinNotes(answer.Message, adviceOnNoPlan)
+		}
 		if answer.State == schema.Infeasible || answer.Reason == reasonNoPlan {
 			// A row that was passed over, or a condition that matches nothing, may be the cause.
 			answer.Message = strings.Join(append([]string{answer.Message}, in.Notes...), "; ")

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"siteplan/planner/internal/lpsolve"
+	"siteplan/planner/internal/mip"
 	"siteplan/schema"
 	"siteplan/solvers"
 )
@@ -37,21 +38,24 @@ type Answer struct {
 	Beyond *solvers.BeyondLimitError
 }
 
-// Solve answers a task in this process, with the default solver or a published algorithm.
+// Solve answers a task in this process, with the algorithm that it names.
 func Solve(ctx context.Context, task Task) Answer {
 	if task.PriceAdopted {
 		return solveAndPrice(ctx, task)
 	}
 	began, answer := time.Now(), Answer{State: schema.Succeeded}
 	var err error
-	if isDefault(task.Algorithm) {
+	switch {
+	case isDefault(task.Algorithm):
 		answer.Solution, err = solvers.Solve(ctx, task.Problem, task.Warm, task.Options)
-	} else {
+	case task.Algorithm == mip.Name:
+		answer.Solution, answer.Message, err = mip.Solve(ctx, task.Problem, task.Warm, task.Options)
+	default:
 		answer.Solution, answer.Message, err = solvers.SolveFrom(
 			ctx, task.Algorithm, task.Problem, task.Warm, task.Options, lpsolve.Solve)
 	}
 	if err != nil {
-		if answer = failure(err, task.Algorithm); answer.Reason == ReasonRefused {
+		if answer = failure(err, task.Algorithm); answer.Reason == ReasonRefused && isPublished(task.Algorithm) {
 			answer.Fits = new(fitsAfterRefusal(ctx, task))
 		}
 		answer.Beyond, _ = errors.AsType[*solvers.BeyondLimitError](err)

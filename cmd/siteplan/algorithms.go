@@ -74,7 +74,10 @@ type listedAlgorithm struct {
 }
 
 func (a *app) listAlgorithms(format formatFlags) error {
-	list := []listedAlgorithm{{Name: "default", Model: "every model", Guarantee: defaultGuarantee}}
+	list := []listedAlgorithm{
+		{Name: "default", Model: "every model", Guarantee: defaultGuarantee},
+		{Name: "mip", Model: "every small model", Guarantee: defaultGuarantee},
+	}
 	for _, one := range solvers.Algorithms() {
 		list = append(list, listedAlgorithm(one))
 	}
@@ -96,7 +99,8 @@ func (a *app) listAlgorithms(format formatFlags) error {
 		strings.Join(options, "\n  "))
 	text.paragraph("A guarantee on cost is claimed for a run only where the costs are metric.\n" +
 		"multi-swap:P swaps P sites at a time, for a ratio of 3 + 2/P.\n" +
-		"lp-rounding, better-of-two and profit-rounding need highs or cbc on the PATH.\n" +
+		"mip has an outside MIP solver go on from the default solver's plan.\n" +
+		"mip, lp-rounding, better-of-two and profit-rounding need highs or cbc on the PATH.\n" +
 		"`siteplan algorithms NAME` says which fit an instance, and --compare runs those.")
 	return text.writeTo(a.out)
 }
@@ -123,6 +127,7 @@ func (a *app) fitAlgorithms(ctx context.Context, p *planner.Planner, instance st
 			text.row(fit.Algorithm, fit.Model, fit.Guarantee)
 		}
 	}
+	text.paragraph("mip also takes every rule, if the model is small and highs or cbc is on the PATH.")
 	for _, alike := range groupMisfits(fits) {
 		lines := alike[0].Reason
 		if len(alike) > 1 {
@@ -196,7 +201,7 @@ func tabulateTrials(trials []planner.Trial) *report {
 	text.row("algorithm", "objective", "from best", "from bound", "sites", "seconds", "guarantee")
 	for _, t := range trials {
 		seconds, guarantee := fmt.Sprintf("%.4f", t.Seconds), t.Guarantee
-		if t.Algorithm == "default" {
+		if t.Algorithm == "default" || t.Algorithm == "mip" {
 			guarantee = defaultGuarantee
 		} else if guarantee == "" {
 			guarantee = "none here"

@@ -44,8 +44,8 @@ func (a *app) solveCommand() *cobra.Command {
 	f.BoolVar(&cold, "cold", false, "do not start from the current plan; change rules still apply")
 	limits.register(f)
 	f.StringVar(&algorithm, "algorithm", "",
-		"run a published algorithm by `name`, which siteplan algorithms lists, or default for the default solver "+
-			"(default: the instance's algorithm)")
+		"run the algorithm of this `name`: default, mip to have highs or cbc go on from the default solver's plan, "+
+			"or a published one that siteplan algorithms lists (default: the instance's algorithm)")
 	f.StringArrayVar(&tuning, "option", nil,
 		"give the published algorithm an option, as `name=value`, such as scale=2; it may be repeated")
 	a.registerMemory(f)

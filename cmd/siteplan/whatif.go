@@ -60,7 +60,7 @@ func (a *app) scenarioCommand() *cobra.Command {
 	f.StringArrayVar(&set, "set", nil, "a setting, or a column of every row, as `name=value`")
 	f.StringArrayVar(&scenario.SQL, "sql", nil, "an INSERT, UPDATE or DELETE `statement`, which sees only the copy")
 	a.registerMemory(f)
-	f.StringVar(&options.Algorithm, "algorithm", "", "run a published algorithm by `name`, as solve does")
+	f.StringVar(&options.Algorithm, "algorithm", "", "run the algorithm of this `name`, as solve does")
 	f.BoolVar(&asJSON, "json", false, "print the new row of plans as JSON")
 	return command
 }

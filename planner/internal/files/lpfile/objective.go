@@ -1,6 +1,10 @@
 package lpfile
 
-import "siteplan/solvers"
+import (
+	"io"
+
+	"siteplan/solvers"
+)
 
 // objective writes the objective, in the problem's own sense.
 func (f *file) objective() {
@@ -37,6 +41,17 @@ func (f *file) costs(cost charge) {
 	}
 	cost(constant, one)
 	f.flowCosts(cost)
+}
+
+// TrivialBound returns the least that the objective could be, as one to minimise, if there were no rows.
+func (m *Model) TrivialBound() (bound float64) {
+	f := file{Program: m.InOwnUnits(), writer: newWriter(io.Discard)}
+	f.costs(func(amount float64, variable string) {
+		if amount < 0 || variable == one { // No variable that can pass 1 has a negative cost.
+			bound += amount
+		}
+	})
+	return bound
 }
 
 // shortfallCosts charges penalties and lost revenue. It returns the constant term, which is the full revenue.
