@@ -93,7 +93,6 @@ var twoLevels = append(slices.Clone(village),
 	"UPDATE facilities SET capacity = 17.3 WHERE id % 2 = 0",
 	"UPDATE facilities SET capacity = 11.7 WHERE id % 2 = 1",
 	"UPDATE facilities SET level = 2, capacity = 97.1 WHERE id IN ('1', '6', '7')",
-	"DELETE FROM demands WHERE id + 0 > 12",
 	`INSERT INTO side_constraints (instance, id, measure, per_facility, facilities_where, at_most, penalty)
 		VALUES ('a', 'even', 'load', 'id', 'level = 2', 9.9, 1.5)`)
 
@@ -158,15 +157,15 @@ func TestMIPKeepsOurPlanWhateverComesBack(t *testing.T) {
 	own := must(solvers.Solve(t.Context(), p, nil, solvers.Options{}))
 	own.Bound, own.Stop = own.Objective/2, "time_limit"
 	start := func(solvers.Options) (*solvers.Solution, error) { return own, nil }
-	dearPlan := "y_0 1"
+	dearPlan := "y_1 1"
 	for j := range p.Demands {
-		dearPlan += fmt.Sprintf("\\nx_0_%d 1", j)
+		dearPlan += fmt.Sprintf("\\nx_1_%d 1", j)
 	}
 	for _, c := range []struct{ script, note, stop string }{
 		{"echo out of memory; exit 2", "out of memory", "no_progress"},
 		{highsSays("Infeasible", "inf", ""), "a valid plan contradicts it", "no_progress"},
 		{highsSays("Optimal", "1e9", dearPlan), "a valid plan contradicts it", "no_progress"},
-		{highsSays("Optimal", "0", "y_0 1"), `failed the check, and was not used: demand "1" gets 0`, "no_progress"},
+		{highsSays("Optimal", "0", "y_1 1"), `failed the check, and was not used: demand "1" gets 0`, "no_progress"},
 		{highsSays("Time limit reached", "-inf", dearPlan), "found no better plan", "time_limit"},
 		{"exec /bin/sleep 60", "found no better plan", "time_limit"},
 	} {
@@ -190,7 +189,7 @@ func TestMIPRefusesWhatItCannotDo(t *testing.T) {
 		task.Options.Memory = 40_000
 		return planner.Solve(ctx, task)
 	})
-	contains(t, result.Message, "too large: its 12 facilities", "more than 10 pairs", "--max-memory")
+	contains(t, result.Message, "too large: its 13 facilities", "more than 10 pairs", "--max-memory")
 	t.Setenv("PATH", t.TempDir())
 	contains(t, f.run(schema.RunOptions{Algorithm: mip.Name}, nil).Message, "neither highs nor cbc is on the PATH")
 	f.expect("SELECT state, stop_reason FROM runs", "failed,refused failed,refused")

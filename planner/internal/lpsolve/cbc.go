@@ -52,8 +52,8 @@ func readCbc(answer []byte) (map[string]float64, error) {
 }
 
 func prepareCbc(in folder, search *Search, columns []string) ([]string, error) {
-	// Its preprocessing has been seen to cut off optima, which would make its bound false.
-	args := []string{programFile, "preprocess", "off", "ratio", fmt.Sprint(search.Gap)}
+	// Its preprocessing and its flow covers have each been seen to cut off optima, which makes its bound false.
+	args := []string{programFile, "preprocess", "off", "flowCoverCuts", "off", "ratio", fmt.Sprint(search.Gap)}
 	if seconds := search.seconds(); seconds != "" {
 		args = append(args, "timeMode", "elapsed", "seconds", seconds)
 	}
