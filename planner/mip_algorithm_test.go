@@ -24,6 +24,8 @@ import (
 
 var mipCases = flag.Int("mip-cases", 3, "random networks for the algorithm mip")
 
+var toTheEnd = schema.RunOptions{Algorithm: mip.Name, TargetGap: new(0.0), TimeLimit: limit}
+
 type firstSolve = func(solvers.Options) (*solvers.Solution, error)
 
 func findsNothing(solvers.Options) (*solvers.Solution, error) { return nil, solvers.ErrNoPlan }
@@ -69,14 +71,13 @@ func TestMIPReachesTheOptimumOfRandomNetworks(t *testing.T) {
 			t.Parallel()
 			f := open(t)
 			network := f.drawNetwork(seed, askedSize())
-			options := schema.RunOptions{Algorithm: mip.Name, TargetGap: new(0.0), TimeLimit: limit}
 			for round := range uint64(2) {
 				start := findsNothing
 				if (seed+round)%2 == 0 {
 					start = finds(f.loaded(), f.poorPlan())
 				}
 				best, finished := f.cbc()
-				result := f.runWith(options, mipAfter(start))
+				result := f.runWith(toTheEnd, mipAfter(start))
 				if f.Log(result.Message); result.Reason == "time_limit" {
 					f.compare(result, math.MaxFloat32, best, finished)
 				} else if f.compare(result, 0, best, finished); result.Plan != nil && result.Plan.Status != "optimal" {
@@ -108,9 +109,10 @@ func TestMIPDoesNotDependOnTheUnits(t *testing.T) {
 			UPDATE demands SET quantity = quantity * %[2]g, penalty = 1e18;
 			UPDATE side_constraints SET at_most = at_most * %[2]g, penalty = penalty * %[1]g / %[2]g`,
 			unit.cost, unit.quantity))
-		result := f.runWith(schema.RunOptions{Algorithm: mip.Name, TargetGap: new(0.0)}, mipAfter(findsNothing))
+		result := f.runWith(toTheEnd, mipAfter(findsNothing))
 		if p := result.Plan; p == nil || math.Abs(p.TotalCost/unit.cost/optimum-1) > 1e-6 || p.Status != "optimal" {
-			t.Errorf("%+v: %s; want %v, got %s", unit, result.Message, optimum, f.csv("SELECT total_cost, gap FROM plans"))
+			t.Errorf("%+v: %s; want %v, got %s",
+				unit, result.Message, optimum, f.csv("SELECT total_cost, gap FROM plans"))
 		}
 	}
 }
@@ -118,13 +120,13 @@ func TestMIPDoesNotDependOnTheUnits(t *testing.T) {
 func TestMIPAsAnInstancesOwnAlgorithm(t *testing.T) {
 	t.Parallel()
 	needCBC(t)
-	f := open(t, append(slices.Clone(village), "UPDATE instances SET algorithm = 'mip'")...)
+	f := open(t, append(slices.Clone(village), "UPDATE instances SET algorithm = 'mip', target_gap = 0")...)
 	f.plan()
 	f.exec("UPDATE demands SET quantity = 2 WHERE id = '1'")
 	f.plan()
 	f.expect("SELECT algorithm, warm_start, status FROM plans ORDER BY id", "mip,0,optimal mip,1,optimal")
 	f.exec("UPDATE instances SET max_open = 1", "UPDATE facilities SET capacity = 1")
-	result := f.runWith(schema.RunOptions{}, mipAfter(findsNothing))
+	result := f.runWith(toTheEnd, mipAfter(findsNothing))
 	if contains(t, result.Message, "proved that no plan"); result.State != schema.Infeasible {
 		t.Error(result.State)
 	}
@@ -185,7 +187,7 @@ func TestMIPKeepsOurPlanWhateverComesBack(t *testing.T) {
 func TestMIPRefusesWhatItCannotDo(t *testing.T) {
 	f := open(t, village...)
 	standIn(t, "cbc", "")
-	result := f.runWith(schema.RunOptions{Algorithm: mip.Name}, func(ctx context.Context, task planner.Task) planner.Answer {
+	result := f.runWith(toTheEnd, func(ctx context.Context, task planner.Task) planner.Answer {
 		task.Options.Memory = 40_000
 		return planner.Solve(ctx, task)
 	})
