@@ -29,11 +29,28 @@ const sitesInPeriodsQuery = `
 	LEFT JOIN facilities f ON f.instance = p.instance AND f.id = p.facility
 	WHERE p.plan_id = :plan GROUP BY p.facility ORDER BY 3 DESC, p.facility`
 
-// periodsQuery has %s for further columns.
-const periodsQuery = `
-	SELECT period, weight, open_count AS open_sites, round(fixed_cost, 2) AS fixed_cost,
-		round(transport_cost, 2) AS transport_cost, round(total_cost, 2) AS total_cost%s
-	FROM plan_periods WHERE plan_id = :plan ORDER BY position`
+// periodsQuery gives each period, with those of its amounts that the plan has at all.
+func periodsQuery(plan schema.Plan, extras schema.PlanExtras) string {
+	query := "SELECT period, weight, open_count AS open_sites"
+	for _, amount := range []struct {
+		column string
+		shown  bool
+	}{
+		{"fixed_cost", true},
+		{"handling_cost", plan.HandlingCost != 0},
+		{"transport_cost", true},
+		{"penalty_cost", plan.PenaltyCost != 0},
+		{"total_cost", true},
+		{"startup_cost", extras.OneTimeCosts},
+		{"shutdown_cost", extras.OneTimeCosts},
+		{"revenue", plan.Revenue != 0},
+	} {
+		if amount.shown {
+			query += fmt.Sprintf(", round(%s, 2) AS %[1]s", amount.column)
+		}
+	}
+	return query + " FROM plan_periods WHERE plan_id = :plan ORDER BY position"
+}
 
 // bindingQuery gives the values of constraints that are at a limit or past it, the violated ones first. Flows are
 // seldom exact, so a value within a millionth of its limit is at it.
@@ -65,14 +82,7 @@ func writePlanTables(ctx context.Context, text *strings.Builder, store *schema.S
 		tables[0].query = sitesInPeriodsQuery
 	}
 	if extras.Periods || extras.OneTimeCosts {
-		var more string
-		if extras.OneTimeCosts {
-			more += ", round(startup_cost, 2) AS startup_cost, round(shutdown_cost, 2) AS shutdown_cost"
-		}
-		if plan.Revenue != 0 {
-			more += ", round(revenue, 2) AS revenue"
-		}
-		tables = append(tables, planTable{query: fmt.Sprintf(periodsQuery, more), view: "plan_periods"})
+		tables = append(tables, planTable{query: periodsQuery(plan, extras), view: "plan_periods"})
 	}
 	if extras.Constraints {
 		const slack = "No side constraint is tight or violated.\n"
