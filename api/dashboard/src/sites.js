@@ -38,7 +38,7 @@ async function explain(network, site, select) {
       ["Change in cost", option.added_cost !== null ? signed(option.added_cost) : option.open ? "Some demand would have no site" : "–"],
       ["Best swap for", option.swap_for && siteLink(network, option.swap_for, select)],
       ["Change with that swap", typeof option.swap_added_cost === "number" && signed(option.swap_added_cost)]]),
-    takers.length > 0 && h("h3", {}, "Its load would go to"),
+    takers.length > 0 && h("h3", {}, network.period ? "Its load of all periods would go to" : "Its load would go to"),
     takers.length > 0 && bars(takers.map((t) => ({
       label: siteLink(network, t.to_facility, select), value: t.quantity, text: number(t.quantity),
       colour: t.to_facility === null ? INK : colourOf(network.sites.get(t.to_facility)),

@@ -6,6 +6,10 @@ import { number } from "./format.js";
 /** @typedef {{tables: {added: number, changed: number, removed: number, unchanged: number}[], notes: string[], warnings: string[]}} Imported */
 
 const TABLES = { facilities: "Sites", demands: "Demand", lanes: "Lanes", facility_sizes: "Site sizes", supply_lanes: "Supply lanes" };
+const NETWORK_TABLES = {
+  instance_periods: "Periods", instance_products: "Products", demand_quantities: "Quantities",
+  facility_products: "Site products", lane_products: "Lane products", side_constraints: "Constraints",
+};
 const DISTANCES = { km: "Kilometres, from lat and lon", miles: "Miles, from lat and lon", euclidean: "Straight lines, from x and y", lanes: "Listed lanes only" };
 
 /** @param {string} label @param {Imported} imported */
@@ -27,7 +31,8 @@ export function openUpload(instance, done) {
   const name = h("input", { name: "name", required: true, autocomplete: "off", pattern: "(?!\\.\\.?$).*\\S.*" });
   const distance = choice("distance", DISTANCES);
   const mode = choice("mode", { PUT: "Replace the table", PATCH: "Add to it, and update rows by id" });
-  const files = Object.entries(TABLES).map(([table, label]) => ({ table, label, input: h("input", { type: "file", name: table }) }));
+  const files = Object.entries({ ...TABLES, ...NETWORK_TABLES }).map(([table, label]) => ({ table, label, input: h("input", { type: "file", name: table }) }));
+  const fields = (/** @type {object} */ tables) => files.filter(({ table }) => table in tables).map(({ label, input }) => field(label, input));
   const results = h("div", { class: "stack", role: "status" });
   const submit = h("button", { class: "primary" }, "Upload"), close = button("Cancel", () => dialog.close(), { name: "close" });
 
@@ -62,7 +67,8 @@ export function openUpload(instance, done) {
       h("h2", {}, title),
       note("CSV, Excel, JSON, Parquet or a map file, with an id and a place on each row. A file is stored whole or not at all."),
       ...(instance === null ? [field("Name", name), field("Distance", distance)] : [field("Existing rows", mode)]),
-      ...files.map(({ label, input }) => field(label, input)),
+      ...fields(TABLES),
+      h("details", {}, h("summary", {}, "Products, periods and side constraints"), h("div", { class: "stack" }, ...fields(NETWORK_TABLES))),
       results, h("div", { class: "actions end" }, close, submit)));
   document.body.append(dialog);
   dialog.showModal();
