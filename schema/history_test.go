@@ -81,8 +81,7 @@ func TestViewsUseIndexes(t *testing.T) {
 	} {
 		for _, filter := range []string{"plan_id = 1", "instance = 'a'"} {
 			plan := f.csv("EXPLAIN QUERY PLAN SELECT * FROM " + view + " WHERE " + filter)
-			// l is the 33 levels, and i the instances.
-			if strings.Contains(strings.NewReplacer("SCAN l", "", "SCAN i", "").Replace(plan), "SCAN") {
+			if strings.Contains(strings.ReplaceAll(plan, "SCAN i", ""), "SCAN") { // i is the instances.
 				t.Errorf("%s where %s: %s", view, filter, plan)
 			}
 		}

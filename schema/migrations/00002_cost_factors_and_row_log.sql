@@ -771,14 +771,15 @@ END;
 
 DROP VIEW IF EXISTS store_shelves;
 CREATE VIEW store_shelves AS
+-- No row has a level above the number of bits in the latest plan's seq, which is at most 4 for each digit.
 SELECT p.id AS plan_id, i.name AS instance, p.key, p.seq,
        c.base + CASE WHEN l.level < 0 THEN 0 ELSE ((l.level + 1) << 32) | (p.seq >> l.level) END AS shelf,
        c.period, c.product, l.level
 FROM store_plans p
 JOIN store_instances i ON i.key = p.key
+CROSS JOIN store_plans latest ON latest.id = i.plan_id
 CROSS JOIN store_slices c ON c.key = p.key
-CROSS JOIN store_levels l
-WHERE l.level < 0 OR p.id <> i.plan_id;
+CROSS JOIN store_levels l ON l.level <= CASE WHEN p.id = latest.id THEN -1 ELSE 4 * length(latest.seq) END;
 
 CREATE VIEW store_latest_sites AS
 SELECT i.plan_id, i.name AS instance, c.period, r.*
@@ -917,6 +918,7 @@ LEFT JOIN store_next_best b ON b.key = i.key AND b.demand = a.demand
 LEFT JOIN facilities f ON f.instance = i.name AND f.id = r.facility
 LEFT JOIN facility_sizes z ON z.instance = i.name AND z.facility = r.facility AND z.size = r.size
 WHERE i.explained_id = i.plan_id AND i.key NOT IN (SELECT s.key FROM store_site_profits s)
+  AND coalesce(f.level, 1) = 1
 GROUP BY i.plan_id, i.name, a.facility
 UNION ALL
 SELECT i.plan_id, i.name, r.facility, 0.0, r.fixed_cost, 0.0 - r.fixed_cost, i.estimate
