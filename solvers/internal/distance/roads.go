@@ -47,8 +47,10 @@ func newRoadCosts(runner par.Runner, t *Tariff) (*roadCosts, error) {
 	for _, origin := range c.sites {
 		c.longest = max(c.longest, float64(origin.Longest())/c.stepsPerUnit)
 	}
-	c.demands = router.Destinations(demands)
-	c.receivers = sync.OnceValue(func() []routing.Destination { return c.routeSupplies(router.Destinations(sites)) })
+	c.demands = router.Destinations(demands, len(sites))
+	c.receivers = sync.OnceValue(func() []routing.Destination {
+		return c.routeSupplies(router.Destinations(sites, len(sites)))
+	})
 	return c, nil
 }
 

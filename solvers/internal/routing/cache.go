@@ -8,12 +8,14 @@ import (
 )
 
 const (
-	// The limits of a router's two caches. Results hold about 50 million pairs.
-	frontBytes  = 96 << 20
-	resultBytes = 320 << 20
+	// The limits of a router's caches. Results hold about 50 million pairs.
+	resultBytes = 256 << 20
+	upperBytes  = 96 << 20
+	lowerBytes  = 32 << 20
 
-	// entryBytes is about what an entry of a map takes, with a slice's header but without its elements.
-	entryBytes = 48
+	// These are about what an entry of a map takes if it is a number, and if it is a slice without its elements.
+	numberBytes = 16
+	entryBytes  = 48
 	// A full cache frees one part in freedShare of its limit.
 	freedShare = 8
 	// A shelf stays if it was used during the last youngFetches that missed, however full the cache. Those are the
@@ -47,15 +49,27 @@ type tag struct {
 // shelf holds a value for each of some origins. The values never change, so they stay valid when it is emptied.
 type shelf[T uint32 | []uint32] struct {
 	tag
-	values map[int64]T
+	values map[uint32]T
+}
+
+func rowBytes(length int) int { return entryBytes + 4*length }
+
+// has reports whether the shelf holds the value of each of some origins.
+func (s *shelf[T]) has(origins []*Origin) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return !slices.ContainsFunc(origins, func(o *Origin) bool {
+		_, found := s.values[o.key]
+		return !found
+	})
 }
 
 // fetch appends the value of each of some origins to into. It has those that it lacks computed together. Each takes
-// some bytes beside its entry.
+// some bytes.
 func (s *shelf[T]) fetch(c *cache, origins []*Origin, into []T, bytes int, compute func(missing []*Origin) []T) []T {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	c.touch(&s.tag)
+	s.used.Store(c.clock.Load())
 	var missing []*Origin
 	var gaps []int
 	into = slices.Grow(into, len(origins))
@@ -70,19 +84,13 @@ func (s *shelf[T]) fetch(c *cache, origins []*Origin, into []T, bytes int, compu
 		return into
 	}
 	if s.values == nil {
-		s.values, s.empty = make(map[int64]T, len(missing)), func() { s.values = nil }
+		s.values, s.empty = make(map[uint32]T, len(missing)), func() { s.values = nil }
 	}
 	for k, value := range compute(missing) {
 		s.values[missing[k].key], into[gaps[k]] = value, value
 	}
-	c.add(&s.tag, int64(len(missing)*(entryBytes+bytes)))
+	c.add(&s.tag, int64(len(missing)*bytes))
 	return into
-}
-
-func (c *cache) touch(t *tag) {
-	if now := c.clock.Load(); t.used.Load() != now {
-		t.used.Store(now)
-	}
 }
 
 // add enters some more bytes for a shelf that the caller has locked.

@@ -1,6 +1,7 @@
 package routing
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"iter"
@@ -51,7 +52,11 @@ type cell struct {
 	// Its leaves are those from firstLeaf up to endLeaf.
 	firstLeaf, endLeaf int32
 	// boundary gives the place of each such node in the parent's front.
-	boundary  []int32
+	boundary []int32
+	// borders are the same nodes, by the cell whose separator they are on.
+	borders []border
+	// along is the direction across which the nodes of its separator are in order. Its own cut runs at right angles.
+	along     int
 	separator int
 
 	// inward has the distances within the cell from its boundary to its separator, and outward those from its
@@ -64,9 +69,9 @@ type cell struct {
 	firstArc, endArc int32
 	ranks            []nodeRanks
 
-	// toFront holds some origins' distances to the front, and toCell the least of those to the boundary.
-	toFront shelf[[]uint32]
-	toCell  shelf[uint32]
+	// These hold some origins' distances to the separator, and to the nearest node of the boundary.
+	toSeparator shelf[[]uint32]
+	toCell      shelf[uint32]
 }
 
 func (c *cell) isLeaf() bool { return c.children[0] == nil }
@@ -134,6 +139,7 @@ func dissect(runner par.Runner, roads *model.Roads, stepsPerUnit float64) (*diss
 			"the road network cannot be divided along short cuts, as roads on a map can: more than %d of its %d "+
 				"nodes lie at one place or on one cut. Check the places of its nodes", largestFront, roads.Nodes)}
 	}
+	addBorders(b.root, nil)
 	const bytesPerArc, bytesPerSegment = 9, 4
 	b.bytes.Add(bytesPerArc*int64(len(b.arcs)) + bytesPerSegment*int64(len(b.firstArc)))
 	return b.dissection, nil
@@ -145,6 +151,7 @@ func (b *builder) addCells(from *cut, parent *cell) *cell {
 	if parent != nil {
 		c.depth = parent.depth + 1
 	}
+	c.along = from.direction ^ 1
 	from.cell, b.cells = c, append(b.cells, c)
 	if from.sides[0] == nil {
 		b.leaves = append(b.leaves, c)
@@ -236,11 +243,34 @@ func (b *builder) number(c *cell, nodes iter.Seq[int32], w *workspace) (numbered
 			inner = append(inner, node)
 		}
 	}
+	if b.sortByHome(c, numbered); !c.isLeaf() {
+		b.sortByHome(c, inner)
+	}
 	boundary, numbered = len(numbered), append(numbered, inner...)
 	for place, node := range numbered {
 		w.placeOf[node] = int32(place)
 	}
 	return numbered, boundary
+}
+
+// sortByHome orders some nodes of a cell's front by the cell whose separator they are on, and then along that
+// separator. A boundary then consists of a few runs of separators.
+func (b *builder) sortByHome(c *cell, nodes []int32) {
+	type keyed struct{ depth, along, node int32 }
+	keys := make([]keyed, len(nodes))
+	for k, node := range nodes {
+		home := c
+		for b.onBoundary(home, node) {
+			home = home.parent
+		}
+		keys[k] = keyed{depth: home.depth, along: b.points[node].keys()[home.along], node: node}
+	}
+	slices.SortFunc(keys, func(x, y keyed) int {
+		return cmp.Or(cmp.Compare(x.depth, y.depth), cmp.Compare(x.along, y.along), cmp.Compare(x.node, y.node))
+	})
+	for k, key := range keys {
+		nodes[k] = key.node
+	}
 }
 
 func (w *workspace) forget(nodes []int32) {

@@ -36,7 +36,7 @@ type point struct{ x, y int32 }
 
 func (p point) plus(q point) point { return point{x: p.x + q.x, y: p.y + q.y} }
 
-// keys returns the point's position across each direction.
+// keys returns the point's position across each direction. The first two are at right angles, as are the last two.
 func (p point) keys() [directions]int32 { return [directions]int32{p.x, p.y, p.x + p.y, p.x - p.y} }
 
 // pointsOf returns the point of each node. Without places, the nodes are taken to lie on a line in their order.

@@ -1,6 +1,8 @@
 package routing
 
 import (
+	"cmp"
+	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -8,8 +10,8 @@ import (
 	"siteplan/solvers/internal/routing/minplus"
 )
 
-// mostBlocksPerLeaf is the mean number of blocks at which the register starts afresh. Every re-plan adds some small
-// ones, and leaves places behind that nobody asks for again.
+// mostBlocksPerLeaf is the mean number of blocks at which the register starts afresh, counting each scattered place
+// as one. Every re-plan adds some, and leaves places behind that nobody asks for again.
 const mostBlocksPerLeaf = 8
 
 // Destination is a place at which routes end. It serves for as long as its router.
@@ -18,8 +20,9 @@ type Destination struct {
 	slot  int32
 }
 
-// block is the places in one leaf that were first asked for together. An origin is routed to all of them at once.
+// block is places that were first asked for together. An origin is routed to all of them at once.
 type block struct {
+	// leaf holds them all. It is nil if they are scattered, and they are then in order of leaf.
 	leaf   *cell
 	places []model.RoadPlace
 	// fromBoundary has the distances within the leaf from its boundary to the places. It is made on first use.
@@ -37,8 +40,9 @@ type destinationRegister struct {
 	bytes  atomic.Int64
 }
 
-// Destinations returns the destination of each of some places. It routes nothing.
-func (r *Router) Destinations(places []model.RoadPlace) []Destination {
+// Destinations returns the destination of each of some places. It routes nothing, but chooses how to for
+// some number of origins.
+func (r *Router) Destinations(places []model.RoadPlace, origins int) []Destination {
 	register := &r.destinations
 	register.mu.Lock()
 	defer register.mu.Unlock()
@@ -46,33 +50,45 @@ func (r *Router) Destinations(places []model.RoadPlace) []Destination {
 		register.at, register.blocks = make(map[model.RoadPlace]Destination, len(places)), 0
 		register.bytes.Store(0)
 	}
-	destinations, fresh := make([]Destination, len(places)), map[*cell]*block{}
+	destinations := make([]Destination, len(places))
+	var fresh []newcomer
 	for k, place := range places {
-		to, known := register.at[place]
-		if !known {
-			leaf := r.leafOf(place.Segment)
-			if fresh[leaf] == nil {
-				fresh[leaf] = &block{leaf: leaf}
-			}
-			b := fresh[leaf]
-			to = Destination{block: b, slot: int32(len(b.places))}
-			b.places, register.at[place] = append(b.places, place), to
-			register.bytes.Add(entryBytes)
+		var known bool
+		if destinations[k], known = register.at[place]; !known {
+			fresh = append(fresh, newcomer{index: int32(k), leaf: r.leafOf(place.Segment).firstLeaf})
 		}
-		destinations[k] = to
 	}
-	register.blocks += len(fresh)
+	slices.SortFunc(fresh, func(a, b newcomer) int { return cmp.Compare(a.leaf, b.leaf) })
+	scattered := len(fresh)*leavesPerScattered <= len(r.leaves) && len(fresh)*origins <= mostScatteredPairs
+	b := new(block)
+	for _, next := range fresh {
+		place := places[next.index]
+		if _, known := register.at[place]; !known {
+			if leaf := r.leaves[next.leaf]; scattered {
+				register.blocks++
+			} else if b.leaf != leaf {
+				b, register.blocks = &block{leaf: leaf}, register.blocks+1
+			}
+			register.at[place] = Destination{block: b, slot: int32(len(b.places))}
+			b.places = append(b.places, place)
+		}
+		destinations[next.index] = register.at[place]
+	}
+	register.bytes.Add(entryBytes * int64(len(fresh)))
 	return destinations
 }
 
-// prepare makes a block's table.
-func (r *Router) prepare(b *block) {
-	table := minplus.NewRows(len(b.leaf.boundary), len(b.places))
+// newcomer is one of some places that the register lacks, with the number of its leaf.
+type newcomer struct{ index, leaf int32 }
+
+// enter returns the distances within a leaf from its boundary to some places in it.
+func (d *dissection) enter(leaf *cell, places []model.RoadPlace) minplus.Rows {
+	table := minplus.NewRows(len(leaf.boundary), len(places))
 	var entries []link
 	withSweeper(func(s *sweeper) {
-		s.fromBoundary(r.dissection, b.leaf, func(first, lanes int) {
-			for slot, place := range b.places {
-				entries = r.entries(place, entries[:0])
+		s.fromBoundary(d, leaf, func(first, lanes int) {
+			for slot, place := range places {
+				entries = d.entries(place, entries[:0])
 				for _, entry := range entries {
 					for lane, steps := range s.labelsOf(entry.node)[:lanes] {
 						table[first+lane][slot] = min(table[first+lane][slot], steps+entry.steps)
@@ -81,6 +97,5 @@ func (r *Router) prepare(b *block) {
 			}
 		})
 	})
-	b.fromBoundary.Pack(table)
-	r.destinations.bytes.Add(b.fromBoundary.Bytes())
+	return table
 }

@@ -1,88 +1,167 @@
 package routing
 
-import "siteplan/solvers/internal/routing/minplus"
+import (
+	"slices"
+	"sync"
 
-// This file takes origins down the tree. Each function returns one value for each origin, and appends those to into.
+	"siteplan/solvers/internal/model"
+	"siteplan/solvers/internal/routing/minplus"
+)
 
-// toFront returns the distances to the front of a cell that is not a leaf.
-func (r *Router) toFront(c *cell, origins []*Origin, into [][]uint32) [][]uint32 {
-	if c.parent == nil {
-		for _, o := range origins {
-			into = append(into, o.toSeparators[0])
+// This file takes origins down the tree. Each of the router's methods returns a value for each origin.
+
+const (
+	// A cell is an upper one if it has at least one in upperCells of all leaves.
+	upperCells = 64
+	// descentChunk is the number of origins whose distances to a boundary are gathered for one product.
+	descentChunk = 64
+)
+
+// border is the part of a cell's boundary that lies on the separator of one cell above it.
+type border struct {
+	home *cell
+	// runs are its nodes in order, as ranges of that separator.
+	runs []run
+}
+
+type run struct{ first, end int32 }
+
+// addBorders fills in the borders below a cell, given where each node of its boundary is at home.
+func addBorders(c *cell, boundary []homePlace) {
+	for _, place := range boundary {
+		if len(c.borders) == 0 || c.borders[len(c.borders)-1].home != place.home {
+			c.borders = append(c.borders, border{home: place.home})
 		}
-		return into
+		b := &c.borders[len(c.borders)-1]
+		if len(b.runs) == 0 || b.runs[len(b.runs)-1].end != place.at {
+			b.runs = append(b.runs, run{first: place.at, end: place.at})
+		}
+		b.runs[len(b.runs)-1].end++
 	}
-	// The cells above are needed again as soon as a search moves on to a neighbour.
-	for above := c.parent; above != nil; above = above.parent {
-		r.fronts.touch(&above.toFront.tag)
+	if c.isLeaf() {
+		return
 	}
-	return c.toFront.fetch(&r.fronts, origins, into, 4*c.front(), func(missing []*Origin) [][]uint32 {
-		front := r.toBoundary(c, missing, c.front())
-		toSeparator := front.Columns(len(c.boundary), c.front())
+	for at := range int32(c.separator) {
+		boundary = append(boundary, homePlace{home: c, at: at})
+	}
+	for _, child := range c.children {
+		own := make([]homePlace, len(child.boundary))
+		for k, place := range child.boundary {
+			own[k] = boundary[place]
+		}
+		addBorders(child, own)
+	}
+}
+
+// homePlace is a node as a place on a cell's separator.
+type homePlace struct {
+	home *cell
+	at   int32
+}
+
+// toSeparator returns the distances to the separator of a cell.
+func (r *Router) toSeparator(c *cell, origins []*Origin) minplus.Rows {
+	if c.parent == nil {
+		rows := make(minplus.Rows, len(origins))
+		for k, o := range origins {
+			rows[k] = o.toSeparators[0]
+		}
+		return rows
+	}
+	cache := &r.lower
+	if int(c.endLeaf-c.firstLeaf)*upperCells >= len(r.leaves) {
+		cache = &r.upper
+	}
+	return c.toSeparator.fetch(cache, origins, nil, rowBytes(c.separator), func(missing []*Origin) [][]uint32 {
+		rows := minplus.NewRows(len(missing), c.separator)
 		for k, o := range missing {
 			if c.holds(o.leaf.firstLeaf) {
-				copy(toSeparator[k], o.toSeparators[c.depth])
+				copy(rows[k], o.toSeparators[c.depth])
 			}
 		}
-		minplus.MulAdd(toSeparator, front, &c.inward)
-		return front
+		r.descend(c, missing, &c.inward, rows)
+		return rows
 	})
 }
 
-// toBoundary returns rows of some width that begin with the distances to a cell's boundary.
-func (r *Router) toBoundary(c *cell, origins []*Origin, width int) minplus.Rows {
-	rows := minplus.NewRows(len(origins), width)
-	if len(c.boundary) > 0 {
-		for k, front := range r.toFront(c.parent, origins, nil) {
-			row := rows[k][:len(c.boundary)]
-			for m, place := range c.boundary {
-				row[m] = front[place]
-			}
-		}
+// toBorders returns the distances to the separator that each of a cell's borders lies on.
+func (r *Router) toBorders(c *cell, origins []*Origin) []minplus.Rows {
+	rows := make([]minplus.Rows, len(c.borders))
+	for k, b := range c.borders {
+		rows[k] = r.toSeparator(b.home, origins)
 	}
 	return rows
 }
 
-// toCell returns the distance to the nearest node of a cell, for origins outside it.
-func (r *Router) toCell(c *cell, origins []*Origin, into []uint32) []uint32 {
-	return c.toCell.fetch(&r.results, origins, into, 0, func(missing []*Origin) []uint32 {
-		nearest := make([]uint32, len(missing))
-		for k, front := range r.toFront(c.parent, missing, nil) {
-			least := uint32(NoRoute)
-			for _, place := range c.boundary {
-				least = min(least, front[place])
+var gatherings = sync.Pool{New: func() any { return new([]uint32) }}
+
+// descend lowers some origins' rows to the routes by way of a cell's boundary, and a table of those on from there.
+func (r *Router) descend(c *cell, origins []*Origin, onward *minplus.Packed, rows minplus.Rows) {
+	toBorders := r.toBorders(c, origins)
+	memory, _ := gatherings.Get().(*[]uint32)
+	defer gatherings.Put(memory)
+	*memory = slices.Grow((*memory)[:0], descentChunk*len(c.boundary))
+	var toBoundary [descentChunk][]uint32
+	for first := 0; first < len(origins); first += descentChunk {
+		chunk, gathered := rows[first:min(len(rows), first+descentChunk)], *memory
+		for k := range chunk {
+			for m, b := range c.borders {
+				for _, run := range b.runs {
+					gathered = append(gathered, toBorders[m][first+k][run.first:run.end]...)
+				}
 			}
-			nearest[k] = least
+			toBoundary[k] = gathered[k*len(c.boundary):]
+		}
+		minplus.MulAdd(chunk, toBoundary[:len(chunk)], onward)
+	}
+}
+
+// toCell returns the distance to the nearest node of a cell, for origins outside it.
+func (r *Router) toCell(c *cell, origins []*Origin) []uint32 {
+	return c.toCell.fetch(&r.results, origins, nil, numberBytes, func(missing []*Origin) []uint32 {
+		nearest := slices.Repeat([]uint32{NoRoute}, len(missing))
+		for m, rows := range r.toBorders(c, missing) {
+			for k, row := range rows {
+				for _, run := range c.borders[m].runs {
+					nearest[k] = min(nearest[k], slices.Min(row[run.first:run.end]))
+				}
+			}
 		}
 		return nearest
 	})
 }
 
-// toBlock returns the distances to the places of a block.
+// toBlock appends the distances to the places of a block.
 func (r *Router) toBlock(b *block, origins []*Origin, into [][]uint32) [][]uint32 {
-	return b.steps.fetch(&r.results, origins, into, 4*len(b.places), func(missing []*Origin) [][]uint32 {
-		b.prepared.Do(func() { r.prepare(b) })
-		steps := minplus.NewRows(len(missing), len(b.places))
-		minplus.MulAdd(steps, r.toBoundary(b.leaf, missing, len(b.leaf.boundary)), &b.fromBoundary)
+	if b.isScattered() {
+		return r.toScattered(b, origins, into)
+	}
+	return b.steps.fetch(&r.results, origins, into, rowBytes(len(b.places)), func(missing []*Origin) [][]uint32 {
+		b.prepared.Do(func() {
+			b.fromBoundary.Pack(r.enter(b.leaf, b.places))
+			r.destinations.bytes.Add(b.fromBoundary.Bytes())
+		})
+		rows := minplus.NewRows(len(missing), len(b.places))
+		r.descend(b.leaf, missing, &b.fromBoundary, rows)
 		for k, o := range missing {
 			if o.leaf == b.leaf {
-				r.withinLeaf(o, b, steps[k])
+				r.withinLeaf(o, b.places, rows[k])
 			}
 		}
-		return steps
+		return rows
 	})
 }
 
-// withinLeaf lowers the steps from an origin to the places of a block to those of routes that stay in their leaf.
-func (d *dissection) withinLeaf(o *Origin, b *block, steps []uint32) {
+// withinLeaf lowers the steps from an origin to some places in its leaf to those of the routes that stay in there.
+func (d *dissection) withinLeaf(o *Origin, places []model.RoadPlace, steps []uint32) {
 	var entries []link
-	for slot, place := range b.places {
+	for k, place := range places {
 		entries = d.entries(place, entries[:0])
 		for _, entry := range entries {
-			steps[slot] = min(steps[slot], o.toLeaf[entry.node]+entry.steps)
+			steps[k] = min(steps[k], o.toLeaf[entry.node]+entry.steps)
 		}
 		if place.Segment == o.place.Segment {
-			steps[slot] = min(steps[slot], d.alongOneArc(o.place, place))
+			steps[k] = min(steps[k], d.alongOneArc(o.place, place))
 		}
 	}
 }

@@ -3,6 +3,7 @@ package routing
 import (
 	"cmp"
 	"context"
+	"maps"
 	"slices"
 	"sort"
 	"sync"
@@ -23,8 +24,8 @@ const (
 
 // Origin is a place at which routes begin. It does not change, and serves for as long as its router.
 type Origin struct {
-	// key is the router's only origin of this number.
-	key   int64
+	// key tells it from the router's other origins.
+	key   uint32
 	place model.RoadPlace
 	leaf  *cell
 	// toLeaf has its distances within its leaf to each node there. toSeparators has those within each cell above
@@ -41,7 +42,7 @@ func (o *Origin) Longest() uint32 { return uint32(min(NoRoute, o.longest)) }
 type originRegister struct {
 	mu             sync.Mutex
 	at             map[model.RoadPlace]*Origin
-	made           int64
+	made           uint32
 	largestRequest int
 	bytes          atomic.Int64
 }
@@ -82,10 +83,17 @@ func (r *Router) Origins(runner par.Runner, places []model.RoadPlace) ([]*Origin
 	return origins, nil
 }
 
+// known returns all that the register holds.
+func (r *originRegister) known() []*Origin {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return slices.Collect(maps.Values(r.at))
+}
+
 func (o *Origin) bytes() int64 {
-	bytes := entryBytes + 4*len(o.toLeaf)
+	bytes := rowBytes(len(o.toLeaf))
 	for _, steps := range o.toSeparators {
-		bytes += entryBytes + 4*len(steps)
+		bytes += rowBytes(len(steps))
 	}
 	return int64(bytes)
 }

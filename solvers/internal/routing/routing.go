@@ -11,10 +11,10 @@
 //   - From the leaves up, each cell gets the distances within it to and from its separator (cells.go). Within a leaf,
 //     sweeps over the arcs find them (leaf.go). That is done once for a graph.
 //   - An origin climbs the tree, and keeps its distances to the separator of each cell that holds it (origins.go).
-//   - Its distances to a cell's front follow from those to the parent's by one product, and those to the destinations
-//     in a leaf by one more (labels.go). Products are made only on need, and for many origins at once.
+//   - Its distances to any cell's separator follow by one product from those to the separators above, and so do those
+//     to the destinations in a leaf (labels.go). Products are made only on need, and for many origins at once.
 //   - A search takes a group's origins in order of their distance from a leaf, and so needs only the near ones
-//     (search.go).
+//     (search.go). A few new destinations are routed from every origin instead (scattered.go).
 //
 // Results are kept in caches of a fixed size (cache.go), under the places of the origins and destinations. A later
 // problem on the same graph therefore routes only the places that are new. No result depends on what is kept.
@@ -39,8 +39,9 @@ type Router struct {
 
 	origins      originRegister
 	destinations destinationRegister
-	// fronts holds distances to the fronts of cells, which are needed only on the way to others. results holds those.
-	fronts, results cache
+	// results holds distances to destinations and to cells. upper and lower hold those to the separators of large
+	// and small cells, which are needed only on the way to results.
+	results, upper, lower cache
 }
 
 // keptRouters is the model.Routing of a graph. It has a router for each size of step, of which most graphs see one.
@@ -63,7 +64,8 @@ func Of(runner par.Runner, roads *model.Roads, kind model.Distance) (*Router, er
 	if err != nil {
 		return nil, err
 	}
-	router := &Router{dissection: d, fronts: cache{limit: frontBytes}, results: cache{limit: resultBytes}}
+	router := &Router{dissection: d}
+	router.results.limit, router.upper.limit, router.lower.limit = resultBytes, upperBytes, lowerBytes
 	all := map[float64]*Router{stepsPerUnit: router}
 	maps.Copy(all, kept.all())
 	kept.bySteps.Store(&all)
@@ -81,7 +83,7 @@ func (k *keptRouters) all() map[float64]*Router {
 func (k *keptRouters) Bytes() (bytes int64) {
 	for _, r := range k.all() {
 		bytes += r.bytes.Load() + r.origins.bytes.Load() + r.destinations.bytes.Load()
-		bytes += r.fronts.bytes.Load() + r.results.bytes.Load()
+		bytes += r.results.bytes.Load() + r.upper.bytes.Load() + r.lower.bytes.Load()
 	}
 	return bytes
 }

@@ -37,7 +37,7 @@ func eachTrial(t *testing.T, check func(trial)) {
 			t.Fatal(err)
 		}
 		if seed%5 < 2 {
-			router.fronts.limit, router.results.limit = 0, 0
+			router.results.limit, router.upper.limit, router.lower.limit = 0, 0, 0
 		}
 		check(trial{T: t, rng: rng, runner: runner, roads: roads, router: router})
 		if t.Failed() {
@@ -74,9 +74,9 @@ func TestStepsAgreeWithFloydWarshall(t *testing.T) {
 	eachTrial(t, func(t trial) {
 		var from, to []model.RoadPlace
 		for range 3 { // later rounds meet what earlier ones left
-			from, to = append(from, t.places(t.rng.IntN(40))...), append(to, t.places(t.rng.IntN(20))...)
+			from, to = append(from, t.places(t.rng.IntN(40))...), append(to, t.places(t.rng.IntN(1+t.rng.IntN(30)))...)
 			origins, steps := t.origins(from), make([]uint32, len(from))
-			for j, destination := range t.router.Destinations(to) {
+			for j, destination := range t.router.Destinations(to, len(from)) {
 				t.router.Steps(origins, destination, steps)
 				for i, got := range steps {
 					if want := t.want(from[i], to[j]); got != want {
@@ -99,8 +99,8 @@ func TestStepsAgreeWithFloydWarshall(t *testing.T) {
 
 func TestSearchesMissNoMemberWithinTheirRadius(t *testing.T) {
 	eachTrial(t, func(t trial) {
-		from, to := t.places(t.rng.IntN(100)), t.places(40)
-		group, destinations := t.router.NewGroup(t.origins(from)), t.router.Destinations(to)
+		from, to := t.places(t.rng.IntN(100)), t.places(1+t.rng.IntN(1+t.rng.IntN(60)))
+		group, destinations := t.router.NewGroup(t.origins(from)), t.router.Destinations(to, len(from))
 		radii := make([]uint32, len(to))
 		for j := range radii {
 			radii[j] = []uint32{t.rng.Uint32N(1e5), t.rng.Uint32N(1e6), NoRoute}[t.rng.IntN(3)]
@@ -155,7 +155,7 @@ func TestOnlyNewPlacesAreRoutedAgain(t *testing.T) {
 		from, to := t.places(10), t.places(30)
 		routeAll := func() (misses int64) {
 			before, origins := t.router.results.clock.Load(), t.origins(from)
-			for _, destination := range t.router.Destinations(to) {
+			for _, destination := range t.router.Destinations(to, len(from)) {
 				t.router.Steps(origins, destination, make([]uint32, len(from)))
 			}
 			return t.router.results.clock.Load() - before
@@ -178,7 +178,7 @@ func TestCachesKeepTheirLimits(t *testing.T) {
 	shelves, origins := make([]shelf[uint32], 500), []*Origin{{key: 1}}
 	computed := 0
 	fetch := func(k int) {
-		shelves[k].fetch(&c, origins, nil, perShelf-entryBytes, func([]*Origin) []uint32 {
+		shelves[k].fetch(&c, origins, nil, perShelf, func([]*Origin) []uint32 {
 			computed++
 			return []uint32{0}
 		})

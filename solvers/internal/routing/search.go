@@ -1,6 +1,7 @@
 package routing
 
 import (
+	"cmp"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -92,7 +93,7 @@ func (g *Group) draw(c *cell, q *queue, radius uint32) {
 			members, outside = append(members, next.member()), append(outside, o)
 		}
 	}
-	for k, steps := range g.router.toCell(c, outside, nil) {
+	for k, steps := range g.router.toCell(c, outside) {
 		if steps != NoRoute {
 			q.waiting = append(q.waiting, newRanked(members[k], steps))
 		}
@@ -105,6 +106,9 @@ func (g *Group) draw(c *cell, q *queue, radius uint32) {
 	q.sorted, q.waiting = append(q.sorted, q.waiting[:ready]...), slices.Delete(q.waiting, 0, ready)
 	q.floor, q.drawn = floor, end
 }
+
+// cellOf returns the cell whose queue serves a destination.
+func (g *Group) cellOf(to Destination) *cell { return cmp.Or(to.block.leaf, g.router.root) }
 
 // Candidate is a member of a group, as a search offers it for some destination.
 type Candidate struct {
@@ -137,7 +141,8 @@ func (g *Group) NewSearch() *Search { return &Search{group: g} }
 // those is within a radius it may return none, and then floor is beyond the radius but no further than any of them.
 // That is NoRoute if none is left.
 func (s *Search) Next(to Destination, seen int, radius uint32) (candidates []Candidate, floor uint32) {
-	recent := &s.recent[to.block.leaf.firstLeaf%recentBlocks]
+	leaf := s.group.cellOf(to)
+	recent := &s.recent[leaf.endLeaf%recentBlocks]
 	if recent.block != to.block {
 		clear(recent.candidates)
 		recent.block, recent.candidates = to.block, recent.candidates[:0]
@@ -146,7 +151,7 @@ func (s *Search) Next(to Destination, seen int, radius uint32) (candidates []Can
 		return recent.candidates[seen:], 0
 	}
 	radius = min(radius, NoRoute-1)
-	sorted, floor := s.group.nearest(to.block.leaf, seen, radius)
+	sorted, floor := s.group.nearest(leaf, seen, radius)
 	batch := sorted[seen:min(len(sorted), seen+max(leastBatch, seen/growthShare))]
 	s.origins = s.origins[:0]
 	for _, next := range batch {
@@ -167,7 +172,7 @@ func (s *Search) Next(to Destination, seen int, radius uint32) (candidates []Can
 // Count returns at least the number of members that are within a radius of a destination, and routes to no block.
 func (g *Group) Count(to Destination, radius uint32) int {
 	radius = min(radius, NoRoute-1)
-	sorted, _ := g.nearest(to.block.leaf, len(g.origins), radius)
+	sorted, _ := g.nearest(g.cellOf(to), len(g.origins), radius)
 	count, _ := slices.BinarySearch(sorted, newRanked(0, radius+1))
 	return count
 }

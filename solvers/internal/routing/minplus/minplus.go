@@ -136,6 +136,21 @@ func MulAdd(into, left Rows, right *Packed) {
 	}
 }
 
+// MulAddPacked is MulAdd for a packed matrix on the left.
+func MulAddPacked(into Rows, left, right *Packed) {
+	band := NewRows(bandRows, left.columns)
+	for first := 0; first < left.rows; first += bandRows {
+		rows := min(bandRows, left.rows-first)
+		for column := 0; column < left.columns; column += stripWidth {
+			strip := left.strips[column*left.rows+first*stripWidth:]
+			for r, row := range band[:rows] {
+				copy(row[column:], strip[r*stripWidth:][:stripWidth])
+			}
+		}
+		MulAdd(into[first:first+rows], band[:rows], right)
+	}
+}
+
 // mulAddLastTile is mulAddTile for a strip that has only the columns up to end.
 func mulAddLastTile(into *tile, column, end int, left *tile, strip []uint32) {
 	var padded [tileRows][stripWidth]uint32

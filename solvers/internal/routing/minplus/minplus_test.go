@@ -32,12 +32,12 @@ func clone(m Rows) (copied Rows) {
 func TestMulAddAgreesWithItsDefinition(t *testing.T) {
 	eachInstructionSet(t, func(t *testing.T) {
 		rng := rand.New(rand.NewPCG(1, 2))
-		var packed Packed
+		var packed, packedLeft Packed
 		for range 100 {
 			rows, depth, columns := 1+rng.IntN(40), rng.IntN(20), rng.IntN(40)
 			left, right := randomRows(rng, rows, depth, 0.3), randomRows(rng, depth, columns, 0.3)
 			got := randomRows(rng, rows, columns+1, 0.5) // the last column must stay as it is
-			want := clone(got)
+			want, fromPacked := clone(got), clone(got)
 			for r := range rows {
 				for k := range depth {
 					for c := range columns {
@@ -46,8 +46,11 @@ func TestMulAddAgreesWithItsDefinition(t *testing.T) {
 				}
 			}
 			packed.Pack(right)
-			if MulAdd(got, left, &packed); !reflect.DeepEqual(got, want) {
-				t.Fatalf("%d by %d by %d: got %v, want %v", rows, depth, columns, got, want)
+			packedLeft.Pack(left)
+			MulAdd(got, left, &packed)
+			MulAddPacked(fromPacked, &packedLeft, &packed)
+			if !reflect.DeepEqual(got, want) || !reflect.DeepEqual(fromPacked, want) {
+				t.Fatalf("%d by %d by %d: got %v and %v, want %v", rows, depth, columns, got, fromPacked, want)
 			}
 		}
 	})

@@ -1,0 +1,81 @@
+package routing
+
+import (
+	"slices"
+	"sort"
+
+	"siteplan/solvers/internal/model"
+	"siteplan/solvers/internal/routing/minplus"
+)
+
+// This file routes to a few places all over the graph, such as the new demands of a re-plan. Taking many origins down
+// to so many leaves would cost nearly as much as routing to all. So the places climb the tree instead, and meet each
+// origin on the separators above both, as hub labels do.
+
+const (
+	// New places are scattered if there are leavesPerScattered for each, and they make at most mostScatteredPairs
+	// with the origins.
+	leavesPerScattered = 2
+	mostScatteredPairs = 4 << 20
+)
+
+func (b *block) isScattered() bool { return b.leaf == nil }
+
+// toScattered is toBlock for scattered places. Their climb is not kept, so it serves every known origin at once.
+func (r *Router) toScattered(b *block, origins []*Origin, into [][]uint32) [][]uint32 {
+	route := func(missing []*Origin) [][]uint32 {
+		rows := minplus.NewRows(len(missing), len(b.places))
+		all := make([]meeting, len(missing))
+		for k, o := range missing {
+			all[k] = meeting{origin: o, steps: rows[k]}
+		}
+		slices.SortFunc(all, func(a, b meeting) int { return int(a.origin.leaf.number - b.origin.leaf.number) })
+		r.meet(r.root, all, b.places, 0)
+		return rows
+	}
+	if !b.steps.has(origins) {
+		b.steps.fetch(&r.results, r.origins.known(), nil, rowBytes(len(b.places)), route)
+	}
+	return b.steps.fetch(&r.results, origins, into, rowBytes(len(b.places)), route)
+}
+
+// meeting is an origin with its steps to the places of a block.
+type meeting struct {
+	origin *Origin
+	steps  []uint32
+}
+
+// meet lowers the steps from the origins in a cell to its places, which begin at some slot, to those of the routes
+// within it. Both are in order of leaf. It returns the distances within it from its boundary to the places.
+func (d *dissection) meet(c *cell, origins []meeting, places []model.RoadPlace, slot int) minplus.Rows {
+	if len(places) == 0 {
+		return nil
+	}
+	if c.isLeaf() {
+		for _, m := range origins {
+			d.withinLeaf(m.origin, places, m.steps[slot:])
+		}
+		return d.enter(c, places)
+	}
+	second := c.children[1].number
+	originCut := sort.Search(len(origins), func(k int) bool { return origins[k].origin.leaf.number >= second })
+	placeCut := sort.Search(len(places), func(k int) bool { return d.leafOf(places[k].Segment).number >= second })
+	fromFront := minplus.NewRows(c.front(), len(places))
+	for k, steps := range d.meet(c.children[0], origins[:originCut], places[:placeCut], slot) {
+		copy(fromFront[c.children[0].boundary[k]], steps)
+	}
+	for k, steps := range d.meet(c.children[1], origins[originCut:], places[placeCut:], slot+placeCut) {
+		copy(fromFront[c.children[1].boundary[k]][placeCut:], steps)
+	}
+
+	var fromSeparator minplus.Packed
+	fromSeparator.Pack(fromFront[len(c.boundary):])
+	toSeparator, toPlaces := make(minplus.Rows, len(origins)), make(minplus.Rows, len(origins))
+	for k, m := range origins {
+		toSeparator[k], toPlaces[k] = m.origin.toSeparators[c.depth], m.steps[slot:]
+	}
+	minplus.MulAdd(toPlaces, toSeparator, &fromSeparator)
+	fromBoundary := fromFront[:len(c.boundary)]
+	minplus.MulAddPacked(fromBoundary, &c.inward, &fromSeparator)
+	return fromBoundary
+}
