@@ -109,6 +109,13 @@ func Finders(index Index, threads int) []Finder {
 	return finders
 }
 
+// Sample prepares some targets that stand for many more, and will be searched again and again. It changes no price.
+func Sample(costs Costs, targets []Target) {
+	if roads, ok := costs.(*roadCosts); ok {
+		roads.sample(targets)
+	}
+}
+
 // KthCost returns the cost of a target's k-th cheapest arc, or +Inf if it has fewer.
 func KthCost(finder Finder, target *Target, k int) float64 {
 	if arc, ok := finder.Kth(target, k); ok {

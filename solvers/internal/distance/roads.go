@@ -150,6 +150,17 @@ func (c *roadCosts) Target(demand int32) Target {
 	return target
 }
 
+// sample implements Sample.
+func (c *roadCosts) sample(targets []Target) {
+	to := make([]routing.Destination, len(targets))
+	for k := range targets {
+		to[k] = targets[k].onRoad
+	}
+	for k, standIn := range c.router.Sample(to, len(c.sites)) {
+		targets[k].onRoad = standIn
+	}
+}
+
 func (c *roadCosts) Ceiling(target *Target) float64 {
 	return c.tariff.ceiling(target, min(target.reach, c.longest))
 }

@@ -20,6 +20,8 @@ type Destination struct {
 	slot  int32
 }
 
+func (d Destination) place() model.RoadPlace { return d.block.places[d.slot] }
+
 // block is places that were first asked for together. An origin is routed to all of them at once.
 type block struct {
 	// leaf holds them all. It is nil if they are scattered, and they are then in order of leaf.
@@ -58,7 +60,7 @@ func (r *Router) Destinations(places []model.RoadPlace, origins int) []Destinati
 			fresh = append(fresh, newcomer{index: int32(k), leaf: r.leafOf(place.Segment).firstLeaf})
 		}
 	}
-	slices.SortFunc(fresh, func(a, b newcomer) int { return cmp.Compare(a.leaf, b.leaf) })
+	slices.SortFunc(fresh, byLeaf)
 	scattered := len(fresh)*leavesPerScattered <= len(r.leaves) && len(fresh)*origins <= mostScatteredPairs
 	b := new(block)
 	for _, next := range fresh {
@@ -78,8 +80,10 @@ func (r *Router) Destinations(places []model.RoadPlace, origins int) []Destinati
 	return destinations
 }
 
-// newcomer is one of some places that the register lacks, with the number of its leaf.
+// newcomer is one of some places that are to get a block, with the number of its leaf.
 type newcomer struct{ index, leaf int32 }
+
+func byLeaf(a, b newcomer) int { return cmp.Compare(a.leaf, b.leaf) }
 
 // enter returns the distances within a leaf from its boundary to some places in it.
 func (d *dissection) enter(leaf *cell, places []model.RoadPlace) minplus.Rows {

@@ -97,6 +97,26 @@ func TestStepsAgreeWithFloydWarshall(t *testing.T) {
 	}
 }
 
+func TestASampleHasTheRoutesOfItsDestinations(t *testing.T) {
+	sampled := 0
+	eachTrial(t, func(t trial) {
+		from, to := t.places(10), t.places(300)
+		origins, steps := t.origins(from), make([]uint32, len(from))
+		for j, standIn := range t.router.Sample(t.router.Destinations(to, len(from))[:5], len(from)) {
+			sampled++
+			t.router.Steps(origins, standIn, steps)
+			for i, got := range steps {
+				if want := t.want(from[i], to[j]); got != want {
+					t.Errorf("from %v to %v takes %d steps, want %d", from[i], to[j], got, want)
+				}
+			}
+		}
+	})
+	if sampled == 0 {
+		t.Error("no sample got stand-ins")
+	}
+}
+
 func TestSearchesMissNoMemberWithinTheirRadius(t *testing.T) {
 	eachTrial(t, func(t trial) {
 		from, to := t.places(t.rng.IntN(100)), t.places(1+t.rng.IntN(1+t.rng.IntN(60)))

@@ -16,10 +16,40 @@ const (
 	// New places are scattered if there are leavesPerScattered for each, and they make at most mostScatteredPairs
 	// with the origins.
 	leavesPerScattered = 2
-	mostScatteredPairs = 4 << 20
+	mostScatteredPairs = 8 << 20
+	// A sample is scattered if its blocks have placesPerSampled for each of its own.
+	placesPerSampled = 8
 )
 
 func (b *block) isScattered() bool { return b.leaf == nil }
+
+// Sample returns stand-ins for some destinations that will be searched again and again among some number of origins,
+// or nil if those are as fast. Searches for a thin sample would fill the cache with routes to all the places around it.
+func (r *Router) Sample(to []Destination, origins int) []Destination {
+	if len(to)*origins > mostScatteredPairs {
+		return nil
+	}
+	around, seen := 0, map[*block]bool{}
+	for _, d := range to {
+		if !seen[d.block] && !d.block.isScattered() {
+			around, seen[d.block] = around+len(d.block.places), true
+		}
+	}
+	if around < placesPerSampled*len(to) {
+		return nil
+	}
+	order := make([]newcomer, len(to))
+	for k, d := range to {
+		order[k] = newcomer{index: int32(k), leaf: r.leafOf(d.place().Segment).firstLeaf}
+	}
+	slices.SortFunc(order, byLeaf)
+	b, standIns := new(block), make([]Destination, len(to))
+	for slot, next := range order {
+		b.places = append(b.places, to[next.index].place())
+		standIns[next.index] = Destination{block: b, slot: int32(slot)}
+	}
+	return standIns
+}
 
 // toScattered is toBlock for scattered places. Their climb is not kept, so it serves every known origin at once.
 func (r *Router) toScattered(b *block, origins []*Origin, into [][]uint32) [][]uint32 {
@@ -34,7 +64,9 @@ func (r *Router) toScattered(b *block, origins []*Origin, into [][]uint32) [][]u
 		return rows
 	}
 	if !b.steps.has(origins) {
-		b.steps.fetch(&r.results, r.origins.known(), nil, rowBytes(len(b.places)), route)
+		if known := r.origins.known(); len(known)*len(b.places) <= mostScatteredPairs {
+			b.steps.fetch(&r.results, known, nil, rowBytes(len(b.places)), route)
+		}
 	}
 	return b.steps.fetch(&r.results, origins, into, rowBytes(len(b.places)), route)
 }
