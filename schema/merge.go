@@ -123,7 +123,7 @@ func (b *Batch) write(ctx context.Context, tx *sqlx.Tx, counts Counts, condition
 	var written int64
 	for _, mask := range b.masks() {
 		conflict := "NOTHING"
-		if set := b.given(mask)[len(keys):]; len(set) > 0 {
+		if set := slices.DeleteFunc(b.given(mask), func(c Column) bool { return c.key }); len(set) > 0 {
 			conflict = fmt.Sprintf("UPDATE SET (%s) = (%s) WHERE (%[1]s) IS NOT (%[2]s)",
 				columnList(set, ""), columnList(set, "excluded."))
 		}
