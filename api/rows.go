@@ -35,7 +35,7 @@ func (s *server) getRows(c echo.Context) error {
 func (s *server) writeRows(c echo.Context) error {
 	table, err := schema.LookupTable(param(c, "table"))
 	q := readQuery(c,
-		"column", "compute", "select", "sum", "set", "sheet", "no_header", "encoding", "decimal",
+		"column", "compute", "select", "sum", "wide", "set", "sheet", "no_header", "encoding", "decimal",
 		"matrix_rows", "matrix_values", "sites_from_demands", "strict", "dry_run")
 	request := planner.Import{
 		Instance:         param(c, "name"),
@@ -47,6 +47,7 @@ func (s *server) writeRows(c echo.Context) error {
 		Compute:          byColumn(q.pairs("compute"), table.Name),
 		Select:           byTable(q.Values["select"], table.Name),
 		Sheets:           byTable(q.Values["sheet"], table.Name),
+		Wide:             byTable(q.Values["wide"], table.Name),
 		SQLTimeout:       s.SQLTimeout,
 		Sum:              q.flag("sum"),
 		NoHeader:         q.flag("no_header"),

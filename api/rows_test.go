@@ -39,6 +39,23 @@ func TestUploadsAreReshapedAndDoubted(t *testing.T) {
 	)
 }
 
+func TestUploadsOfAStudy(t *testing.T) {
+	t.Parallel()
+	const wide = "Customer,x,y,low,high\nP,0,0,5,7\n"
+	serve(t).play(
+		planned[0],
+		step{"PUT instances/a/demands?wide=demand_quantities=periods", wide, 200, `"warnings":[]`},
+		step{"GET sql?sql=SELECT+period+FROM+instance_periods+ORDER+BY+position", "", 200, `[["low"],["high"]]`},
+		step{"PATCH instances/a/demand_quantities?wide=periods", "Customer,high\nP,8\n", 200, `"changed":1`},
+		step{"PATCH instances/a/demand_quantities", `{"demand":"P","period":"low","price":2}`, 200, `"changed":1`},
+		step{"PATCH instances/a/demand_quantities", `{"demand":"P","quantty":2}`, 400, "quantty"},
+		step{"GET sql?sql=SELECT+quantity,price+FROM+demand_quantities", "", 200, `[[8,null],[5,2]]`},
+		step{"PUT instances/a/side_constraints", `[{"id":"c","measure":"load","at_most":3}]`, 200, `"warnings":[]`},
+		step{"PATCH instances/a/side_constraints", `{"id":"c","facilities_where":"nope"}`, 200, "cannot be evaluated"},
+		step{"GET instances/a/side_constraints", "", 200, `"at_most":3`},
+	)
+}
+
 func TestRowsWithLongKeysAreDeleted(t *testing.T) {
 	t.Parallel()
 	c := serve(t)

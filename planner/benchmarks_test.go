@@ -133,6 +133,39 @@ func TestSanFranciscoStudy(t *testing.T) {
 	}
 }
 
+// The nodes of this network are in one file and its arcs in another, whatever their kind.
+func TestSupplyNetwork(t *testing.T) {
+	t.Parallel()
+	const arcs = "supply-network/snd1-lanes.tsv"
+	files := []planner.File{benchmark(t, "supply-network/snd1-nodes.tsv"), benchmark(t, arcs), benchmark(t, arcs)}
+	files[1].Table, files[2].Table = "lanes", "supply_lanes"
+	f := open(t)
+	f.load(planner.Import{
+		Instance: "a", Files: files, Strict: true,
+		Set: map[string]string{"ships_direct": "1", "target_gap": "0"},
+		Select: map[string]string{
+			"facilities": `SELECT id, quantity AS capacity, iif(kind = 'factory', 2, 1) AS level
+				FROM "snd1-nodes" WHERE kind <> 'customer'`,
+			"demands": `SELECT id, quantity FROM "snd1-nodes" WHERE kind = 'customer'`,
+		},
+	})
+	const published = 198500
+	if plan := f.plan(); math.Abs(plan.TotalCost-published) > 1e-6 || plan.Status != "optimal" {
+		t.Errorf("got %+v", plan)
+	}
+}
+
+func TestMultiproductFormat(t *testing.T) {
+	t.Parallel()
+	f := open(t)
+	file := benchmark(t, "multiproduct/PSC1-C1-50-5.txt")
+	f.load(planner.Import{Instance: "a", Format: "multiproduct", Files: []planner.File{file}})
+	f.expect("SELECT level, count(*) FROM facilities GROUP BY level", "1,100 2,50")
+	f.expect("SELECT count(DISTINCT demand), count(DISTINCT product) FROM demand_quantities", "200,5")
+	f.expect("SELECT count(*) FROM facility_products", "750")
+	f.expect("SELECT to_demand, count(*) FROM lane_products GROUP BY to_demand", "0,25000 1,100000")
+}
+
 func TestPlacesImportAndPlan(t *testing.T) {
 	t.Parallel()
 	for name, want := range map[string]string{

@@ -3,6 +3,7 @@ package planner_test
 import (
 	"flag"
 	"math/rand/v2"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -15,7 +16,8 @@ var randomImports = flag.Int("imports", 300, "random sets of tables to import")
 // These are words that import gives a meaning to, in a header and in a cell.
 var (
 	meaningfulHeaders = strings.Split(",,id,Name,OBJECTID,lat,lon,X,Y,WKT,GPS,Demand,Capacity,Fixed cost ($000),"+
-		"Level,CAP,Status,site,customer,origin,to,km,minutes,Total cost,covers,Supply,a,b,1,2,0,Total,Zip", ",")
+		"Level,CAP,Status,site,customer,origin,to,km,minutes,Total cost,covers,Supply,a,b,1,2,0,Total,Zip,"+
+		"product,period,SKU,Jan,2026,Cost (a),a Q1,weight,measure,existing", ",")
 	meaningfulCells = strings.Split(",,a,b,c,1,2,0,3,1.5,47.25,-1,NA,#N/A,Total,Demand,Y,"+
 		"POINT (1 2),1.5 2,a - b,0:01:00,007", ",")
 )
@@ -44,7 +46,30 @@ func randomImport(rng *rand.Rand) (request planner.Import, contents []string) {
 			contents = append(contents, table, randomTable(rng))
 		}
 	}
+	for _, table := range []string{
+		"instance_products", "instance_periods", "demand_quantities", "facility_products", "lane_products",
+		"side_constraints",
+	} {
+		if oneIn(12) {
+			contents = append(contents, table, randomTable(rng))
+		}
+	}
 	request = files(contents...)
+	// Files of one name count as one file.
+	for k := range request.Files {
+		if !oneIn(4) {
+			request.Files[k].Name = strconv.Itoa(k) + ".csv"
+		}
+	}
+	if wide := [][2]string{
+		{"demand_quantities", "products"}, {"demand_quantities", "periods"}, {"demand_quantities", "both"},
+		{"facility_products", "capacity"}, {"facility_products", "handles"}, {"lane_products", "products"},
+	}[rng.IntN(6)]; oneIn(8) {
+		request.Wide = map[string]string{wide[0]: wide[1]}
+	}
+	if oneIn(12) {
+		request.Set = map[string]string{"lane_products.product": "a"}
+	}
 	request.Upsert, request.NoHeader, request.Sum, request.SitesFromDemands = oneIn(5), oneIn(8), oneIn(10), oneIn(10)
 	if oneIn(5) {
 		request.MatrixValues = []string{"distance", "unit_cost", "total_cost", "covers"}[rng.IntN(4)]

@@ -246,6 +246,49 @@ func TestAWorkbookWithASheetForEachTable(t *testing.T) {
 	}
 }
 
+// A workbook that was read without its sheet of products still is, since that may be a catalogue and no input.
+func TestAWorkbookOfAStudy(t *testing.T) {
+	t.Parallel()
+	book := workbook(&excelize.Style{}, map[string][][]any{
+		"Customers": {{"id", "x", "y"}, {"d", 3, 4}},
+		"Demand":    {{"Forecast"}, {}, {"Customer", "Product", 2027, 2026}, {"d", "tea", 5, 6}},
+		"Products":  {{"Product", "Volume"}, {"tea", 2}},
+	})
+	const query = `SELECT period, position, quantity, volume FROM demand_quantities
+		JOIN instance_periods USING (period) LEFT JOIN instance_products USING (product)`
+	f := open(t)
+	contains(t, strings.Join(f.load(files("", book)).Warnings, "\n"), "--sheet instance_products=Products")
+	f.expect(query, "2026,1,6, 2027,2,5,")
+	request := files("", book)
+	request.Sheets, request.Strict = map[string]string{"instance_products": "Products"}, true
+	f.load(request)
+	f.expect(query, "2026,1,6,2 2027,2,5,2")
+}
+
+// There are a plant, two depots, a customer and two products. Each depot is the cheaper for one product, but the
+// first holds only 3 of the 4 units of its own.
+func TestAMultiproductFile(t *testing.T) {
+	t.Parallel()
+	const (
+		quantities = "4 5\n"
+		plants     = "9 9 100\n" + "1 2\n" + "4 3\n"
+		depots     = "3 9 10\n9 9 20\n" + "1\n7\n" + "9\n2\n"
+	)
+	f, request := open(t), files("", "1 2 1 2\n"+quantities+plants+depots)
+	request.Format = "multiproduct"
+	f.load(request)
+	if got, want := f.plan().TotalCost, float64(100+10+20+3*(1+1)+1*(2+7)+5*(3+2)); got != want {
+		t.Errorf("the plan costs %v, not %v", got, want)
+	}
+}
+
+func TestTwoFilesOfOneNameAreNotOneFile(t *testing.T) {
+	t.Parallel()
+	f := open(t)
+	f.load(files("demands", "id,x,y\nd,0,0\n", "demand_quantities", "demand,product,quantity\nd,tea,2\n"))
+	f.expect("SELECT demand, product, quantity FROM demand_quantities", "d,tea,2")
+}
+
 func TestAWorkbookThatUnpacksTooFarIsRefused(t *testing.T) {
 	t.Parallel()
 	var packed bytes.Buffer
@@ -278,6 +321,20 @@ var awkward = []string{
 	"INSERT INTO supply_lanes (instance, supplier, facility, distance) VALUES ('a', '007', '=1+1', 2)",
 }
 
+// awkwardStudy makes that a network study. Its periods are in no table, so they go by name, against the calendar.
+var awkwardStudy = []string{
+	"UPDATE instances SET distance_power = 1.5, same_sites = 1, min_spacing = 0.25",
+	"UPDATE facilities SET ships_direct = 1, existing = 1, startup_cost = 2, shutdown_cost = 3 WHERE id = '007'",
+	"INSERT INTO instance_products VALUES ('a', '', 2, 1), ('a', '007', 1, 0), ('a', 'Total', 3, 1)",
+	`INSERT INTO demand_quantities VALUES
+		('a', '-1', '', '', 1, NULL, 2), ('a', '-1', '007', 'Feb', 2, 3, NULL), ('a', '1e5', 'Total', 'Jan', 3, 3, 2)`,
+	"INSERT INTO facility_products VALUES ('a', '007', '', NULL, 1), ('a', '=1+1', '#N/A', 2, 0)",
+	"INSERT INTO lane_products VALUES ('a', '007', '-1', '', 1, NULL), ('a', '007', '=1+1', '007', 0, 1.0 / 3)",
+	`INSERT INTO side_constraints VALUES
+		('a', 'total', 'share', '''a'' IN (name, "id"); -- |', '-x < 0', '+level', '1', '007', 'Jan', 1, -0.5, 1, 0),
+		('a', '1', NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL)`,
+}
+
 // exportInput returns the instance's settings and rows as files of some format.
 func (f fixture) exportInput(format string) []planner.File {
 	f.Helper()
@@ -302,20 +359,29 @@ func (f fixture) exportInput(format string) []planner.File {
 
 func TestAnInstanceImportsBackUnchanged(t *testing.T) {
 	t.Parallel()
-	source := open(t, awkward...)
-	for _, format := range []string{"csv", "xlsx", "json"} {
-		copied := open(t)
-		copied.load(planner.Import{Instance: "a", Files: source.exportInput(format)})
-		for _, query := range []string{
-			"SELECT distance, max_open, budget, schedule, keep_plans FROM instances",
-			"SELECT * FROM facilities",
-			"SELECT * FROM facility_sizes",
-			"SELECT * FROM demands",
-			"SELECT * FROM lanes",
-			"SELECT * FROM supply_lanes",
-		} {
-			if got, want := copied.csv(query), source.csv(query); got != want {
-				t.Errorf("%s:\n got %s\nwant %s", format, got, want)
+	queries := []string{`SELECT distance, max_open, budget, schedule, keep_plans, distance_power, same_sites,
+		min_spacing FROM instances`}
+	for _, table := range schema.Tables() {
+		queries = append(queries, "SELECT * FROM "+table.Name)
+	}
+	source := open(t)
+	for k, changes := range [][]string{
+		awkward,
+		awkwardStudy,
+		{"INSERT INTO instance_periods VALUES ('a', 'Jan', NULL, 0.5), ('a', 'Feb', -1, 0), ('a', '01', 7, 0.5)"},
+	} {
+		source.exec(changes...)
+		// A plain instance has files only for its settings and its five plain tables.
+		if files := len(source.exportInput("csv")); k == 0 && files != 6 {
+			t.Errorf("a plain instance has %d files", files)
+		}
+		for _, format := range []string{"csv", "xlsx", "json"} {
+			copied := open(t)
+			copied.load(planner.Import{Instance: "a", Files: source.exportInput(format)})
+			for _, query := range queries {
+				if got, want := copied.csv(query), source.csv(query); got != want {
+					t.Errorf("%s:\n got %s\nwant %s", format, got, want)
+				}
 			}
 		}
 	}
@@ -344,6 +410,7 @@ var fuzzSeeds = []string{
 	"Plant,P,Q,Supply\nA,1,NA,5\nB,2,3,\nDemand,1,2,\n", "Name,WKT,Level,,id\na,POINT (1 2),2\nTotal,,2,,b\n",
 	"OriginID,Name,time\n1,f - 1,0:01:00\n", "0,1\n1,2\n", "id,GPS,Fixed\nf,\"(1.5, 2)\",Y\n",
 	`{"code": "Ok", "durations": [[1, null]], "sources": [{"location": [1, 2]}]}`,
+	"customer,product,Jan,Feb\n1,a,1,2\n", "from,to,Cost (a),b\nf,1,2,\n", "1 1 1 1\n2\n3 4\n5\n6 7\n8\n",
 	"2 1\n5 1\ncapacity 2\n3 4 5\n",
 	"3 2 1\n1 2 1\n2 3 1\n",
 	"FILE: x\n1 2 0\n1 3 4 5\n",
@@ -358,7 +425,8 @@ func importAnything(f fixture, content string) {
 	joined := files("facilities", "id,lat,lon\nf,2,1\n", "demands", "Rank,lat,lon\n2,1,1\n1,2,2\n", "lanes", content)
 	twinned, bare := files("demands", content), files("lanes", content)
 	twinned.SitesFromDemands, twinned.Sum, bare.NoHeader = true, true, true
-	requests = append(requests, joined, twinned, bare)
+	requests = append(requests, joined, twinned, bare, files("demand_quantities", content),
+		files("lane_products", content))
 	for _, format := range planner.ImportFormats() {
 		requests = append(requests, files("", content))
 		requests[len(requests)-1].Format = format

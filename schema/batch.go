@@ -14,7 +14,7 @@ import (
 // Batch is the rows that an Edit brings to one table.
 type Batch struct {
 	// Merge joins the rows that repeat a key, where they would be a fault. Their quantities are
-	// added up, and they must agree in every other column but name and attrs.
+	// added up, and they must agree in every other column that they give, but name and attrs.
 	Merge bool
 	// Advise says what to try about a problem in a column. It may return "".
 	Advise func(problem Problem, column string) string
@@ -48,10 +48,11 @@ type Problem int
 
 // The problems.
 const (
-	BadValue    Problem = iota // a value that its column does not take, for another cause than the next
-	NotANumber                 // a word in a column of numbers
-	RepeatedKey                // a row with the key of an earlier one
-	UnknownID                  // an id that names no row
+	BadValue     Problem = iota // a value that its column does not take, for another cause than the next
+	NotANumber                  // a word in a column of numbers
+	RepeatedKey                 // a row with the key of an earlier one
+	UnknownID                   // an id that names no row
+	Disagreement                // a value in which two rows differ that Merge would join
 )
 
 const notANumber = "is not a number"

@@ -4,47 +4,82 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 )
 
-// mergeRepeats joins each set of staged rows with one id into the first of them. See Batch.Merge.
+// summed is the column that is added up over the rows that repeat a key.
+const summed = "quantity"
+
+// mergeRepeats joins each set of staged rows with one key into one of them: the first of those that give the most
+// columns. See Batch.Merge.
 func (b *Batch) mergeRepeats(ctx context.Context) error {
-	const summed = "quantity"
-	if _, err := b.table.Column("id"); err != nil {
-		return Errorf(Invalid, "%s: rows of %s cannot be added up", b.source, b.table.Name)
+	has := func(name string) bool {
+		return slices.ContainsFunc(b.table.Columns, func(c Column) bool { return c.Name == name })
 	}
+	total, keys := "NULL", b.table.Keys()
+	var set []string
+	if has(summed) {
+		total, set = "total("+summed+")", append(set, summed+" = repeated.total")
+	}
+	// SQLite takes the rowid from the row that has the minimum.
+	_, err := b.edit.conn.ExecContext(ctx, fmt.Sprintf(`CREATE TEMP TABLE repeated AS
+		SELECT %[1]s, rowid AS kept, min(row - (given << 32)), count(*) AS count, %[2]s AS total
+		FROM %[3]s GROUP BY %[1]s HAVING count > 1`, columnList(keys, ""), total, b.stage))
+	if err != nil {
+		return err
+	}
+	sameKey := fmt.Sprintf("(%s) = (%s)", columnList(keys, "later."), columnList(keys, "repeated."))
+	if err := b.reportDisagreements(ctx, sameKey); err != nil {
+		return err
+	}
+	if has("attrs") {
+		// A patch of nulls removes the keys of attrs in which the rows differ, such as the product of an order line.
+		set = append(set, fmt.Sprintf(`attrs = iif(json_type(attrs) = 'object', nullif(json_patch(attrs, (
+			SELECT json_group_object(own.key, NULL) FROM json_each(first.attrs) own
+			WHERE repeated.count > (
+				SELECT count(*) FROM %s later, json_each(later.attrs) theirs
+				WHERE %s AND theirs.key = own.key AND theirs.value IS own.value)
+		)), '{}'), attrs)`, b.stage, sameKey))
+	}
+	update := ""
+	if len(set) > 0 {
+		update = fmt.Sprintf("UPDATE %s AS first SET %s FROM repeated WHERE first.rowid = repeated.kept;",
+			b.stage, strings.Join(set, ", "))
+	}
+	_, err = b.edit.conn.ExecContext(ctx, update+fmt.Sprintf(`
+		DELETE FROM %[1]s WHERE rowid IN (
+			SELECT later.rowid FROM repeated CROSS JOIN %[1]s later ON %[2]s AND later.rowid <> repeated.kept);
+		DROP TABLE temp.repeated`, b.stage, sameKey))
+	return err
+}
+
+// reportDisagreements reports the values that differ from those of the row which is kept for their key.
+func (b *Batch) reportDisagreements(ctx context.Context, sameKey string) error {
 	var given int64
 	for mask := range b.inserters {
 		given |= mask
 	}
-	for _, c := range b.given(given) {
-		if slices.Contains([]string{"id", "name", "attrs", summed}, c.Name) {
-			continue
-		}
-		err := b.report(ctx, BadValue, c.Name, fmt.Sprintf(`
-			SELECT later.row AS row, coalesce(later.%[1]s || '', '') AS value,
-				'differs from row ' || first.row || ', so the two cannot be added up' AS cause
-			FROM (SELECT id, min(row) AS row, %[1]s FROM %[2]s GROUP BY id HAVING count(*) > 1) first
-			JOIN %[2]s later ON later.id = first.id AND later.%[1]s IS NOT first.%[1]s`, c.Name, b.stage))
-		if err != nil {
-			return err
+	var columns, differences []string
+	for at, c := range b.table.Columns {
+		if given>>at&1 == 1 && !c.key && !slices.Contains([]string{"name", "attrs", summed}, c.Name) {
+			columns = append(columns, c.Name)
+			differences = append(differences,
+				fmt.Sprintf("(later.given >> %d & 1 AND later.%s IS NOT first.%[2]s)", at, c.Name))
 		}
 	}
-	// A patch of nulls removes the keys of attrs in which the rows differ, such as the product of an order line.
-	set := fmt.Sprintf(`attrs = iif(json_type(attrs) = 'object', nullif(json_patch(attrs, (
-			SELECT json_group_object(own.key, NULL) FROM json_each(first.attrs) own
-			WHERE repeated.count > (
-				SELECT count(*) FROM %s later, json_each(later.attrs) theirs
-				WHERE later.id = first.id AND theirs.key = own.key AND theirs.value IS own.value)
-		)), '{}'), attrs)`, b.stage)
-	total := "NULL"
-	if at := slices.IndexFunc(b.table.Columns, func(c Column) bool { return c.Name == summed }); at >= 0 {
-		set, total = set+", "+summed+" = repeated.total", "total("+summed+")"
+	if len(columns) == 0 {
+		return nil
 	}
-	_, err := b.edit.conn.ExecContext(ctx, fmt.Sprintf(`
-		UPDATE %[1]s AS first SET %[2]s
-		FROM (SELECT id, min(row) AS row, count(*) AS count, %[3]s AS total FROM %[1]s GROUP BY id) repeated
-		WHERE repeated.count > 1 AND first.id = repeated.id AND first.row = repeated.row;
-		DELETE FROM %[1]s AS later WHERE row > (SELECT min(row) FROM %[1]s WHERE id = later.id)`,
-		b.stage, set, total))
+	pairs := fmt.Sprintf(`FROM repeated CROSS JOIN %[1]s first ON first.rowid = repeated.kept
+		CROSS JOIN %[1]s later ON %[2]s WHERE `, b.stage, sameKey)
+	// Most files have none, which one pass shows.
+	var differ bool
+	err := b.edit.conn.GetContext(ctx, &differ, "SELECT EXISTS (SELECT 1 "+pairs+strings.Join(differences, " OR ")+")")
+	for k := 0; k < len(columns) && differ && err == nil; k++ {
+		err = b.report(ctx, Disagreement, columns[k], fmt.Sprintf(`
+			SELECT later.row AS row, coalesce(later.%s || '', '') AS value,
+				'differs from row ' || first.row || ', so the two cannot be joined' AS cause `,
+			columns[k])+pairs+differences[k])
+	}
 	return err
 }

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"siteplan/jobs"
 	"siteplan/planner"
@@ -18,7 +19,7 @@ import (
 
 func (a *app) importCommand() *cobra.Command {
 	request := planner.Import{CheckSchedule: jobs.CheckSchedule}
-	var set, columns, computed, selected, sheets []string
+	var set, columns, computed, selected, sheets, wide []string
 	tables := schema.Tables()
 	paths := make([]string, len(tables))
 	command := &cobra.Command{
@@ -33,10 +34,12 @@ func (a *app) importCommand() *cobra.Command {
 			"--set cost_per_distance=0.3\n" +
 			"  siteplan import clinics --demands towns.csv --sites-from-demands --set max_open=12\n" +
 			"  siteplan import depots --demands orders.csv --sum --compute 'demands.quantity=kg / 1000'\n" +
+			"  siteplan import depots --quantities forecast.csv --wide demand_quantities=periods\n" +
+			"  siteplan import depots --constraint 'id=service, measure=share, within=500, at_least=0.8'\n" +
 			"  siteplan import capa --format orlib-uncap capa.txt",
 		Args: cobra.MinimumNArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
-			var errs [6]error
+			var errs [7]error
 			request.Instance = args[0]
 			request.Set, errs[0] = pairs("set", set)
 			request.Columns, errs[1] = pairs("column", columns)
@@ -44,6 +47,7 @@ func (a *app) importCommand() *cobra.Command {
 			request.Files, errs[3] = expandFolders(args[1:])
 			request.Compute, errs[4] = pairs("compute", computed)
 			request.Select, errs[5] = pairs("select", selected)
+			request.Wide, errs[6] = pairs("wide", wide)
 			for k, path := range paths {
 				if path != "" {
 					request.Files = append(request.Files, planner.File{Table: tables[k].Name, Name: path})
@@ -52,7 +56,7 @@ func (a *app) importCommand() *cobra.Command {
 			if err := errors.Join(errs[:]...); err != nil {
 				return err
 			}
-			if len(request.Files)+len(set)+len(selected) == 0 {
+			if len(request.Files)+len(set)+len(selected)+len(request.Constraints) == 0 {
 				return badInput("there is nothing to import; give files, as in --demands FILE, or --set")
 			}
 			return a.importFiles(command.Context(), request)
@@ -61,14 +65,23 @@ func (a *app) importCommand() *cobra.Command {
 	f := command.Flags()
 	f.SortFlags = false
 	for k, table := range tables {
-		f.StringVar(&paths[k], strings.ReplaceAll(table.Name, "_", "-"), "", "the `file` that holds "+table.Name)
+		name, usage := strings.ReplaceAll(table.Name, "_", "-"), "the `file` that holds "+table.Name
+		if short := shortTableFlags[name]; short != nil {
+			usage += "; also --" + strings.Join(short, " or --")
+		}
+		f.StringVar(&paths[k], name, "", usage)
 	}
+	f.SetNormalizeFunc(expandTableFlag)
+	f.StringArrayVar(&request.Constraints, "constraint", nil,
+		"a side constraint to add or replace, as `\"id=NAME, measure=..., COLUMN=VALUE\"`")
 	f.BoolVar(&request.SitesFromDemands, "sites-from-demands", false, "make every demand a candidate site")
 	f.StringArrayVar(&set, "set", nil, "a setting, or a column of every imported row, as `name=value`")
 	f.StringArrayVar(&columns, "column", nil, "the header of a column, as `table.column=HEADER`, or @3 or @C")
 	f.StringArrayVar(&computed, "compute", nil, "a column from an expression over the headers, as `table.column=SQL`")
 	f.StringArrayVar(&selected, "select", nil, "a table from a query over the files and sheets, as `table=SQL`")
-	f.BoolVar(&request.Sum, "sum", false, "add up the quantities of demands that repeat an id")
+	f.BoolVar(&request.Sum, "sum", false, "add up the quantities of the rows that repeat an id, product and period")
+	f.StringArrayVar(&wide, "wide", nil, "what the columns of a wide table are, as `table=KIND`: "+
+		"products, periods or both for quantities; capacity, unit_cost or handles for sites")
 	f.StringArrayVar(&sheets, "sheet", nil, "the worksheet of a table, as `table=SHEET` or SHEET!A1:F90")
 	f.BoolVar(&request.NoHeader, "no-header", false, "the first row is data")
 	f.BoolVar(&request.Strict, "strict", false, "stop at any warning")
@@ -82,6 +95,25 @@ func (a *app) importCommand() *cobra.Command {
 		"the `kind` of the lanes' values: distance, unit_cost, total_cost (for a whole demand) or covers (0 and 1)")
 	f.StringVar(&request.Format, "format", "", "a benchmark `format`: "+strings.Join(planner.ImportFormats(), ", "))
 	return command
+}
+
+// shortTableFlags gives the other names of the flags for tables.
+var shortTableFlags = map[string][]string{
+	"instance-products": {"products"},
+	"instance-periods":  {"periods"},
+	"demand-quantities": {"quantities", "orders"},
+	"facility-products": {"site-products"},
+	"lane-products":     {"product-lanes"},
+	"side-constraints":  {"constraints"},
+}
+
+func expandTableFlag(_ *pflag.FlagSet, name string) pflag.NormalizedName {
+	for full, short := range shortTableFlags {
+		if slices.Contains(short, name) {
+			name = full
+		}
+	}
+	return pflag.NormalizedName(name)
 }
 
 // otherTables are the extensions of the files that are read from a folder that has no CSV files.

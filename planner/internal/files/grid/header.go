@@ -28,10 +28,11 @@ func HeaderScore(named []string) func([]sheet.Cell) int {
 	}
 }
 
-// StartsWithHeader reports whether the first row of a sheet has a known header, and no number.
-func StartsWithHeader(s *sheet.Sheet) bool {
+// StartsWithHeader reports whether the first row of a sheet has a header that is known in a table, and no number.
+func StartsWithHeader(s *sheet.Sheet, table string) bool {
 	for row, err := range s.Rows() {
-		return err == nil && HeaderScore(nil)(row.Cells) > 0 && !slices.ContainsFunc(row.Cells, isNumber)
+		known := HeaderScore(heading.StudyHeaders(table))(row.Cells)
+		return err == nil && known > 0 && !slices.ContainsFunc(row.Cells, isNumber)
 	}
 	return false
 }

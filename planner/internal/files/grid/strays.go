@@ -6,6 +6,7 @@ import (
 
 	"siteplan/planner/internal/files/heading"
 	"siteplan/planner/internal/files/sheet"
+	"siteplan/schema"
 )
 
 // This file finds the rows below a header that are no data: totals, footnotes and the header again.
@@ -93,6 +94,10 @@ func (g *Grid) surveyAndTidy() error {
 // IsExport reports whether the table has the headers of one that siteplan exported. Every row of that is data.
 func (g *Grid) IsExport() bool {
 	headers := g.Headers()
+	if table, err := schema.LookupTable(g.options.Table); err == nil && heading.IsStudyTable(table.Name) {
+		return len(headers) == len(table.Columns) &&
+			!slices.ContainsFunc(table.Columns, func(c schema.Column) bool { return !slices.Contains(headers, c.Name) })
+	}
 	for _, column := range []string{"id", "name", "lat", "lon", "x", "y", "attrs"} {
 		if !slices.Contains(headers, column) {
 			return false

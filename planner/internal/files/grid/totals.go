@@ -19,7 +19,8 @@ const (
 
 // findTotals sorts the rows that may be totals into those that are, those that are in doubt, and data.
 func (g *Grid) findTotals(found *strays) error {
-	if g.Len < 2 {
+	// A constraint may well be called "total", and limit the sum of what the others do.
+	if g.Len < 2 || g.options.Table == "side_constraints" {
 		return nil
 	}
 	numbers := g.LikelyNumbers()

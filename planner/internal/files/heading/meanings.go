@@ -1,6 +1,7 @@
 package heading
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 )
@@ -64,12 +65,26 @@ func (h Heading) Suggests(table string) string {
 		return "cost_factor"
 	}
 	switch table {
-	case "facilities", "facility_sizes":
+	case "facilities":
+		return cmp.Or(h.suggestsOneTimeCost(), h.suggestsOfSite())
+	case "facility_sizes", "facility_products":
 		return h.suggestsOfSite()
-	case "demands":
+	case "demands", "demand_quantities":
 		return h.suggestsOfDemand()
 	default:
 		return h.suggestsOfLane()
+	}
+}
+
+func (h Heading) suggestsOneTimeCost() string {
+	isCost := h.IsCost() && !h.IsPerUnit()
+	switch {
+	case (isCost && h.Says("shut close closing closure exit decommissioning")) || h.Says("shutdown"):
+		return "shutdown_cost"
+	case (isCost && h.Says("start opening setup launch one onetime oneoff")) || h.Says("startup"):
+		return "startup_cost"
+	default:
+		return ""
 	}
 }
 

@@ -1,6 +1,7 @@
 package heading
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"sync"
@@ -13,6 +14,7 @@ const (
 	demandWords = "customer client tract"
 	codeWords   = "code key geoid zip zipcode zcta zcta5 postcode postalcode plz fips"
 	placeWords  = "label title city town place location"
+	laneCosts   = "cost costperunit rate transportcost freight shippingcost"
 )
 
 // each returns every word with each suffix, by suffix.
@@ -55,11 +57,33 @@ var aliases = map[string]string{
 
 	"lanes.facility":  each(siteWords+" origin from source", "id", "", "name") + "name",
 	"lanes.demand":    each("demand "+demandWords+" destination dest to target", "id", "", "name"),
-	"lanes.unit_cost": "cost costperunit rate transportcost freight shippingcost",
+	"lanes.unit_cost": laneCosts,
 
 	"supply_lanes.supplier":  each("supplier plant origin from source", "id", "", "name"),
 	"supply_lanes.facility":  each("facility site warehouse depot dc destination to", "id", "", "name"),
-	"supply_lanes.unit_cost": "cost costperunit rate transportcost freight shippingcost",
+	"supply_lanes.unit_cost": laneCosts,
+
+	"product": "productid productcode productname", "period": "periodid periodname",
+	"instance_products.product": "id name", "instance_periods.period": "id name",
+
+	"demand_quantities.demand": each("demand "+demandWords+" location point store", "id", "code", "no", "number") +
+		"id " + each(demandWords+" store", "", "name") + codeWords + " name " + placeWords,
+	"demand_quantities.quantity": "qty demand annualdemand volume units orders amount",
+	"demand_quantities.penalty":  "penaltycost shortagecost",
+	"demand_quantities.price":    "unitprice",
+
+	"facility_products.facility":  each(siteWords+" location factory", "id", "code", "", "name") + "id name",
+	"facility_products.unit_cost": "handlingcost variablecost costperunit productioncost cost",
+
+	"lane_products.source": each("source origin from supplier plant "+siteWords, "id", "", "name"),
+	"lane_products.target": each("target destination dest to demand "+demandWords+" "+siteWords,
+		"id", "", "name"),
+	"lane_products.unit_cost": laneCosts,
+
+	"side_constraints.id":       "constraint rule name",
+	"side_constraints.at_least": "min minimum", "side_constraints.at_most": "max maximum",
+	"side_constraints.facilities_where": "siteswhere", "side_constraints.demands_where": "customerswhere",
+	"side_constraints.per_facility": "persite", "side_constraints.per_demand": "percustomer",
 }
 
 // Names returns the folded headers that a column is known by, best first.
@@ -81,21 +105,6 @@ func (h Heading) Names(table, column string) bool {
 func IsLater(column string) bool { return laterColumns[column] }
 
 var laterColumns = setOf("cost_factor ships_direct existing startup_cost shutdown_cost")
-
-// IsStudyTable reports whether a table is one of those of a network study: of products, periods or side constraints.
-// They too were added later, so their headers and their short names mean nothing in a file of another table.
-func IsStudyTable(table string) bool { return studySheets[table] != nil }
-
-// studySheets gives the short names of those tables.
-var studySheets = map[string]set{
-	"instance_products": setOf("products product items skus"),
-	"instance_periods":  setOf("periods period seasons"),
-	"demand_quantities": setOf("quantities orders orderlines forecast customerquantities demandbyproduct " +
-		"demandbyperiod"),
-	"facility_products": setOf(each(siteWords, "products")),
-	"lane_products":     setOf("productlanes"),
-	"side_constraints":  setOf("constraints"),
-}
 
 var known = sync.OnceValue(func() set {
 	names := set{}
@@ -172,7 +181,7 @@ func TableNamed(name string) string {
 // TableSuggested returns the table that a sheet's name hints at, as "Shipping Costs" does, or "".
 func TableSuggested(name string) string {
 	h := Parse(name)
-	if table := TableNamed(name); table != "" {
+	if table := cmp.Or(TableNamed(name), StudyTableNamed(name)); table != "" {
 		return table
 	}
 	if h.says(timeWords) || h.Says("od freight rates shipping transport transportation") {

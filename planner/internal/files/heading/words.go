@@ -32,7 +32,13 @@ func IsMissing(text string) bool {
 		return false
 	}
 	word := lower(text)
-	return missingWords[word] || endlessWords[word] || word == "no route" || word == "no limit"
+	return missingWords[word] || word == "no route" || IsEndless(text)
+}
+
+// IsEndless reports whether a cell says that there is no limit.
+func IsEndless(text string) bool {
+	word := lower(text)
+	return endlessWords[word] || word == "no limit"
 }
 
 // IsError reports whether a cell is what a spreadsheet writes for a formula that failed.

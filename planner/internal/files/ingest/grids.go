@@ -51,12 +51,35 @@ func (j *job) openGrids(ctx context.Context, assigned map[string]*part) (map[str
 	return grids, nil
 }
 
+// findSharing returns which tables are read from the same cells. It takes a guest's part away, since the guest is read
+// from its host's grid.
+func (j *job) findSharing(assigned map[string]*part) tabular.Sharing {
+	share := func(a, b string) bool {
+		return assigned[a].isSameAs(assigned[b]) && j.choices[a].window == j.choices[b].window
+	}
+	sharing := tabular.Sharing{Hosts: map[string]bool{}, Arcs: share("lanes", "supply_lanes")}
+	for table := range assigned {
+		if share(table, tabular.GuestOf(table)) {
+			sharing.Hosts[table] = true
+		}
+	}
+	for table := range sharing.Hosts {
+		delete(assigned, tabular.GuestOf(table))
+	}
+	return sharing
+}
+
+// namedHeaders returns the headers that are known in the file of a table, beside those that are known in any.
+func (j *job) namedHeaders(table string) []string {
+	return slices.AppendSeq(heading.StudyHeaders(table), maps.Values(j.Columns))
+}
+
 func (j *job) gridOptions(p *part, table string) grid.Options {
-	options := grid.Options{Table: table, Decimal: j.mark, Named: slices.Collect(maps.Values(j.Columns))}
+	options := grid.Options{Table: table, Decimal: j.mark, Named: j.namedHeaders(table)}
 	if p != nil {
 		options.SQLName = p.sqlName()
 		// The flag is for all files, of which only some may lack a header.
-		options.NoHeader = j.NoHeader && (len(j.parts) == 1 || !grid.StartsWithHeader(p.sheet))
+		options.NoHeader = j.NoHeader && (len(j.parts) == 1 || !grid.StartsWithHeader(p.sheet, table))
 	}
 	return options
 }
@@ -130,20 +153,11 @@ func (j *job) describeSources(sources []reshape.Source) string {
 }
 
 // compute is a tabular.Options.Computer.
-func (j *job) compute(ctx context.Context, table string, g *grid.Grid) (tabular.Computed, error) {
-	computed := tabular.Computed{Places: map[string]int{}}
-	for _, name := range slices.Sorted(maps.Keys(j.Compute)) {
-		column, ofTable := strings.CutPrefix(name, table+".")
-		if !ofTable {
-			continue
-		}
-		at, used, err := j.runner().Compute(ctx, g, j.Compute[name])
-		if err != nil {
-			return computed, explainSQL(err, "--compute "+name, "the headers are "+remark.List(g.SQLNames()))
-		}
-		computed.Places[column], computed.Used = at, append(computed.Used, used...)
+func (j *job) compute(ctx context.Context, column string, g *grid.Grid) (at int, used []int, err error) {
+	if at, used, err = j.runner().Compute(ctx, g, j.Compute[column]); err != nil {
+		err = explainSQL(err, "--compute "+column, "the headers are "+remark.List(g.SQLNames()))
 	}
-	return computed, nil
+	return at, used, err
 }
 
 // explainSQL names the flag whose SQL failed, and adds the names that there are if one was not found.

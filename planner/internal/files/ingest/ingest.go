@@ -40,8 +40,12 @@ type job struct {
 	set     *tabular.Set
 	writers map[string]*writer
 
+	addsConstraints bool // there are Constraints, and no file of them
+	periodsInDoubt  bool // the order of the periods is a guess
+
 	logs           []tableLog
 	log            *remark.Log // of the instance as a whole
+	passing        *remark.Log // likewise, but not kept with it
 	distanceReason string      // the note on a new kind of distance
 }
 
@@ -50,7 +54,7 @@ func Run(
 	ctx context.Context, store *schema.Store, request Request, checkAlgorithm func(name string) error,
 ) (result Result, err error) {
 	j := &job{
-		Request: request, store: store, edit: store.Edit(request.Instance), log: &remark.Log{},
+		Request: request, store: store, edit: store.Edit(request.Instance), log: &remark.Log{}, passing: &remark.Log{},
 		settings: map[string]any{}, constants: map[string]map[string]any{}, choices: map[string]choice{},
 		writers: map[string]*writer{}, checkAlgorithm: checkAlgorithm,
 	}
@@ -134,7 +138,8 @@ func (j *job) Table(ctx context.Context, name string, columns ...string) (func(i
 }
 
 func (j *job) readBenchmark(ctx context.Context) error {
-	if len(j.Files) != 1 || j.Upsert || j.SitesFromDemands || j.Sum || len(j.Compute)+len(j.Select) > 0 {
+	if len(j.Files) != 1 || j.Upsert || j.SitesFromDemands || j.Sum ||
+		len(j.Compute)+len(j.Select)+len(j.Wide)+len(j.Constraints) > 0 {
 		return invalid("a benchmark format takes one file, which replaces all of the instance's rows")
 	}
 	file := j.Files[0]

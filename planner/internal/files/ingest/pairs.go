@@ -17,7 +17,9 @@ import (
 // These choose the sites that can serve demand, and the demands that need it.
 const (
 	servingSites = "SELECT id FROM facilities WHERE instance = :instance AND level = 1 AND status <> 'excluded'"
-	liveDemands  = "SELECT id FROM demands WHERE instance = :instance AND quantity > 0"
+	liveDemands  = "SELECT id FROM demands d WHERE instance = :instance AND " + isLive
+	isLive       = "(d.quantity > 0 OR EXISTS (" +
+		"SELECT 1 FROM demand_quantities q WHERE q.instance = :instance AND q.demand = d.id AND q.quantity > 0))"
 )
 
 // pairReview is one review of the pairs.
@@ -44,13 +46,14 @@ func (j *job) reviewPairs(ctx context.Context, s *schema.Snapshot, outcome schem
 		r.label = r.lanes.Label(column) + " of " + r.lanes.Source
 	}
 	has, err := r.ask(ctx, `SELECT EXISTS (SELECT 1 FROM lanes WHERE instance = :instance),
-		EXISTS (`+servingSites+`) AND EXISTS (`+liveDemands+`)`)
+		EXISTS (`+servingSites+`) AND EXISTS (`+liveDemands+`),
+		EXISTS (SELECT 1 FROM lane_products WHERE instance = :instance)`)
 	if err != nil || count(has[1]) == 0 {
 		return err
 	}
 	hasLanes, complete := count(has[0]) == 1, !j.Upsert && isComplete(outcome)
 	if s.Instance.Distance == "lanes" {
-		if !hasLanes {
+		if hasLanes = hasLanes || count(has[2]) == 1; !hasLanes {
 			j.log.Warn("the rows have neither coordinates nor lanes, so no site can serve any demand; " +
 				"give lanes with --lanes, or name the coordinates with " +
 				"--column TABLE.lat=HEADER --column TABLE.lon=HEADER and --set distance=km")
@@ -105,9 +108,12 @@ func (r *pairReview) reviewUnreached(ctx context.Context) error {
 		listed             map[string]bool
 	}{
 		{noun: "site", table: "facilities", listed: gaps.Sites, query: servingSites +
-			" AND NOT EXISTS (SELECT 1 FROM lanes l WHERE l.instance = :instance AND l.facility = facilities.id)"},
+			" AND NOT EXISTS (SELECT 1 FROM lanes l WHERE l.instance = :instance AND l.facility = facilities.id)" +
+			" AND NOT EXISTS (" +
+			"SELECT 1 FROM lane_products l WHERE l.instance = :instance AND l.source = facilities.id AND l.to_demand)"},
 		{noun: "demand", table: "demands", listed: gaps.Demands, query: liveDemands +
-			" AND id NOT IN (SELECT demand FROM lanes WHERE instance = :instance)"},
+			" AND id NOT IN (SELECT demand FROM lanes WHERE instance = :instance)" +
+			" AND id NOT IN (SELECT target FROM lane_products WHERE instance = :instance AND to_demand)"},
 	} {
 		unreached, example := 0, ""
 		err := each(ctx, r.snapshot, end.query, nil, func(row []driver.Value) {
@@ -137,7 +143,7 @@ func (r *pairReview) reviewFallback(ctx context.Context) error {
 		(SELECT count(*) FROM (`+servingSites+`)) * (SELECT count(*) FROM (`+liveDemands+`))
 			- (SELECT count(*) FROM (`+servingSites+`) s JOIN demands d ON d.instance = :instance AND d.id = s.id
 				JOIN facilities f ON f.instance = :instance AND f.id = s.id
-				WHERE d.quantity > 0 AND (f.lat, f.lon, f.x, f.y) IS (d.lat, d.lon, d.x, d.y)
+				WHERE `+isLive+` AND (f.lat, f.lon, f.x, f.y) IS (d.lat, d.lon, d.x, d.y)
 				AND NOT EXISTS (
 					SELECT 1 FROM lanes l WHERE l.instance = :instance AND l.facility = s.id AND l.demand = s.id)),
 		`+r.countListed()+`,

@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"io"
 	"maps"
 	"path/filepath"
@@ -17,6 +18,7 @@ import (
 	"siteplan/planner/internal/files/remark"
 	"siteplan/planner/internal/files/reshape"
 	"siteplan/planner/internal/files/sheet"
+	"siteplan/planner/internal/files/tabular"
 	"siteplan/schema"
 )
 
@@ -34,6 +36,12 @@ type part struct {
 	alone, oneLine bool
 	used           bool
 	peeked         *grid.Grid
+	digest         uint32 // of its file's bytes
+}
+
+// isSameAs reports whether another part, which may be nil, is this one, or is read from the same file again.
+func (p *part) isSameAs(other *part) bool {
+	return p != nil && other != nil && p.source() == other.source() && p.digest == other.digest
 }
 
 // stem returns the file's name without its folder and its extensions.
@@ -77,15 +85,17 @@ func (c choice) names(p *part) bool {
 	return c.name != "" && (strings.EqualFold(c.name, p.Name) || (p.Name == "" && strings.EqualFold(c.name, p.stem())))
 }
 
-// lineWatcher notes whether a file has any line end.
-type lineWatcher struct {
+// watcher notes whether a file has any line end, and takes a digest of it.
+type watcher struct {
 	io.Reader
-	seen bool
+	seen   bool
+	digest uint32
 }
 
-func (w *lineWatcher) Read(p []byte) (int, error) {
+func (w *watcher) Read(p []byte) (int, error) {
 	n, err := w.Reader.Read(p)
 	w.seen = w.seen || bytes.ContainsAny(p[:n], "\r\n")
+	w.digest = crc32.Update(w.digest, crc32.IEEETable, p[:n])
 	return n, err
 }
 
@@ -98,9 +108,9 @@ func (j *job) readFile(ctx context.Context, file *File) error {
 			parts = append(parts, &part{Part: p, file: file, alone: len(found) == 1 || (visible == 1 && !p.Hidden)})
 		}
 	}
-	data := &lineWatcher{Reader: file.Data}
+	data := &watcher{Reader: file.Data}
 	sheets, err := sheet.Read(ctx, data, sheet.Options{
-		Encoding: j.Encoding, Header: grid.HeaderScore(slices.Collect(maps.Values(j.Columns))),
+		Encoding: j.Encoding, Header: grid.HeaderScore(j.namedHeaders(file.Table)),
 		Name: filepath.Base(file.Name), Folder: file.Folder,
 		Choose: func(found []sheet.Part) (names []string, _ error) {
 			describe(found)
@@ -125,7 +135,7 @@ func (j *job) readFile(ctx context.Context, file *File) error {
 			at = len(parts)
 			parts = append(parts, &part{Part: sheet.Part{Name: s.Name}, file: file, alone: len(sheets) == 1})
 		}
-		parts[at].sheet, parts[at].oneLine = s, !data.seen
+		parts[at].sheet, parts[at].oneLine, parts[at].digest = s, !data.seen, data.digest
 	}
 	if len(parts) == 0 {
 		return invalid("%s: there is nothing in it", file.Name)
@@ -152,12 +162,29 @@ func (j *job) tablesIn(p *part) []string {
 	if p.alone {
 		candidates = append(candidates, p.file.Table, heading.TableNamed(p.stem()))
 	}
+	candidates = append(candidates, j.studyTableIn(p))
 	for _, table := range candidates {
 		if allowed(table) && (p.Name == "" || j.choices[table].name == "") {
 			return []string{table}
 		}
 	}
 	return nil
+}
+
+// studyTableIn returns the table of a study that a part holds by its short name, such as "products", or "". That goes
+// for a file, but not for a sheet among others, which may be no part of the instance, nor for a query's input.
+func (j *job) studyTableIn(p *part) string {
+	isMember := strings.EqualFold(filepath.Ext(p.file.Name), ".zip")
+	switch {
+	case j.isQueried(p) || (len(j.Select) > 0 && len(j.Files) == 1 && p.alone):
+		return ""
+	case p.alone:
+		return cmp.Or(heading.StudyTableNamed(p.Name), heading.StudyTableNamed(p.stem()))
+	case isMember || p.file.Table != "":
+		return heading.StudyTableNamed(p.Name)
+	default:
+		return ""
+	}
 }
 
 // isQueried reports whether any --select may read a part.
@@ -180,6 +207,7 @@ func (j *job) assignParts() (map[string]*part, error) {
 			}
 		}
 	}
+	j.findQuantities(holders)
 	assigned := map[string]*part{}
 	for _, table := range slices.Sorted(maps.Keys(holders)) {
 		parts := holders[table]
@@ -187,8 +215,13 @@ func (j *job) assignParts() (map[string]*part, error) {
 			parts = unqueried
 		}
 		if len(parts) > 1 {
-			return nil, invalid("%s is in both %s and %s; choose one with --sheet %[1]s=NAME, or join them with %[4]s",
-				table, parts[0].source(), parts[1].source(), j.suggestJoins(table))
+			otherwise := ""
+			if table == "demands" {
+				otherwise = "; if one is by product or period, add --sheet demand_quantities=NAME"
+			}
+			return nil, invalid("%s is in both %s and %s; choose one with --sheet %[1]s=NAME, "+
+				"or join them with %[4]s%[5]s",
+				table, parts[0].source(), parts[1].source(), j.suggestJoins(table), otherwise)
 		}
 		assigned[table], parts[0].used = parts[0], true
 	}
@@ -199,6 +232,20 @@ func (j *job) assignParts() (map[string]*part, error) {
 		}
 	}
 	return assigned, j.checkFilesUsed(assigned)
+}
+
+// findQuantities settles the usual case of two parts that are both named for the demands, as Customers and Demand are:
+// one of them has no places, and is by product or period.
+func (j *job) findQuantities(holders map[string][]*part) {
+	parts := holders["demands"]
+	if _, queried := j.Select[demandQuantities]; len(parts) != 2 || holders[demandQuantities] != nil || queried ||
+		slices.ContainsFunc(parts, j.isQueried) {
+		return
+	}
+	holdsQuantities := func(p *part) bool { return p.peek(j) != nil && tabular.IsByProductOrPeriod(p.peeked) }
+	if at := slices.IndexFunc(parts, holdsQuantities); at >= 0 && !holdsQuantities(parts[1-at]) {
+		holders[demandQuantities], holders["demands"] = []*part{parts[at]}, []*part{parts[1-at]}
+	}
 }
 
 // checkFilesUsed refuses a file of which nothing would be read, unless it plainly is a matrix.

@@ -72,6 +72,8 @@ func (j *job) reviewPassedOver(grids map[string]*grid.Grid, table string) {
 			}
 		case p.Hidden && lacking:
 			log.Warn("%s is hidden, and is passed over; read it with %s", p.source(), flag)
+		case !p.Hidden && lacking && heading.StudyTableNamed(p.Name) != "":
+			log.Warn("%s is passed over; read it with %s", p.source(), flag)
 		case !p.Hidden && !chosen && (p.sheet == nil || j.holdsData(p)):
 			log.Warn("%s is passed over; read it with %s, or join it to a table with %s", p.source(), flag,
 				j.suggestJoins(""))

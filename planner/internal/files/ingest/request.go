@@ -35,6 +35,11 @@ type Request struct {
 	SQLTimeout time.Duration
 	// Sheets maps a table to its worksheet, or to a range of cells, as in NAME!A1:F90.
 	Sheets map[string]string
+	// Wide says of a wide table what its columns or its cells are: products, periods or both for demand_quantities;
+	// capacity, unit_cost or handles for facility_products; and products for lane_products.
+	Wide map[string]string
+	// Constraints are side constraints to add or to replace by id, each as in "id=few, measure=open_count, at_most=3".
+	Constraints []string
 	// The answers to what a file may leave open: a text encoding; the decimal mark,
 	// point or comma; which end of a lane the rows of a matrix are, from or to; and
 	// what is in its cells, distance, unit_cost, total_cost or covers.
@@ -42,7 +47,7 @@ type Request struct {
 
 	SitesFromDemands bool // every demand is also a candidate site
 	Upsert           bool // merge with the stored rows instead of replacing them
-	Sum              bool // add up the quantities of demands that repeat an id
+	Sum              bool // add up the quantities of the rows that repeat a key
 	NoHeader         bool // the first row is data
 	Strict           bool // a warning stops the import
 	MustExist        bool // do not make the instance
@@ -97,6 +102,15 @@ func (j *job) checkRequest() error {
 			return invalid("--select: %v", err)
 		}
 	}
+	for table, kind := range j.Wide {
+		kinds := tabular.WideKinds[table]
+		if kinds == nil {
+			return invalid("--wide is for %s, and not for %q",
+				strings.Join(slices.Sorted(maps.Keys(tabular.WideKinds)), ", "), table)
+		} else if !slices.Contains(kinds, kind) {
+			return invalid("--wide %s must be one of %s, not %q", table, strings.Join(kinds, ", "), kind)
+		}
+	}
 	for table, text := range j.Sheets {
 		name, window, err := grid.SplitRange(text)
 		if err == nil && table != heading.Settings {
@@ -110,8 +124,7 @@ func (j *job) checkRequest() error {
 	return j.sortValues()
 }
 
-// sortValues sorts Set into settings and constants. A bare name that is no setting
-// belongs to the first table with such a column.
+// sortValues sorts Set into settings and constants.
 func (j *job) sortValues() error {
 	for name, text := range j.Request.Set {
 		var value any = text
@@ -120,12 +133,7 @@ func (j *job) sortValues() error {
 		}
 		table, column, qualified := strings.Cut(name, ".")
 		if !qualified {
-			table, column = "instances", name
-			for _, t := range slices.Backward(schema.Tables()) {
-				if _, err := t.Column(name); err == nil && name != "distance" && name != "max_distance" {
-					table = t.Name
-				}
-			}
+			table, column = j.tableWith(name), name
 		}
 		if table == "instances" {
 			j.settings[column] = value
@@ -140,6 +148,27 @@ func (j *job) sortValues() error {
 		j.constants[table][column] = value
 	}
 	return nil
+}
+
+// tableWith returns the table that a bare name in Set belongs to: the first with such a column, or else "instances".
+// Among the tables of a study, it prefers one for which a file is given.
+func (j *job) tableWith(column string) string {
+	var tables []string
+	for _, t := range schema.Tables() {
+		if _, err := t.Column(column); err == nil && column != "distance" && column != "max_distance" {
+			tables = append(tables, t.Name)
+		}
+	}
+	if len(tables) == 0 {
+		return "instances"
+	}
+	given := slices.IndexFunc(tables, func(table string) bool {
+		return slices.ContainsFunc(j.Files, func(f File) bool { return f.Table == table })
+	})
+	if given > 0 && heading.IsStudyTable(tables[0]) {
+		return tables[given]
+	}
+	return tables[0]
 }
 
 func checkColumn(name string) error {

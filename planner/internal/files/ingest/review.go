@@ -5,7 +5,9 @@ import (
 	"database/sql/driver"
 	"slices"
 
+	"siteplan/planner/internal/files/heading"
 	"siteplan/planner/internal/files/remark"
+	"siteplan/planner/internal/files/tabular"
 	"siteplan/schema"
 )
 
@@ -34,7 +36,7 @@ func (j *job) remarks() (notes, warnings []string) {
 		}
 		return lines
 	}
-	for _, log := range append(slices.Clone(j.logs), tableLog{Log: j.log}) {
+	for _, log := range append(slices.Clone(j.logs), tableLog{Log: j.log}, tableLog{Log: j.passing}) {
 		notes, warnings = add(notes, log.Notes), add(warnings, log.Warnings)
 	}
 	if j.distanceReason != "" {
@@ -49,6 +51,7 @@ func (j *job) review(ctx context.Context, s *schema.Snapshot, outcome schema.Out
 	reviewed := j.Format != ""
 	if !reviewed {
 		j.reviewRemovals(outcome)
+		j.reviewOverruled()
 		var err error
 		if reviewed, err = j.needsReview(ctx, s, outcome); err != nil {
 			return err
@@ -57,13 +60,19 @@ func (j *job) review(ctx context.Context, s *schema.Snapshot, outcome schema.Out
 			if err := j.reviewPairs(ctx, s, outcome); err != nil {
 				return err
 			}
+			if err := j.reviewStudy(ctx, s); err != nil {
+				return err
+			}
+		}
+		if err := j.reviewConstraints(ctx, s); err != nil {
+			return err
 		}
 	}
 	if _, warnings := j.remarks(); j.Strict && len(warnings) > 0 {
 		return invalid("nothing was stored, since --strict allows no warning and the import has %d", len(warnings))
 	}
 	for _, counts := range outcome.Tables {
-		j.edit.KeepWarnings(counts.Table, nil, !j.Upsert)
+		j.edit.KeepWarnings(counts.Table, nil, !j.merges(counts.Table))
 	}
 	for _, log := range j.logs {
 		j.edit.KeepWarnings(log.table, log.Warnings, false)
@@ -77,16 +86,24 @@ func (j *job) reviewRemovals(outcome schema.Outcome) {
 	for _, counts := range outcome.Tables {
 		t, kept := j.set.Table(counts.Table), counts.Changed+counts.Unchanged
 		switch {
+		case t == nil: // The periods have followed the quantities, which say so.
 		case counts.Removed > 0 && kept+counts.Added == 0:
 			t.Warn("there are no rows under the header, so all %d stored %s are removed; to keep them, add --upsert",
 				counts.Removed, counts.Table)
 		case counts.Removed > kept:
-			t.Warn("%d of the %d stored %s are removed, since their ids are not under %s; to keep them, add --upsert",
-				counts.Removed, counts.Removed+kept, counts.Table, t.Label(t.Keys()[0].Name))
+			t.Warn("%d of the %d stored %s are removed, since %s; to keep them, add --upsert",
+				counts.Removed, counts.Removed+kept, counts.Table, reasonForRemovals(t))
 		case t.Len() == 0 && !t.IsProgrammed() && !t.IsLanes() && t.Name != "facility_sizes" && !j.Upsert:
 			t.Warn("there are no rows under the header; if they are elsewhere, say where with --sheet %s=NAME", t.Name)
 		}
 	}
+}
+
+func reasonForRemovals(t *tabular.Table) string {
+	if heading.IsStudyTable(t.Name) {
+		return "the file has no rows with their keys"
+	}
+	return "their ids are not under " + t.Label(t.Keys()[0].Name)
 }
 
 // needsReview reports whether the doubts about the whole instance may have changed. Most small merges

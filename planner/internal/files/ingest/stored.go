@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql/driver"
 	"encoding/json"
+	"fmt"
 	"math"
 
 	"siteplan/planner/internal/files/tabular"
@@ -104,6 +105,19 @@ func (s *stored) Referred(ctx context.Context, table string) (ids []string, err 
 	}
 	err = s.each(ctx, "lanes", query, nil, func(row []driver.Value) { ids = append(ids, text(row[0])) })
 	return ids, err
+}
+
+func (s *stored) Names(ctx context.Context, table, column string) (names []string, err error) {
+	err = s.each(ctx, table, distinctQuery(table, column), nil, func(row []driver.Value) {
+		names = append(names, text(row[0]))
+	})
+	return names, err
+}
+
+// distinctQuery returns the query for the products or the periods that a table names, in the order of the alphabet.
+func distinctQuery(table, column string) string {
+	return fmt.Sprintf("SELECT DISTINCT %[1]s FROM %[2]s WHERE instance = :instance AND %[1]s <> '' ORDER BY +%[1]s",
+		column, table)
 }
 
 func (s *stored) Places(ctx context.Context, table string, limit int) (places []tabular.Place, err error) {

@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"siteplan/planner/internal/files/remark"
+	"siteplan/planner/internal/files/grid"
 	"siteplan/planner/internal/files/tabular"
 	"siteplan/schema"
 )
@@ -28,14 +28,20 @@ func (j *job) readTables(ctx context.Context) (err error) {
 	if err := j.readSettings(assigned); err != nil {
 		return err
 	}
+	sharing := j.findSharing(assigned)
 	grids, err := j.openGrids(ctx, assigned)
 	if err != nil {
 		return err
 	}
-	if j.set, err = tabular.Understand(ctx, grids, j.tableOptions()); err != nil {
+	constraints, err := j.constraintGrid(ctx)
+	if err != nil {
 		return err
 	}
-	if err := j.checkComputed(); err != nil {
+	j.addsConstraints = constraints != nil && grids[sideConstraints] == nil
+	if j.set, err = tabular.Understand(ctx, grids, j.tableOptions(sharing, constraints)); err != nil {
+		return err
+	}
+	if err := j.checkFlagsUsed(); err != nil {
 		return err
 	}
 	if tables := j.set.Tables(); len(tables) > 0 {
@@ -45,16 +51,22 @@ func (j *job) readTables(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	return j.stage(ctx, needed)
+	if err := j.stage(ctx, needed); err != nil {
+		return err
+	}
+	return j.followPeriods(ctx)
 }
 
-func (j *job) tableOptions() tabular.Options {
+func (j *job) tableOptions(sharing tabular.Sharing, constraints *grid.Grid) tabular.Options {
 	given, _ := j.settings["distance"].(string)
 	return tabular.Options{
 		Columns:          j.Columns,
 		Constants:        j.constants,
 		Expressions:      j.Compute,
 		Computer:         j.compute,
+		Wide:             j.Wide,
+		Sharing:          sharing,
+		Constraints:      constraints,
 		Upsert:           j.Upsert,
 		Sum:              j.Sum,
 		SitesFromDemands: j.SitesFromDemands,
@@ -80,14 +92,20 @@ func (j *job) setting(name string, stored *float64) float64 {
 	return *stored
 }
 
-func (j *job) checkComputed() error {
+// checkFlagsUsed refuses a flag that speaks of a table which the import does not have.
+func (j *job) checkFlagsUsed() error {
+	for table := range j.Wide {
+		if j.set.Table(table) == nil {
+			return invalid("--wide %s is given, but no file holds that table", table)
+		}
+	}
 	for name := range j.Compute {
 		if table, _, _ := strings.Cut(name, "."); j.set.Table(table) == nil {
 			return invalid("--compute %s is given, but no %s are imported; use SQL to change rows in place", name,
 				table)
 		}
 	}
-	if j.Sum && j.set.Table("demands") == nil {
+	if j.Sum && j.set.Table("demands") == nil && j.set.Table(demandQuantities) == nil {
 		return invalid("--sum adds up the quantities of demands, but none are imported")
 	}
 	return nil
@@ -100,12 +118,11 @@ func (j *job) stage(ctx context.Context, needed []string) error {
 		total += t.Len()
 	}
 	for _, t := range j.set.Tables() {
-		w, err := j.newWriter(ctx, t.Name, t.Source)
+		w, err := j.writerOf(ctx, t.Name)
 		if err != nil {
 			return err
 		}
-		w.header = t.Header
-		w.batch.Merge = j.Sum && (t.Name == "demands" || (t.Name == "facilities" && j.SitesFromDemands))
+		w.header, w.given, w.batch.Merge = t.Header, nil, t.MayRepeat()
 		w.batch.Advise = func(problem schema.Problem, column string) string { return j.advise(t, problem, column) }
 		err = t.Rows(func(row int, columns []string, values []any) error {
 			if done++; done%rowsPerReport == 0 && j.Progress != nil {
@@ -123,45 +140,16 @@ func (j *job) stage(ctx context.Context, needed []string) error {
 	return nil
 }
 
-// advise names the flag that mends a fault in the rows of a table.
-func (j *job) advise(t *tabular.Table, problem schema.Problem, column string) string {
-	switch {
-	case t.IsProgrammed():
-		return ""
-	case problem == schema.RepeatedKey && (t.Name == "demands" || j.SitesFromDemands) && column == "id":
-		return "add up such rows with --sum, or name another id with --column demands.id=HEADER"
-	case problem == schema.RepeatedKey && column == "id":
-		return "name another id with --column facilities.id=HEADER, or choose rows with --select facilities=SQL"
-	case problem == schema.RepeatedKey:
-		return "keep one row of each with --select " + t.Name + "=SQL"
-	case problem == schema.UnknownID:
-		return j.adviseOnID(t, column)
-	case problem == schema.NotANumber:
-		return fmt.Sprintf("work the number out with --compute %s.%s=SQL, or if the table ends above, "+
-			"give its range with --sheet %[1]s=A1:F90", t.Name, column)
-	case column == "status":
-		return "translate the values with " + t.ComputeFlag(column, "iif(%s = 'VALUE', 'required', 'candidate')") +
-			", or leave them out with " + remark.Flag("column", "facilities.status", "")
-	default:
-		return ""
+// writerOf returns the writer of one of the set's tables, which may have several sources.
+func (j *job) writerOf(ctx context.Context, table string) (*writer, error) {
+	if w := j.writers[table]; w != nil {
+		return w, nil
 	}
-}
-
-func (j *job) adviseOnID(t *tabular.Table, column string) string {
-	table := "facilities"
-	if column == "demand" {
-		table = "demands"
+	sources := namesOf()
+	for _, t := range j.set.Tables() {
+		if t.Name == table {
+			sources.add(t.Source)
+		}
 	}
-	switch {
-	case !j.stored.Has(table) && j.set.Table(table) == nil:
-		return fmt.Sprintf("give the %s too, with --%[1]s FILE, "+
-			"or make them from this file with --select %[1]s=SQL", table)
-	case t.IsMatrix() && j.set.Table(table) == nil:
-		return fmt.Sprintf("if the %s came from the matrix, take them from it again with --matrix-rows from or to",
-			table)
-	default:
-		return fmt.Sprintf("if the ids are in another column, "+
-			"name it with --column %s.id=HEADER or --column %s.%s=HEADER",
-			table, t.Name, column)
-	}
+	return j.newWriter(ctx, table, strings.Join(sources.list, " or "))
 }

@@ -198,6 +198,7 @@ func (r *jsonReader) document() error {
 	case r.reply.found():
 		return r.addReply()
 	case len(r.tables) > 0:
+		r.doubtOtherRows()
 		return r.addSettings()
 	}
 	if !r.decoder.More() {
@@ -216,6 +217,21 @@ func (r *jsonReader) document() error {
 		err = r.rows(t)
 	}
 	return err
+}
+
+// doubtOtherRows points out the arrays of objects that stand beside an instance's tables, under a key that names none.
+func (r *jsonReader) doubtOtherRows() {
+	first := r.tables[0]
+	if _, notTable := schema.LookupTable(first.Name); notTable != nil {
+		return
+	}
+	for _, key := range r.order {
+		var rows []object
+		if json.Unmarshal(r.rest[key], &rows) == nil && len(rows) > 0 {
+			first.doubt("the key %.60q has rows, but is passed over; rename it to the full name of its table, "+
+				"or give those rows a file and a flag of their own, such as --constraints FILE", key)
+		}
+	}
 }
 
 func (r *jsonReader) addSettings() error {

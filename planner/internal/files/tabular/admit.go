@@ -6,6 +6,7 @@ import (
 
 	"siteplan/planner/internal/files/grid"
 	"siteplan/planner/internal/files/heading"
+	"siteplan/planner/internal/files/remark"
 )
 
 // admits reports whether the values under a header allow it to be the column that it names. Some names are
@@ -13,7 +14,7 @@ import (
 func (t *Table) admits(column string, at int) bool {
 	c := t.grid.Columns[at]
 	switch {
-	case heading.IsLater(column):
+	case heading.IsLater(column) && t.isPlaced():
 		return t.admitsLater(column, at)
 	case t.settled[column] || c.Filled == 0 || t.grid.IsExport():
 		return true
@@ -53,15 +54,61 @@ func (t *Table) accept(column string, at int) bool {
 	return true
 }
 
-// admitsLater takes only a header of exactly the column's name, in any letter case, and only over numbers.
+// admitsLater takes only a header of exactly the column's name, in any letter case, and only over values of its kind.
 func (t *Table) admitsLater(column string, at int) bool {
 	c := t.grid.Columns[at]
-	if c.IsWords() {
+	switch {
+	case isYesOrNo(column) && t.grid.All(at, isAnswer):
+	case c.IsWords():
 		t.Note("%s is not read as %s.%s, since it holds no numbers", t.grid.Label(at), t.Name, column)
+		return false
+	case column == "existing" && c.Filled > 0 && !t.IsProgrammed():
+		t.Note("%s is not read as %s.%s, since it holds more than yes and no", t.grid.Label(at), t.Name, column)
 		return false
 	}
 	return strings.EqualFold(strings.TrimSpace(c.Header), column)
 }
+
+// isYesOrNo reports whether a column holds 1 for yes and 0 for no.
+func isYesOrNo(column string) bool {
+	return column == "ships_direct" || column == "existing" || column == "to_demand"
+}
+
+// hasOneTimeCosts reports whether the sites have costs of startup or shutdown, on which alone existing bears.
+func (t *Table) hasOneTimeCosts() bool {
+	return t.isGiven("startup_cost") || t.isGiven("shutdown_cost")
+}
+
+// reviewExisting keeps apart the two things that "existing" can mean: that a site is open at the start, and that it
+// must stay open. Where the first would change nothing, the header also goes to attrs, and is pointed out as a status.
+func (t *Table) reviewExisting() {
+	if t.Name != facilities || t.settled["existing"] || t.grid.IsExport() || (t.grid.Origin.JSON && t.set.Upsert) {
+		return
+	}
+	t.existingInDoubt = !t.hasOneTimeCosts()
+	if t.existingInDoubt || t.Has("existing") {
+		return
+	}
+	isOpenNow := func(text string) bool { return heading.Parse(text).Says("existing open operating current") }
+	for at, c := range t.grid.Columns {
+		var take string
+		switch words := slices.DeleteFunc(t.grid.Texts(at), not(isOpenNow)); {
+		case isOpenNow(c.Header) && t.grid.All(at, isAnswer):
+			take = t.columnFlag("existing", at)
+		case len(words) > 0 && t.grid.All(at, func(text string) bool { return heading.Status(text) != "" }):
+			test := remark.Identifier(t.grid.SQLNames()[at]) + " IS '" + strings.ReplaceAll(words[0], "'", "''") + "'"
+			take = remark.Flag("compute", "facilities.existing", test)
+		default:
+			continue
+		}
+		t.doubted[at] = true
+		t.Warn("%s seems to say which sites are open at the start, but no column is read as existing, so each pays "+
+			"its startup_cost; take it with %s, or confirm this with %s",
+			t.grid.Label(at), take, t.dropFlag("existing"))
+	}
+}
+
+func not[T any](test func(T) bool) func(T) bool { return func(x T) bool { return !test(x) } }
 
 // admitsLevel tells an echelon from a grade, such as a hospital's level of care.
 func (t *Table) admitsLevel(at int) bool {

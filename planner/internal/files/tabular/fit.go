@@ -81,7 +81,7 @@ func (t *Table) idCandidates() []int {
 	}
 	name, named := t.place["name"]
 	for at, c := range t.grid.Columns {
-		distinct := t.mayRepeat() || len(t.grid.Texts(at)) == len(t.grid.Sample)
+		distinct := t.MayRepeat() || len(t.grid.Texts(at)) == len(t.grid.Sample)
 		if at != current && c.Filled == t.Len() && ((named && at == name) || (t.isFree(at) && distinct)) {
 			candidates = append(candidates, at)
 		}

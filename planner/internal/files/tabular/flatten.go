@@ -54,7 +54,7 @@ func (t *Table) flatten(ctx context.Context, l *layout) error {
 	if kind == totalCost || kind == covers {
 		t.lanes.kind = kind
 	}
-	return t.compute(ctx)
+	return t.compute(ctx, t.Columns)
 }
 
 type flattener struct {
@@ -93,7 +93,7 @@ func (f *flattener) cell(whole sheet.Row, row, column int, c sheet.Cell) error {
 		target := f.Name + "." + valueColumn(f.kind)
 		if ok {
 			c = grid.NumberCell(x)
-		} else if _, computed := f.set.Expressions[target]; !computed {
+		} else if !f.isComputed(valueColumn(f.kind)) {
 			f.fault(whole, along, c.Text, cmp.Or(doubt, "is not a number; see --compute "+target+"=SQL"))
 			return nil
 		}

@@ -5,6 +5,7 @@ import (
 
 	"siteplan/planner/internal/files/grid"
 	"siteplan/planner/internal/files/heading"
+	"siteplan/planner/internal/files/period"
 	"siteplan/planner/internal/files/sheet"
 )
 
@@ -91,6 +92,23 @@ func IsTextbook(g *grid.Grid) bool {
 		table := marginOf(heading.Parse(g.Cell(row, 0).Text)).table
 		return table != "" && inColumns[opposite[table]] && !inColumns[table]
 	})
+}
+
+// IsByProductOrPeriod reports whether a grid has no coordinates, and has a column of products or of periods, or else
+// columns for several periods.
+func IsByProductOrPeriod(g *grid.Grid) bool {
+	keys, periods := 0, 0
+	for _, c := range g.Columns {
+		switch {
+		case c.IsCoordinate():
+			return false
+		case c.IsHint("product") || c.IsHint("period"):
+			keys++
+		case period.Is(c.Header):
+			periods++
+		}
+	}
+	return keys > 0 || periods > 1
 }
 
 // IsMatrix reports whether a grid can only be a matrix: it is all numbers, under a corner that is blank or

@@ -21,7 +21,7 @@ func (t *Table) settleID() error {
 		t.place["id"] = serial
 		return nil
 	}
-	if matched && (!t.grid.Columns[at].IsCode() || t.mayRepeat()) {
+	if matched && (!t.grid.Columns[at].IsCode() || t.MayRepeat()) {
 		return nil
 	}
 	// A code of a place is an id only if no two rows share it.
@@ -51,7 +51,7 @@ func (t *Table) takeFirstDistinct(candidates []int) error {
 		if err != nil {
 			return err
 		}
-		if distinct || t.mayRepeat() {
+		if distinct || t.MayRepeat() {
 			t.place["id"] = at
 			return nil
 		}
@@ -64,7 +64,13 @@ func (t *Table) takeFirstDistinct(candidates []int) error {
 	return nil
 }
 
-func (t *Table) mayRepeat() bool { return t.set.Sum && t.Name == demands }
+// MayRepeat reports whether rows that repeat a key are joined into one, where they would be a fault.
+func (t *Table) MayRepeat() bool {
+	if t.twin != nil {
+		return t.twin.MayRepeat()
+	}
+	return t.hosts || (t.set.Sum && (t.Name == demands || t.Name == demandQuantities))
+}
 
 // nameByBlankHeader takes words under a blank first header as the names, unless there are others.
 func (t *Table) nameByBlankHeader() {

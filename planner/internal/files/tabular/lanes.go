@@ -70,6 +70,9 @@ func isGap(c sheet.Cell) (gap, marked bool) {
 // IsCoverage reports whether the lanes only say which sites reach which demands.
 func (t *Table) IsCoverage() bool { return t.lanes.kind == covers }
 
+// IsTotalCost reports whether the file has the cost of serving all of each demand.
+func (t *Table) IsTotalCost() bool { return t.lanes.kind == totalCost }
+
 // IsTimes reports whether the distances of the lanes are travel times.
 func (t *Table) IsTimes() bool {
 	return t.Has("distance") && (t.lanes.clocks || t.headingOf("distance").IsTime())

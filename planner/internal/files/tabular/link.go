@@ -97,6 +97,10 @@ func (t *Table) linkList(ctx context.Context) (linked bool, err error) {
 	}
 	named := reading{site: t.indexOf("facility", places), demand: t.indexOf("demand", places)}
 	chosen, found := t.bestReading(e, places, named)
+	if (!found || chosen == named) && named.demand >= 0 {
+		sites, demands := e.sites[named.demand][0].share, e.demands[named.demand][0].share
+		t.LeadsToSites = sites > 0 && sites < 1 && demands < 1
+	}
 	if !found {
 		if named.site >= 0 && named.demand >= 0 {
 			e.adopt(named)

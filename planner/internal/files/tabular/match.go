@@ -8,11 +8,12 @@ import (
 	"siteplan/planner/internal/files/grid"
 	"siteplan/planner/internal/files/heading"
 	"siteplan/planner/internal/files/remark"
+	"siteplan/schema"
 )
 
 // match gives each column its place: the user's choice, or else the best header that its values allow.
 func (t *Table) match(ctx context.Context) error {
-	if err := t.takeChoices(ctx); err != nil {
+	if err := t.takeChoices(ctx, t.Columns); err != nil {
 		return err
 	}
 	if err := t.checkHeader(); err != nil {
@@ -42,8 +43,9 @@ func (t *Table) match(ctx context.Context) error {
 // placeColumns are those that say which row it is, and where.
 var placeColumns = []string{"id", "name", "lat", "lon", "x", "y"}
 
-// takeChoices takes the columns that the user names or computes, and those that sites share with demands.
-func (t *Table) takeChoices(ctx context.Context) error {
+// takeChoices takes the columns that the user names, those of some that the user computes, and those that sites
+// share with demands.
+func (t *Table) takeChoices(ctx context.Context, computed []schema.Column) error {
 	if t.twin != nil {
 		t.numbered = t.twin.numbered
 		maps.Copy(t.spent, t.twin.spent)
@@ -68,7 +70,7 @@ func (t *Table) takeChoices(ctx context.Context) error {
 				name, t.Name, c.Name, remark.List(t.grid.Headers()))
 		}
 	}
-	if err := t.compute(ctx); err != nil {
+	if err := t.compute(ctx, computed); err != nil {
 		return err
 	}
 	if _, own := t.place["id"]; own {
@@ -77,16 +79,27 @@ func (t *Table) takeChoices(ctx context.Context) error {
 	return nil
 }
 
-// compute takes the columns that the user computes. The headers that they use raise no doubts.
-func (t *Table) compute(ctx context.Context) error {
-	computed, err := t.set.Computer(ctx, t.Name, t.grid)
-	for column, at := range computed.Places {
-		t.place[column], t.settled[column] = at, true
+// compute takes those of some columns that the user computes. The headers that they use raise no doubts.
+func (t *Table) compute(ctx context.Context, columns []schema.Column) error {
+	for _, c := range columns {
+		if !t.isComputed(c.Name) {
+			continue
+		}
+		at, used, err := t.set.Computer(ctx, t.Name+"."+c.Name, t.grid)
+		if err != nil {
+			return err
+		}
+		t.place[c.Name], t.settled[c.Name] = at, true
+		for _, at := range used {
+			t.doubted[at] = true
+		}
 	}
-	for _, at := range computed.Used {
-		t.doubted[at] = true
-	}
-	return err
+	return nil
+}
+
+func (t *Table) isComputed(column string) bool {
+	_, computed := t.set.Expressions[t.Name+"."+column]
+	return computed
 }
 
 // openColumns returns the columns that are left to be matched.
@@ -97,7 +110,7 @@ func (t *Table) openColumns() []string {
 		_, placed := t.place[c.Name]
 		// The demands' attrs and cost_factor are their own, and must not count twice.
 		theirs := t.twin != nil && (slices.Contains(placeColumns, c.Name) || c.Name == "attrs" ||
-			heading.IsLater(c.Name))
+			c.Name == "cost_factor")
 		if !chosen && !placed && !theirs {
 			open = append(open, c.Name)
 		}
@@ -188,13 +201,19 @@ func (t *Table) checkMatch() error {
 	}
 	headers := remark.List(t.grid.Headers())
 	for _, c := range t.Keys() {
-		if _, ok := t.place[c.Name]; !ok && c.Name != "id" {
+		_, placed := t.place[c.Name]
+		switch {
+		case placed || c.Name == "id" || c.Default != nil || (t.isOfStudy() && t.isGiven(c.Name)):
+		case c.Name == "product":
+			return t.Refuse("no header names the product; choose with --column %s.product=HEADER from %s, "+
+				"or give all rows one with --set %[1]s.product=NAME", t.Name, headers)
+		default:
 			return t.Refuse("no header names the %s; choose with --column %s.%[1]s=HEADER from %[3]s", c.Name,
 				t.Name, headers)
 		}
 	}
 	switch {
-	case t.IsLanes() && !t.hasValuePlace() && len(t.extras()) > 0 && !t.grid.Origin.JSON:
+	case t.IsLanes() && !t.hasValuePlace() && len(t.extras()) > 0 && !t.grid.Origin.JSON && !t.hosts:
 		return t.Refuse("no header names a distance or a unit_cost; choose with --column %s.distance=HEADER or "+
 			"--column %[1]s.unit_cost=HEADER from %s, and see --matrix-values", t.Name, headers)
 	case len(t.place) == 0 && t.grid.Origin.Keys == nil && !t.hasPointCell():
@@ -202,6 +221,9 @@ func (t *Table) checkMatch() error {
 			"or add --no-header if they are data", headers, t.Name)
 	case t.numbered && t.set.Upsert:
 		return t.Refuse("merging needs an id for each row; name its header with --column %s.id=HEADER", t.Name)
+	case t.numbered && t.hosts:
+		return t.Refuse("%s needs an id for each row; name its header with --column %s.id=HEADER", GuestOf(t.Name),
+			t.Name)
 	case t.numbered && t.set.Sum && t.Name == demands:
 		return t.Refuse("--sum needs the id that the rows repeat; name its header with --column demands.id=HEADER")
 	}

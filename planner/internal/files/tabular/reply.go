@@ -251,7 +251,7 @@ func (t *Table) matchReplyValue(ctx context.Context, values []string, units map[
 	for k, key := range values {
 		t.grid.Columns[first+k].Heading = heading.Parse(key + " (" + units[key] + ")")
 	}
-	if err := t.takeChoices(ctx); err != nil {
+	if err := t.takeChoices(ctx, t.Columns); err != nil {
 		return err
 	}
 	keys := t.Keys()

@@ -99,7 +99,7 @@ func (t *Table) addTo(r *roster) error {
 		} else {
 			p.Quantity, p.Lat, p.Lon = read("quantity", p.Quantity), read("lat", p.Lat), read("lon", p.Lon)
 		}
-		if t.mayRepeat() {
+		if t.MayRepeat() {
 			seen[id] = true
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"siteplan/planner/internal/files/heading"
 	"siteplan/planner/internal/files/remark"
@@ -18,10 +19,13 @@ type AddRow func(row int, columns []string, values []any) error
 // Rows gives every row to add. Each must have a value in the needed columns, unless it is excluded or
 // has no quantity.
 func (t *Table) Rows(add AddRow, needed []string) error {
-	r := &rowReader{Table: t, attrs: t.newAttrsReader(), keys: len(t.Keys())}
-	for _, c := range t.Columns {
+	r := &rowReader{Table: t, attrs: t.newAttrsReader()}
+	for k, c := range t.Columns {
 		if at, ok := t.place[c.Name]; ok && c.Name != "attrs" {
-			r.fields = append(r.fields, field{Column: c, at: at, needed: slices.Contains(needed, c.Name)})
+			r.fields = append(r.fields, field{
+				Column: c, at: at, isKey: k < len(t.Keys()), isYesOrNo: isYesOrNo(c.Name),
+				needed: slices.Contains(needed, c.Name), ceded: slices.Contains(t.ceded, c.Name),
+			})
 		}
 	}
 	if at, ok := t.place["status"]; ok {
@@ -31,7 +35,7 @@ func (t *Table) Rows(add AddRow, needed []string) error {
 		if err != nil {
 			return err
 		}
-		if r.count++; !t.checkWidth(row) || (t.IsLanes() && !t.isLane(row)) {
+		if r.count++; !t.checkWidth(row) || !t.keeps(row) || (t.IsLanes() && !t.isLane(row)) {
 			continue
 		}
 		r.read(row)
@@ -45,8 +49,8 @@ func (t *Table) Rows(add AddRow, needed []string) error {
 
 type field struct {
 	schema.Column
-	at     int
-	needed bool
+	at                              int
+	isKey, isYesOrNo, needed, ceded bool
 	// The rows in which it is empty, and in which it says that it has no number.
 	blanks, missing tallied
 }
@@ -70,7 +74,6 @@ func (t tallied) String() string {
 type rowReader struct {
 	*Table
 	fields []field
-	keys   int // of the table
 	attrs  *attrsReader
 	status func(text string) string
 	count  int
@@ -88,7 +91,7 @@ func (t *Table) fault(row sheet.Row, column, value, cause string) {
 // usually means that its cells have slipped.
 func (t *Table) checkWidth(row sheet.Row) bool {
 	fits := len(row.Cells) <= len(t.grid.Columns)
-	if !fits && t.twin == nil {
+	if !fits && t.twin == nil && t.host == nil {
 		t.fault(row, "", row.Cells[len(row.Cells)-1].Text, "is beyond the last header; does a value hold the "+
 			"separator without quotes? If it is a note, "+
 			"give the table's range with --sheet "+t.Name+"=A:"+t.grid.LastLetters())
@@ -101,19 +104,24 @@ func (r *rowReader) read(row sheet.Row) {
 	if r.numbered {
 		r.columns, r.values = append(r.columns, "id"), append(r.values, strconv.Itoa(r.count))
 	}
+	if r.implied.name != "" {
+		r.columns, r.values = append(r.columns, r.implied.name), append(r.values, r.implied.value(row))
+	}
 	lacking, instead, zeros := "", "", 0
 	for k := range r.fields {
 		f := &r.fields[k]
+		if f.ceded && r.guest.keeps(row) {
+			continue
+		}
 		c := r.grid.Cell(row, f.at)
-		isKey := k < r.keys && !r.numbered
-		value := r.value(row, f, c, isKey)
+		value := r.value(row, f, c)
 		if f.needed && value == nil {
 			lacking, instead = r.Header(f.Name), c.Text
 		}
 		if x, ok := value.(float64); ok && x == 0 && (f.Name == "lat" || f.Name == "lon") {
 			zeros++
 		}
-		if c.Kind != sheet.Absent || isKey {
+		if c.Kind != sheet.Absent || f.isKey {
 			r.columns, r.values = append(r.columns, f.Name), append(r.values, value)
 		}
 	}
@@ -145,7 +153,7 @@ func (r *rowReader) idle() bool {
 	return false
 }
 
-func (r *rowReader) value(row sheet.Row, f *field, c sheet.Cell, isKey bool) any {
+func (r *rowReader) value(row sheet.Row, f *field, c sheet.Cell) any {
 	switch {
 	case f.Name == "status" && r.status != nil:
 		return r.status(c.Text)
@@ -154,11 +162,17 @@ func (r *rowReader) value(row sheet.Row, f *field, c sheet.Cell, isKey bool) any
 		return f.Default
 	case r.IsCoverage() && f.Name == "distance" && isAnswer(c.Text):
 		return 0.0
+	case f.isYesOrNo && isAnswer(c.Text):
+		yes, _ := heading.YesOrNo(c.Text)
+		return yes
+	case f.Name == "measure":
+		return strings.Join(strings.Fields(c.Text), "_")
 	case c.Kind == sheet.Literal:
 		return json.RawMessage(c.Text)
 	case f.Kind != schema.Text:
 		return r.number(row, f, c)
-	case isKey && (c.Kind == sheet.Failed || (c.Kind == sheet.Loose && heading.IsError(c.Text))) && !r.grid.IsExport():
+	case f.isKey && (c.Kind == sheet.Failed || (c.Kind == sheet.Loose && heading.IsError(c.Text))) &&
+		!r.grid.IsExport():
 		r.fault(row, r.Header(f.Name), c.Text, "is a spreadsheet's error, and no id")
 	}
 	return c.Text
@@ -166,6 +180,11 @@ func (r *rowReader) value(row sheet.Row, f *field, c sheet.Cell, isKey bool) any
 
 // number reads a cell of a number column. What is no number stays text, for the store to refuse.
 func (r *rowReader) number(row sheet.Row, f *field, c sheet.Cell) any {
+	if digits, inPercent := strings.CutSuffix(c.Text, "%"); inPercent && r.isFraction(row, f.Name) {
+		if x, ok, _ := r.numbers.Read(sheet.Cell{Text: strings.TrimSpace(digits), Kind: sheet.Loose}, f.at); ok {
+			return x / 100
+		}
+	}
 	x, ok, doubt := r.numbers.Read(c, f.at)
 	switch {
 	case r.IsCoverage() && f.Name == "distance":
@@ -184,6 +203,13 @@ func (r *rowReader) number(row sheet.Row, f *field, c sheet.Cell) any {
 	return 1.0 // Anything will do that raises no second fault.
 }
 
+// isFraction reports whether a column of a row holds a part of a whole, which may be written as a percentage.
+func (r *rowReader) isFraction(row sheet.Row, column string) bool {
+	measure, hasMeasure := r.place["measure"]
+	isShare := hasMeasure && strings.EqualFold(r.grid.Cell(row, measure).Text, "share")
+	return column == "weight" || (isShare && (column == "at_least" || column == "at_most"))
+}
+
 // report says what was taken for the cells that had no value.
 func (r *rowReader) report() {
 	for _, f := range r.fields {
@@ -191,7 +217,8 @@ func (r *rowReader) report() {
 			r.Note("%s says that it has no number in %v, and is taken as empty there", r.Label(f.Name), f.missing)
 		}
 		_, constant := r.set.Constants[r.Name][f.Name]
-		if f.blanks.count > 0 && !constant && !r.grid.Origin.JSON && (f.Name == "quantity" || f.Name == "fixed_cost") {
+		matters := f.Name == "fixed_cost" || f.Name == "weight" || (f.Name == "quantity" && r.guest == nil)
+		if f.blanks.count > 0 && matters && !constant && !r.grid.Origin.JSON {
 			r.Warn("%s is empty in %v, and is taken as %v there; give a value with %s",
 				r.Label(f.Name), f.blanks, f.Default, r.blankFlag(f.Name))
 		}

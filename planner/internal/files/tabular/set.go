@@ -19,6 +19,13 @@ const (
 	demands     = "demands"
 	lanes       = "lanes"
 	supplyLanes = "supply_lanes"
+
+	instanceProducts = "instance_products"
+	instancePeriods  = "instance_periods"
+	demandQuantities = "demand_quantities"
+	facilityProducts = "facility_products"
+	laneProducts     = "lane_products"
+	sideConstraints  = "side_constraints"
 )
 
 // Options are the user's answers to what the files leave open, and what else the reading needs.
@@ -27,12 +34,18 @@ type Options struct {
 	Columns map[string]string
 	// Constants are the values that the user gives every row, by table and column.
 	Constants map[string]map[string]any
-	// Expressions are the user's SQL by column. Computer adds their values to the grid of a table.
+	// Expressions are the user's SQL by column. Computer adds the values of one to a grid, and returns their place
+	// and those that the expression mentions.
 	Expressions map[string]string
-	Computer    func(ctx context.Context, table string, g *grid.Grid) (Computed, error)
+	Computer    func(ctx context.Context, column string, g *grid.Grid) (at int, used []int, err error)
+	// Wide says what the columns of a wide table are, by table. See WideKinds.
+	Wide map[string]string
+	Sharing
+	// Constraints, if set, holds side constraints that are given one by one, under the names of their columns.
+	Constraints *grid.Grid
 	// Upsert says that rows will be matched with stored ones, so their ids must be real.
 	Upsert bool
-	// Sum says that demands which repeat an id will be added up.
+	// Sum says that demands and quantities which repeat a key will be added up.
 	Sum              bool
 	SitesFromDemands bool
 	// MatrixRows is the end of a lane down the side of a matrix, from or to, and MatrixValues what is
@@ -50,12 +63,12 @@ type Options struct {
 	Fault func(schema.Detail)
 }
 
-// Computed are the columns that a Computer added.
-type Computed struct {
-	// Places gives the place of each, by the name of its column in the table.
-	Places map[string]int
-	// Used are the places that their expressions mention.
-	Used []int
+// Sharing says which files are given for two tables.
+type Sharing struct {
+	// Hosts are the tables whose file is also given for their GuestOf, which then has no grid of its own.
+	Hosts map[string]bool
+	// Arcs says that the lanes and the supply lanes have the same file.
+	Arcs bool
 }
 
 // Stored is the instance as it is before the import. It may not exist.
@@ -70,6 +83,8 @@ type Stored interface {
 	Referred(ctx context.Context, table string) ([]string, error)
 	// Places returns facilities or demands, up to a limit unless that is 0.
 	Places(ctx context.Context, table string, limit int) ([]Place, error)
+	// Names returns the distinct products or periods in one of its tables.
+	Names(ctx context.Context, table, column string) ([]string, error)
 }
 
 // Place is a facility or a demand.
@@ -87,10 +102,12 @@ type Place struct {
 type Set struct {
 	Options
 	tables map[string]*Table
+	// seconds are further sources of rows for some of those tables.
+	seconds []*Table
 }
 
 // Understand reads each grid as the table that it is given for. It may add tables: the sites that are
-// demands, and those that the edges of a matrix hold.
+// demands, those that the edges of a matrix hold, and the guests in other tables' files.
 func Understand(ctx context.Context, grids map[string]*grid.Grid, options Options) (*Set, error) {
 	s := &Set{Options: options, tables: map[string]*Table{}}
 	for _, table := range schema.Tables() {
@@ -99,7 +116,8 @@ func Understand(ctx context.Context, grids map[string]*grid.Grid, options Option
 		}
 	}
 	steps := []func(context.Context) error{
-		s.matchHeaders, s.link, s.checkMatches, s.settlePlaces, s.copySites, s.unfoldLanes, s.finish,
+		s.matchHeaders, s.link, s.checkMatches, s.settlePlaces, s.copySites, s.unfoldLanes,
+		s.divideArcs, s.readStudy, s.finish,
 	}
 	for _, step := range steps {
 		if err := step(ctx); err != nil {
@@ -109,15 +127,29 @@ func Understand(ctx context.Context, grids map[string]*grid.Grid, options Option
 	return s, nil
 }
 
-// Tables returns the tables, each after those that it refers to.
+// Tables returns the tables, each after those that it refers to. One that has two sources is there twice in a row.
 func (s *Set) Tables() []*Table {
 	var tables []*Table
 	for _, table := range schema.Tables() {
 		if t := s.tables[table.Name]; t != nil {
 			tables = append(tables, t)
 		}
+		for _, t := range s.seconds {
+			if t.Name == table.Name {
+				tables = append(tables, t)
+			}
+		}
 	}
 	return tables
+}
+
+// add adds a table, or a further source of one.
+func (s *Set) add(t *Table) {
+	if s.tables[t.Name] == nil {
+		s.tables[t.Name] = t
+	} else {
+		s.seconds = append(s.seconds, t)
+	}
 }
 
 // Table returns one table, or nil if the import does not have it.
@@ -138,9 +170,10 @@ func (s *Set) willHave(table string) bool {
 
 func (s *Set) matchHeaders(ctx context.Context) error {
 	for _, t := range s.Tables() {
-		if t.form = t.findForm(); t.form != list {
+		if t.form = t.findForm(); t.form != list || t.isOfStudy() {
 			continue
 		}
+		t.hosts = t.isAskedToHost()
 		if err := t.match(ctx); err != nil {
 			return err
 		}
@@ -150,7 +183,7 @@ func (s *Set) matchHeaders(ctx context.Context) error {
 
 func (s *Set) checkMatches(context.Context) error {
 	for _, t := range s.Tables() {
-		if t.form != list {
+		if t.form != list || t.isOfStudy() {
 			continue
 		}
 		if err := t.checkMatch(); err != nil {
@@ -179,7 +212,7 @@ func (s *Set) unfoldLanes(ctx context.Context) (err error) {
 			err = t.unfoldMatrix(ctx)
 		case routed:
 			err = t.unfoldReply(ctx)
-		case list:
+		case list, wide:
 		}
 		if err != nil {
 			return err
@@ -193,6 +226,7 @@ func (s *Set) finish(ctx context.Context) error {
 		t.settleNumbers()
 	}
 	for _, t := range s.Tables() {
+		t.reviewExisting()
 		t.describe()
 		t.grid.WarnOfTotals()
 		t.reviewUnused()

@@ -8,17 +8,20 @@ import (
 	"strings"
 
 	"siteplan/planner/internal/files/grid"
+	"siteplan/planner/internal/files/heading"
 	"siteplan/planner/internal/files/remark"
+	"siteplan/planner/internal/files/sheet"
 	"siteplan/schema"
 )
 
-// form is the shape in which a grid holds a table. Only lanes come in another than a list.
+// form is the shape in which a grid holds a table.
 type form int
 
 const (
 	list   form = iota // a row for each row
 	matrix             // ids on two edges
 	routed             // a router's reply
+	wide               // a column for each product, period or end of a lane
 )
 
 // Table is a grid understood as one of the input tables.
@@ -29,6 +32,8 @@ type Table struct {
 	Inferred bool
 	// Gaps are the pairs that lanes list without a value. They are known once Rows has run.
 	Gaps Gaps
+	// LeadsToSites is set for a list of lanes that has sites among its demands.
+	LeadsToSites bool
 
 	set      *Set
 	grid     *grid.Grid
@@ -41,6 +46,25 @@ type Table struct {
 	numbered bool            // ids are row numbers
 	numbers  *grid.Numbers
 	lanes    laneValues
+
+	// A host's file also holds its guest's rows.
+	hosts       bool
+	host, guest *Table
+	// ceded are the host's columns that its guest reads instead, in the rows that the guest keeps.
+	ceded []string
+	// filters choose the rows of the grid that are the table's.
+	filters []func(sheet.Row) bool
+	// implied is a column that the file lacks, and whose values follow from each row.
+	implied impliedColumn
+	// columnPeriods are the periods that the headers of a wide table name.
+	columnPeriods []string
+	// existingInDoubt is set if the header existing may as well mean the status.
+	existingInDoubt bool
+}
+
+type impliedColumn struct {
+	name  string
+	value func(sheet.Row) any
 }
 
 func (s *Set) newTable(name string, g *grid.Grid) *Table {
@@ -51,6 +75,25 @@ func (s *Set) newTable(name string, g *grid.Grid) *Table {
 }
 
 func (t *Table) isPlaced() bool { return t.Name == facilities || t.Name == demands }
+
+func (t *Table) isOfStudy() bool { return heading.IsStudyTable(t.Name) }
+
+// keeps reports whether a row of the grid is one of the table's.
+func (t *Table) keeps(row sheet.Row) bool {
+	for _, filter := range t.filters {
+		if !filter(row) {
+			return false
+		}
+	}
+	return true
+}
+
+// isGiven reports whether a column has a place in the grid, or one value for all rows.
+func (t *Table) isGiven(column string) bool {
+	_, placed := t.place[column]
+	_, constant := t.set.Constants[t.Name][column]
+	return placed || constant
+}
 
 // IsLanes reports whether the table is one of the two of lanes.
 func (t *Table) IsLanes() bool { return t.Name == lanes || t.Name == supplyLanes }
@@ -95,8 +138,8 @@ func (t *Table) Label(column string) string {
 
 // isFree reports whether a place could still be taken for a column.
 func (t *Table) isFree(at int) bool {
-	for _, taken := range t.place {
-		if taken == at {
+	for column, taken := range t.place {
+		if taken == at && (column != "existing" || !t.existingInDoubt) {
 			return false
 		}
 	}
@@ -157,7 +200,7 @@ func (t *Table) settleNumbers() {
 
 // describe notes the mapping, and what it leaves out.
 func (t *Table) describe() {
-	if t.form != list || (t.grid.Origin.JSON && t.Len() == 0) {
+	if t.form != list || (t.grid.Origin.JSON && t.Len() == 0) || t.grid == t.set.Constraints {
 		return
 	}
 	var pairs []string
@@ -166,7 +209,9 @@ func (t *Table) describe() {
 	}
 	byPlace := func(a, b string) int { return cmp.Or(cmp.Compare(t.place[a], t.place[b]), cmp.Compare(a, b)) }
 	for _, column := range slices.SortedFunc(maps.Keys(t.place), byPlace) {
-		pairs = append(pairs, column+" = "+t.grid.Label(t.place[column]))
+		if !slices.Contains(t.ceded, column) {
+			pairs = append(pairs, column+" = "+t.grid.Label(t.place[column]))
+		}
 	}
 	text := t.Name + " with " + strings.Join(pairs, ", ")
 	if extras := t.extras(); len(extras) > 0 && t.isPlaced() {

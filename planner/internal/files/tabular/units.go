@@ -44,7 +44,7 @@ func (t *Table) measured(columns ...string) []measured {
 }
 
 var (
-	costColumns = []string{"fixed_cost", "unit_cost", "penalty", "price"}
+	costColumns = []string{"fixed_cost", "unit_cost", "penalty", "price", "startup_cost", "shutdown_cost"}
 	loadColumns = []string{"quantity", "capacity", "min_load"}
 )
 
@@ -132,7 +132,7 @@ func warnOfOneSided(columns []measured, unusual func(measured) bool, alike strin
 // now that the instance's kind of distance is known.
 func (s *Set) ReviewDistances(kind string) {
 	for _, t := range s.Tables() {
-		for _, m := range t.measured("distance", "max_distance") {
+		for _, m := range t.measured("distance", "max_distance", "within") {
 			if m.column == "distance" {
 				m.reviewLaneDistance(kind)
 			} else if !s.willHave(lanes) {
@@ -160,7 +160,7 @@ func (m measured) reviewLaneDistance(kind string) {
 	}
 }
 
-// reviewLimit warns of a demand's max_distance that is not in the unit of the distances from coordinates.
+// reviewLimit warns of a limit on distance that is not in the unit of the distances from coordinates.
 func (m measured) reviewLimit(kind string) {
 	switch {
 	case kind != "km" && kind != "miles":

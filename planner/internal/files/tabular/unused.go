@@ -15,6 +15,11 @@ func (t *Table) reviewUnused() {
 	if t.form != list || t.grid.IsExport() {
 		return
 	}
+	if t.isOfStudy() {
+		t.reviewUnusedOfStudy()
+		return
+	}
+	t.reviewUnusedKeys()
 	unused := map[string][]int{}
 	for at, c := range t.grid.Columns {
 		theirs := t.twin != nil && (!t.twin.isFree(at) || t.twin.doubted[at])
@@ -35,7 +40,7 @@ func (t *Table) reviewUnused() {
 		t.Warn("no header gives the sites' levels, so the supply lanes will be ignored; " +
 			"name it with --column facilities.level=HEADER, or work it out with --compute facilities.level=SQL")
 	}
-	if len(unused["quantity"]) == 0 {
+	if len(unused["quantity"]) == 0 && !t.warnOfWide() {
 		t.noteAbsent()
 	}
 }
@@ -59,6 +64,9 @@ func (t *Table) resembled(at int) string {
 	if t.Name == facilities && t.looksLikeStatus(at) {
 		return "status"
 	}
+	if t.Name == facilities && c.Says("direct directly shipsdirect") && t.grid.All(at, isAnswer) {
+		return "ships_direct"
+	}
 	if !c.IsNumbers() && !t.grid.All(at, startsWithDigit) {
 		return ""
 	}
@@ -76,6 +84,9 @@ func (t *Table) resembled(at int) string {
 
 // isAnswered reports whether there is no doubt about a column, though a header that looks like it is not used.
 func (t *Table) isAnswered(column string, unused grid.Column) bool {
+	if column == "quantity" && t.set.willHave(demandQuantities) {
+		return true
+	}
 	if t.settled[column] || (t.IsLanes() && (t.settled["distance"] || t.settled["unit_cost"] || t.lanes.kind != "")) {
 		return true
 	}
@@ -99,23 +110,31 @@ func (t *Table) warnUnused(column string, places []int) {
 	if len(places) > 1 {
 		verb = "look"
 	}
+	otherwise := ""
+	if t.Name == demands && column == "quantity" && len(places) > 1 {
+		otherwise = "; " + wideAdvice
+	}
 	if !t.Has(column) {
-		t.Warn("%s %s like %s, but no column is read as that; take it with %s, or confirm this with %s",
-			t.labels(places), verb, column, t.columnFlag(column, places[0]), t.dropFlag(column))
+		t.Warn("%s %s like %s, but no column is read as that; take it with %s, or confirm this with %s%s",
+			t.labels(places), verb, column, t.columnFlag(column, places[0]), t.dropFlag(column), otherwise)
 		return
 	}
 	t.Warn("%s %s like %s, but only %s is used; confirm that with %s, choose %s, "+
-		"or add them up with --compute %s.%[3]s=SQL",
+		"or add them up with --compute %s.%[3]s=SQL%[8]s",
 		t.labels(places), verb, column, t.Label(column), t.columnFlag(column, t.place[column]),
-		t.columnFlag(column, places[0]), t.Name)
+		t.columnFlag(column, places[0]), t.Name, otherwise)
 }
 
 func (t *Table) noteAbsent() {
 	lacks := func(column string) bool {
 		return !t.set.Upsert && !t.Empty() && !t.Has(column) && !t.settled[column]
 	}
-	if t.Name == demands && lacks("quantity") {
-		t.Note("no quantity column, so every demand is 1; name its header with --column demands.quantity=HEADER")
+	if t.Name == demands && lacks("quantity") && !t.set.willHave(demandQuantities) {
+		advice := "name its header with --column demands.quantity=HEADER"
+		if len(t.labelledColumns([]string{"quantity"})) > 1 {
+			advice += "; " + wideAdvice
+		}
+		t.Note("no quantity column, so every demand is 1; %s", advice)
 	}
 	if t.Name == facilities && lacks("fixed_cost") {
 		t.Note("no fixed_cost column, so every site is free to open; " +
