@@ -18,20 +18,25 @@ const sitesQuery = `
 	FROM plan_facilities p LEFT JOIN facilities f ON f.instance = p.instance AND f.id = p.facility
 	WHERE p.plan_id = :plan ORDER BY round(p.load, 2) DESC, p.facility`
 
-// sitesInPeriodsQuery gives each site once. SQLite takes its capacity from the row that has the max.
+// sitesInPeriodsQuery gives each site once, with the periods in which it is open.
 const sitesInPeriodsQuery = `
-	SELECT p.facility, f.name, round(max(p.load), 2) AS peak_load, p.capacity,
-		round(sum(p.fixed_cost), 2) AS fixed_cost,
-		iif(count(*) = (SELECT count(*) FROM plan_periods WHERE plan_id = :plan), 'all',
-			group_concat(p.period, ', ' ORDER BY t.position)) AS periods
-	FROM plan_facilities p
-	JOIN plan_periods t ON t.plan_id = p.plan_id AND t.period = p.period
-	LEFT JOIN facilities f ON f.instance = p.instance AND f.id = p.facility
-	WHERE p.plan_id = :plan GROUP BY p.facility ORDER BY 3 DESC, p.facility`
+	WITH periods AS MATERIALIZED (SELECT period, position FROM plan_periods WHERE plan_id = :plan),
+	sites AS (
+		SELECT p.instance, p.facility, max(p.load) AS load, max(p.capacity) AS capacity, sum(p.fixed_cost) AS cost,
+			count(*) AS n, min(t.position) AS first, max(t.position) AS last,
+			group_concat(p.period, ', ' ORDER BY t.position) AS names
+		FROM plan_facilities p JOIN periods t USING (period) WHERE p.plan_id = :plan GROUP BY p.facility)
+	SELECT s.facility, f.name, round(s.load, 2) AS peak_load, s.capacity, round(s.cost, 2) AS fixed_cost,
+		CASE WHEN s.n = (SELECT count(*) FROM periods) THEN 'all'
+			WHEN s.n > 2 AND s.n = s.last - s.first + 1 THEN a.period || ' to ' || z.period
+			ELSE s.names END AS periods
+	FROM sites s JOIN periods a ON a.position = s.first JOIN periods z ON z.position = s.last
+	LEFT JOIN facilities f ON f.instance = s.instance AND f.id = s.facility
+	ORDER BY 3 DESC, s.facility`
 
 // periodsQuery gives each period, with those of its amounts that the plan has at all.
 func periodsQuery(plan schema.Plan, extras schema.PlanExtras) string {
-	query := "SELECT period, weight, open_count AS open_sites"
+	query := "SELECT period, round(weight, 6) AS weight, open_count AS open_sites"
 	for _, amount := range []struct {
 		column string
 		shown  bool
