@@ -998,17 +998,17 @@ WHERE NOT EXISTS (
 
 CREATE VIEW store_pending_gains AS
 -- The pairs that the latest plan has and the adopted one lacks. Only a row written since can be one.
--- The first product of a pair stands for them all.
+-- The first product of a pair stands for them all. That is tested first, since it is soon refuted for the others.
 SELECT a.*, r.demand, r.facility
 FROM store_pending_periods a
 CROSS JOIN store_latest_assignments r ON r.instance = a.instance AND r.period = a.period AND r.first > a.adopted_seq
-WHERE NOT EXISTS (
-    SELECT 1 FROM assignments o
-    WHERE (o.plan_id, o.period, o.demand, o.facility) = (a.adopted_plan, a.adopted_period, r.demand, r.facility))
-  AND (r.product = '' OR NOT EXISTS (
+WHERE (r.product = '' OR NOT EXISTS (
     SELECT 1 FROM store_latest_assignments e
     WHERE (e.instance, e.period, e.demand, e.facility) = (a.instance, a.period, r.demand, r.facility)
-      AND e.product < r.product));
+      AND e.product < r.product))
+  AND NOT EXISTS (
+    SELECT 1 FROM assignments o
+    WHERE (o.plan_id, o.period, o.demand, o.facility) = (a.adopted_plan, a.adopted_period, r.demand, r.facility));
 
 CREATE VIEW store_pending_losses AS
 -- The reverse. Between namesakes, only a row that has left the current plan can be one.
@@ -1018,13 +1018,13 @@ CROSS JOIN store_shelves s ON s.plan_id = a.adopted_plan AND s.period = a.adopte
   AND (s.level >= 0 OR a.period <> a.adopted_period)
 CROSS JOIN store_assignments o ON o.key = s.key AND o.shelf = s.shelf
   AND s.seq BETWEEN o.first AND coalesce(o.last, s.seq)
-WHERE NOT EXISTS (
-    SELECT 1 FROM store_latest_assignments r
-    WHERE (r.instance, r.period, r.demand, r.facility) = (a.instance, a.period, o.demand, o.facility))
-  AND (s.product = '' OR NOT EXISTS (
+WHERE (s.product = '' OR NOT EXISTS (
     SELECT 1 FROM assignments e
     WHERE (e.plan_id, e.period, e.demand, e.facility) = (a.adopted_plan, a.adopted_period, o.demand, o.facility)
-      AND e.product < s.product));
+      AND e.product < s.product))
+  AND NOT EXISTS (
+    SELECT 1 FROM store_latest_assignments r
+    WHERE (r.instance, r.period, r.demand, r.facility) = (a.instance, a.period, o.demand, o.facility));
 
 CREATE VIEW pending_changes AS
 -- As plan_changes, from the adopted plan to the latest one, which plan_id names.
