@@ -4,6 +4,7 @@ import (
 	"context"
 	"flag"
 	"fmt"
+	"io"
 	"math"
 	"os"
 	"path/filepath"
@@ -14,6 +15,8 @@ import (
 
 	"siteplan/planner"
 	"siteplan/planner/internal/check"
+	"siteplan/planner/internal/files/lpfile"
+	"siteplan/planner/internal/lpsolve"
 	"siteplan/planner/internal/mip"
 	"siteplan/schema"
 	"siteplan/solvers"
@@ -63,6 +66,27 @@ func (f fixture) poorPlan() *solvers.Solution {
 	return f.roughPlan(p)
 }
 
+// expectAStart holds the start that is made of a plan, if there is one, to lead back to a plan that is as good.
+func (f fixture) expectAStart(plan *solvers.Solution) *solvers.Solution {
+	if plan == nil {
+		return nil
+	}
+	p := f.loaded()
+	program := must(lpfile.New(f.Context(), p, math.MaxInt)).Scaled(0)
+	write := func(w io.Writer) ([]string, error) { return program.WriteFixed(w, program.Start(plan)) }
+	outcome := must(lpsolve.Cbc.Search(f.Context(), lpsolve.Search{Write: write, Precise: true}))
+	back, objective := program.Plan(outcome.Values), must(check.Plan(p, plan)).Objective
+	if p.Objective == solvers.Profit {
+		objective = -objective
+	}
+	_, err := check.Plan(p, back)
+	if got := outcome.Objective * program.CostUnit; err != nil || !slices.Equal(back.Open, plan.Open) ||
+		got > objective+1e-6*(1+math.Abs(objective)) {
+		f.Errorf("the start of a plan at %v leads to one at %v: %v", objective, got, err)
+	}
+	return plan
+}
+
 func TestMIPReachesTheOptimumOfRandomNetworks(t *testing.T) {
 	t.Parallel()
 	needCBC(t)
@@ -74,7 +98,7 @@ func TestMIPReachesTheOptimumOfRandomNetworks(t *testing.T) {
 			for round := range uint64(2) {
 				start := findsNothing
 				if (seed+round)%2 == 0 {
-					start = finds(f.loaded(), f.poorPlan())
+					start = finds(f.loaded(), f.expectAStart(f.poorPlan()))
 				}
 				best, finished := f.cbc()
 				result := f.runWith(toTheEnd, mipAfter(start))
@@ -169,6 +193,11 @@ func TestMIPKeepsOurPlanWhateverComesBack(t *testing.T) {
 		{highsSays("Optimal", "1e9", dearPlan), "a valid plan contradicts it", "no_progress"},
 		{highsSays("Optimal", "0", "y_1 1"), `failed the check, and was not used: demand "1" gets 0`, "no_progress"},
 		{highsSays("Time limit reached", "-inf", dearPlan), "found no better plan", "time_limit"},
+		{ // Its flows are right only once they are asked for again.
+			"if /bin/grep -q Bounds program.lp; then " + highsSays("Optimal", "0", dearPlan) + "; fi; " +
+				highsSays("Optimal", "0", "y_1 1"),
+			"found no better plan than the default solver's.", "no_progress",
+		},
 		{"exec /bin/sleep 60", "found no better plan", "time_limit"},
 	} {
 		standIn(t, "highs", c.script)
@@ -180,7 +209,7 @@ func TestMIPKeepsOurPlanWhateverComesBack(t *testing.T) {
 		if err != nil || !slices.Equal(got.Open, own.Open) || got.Bound != own.Bound || string(got.Stop) != c.stop {
 			t.Fatalf("%s: %+v, %v", c.script, got, err)
 		}
-		contains(t, note, c.note)
+		contains(t, note+".", c.note)
 	}
 }
 

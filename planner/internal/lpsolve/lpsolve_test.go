@@ -37,12 +37,17 @@ func standIn(t *testing.T, name, script string) {
 	t.Setenv("PATH", folder)
 }
 
-func TestTheInstalledSolver(t *testing.T) {
+func needCbc(t *testing.T) {
+	t.Helper()
 	if _, err := exec.LookPath("cbc"); err != nil && os.Getenv("CI") != "" {
 		t.Fatal(err)
 	} else if err != nil {
 		t.Skip("cbc is not installed")
 	}
+}
+
+func TestTheInstalledSolver(t *testing.T) {
+	needCbc(t)
 	expectOptimum(t)
 	infeasible := []byte(strings.Replace(program, ">= 1", ">= 100", 1))
 	if _, err := Solve(t.Context(), infeasible); err == nil || !strings.Contains(err.Error(), "nfeasible") {

@@ -1,6 +1,7 @@
 package lpsolve
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
@@ -131,8 +132,10 @@ func (s *Search) writeTo(ctx context.Context, path string) (columns []string, er
 	if err != nil {
 		return nil, err
 	}
+	defer context.AfterFunc(ctx, func() { _ = file.Close() })() // That makes the writing fail, and so end.
 	columns, err = s.Write(file)
-	return columns, errors.Join(err, file.Close(), ctx.Err())
+	err = errors.Join(err, file.Close())
+	return columns, cmp.Or(ctx.Err(), err)
 }
 
 // loggedNumber returns the finite number that a pattern finds in a log, or else -Inf.

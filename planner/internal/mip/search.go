@@ -33,6 +33,10 @@ type search struct {
 // minimise has the solver improve what is known of a model. A solver that fails is an error only without a plan.
 func (s *search) minimise(model *lpfile.Model, known *knowledge, deadline time.Time) error {
 	for range mostScalings {
+		if !deadline.IsZero() && time.Now().After(deadline) {
+			known.finished, s.wasCutShort = false, true
+			break
+		}
 		program := model.Scaled(known.size())
 		outcome, err := s.call(program, known, deadline)
 		if err != nil && known.plan != nil && s.ctx.Err() == nil {

@@ -122,7 +122,7 @@ func (f *file) violationCosts(cost charge) (constant float64) {
 
 // sideRows writes the side constraints of a period.
 func (f *file) sideRows(s *stage) {
-	for index := range f.SideConstraints {
+	for index := 0; index < len(f.SideConstraints) && !f.failed(); index++ {
 		c := &f.SideConstraints[index]
 		rows, empty := f.rowsOf(index, s)
 		if empty > 0 && !isSoft(c) && check.Violation(c, 0) > 0 {

@@ -8,7 +8,7 @@ import (
 
 // demandRows has each lot of a period served, and only from open sites.
 func (f *file) demandRows(s *stage) {
-	for k := range s.lots {
+	for k := 0; k < len(s.lots) && !f.failed(); k++ {
 		l := &s.lots[k]
 		d, suffix := &f.Demands[l.demand], f.ofLot(l)
 		f.row(name("serve", l.demand) + suffix)
@@ -36,6 +36,9 @@ func (f *file) demandRows(s *stage) {
 // radiusRows holds the radius to the longest pair that is used.
 func (f *file) radiusRows() {
 	for l := range f.allLots {
+		if f.failed() {
+			return
+		}
 		for _, a := range l.arcs {
 			f.constrain(name("use", a.site, l.demand)+f.ofLot(l), "<=", 0, term{1, f.share(l, a)},
 				term{-1, used(a.site, l.demand)})

@@ -57,6 +57,9 @@ func (f *file) loadRows(s *stage) {
 		mostLoad += wanted * f.products[product].Volume
 	}
 	for _, flows := range f.trafficOf(s) {
+		if f.failed() {
+			return
+		}
 		for product, wanted := range s.wanted {
 			if wanted > 0 {
 				f.productRows(&flows, int32(product), wanted)

@@ -28,6 +28,12 @@ func (f *file) costs(cost charge) {
 		cost(f.distance, radius)
 		return
 	}
+	f.choiceCosts(cost)
+	f.flowCosts(cost)
+}
+
+// choiceCosts charges all but the flows, none of which has a negative cost.
+func (f *file) choiceCosts(cost charge) {
 	if f.Objective == solvers.Dispersion {
 		cost(-f.distance, spread)
 		return
@@ -40,13 +46,15 @@ func (f *file) costs(cost charge) {
 		constant += f.SiteChangeCost * f.changesIfAllClose()
 	}
 	cost(constant, one)
-	f.flowCosts(cost)
 }
 
 // TrivialBound returns the least that the objective could be, as one to minimise, if there were no rows.
 func (m *Model) TrivialBound() (bound float64) {
+	if m.Objective == solvers.WorstDistance {
+		return 0
+	}
 	f := file{Program: m.InOwnUnits(), writer: newWriter(io.Discard)}
-	f.costs(func(amount float64, variable string) {
+	f.choiceCosts(func(amount float64, variable string) {
 		if amount < 0 || variable == one { // No variable that can pass 1 has a negative cost.
 			bound += amount
 		}
@@ -130,6 +138,9 @@ func (f *file) flowCosts(cost charge) {
 		return 0
 	}
 	for l := range f.allLots {
+		if f.failed() {
+			return
+		}
 		volume := f.loadOf(l)
 		for _, a := range l.arcs {
 			cost(a.cost+handling(a.site, l.period)*volume, f.share(l, a))

@@ -83,6 +83,12 @@ func (w *writer) unitOf(terms []term) float64 {
 	return usual.unit()
 }
 
+// failed reports whether a write has failed, after which the long lists of rows are not worth making.
+func (w *writer) failed() bool {
+	_, err := w.out.Write(nil)
+	return err != nil
+}
+
 func (w *writer) close() error {
 	w.printf("End\n")
 	return w.out.Flush()
