@@ -90,6 +90,8 @@ func (j *job) reviewRemovals(outcome schema.Outcome) {
 		case counts.Removed > 0 && kept+counts.Added == 0:
 			t.Warn("there are no rows under the header, so all %d stored %s are removed; to keep them, add --upsert",
 				counts.Removed, counts.Table)
+		case t.Name == demandQuantities && !j.stored.Has(instancePeriods) && len(j.writers[t.Name].periods.list) > 0:
+			// Quantities that gain periods all have new keys.
 		case counts.Removed > kept:
 			t.Warn("%d of the %d stored %s are removed, since %s; to keep them, add --upsert",
 				counts.Removed, counts.Removed+kept, counts.Table, reasonForRemovals(t))
