@@ -79,6 +79,8 @@ func TestSampleIsUpToDate(t *testing.T) {
 		"SELECT * FROM facilities",
 		"SELECT * FROM demands",
 		"SELECT * FROM facility_sizes",
+		"SELECT * FROM demand_quantities",
+		"SELECT * FROM side_constraints",
 		"SELECT instance, revision, gap < 0.01 FROM plans",
 		"SELECT instance, stale FROM current_plans",
 	} {

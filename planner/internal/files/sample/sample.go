@@ -175,6 +175,7 @@ func Steps() ([]ingest.Request, error) {
 			return row{"quantity": math.Round(c.population / 100), "penalty": 300}
 		}),
 	})
+	add("us-study", false, study(us))
 	for _, c := range classics() {
 		add(c.name, false, c.document)
 	}
