@@ -79,7 +79,7 @@ func recost(t *testing.T, p *solvers.Problem, s *solvers.Solution) float64 {
 			total += unserved * penaltyOf(&p.Demands[j])
 		}
 	}
-	if math.IsInf(total, 1) || !withinBudget(p, fixed) {
+	if total += flowPenalty(p, s.Flows); math.IsInf(total, 1) || !withinBudget(p, fixed) {
 		t.Fatalf("the plan breaks a rule: open %v, flows %v", s.Open, s.Flows)
 	}
 	if math.Abs(total-s.Objective) > precision(p, total) {

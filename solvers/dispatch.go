@@ -1,23 +1,35 @@
 package solvers
 
 import (
+	"slices"
+
 	"siteplan/solvers/internal/capacitated"
 	"siteplan/solvers/internal/centre"
 	"siteplan/solvers/internal/cover"
 	"siteplan/solvers/internal/dispersion"
 	"siteplan/solvers/internal/engine"
 	"siteplan/solvers/internal/exact"
+	"siteplan/solvers/internal/orders"
 	"siteplan/solvers/internal/profit"
 	"siteplan/solvers/internal/thinning"
 	"siteplan/solvers/internal/ufl"
+	"siteplan/solvers/internal/ufl/priced"
 )
 
-// costEngines minimise cost. The most specialised comes first.
-var costEngines = engine.Dispatcher{
-	thinning.Engine{Relaxed: ufl.Engine{}, Otherwise: cover.Engine{Otherwise: ufl.Engine{}}, OnlyForSpacing: true},
+// everyRule takes all the rules together.
+var everyRule = exact.Engine{}
+
+// uncapacitated takes one level without limits on load, under any side constraints.
+var uncapacitated = priced.Engine{Plain: cover.Engine{Otherwise: ufl.Engine{}}, Otherwise: everyRule}
+
+// fastEngines minimise cost without orders. The most specialised comes first.
+var fastEngines = engine.Dispatcher{
+	thinning.Engine{Relaxed: uncapacitated, Otherwise: uncapacitated, OnlyForSpacing: true},
 	thinning.Engine{Relaxed: ufl.Engine{}, Otherwise: capacitated.Engine{}},
-	exact.Engine{},
 }
+
+// costEngines minimise cost.
+var costEngines = append(slices.Clip(fastEngines), orders.Engine{Plain: fastEngines, Otherwise: everyRule})
 
 // engines solve every objective. Each objective but cost is reduced to solves that minimise cost.
 var engines = append(engine.Dispatcher{

@@ -4,7 +4,6 @@ import (
 	"flag"
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"siteplan/solvers"
 )
@@ -168,7 +167,7 @@ func (g generator) addLanes(p *solvers.Problem) {
 func (g generator) addLoadRules(p *solvers.Problem) {
 	p.SingleSource = g.oneIn(3)
 	hasMinLoads := g.oneIn(3)
-	hasCopies := g.oneIn(3) && !slices.ContainsFunc(p.SideConstraints, asksForFixedCost)
+	hasCopies := g.oneIn(3)
 	hasSizes := g.oneIn(3)
 	hasRedundancy := g.oneIn(3)
 	for i := range p.Facilities {

@@ -104,6 +104,13 @@ var roadFamilies = []func(generator) *solvers.Problem{
 		}
 		return p
 	},
+	func(g generator) *solvers.Problem {
+		p := g.plainProblem(6, 12)
+		c := sideConstraint("service", solvers.Share)
+		c.Within, c.AtLeast, c.Penalty = 2+g.upTo(6), 0.8, sometimes(g, 2, 200, inf)
+		p.SideConstraints = append(p.SideConstraints, c)
+		return p
+	},
 	generator.twoLevels,
 	generator.networkStudy,
 }

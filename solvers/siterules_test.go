@@ -12,6 +12,7 @@ import (
 )
 
 // This file draws and reads the rules on sites: startup and shutdown, spacing, and side constraints on openings.
+// It also reads the side constraints on flows.
 
 // addSiteRules gives some problems those rules.
 func (g generator) addSiteRules(p *solvers.Problem) {
@@ -58,11 +59,6 @@ func (g generator) siteConstraint(p *solvers.Problem) solvers.SideConstraint {
 	c.Facilities = g.grouping(len(p.Facilities))
 	g.drawLimits(&c, usual)
 	return c
-}
-
-// asksForFixedCost reports whether spare copies could help to meet a constraint.
-func asksForFixedCost(c solvers.SideConstraint) bool {
-	return c.Measure == solvers.FixedCostSum && c.AtLeast > 0
 }
 
 func (g generator) drawLimits(c *solvers.SideConstraint, usual float64) {
@@ -158,6 +154,43 @@ func sitePenalty(p *solvers.Problem, open []bool, fixedCost func(site int) float
 		}
 		for _, value := range values {
 			total += violationCost(c, value)
+		}
+	}
+	return total
+}
+
+// flowPenalty returns what the other side constraints charge.
+func flowPenalty(p *solvers.Problem, flows []solvers.Flow) (total float64) {
+	for k := range p.SideConstraints {
+		c := &p.SideConstraints[k]
+		if c.Measure == solvers.OpenCount || c.Measure == solvers.FixedCostSum {
+			continue
+		}
+		lengths := pairLengths(p)
+		for pair := range int32(c.Facilities.Count() * c.Demands.Count()) {
+			sites, demands := pair/int32(c.Demands.Count()), pair%int32(c.Demands.Count())
+			var value, wanted float64
+			for _, f := range flows {
+				length := lengths[f.Demand][f.Facility]
+				chosen := c.Facilities.Group(f.Facility) == sites && c.Demands.Group(f.Demand) == demands
+				switch {
+				case !chosen || length > c.Within+limitTolerance:
+				case c.Measure == solvers.QuantityDistance || c.Measure == solvers.MeanDistance:
+					value += f.Quantity * length
+				default:
+					value += f.Quantity
+				}
+			}
+			for j, d := range p.Demands {
+				if c.Demands.Group(int32(j)) == demands {
+					wanted += d.Quantity * float64(d.Redundancy)
+				}
+			}
+			if c.Measure != solvers.Share && c.Measure != solvers.MeanDistance {
+				total += violationCost(c, value)
+			} else if wanted > 0 {
+				total += violationCost(c, value/wanted)
+			}
 		}
 	}
 	return total

@@ -68,6 +68,12 @@ func (l *Large) Options(options solvers.Options) solvers.Options {
 	if options.Seed%11 < 4 {
 		thresholds.CoarseClients, thresholds.CoarseClientsPerSite = 3, 0
 	}
+	if options.Seed%19 != 0 {
+		thresholds.PricedPairs = 0
+	}
+	if options.Seed%23 < 8 {
+		thresholds.SpacingConflicts, thresholds.SpacingConflictsPerSite = 0, 0
+	}
 	if options.Seed%5 < 2 {
 		thresholds.TabuSwaps = 0
 	}

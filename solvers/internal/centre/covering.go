@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"siteplan/solvers/internal/centre/pcenter"
+	"siteplan/solvers/internal/engine"
 	"siteplan/solvers/internal/model"
 	"siteplan/solvers/internal/model/feature"
 	"siteplan/solvers/internal/network"
@@ -31,7 +32,13 @@ const (
 )
 
 func isPCenter(p *model.Problem) bool {
-	return feature.Of(withoutSoftConstraints(p)).Used.Without(pCenterFeatures) == 0
+	used := feature.Of(withoutSoftConstraints(p)).Used
+	oneChoice := used.Has(feature.SameSites) || !used.Has(feature.ManyPeriods)
+	if oneChoice && !used.Has(feature.HardCapacity|feature.SoftCapacity) {
+		// Orders then say only which demands need a site. With volumes, any capacity might bind.
+		used = used.Without(feature.Orders | feature.ManyPeriods | feature.SameSites)
+	}
+	return used.Without(pCenterFeatures) == 0
 }
 
 // withoutSoftConstraints returns a problem that has the same plans.
@@ -66,7 +73,7 @@ func (s *solver) cover() error {
 		if err != nil {
 			return err
 		}
-		centres.Offer(sitesOf(first))
+		centres.Offer(engine.SitesOf(first))
 	}
 
 	schedule := progress.NewSchedule(0, centres.Radius(), stallWork)
@@ -82,11 +89,4 @@ func (s *solver) cover() error {
 	s.stop = progress.StopReason(s.proven(), runner.Stopped())
 	s.sites, s.index = centres.Sites(), centres.Index()
 	return nil
-}
-
-func sitesOf(solution *model.Solution) (sites []int32) {
-	for _, opening := range solution.Open {
-		sites = append(sites, opening.Facility)
-	}
-	return sites
 }

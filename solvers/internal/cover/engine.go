@@ -4,8 +4,8 @@
 // be served, and no constraint row binds. A site is then the set of the demands that it reaches, by a lane or within
 // max_distance, and the cheapest plan is the cheapest cover.
 //
-// No column says so, and so the engine recognises it (structure.go). It states the cover (formulation.go), solves it
-// with package setcover, and assigns the demands (solution.go). It hands every other problem on.
+// No column says so, and so the engine recognises it. It states the cover (formulation.go), solves it with
+// package setcover, and assigns the demands (solution.go). It hands every other problem on.
 package cover
 
 import (
@@ -42,7 +42,7 @@ func (e Engine) Support() engine.Support { return e.Otherwise.Support() }
 
 // Solve implements engine.Solver.
 func (e Engine) Solve(request engine.Request) (*model.Solution, error) {
-	if !onlySitesCost(request.Problem) {
+	if !network.OnlySitesCost(request.Problem) {
 		return e.Otherwise.Solve(request)
 	}
 	net := network.New(request.Problem)

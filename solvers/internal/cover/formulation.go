@@ -84,6 +84,9 @@ func (f *formulation) classifySites() (costs []float64) {
 	return costs
 }
 
+// needsSite reports whether a plan must choose a site for a demand.
+func needsSite(d *model.Demand) bool { return d.Quantity > 0 && d.PinnedTo == model.None }
+
 // openingCost returns the cost of a site in its smallest size, which is enough since no capacity binds.
 func openingCost(site *network.Site) float64 { return site.Cost(min(1, site.Sizes.Count), 0) }
 

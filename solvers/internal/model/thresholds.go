@@ -93,6 +93,7 @@ const (
 	ThinnedSites        Path = "thinned sites"
 	GeneratedSpacing    Path = "spacing generated on need"
 	PricedFlows         Path = "priced side constraints"
+	ReducedOrders       Path = "orders as demands"
 	Shortlist           Path = "shortlist"
 	CoarseRoot          Path = "root of a coarse problem"
 	RegionBound         Path = "bound by regions"

@@ -196,7 +196,7 @@ func (s *search) round(gap float64, runner par.Runner) (better, finished bool) {
 	}
 	centres := s.relaxation.Open
 	if s.best != nil {
-		p, centres = startingFrom(p, s.best), s.best.Open
+		p, centres = engine.StartingFrom(p, s.best), s.best.Open
 	}
 	sample := newSample(p, centres, s.relaxation.Open, s.draws, s.rng)
 	request := engine.Request{Runner: runner, Problem: sample.problem, Warm: warm}
@@ -217,17 +217,4 @@ func (s *search) report() {
 	if s.best != nil {
 		s.Goal.Report(s.best.Objective, s.bound, false)
 	}
-}
-
-// startingFrom returns the problem with a plan as its current one. Changes count against the same plan as before.
-func startingFrom(p *model.Problem, plan *model.Solution) *model.Problem {
-	next := *p
-	if next.Adopted = p.Baseline(); next.Adopted == nil {
-		dropChangeRules(&next)
-	}
-	next.Current = &model.Current{Flows: plan.Flows, Known: slices.Repeat([]bool{true}, len(p.Demands))}
-	for _, opening := range plan.Open {
-		next.Current.Open = append(next.Current.Open, opening.Facility)
-	}
-	return &next
 }

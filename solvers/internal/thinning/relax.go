@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"siteplan/solvers/internal/engine"
 	"siteplan/solvers/internal/model"
 	"siteplan/solvers/internal/network"
 )
@@ -61,7 +62,7 @@ func relaxedConstraints(p *model.Problem) (kept []model.SideConstraint) {
 
 func dropUpperLevels(relaxed *model.Problem, net *network.Network) {
 	// Closing the upper sites must not count as a change, or as a shutdown.
-	dropChangeRules(relaxed)
+	engine.DropChangeRules(relaxed)
 	for i := range relaxed.Facilities {
 		switch f, supply := &relaxed.Facilities[i], net.Sites[i].SupplyCost; {
 		case f.Level > 1:
@@ -70,10 +71,6 @@ func dropUpperLevels(relaxed *model.Problem, net *network.Network) {
 			f.UnitCost += supply
 		}
 	}
-}
-
-func dropChangeRules(p *model.Problem) {
-	p.SiteChangeCost, p.ReassignCost, p.MaxSiteChanges = 0, 0, model.NoLimit
 }
 
 // leastOpen returns a number of sites on level 1 that every plan opens at least.

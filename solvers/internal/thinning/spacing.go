@@ -117,7 +117,7 @@ func (s *spacedSearch) whyNoPlan() error {
 		if _, proven := errors.AsType[*model.InfeasibleError](err); proven {
 			return err
 		}
-		if err != nil || s.Runner.Stopped() || !s.addCliques(p, sitesOf(plan)) {
+		if err != nil || s.Runner.Stopped() || !s.addCliques(p, engine.SitesOf(plan)) {
 			break
 		}
 	}
@@ -126,12 +126,13 @@ func (s *spacedSearch) whyNoPlan() error {
 
 // step forbids the conflicts in the relaxation's plan and solves it again, and then runs a round.
 func (s *spacedSearch) step(gap float64) {
-	s.forbid(sitesOf(s.relaxation))
+	s.forbid(engine.SitesOf(s.relaxation))
 	runner, release := s.Runner.Share(stepShare).Firm(s.Runner, 0)
 	warm := s.relaxation.Warm
 	s.relaxation.Warm.Index = nil
 	goal := s.Goal.Subproblem(s.rng.Uint64(), gap)
-	s.bounds(engine.Request{Runner: runner, Problem: startingFrom(s.relaxed, s.relaxation), Warm: &warm, Goal: goal})
+	resumed := engine.StartingFrom(s.relaxed, s.relaxation)
+	s.bounds(engine.Request{Runner: runner, Problem: resumed, Warm: &warm, Goal: goal})
 	release()
 	if !s.done() {
 		runner, release = s.Runner.Share(stepShare).Firm(s.Runner, 0)
@@ -167,11 +168,4 @@ func (s *spacedSearch) addCliques(p *model.Problem, plan []int32) bool {
 		})
 	}
 	return len(cliques) > 0
-}
-
-func sitesOf(plan *model.Solution) (sites []int32) {
-	for _, opening := range plan.Open {
-		sites = append(sites, opening.Facility)
-	}
-	return sites
 }

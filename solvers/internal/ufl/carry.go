@@ -41,14 +41,14 @@ func (l *ledger) carriedBound(earlier *ledger, difference distance.Difference, r
 
 	usable := now.usableIndex().NewFinder()
 	for _, j := range difference.Added {
-		if quantity := surplus(now, j, old, difference.Removed); quantity > 0 {
+		if quantity := surplus(now, j, difference.Added, old, difference.Removed); quantity > 0 {
 			cheapest := min(now.net.Demands[j].Penalty, distance.KthCost(usable, new(now.net.Costs.Target(j)), 1))
 			bound, magnitude = bound+quantity*cheapest, magnitude+quantity*cheapest
 		}
 	}
 	wanted, others := bound, math.Inf(1)
 	for _, j := range difference.Removed {
-		if quantity := surplus(old, j, now, difference.Added); quantity > 0 {
+		if quantity := surplus(old, j, difference.Removed, now, difference.Added); quantity > 0 {
 			radius, excess := l.radiusAround(new(old.net.Costs.Target(j)), old.net.Demands[j].Penalty, wanted-relaxed)
 			bound, others = bound-quantity*radius, min(others, relaxed+excess)
 		}
@@ -57,20 +57,24 @@ func (l *ledger) carriedBound(earlier *ledger, difference distance.Difference, r
 }
 
 // surplus returns the quantity of a demand that has a client, less that of its like among some of
-// another formulation's. Those are the same row before and after a change of quantity.
-func surplus(form *formulation, demand int32, other *formulation, candidates []int32) float64 {
+// another formulation's. Those are the same row before and after a change of quantity. Orders may give
+// several like demands one id, and each of the changed ones then has its share of their surplus.
+func surplus(form *formulation, demand int32, changed []int32, other *formulation, candidates []int32) float64 {
 	d := &form.net.Demands[demand]
 	if !needsClient(d) {
 		return 0
 	}
-	for _, j := range candidates {
-		like := &other.net.Demands[j]
-		if like.ID == d.ID && needsClient(like) && like.Penalty == d.Penalty &&
-			form.net.Tariff.Alike(demand, other.net.Tariff, j) {
-			return d.Quantity - like.Quantity
+	quantityOfLikes := func(in *formulation, among []int32) (quantity float64) {
+		for _, j := range among {
+			like := &in.net.Demands[j]
+			if like.ID == d.ID && needsClient(like) && like.Penalty == d.Penalty &&
+				form.net.Tariff.Alike(demand, in.net.Tariff, j) {
+				quantity += like.Quantity
+			}
 		}
+		return quantity
 	}
-	return d.Quantity
+	return d.Quantity - quantityOfLikes(other, candidates)*(d.Quantity/quantityOfLikes(form, changed))
 }
 
 // radiusAround returns a cost per unit for a target with some penalty. Every plan in which it would

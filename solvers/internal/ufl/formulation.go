@@ -46,13 +46,7 @@ type formulation struct {
 
 func newFormulation(net *network.Network, clients clientSet) *formulation {
 	f := &formulation{net: net, sites: sitesOf(net), usable: net.Servers(), clients: clients}
-	f.fixings = make([]constraint.Fixing, len(net.Sites))
-	for i, usable := range f.usable {
-		f.fixings[i] = net.Sites[i].Fixing
-		if !usable {
-			f.fixings[i] = constraint.FixedClosed
-		}
-	}
+	f.fixings = instance.FixingsOf(net)
 	f.usableIndex = sync.OnceValue(func() distance.Index { return net.Costs.Index(f.usable) })
 	f.weighClients()
 	f.trivialUpperBound = f.sumOfAllCosts()
@@ -65,25 +59,16 @@ func newFormulation(net *network.Network, clients clientSet) *formulation {
 	return f
 }
 
-// sitesOf builds every site in its smallest size, which is enough since no capacity binds.
+// sitesOf adds the cost of the pinned demands to the constant.
 func sitesOf(net *network.Network) *instance.Instance {
-	sites := &instance.Instance{FixedCosts: make([]float64, len(net.Sites))}
-	costsOfSizes := make([]float64, len(net.Sites))
-	for i := range net.Sites {
-		site := &net.Sites[i]
-		size := min(1, site.Sizes.Count)
-		costsOfSizes[i] = site.Sizes.At(size).FixedCost
-		sites.FixedCosts[i] = site.Cost(size, 0)
-	}
-	sites.Rows = net.Rows.AtFixedCosts(costsOfSizes)
-
+	sites, pinned := instance.SitesOf(net), 0.0
 	for j := range net.Demands {
 		d := &net.Demands[j]
 		if d.PinnedTo != model.None && d.Quantity > 0 {
-			sites.Constant += d.Quantity * net.Costs.Pair(d.PinnedTo, int32(j)).Cost
+			pinned += d.Quantity * net.Costs.Pair(d.PinnedTo, int32(j)).Cost
 		}
 	}
-	sites.Constant += net.Constant
+	sites.Constant += pinned
 	return sites
 }
 
@@ -146,13 +131,7 @@ func (f *formulation) costOfKth(finder distance.Finder, client, k int) float64 {
 
 // fixingsWithin returns the fixings with every free site that is not a member fixed closed.
 func (f *formulation) fixingsWithin(members []bool) []constraint.Fixing {
-	fixings := slices.Clone(f.fixings)
-	for i, member := range members {
-		if !member && fixings[i] == constraint.Free {
-			fixings[i] = constraint.FixedClosed
-		}
-	}
-	return fixings
+	return instance.FixingsWithin(f.fixings, members)
 }
 
 // currentSites marks the sites that are open in the current plan, if there is one, and still usable.

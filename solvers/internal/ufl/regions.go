@@ -8,13 +8,6 @@ import (
 )
 
 const (
-	// fewestRegions is the number of regions that the sites in use must fill, at any size.
-	fewestRegions = 2
-	// firstWorkPerArc limits the trees of the first pass. It and the size of the regions grow by
-	// half with every pass.
-	firstWorkPerArc = 300
-	// regionGapShare is the part of the target gap that the regions may leave unproven.
-	regionGapShare = 0.25
 	// A pass that closes less than leastRegionProgress of the gap at the root shows that the
 	// instance does not fall apart into regions.
 	leastRegionProgress = 0.02
@@ -27,7 +20,7 @@ const (
 // or do not help, unless the instance is too large for one tree.
 func (s *solver) boundByRegions(schedule *progress.Schedule, working *workingSet) {
 	best, thresholds := s.best, s.goal.Thresholds()
-	if best.openSites() < fewestRegions*thresholds.BoundRegionSize {
+	if best.openSites() < region.Fewest*thresholds.BoundRegionSize {
 		return
 	}
 	certificate, certified := s.relaxation.certify()
@@ -37,12 +30,8 @@ func (s *solver) boundByRegions(schedule *progress.Schedule, working *workingSet
 	thresholds.Took(model.RegionBound)
 	point := &s.relaxation.point
 	root := region.Relaxation{Instance: s.lists.full, Point: point, Certificate: certificate}
-	largestSize := countPositive(point.Openings) / fewestRegions
-	options := region.Options{
-		Size:       thresholds.BoundRegionSize,
-		WorkPerArc: firstWorkPerArc,
-		Gap:        regionGapShare * max(s.goal.TargetGap, progress.FinestGap),
-	}
+	largestSize := region.LargestSize(point.Openings)
+	options := region.FirstOptions(thresholds.BoundRegionSize, s.goal.TargetGap)
 	var sub *subproblem
 	for !best.done() && !schedule.Stalled(best.cost, best.bound) {
 		options.Cutoff = best.cutoff()
@@ -68,16 +57,7 @@ func (s *solver) boundByRegions(schedule *progress.Schedule, working *workingSet
 		if fitsOneTree && (options.Size >= largestSize || !helped) {
 			return
 		}
-		options.Size = min(options.Size+options.Size/2, largestSize+1)
-		options.WorkPerArc += options.WorkPerArc / 2
+		options = options.Wider()
+		options.Size = min(options.Size, largestSize+1)
 	}
-}
-
-func countPositive(values []float64) (count int) {
-	for _, value := range values {
-		if value > 0 {
-			count++
-		}
-	}
-	return count
 }

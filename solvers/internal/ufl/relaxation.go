@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"siteplan/solvers/internal/constraint"
 	"siteplan/solvers/internal/distance"
 	"siteplan/solvers/internal/par"
 	"siteplan/solvers/internal/ufl/instance"
@@ -130,11 +129,5 @@ func (r *relaxation) certifyFrom(contributions []float64) lagrange.Certificate {
 
 // certify is lagrange.Certify for the sites that the network leaves free.
 func (f *formulation) certify(weightedSum float64, contributions, rowMultipliers []float64) lagrange.Certificate {
-	free := f.sites.RestrictSites(f.fixings)
-	for i, fixing := range f.fixings {
-		if fixing == constraint.FixedOpen {
-			free.Constant -= contributions[i]
-		}
-	}
-	return lagrange.Certify(free, weightedSum, instance.Gather(contributions, free.SiteOrigin), rowMultipliers)
+	return lagrange.CertifyFree(f.sites, f.fixings, weightedSum, contributions, rowMultipliers)
 }

@@ -48,6 +48,19 @@ func Certify(in *instance.Instance, weightedSum float64, contributions, rowMulti
 	return certify(in, in.Rows.Cardinality(), weightedSum, contributions, withinRange(in.Rows, rowMultipliers))
 }
 
+// CertifyFree is Certify for the sites that some fixings leave free, given the contributions to all.
+func CertifyFree(
+	in *instance.Instance, fixings []constraint.Fixing, weightedSum float64, contributions, rowMultipliers []float64,
+) Certificate {
+	free := in.RestrictSites(fixings)
+	for i, fixing := range fixings {
+		if fixing == constraint.FixedOpen {
+			free.Constant -= contributions[i]
+		}
+	}
+	return Certify(free, weightedSum, instance.Gather(contributions, free.SiteOrigin), rowMultipliers)
+}
+
 func certify(
 	in *instance.Instance, cardinality constraint.Cardinality,
 	weightedSum float64, contributions, rowMultipliers []float64,

@@ -22,6 +22,7 @@ import (
 	"siteplan/solvers/internal/constraint"
 	"siteplan/solvers/internal/distance"
 	"siteplan/solvers/internal/par"
+	"siteplan/solvers/internal/progress"
 	"siteplan/solvers/internal/ufl/branch"
 	"siteplan/solvers/internal/ufl/instance"
 	"siteplan/solvers/internal/ufl/lagrange"
@@ -29,6 +30,12 @@ import (
 )
 
 const (
+	// Fewest is the number of regions that the sites in use must fill, at any size.
+	Fewest = 2
+	// firstWorkPerArc limits the trees of the first pass.
+	firstWorkPerArc = 300
+	// gapShare is the part of the target gap that the regions may leave unproven.
+	gapShare = 0.25
 	// partitionWorkPerClient is the work of dividing an instance into regions.
 	partitionWorkPerClient = 64
 	// roundoff is the share of a region's multipliers that is taken off its bound, to cover the
@@ -54,6 +61,29 @@ type Options struct {
 	Gap float64
 	// Cutoff is a bound at which the pass may stop.
 	Cutoff float64
+}
+
+// FirstOptions returns those of a first pass, without its cutoff.
+func FirstOptions(size int, targetGap float64) Options {
+	return Options{Size: size, WorkPerArc: firstWorkPerArc, Gap: gapShare * max(targetGap, progress.FinestGap)}
+}
+
+// Wider returns the options of the next pass, whose regions and trees are larger by half.
+func (o Options) Wider() Options {
+	o.Size += o.Size / 2
+	o.WorkPerArc += o.WorkPerArc / 2
+	return o
+}
+
+// LargestSize returns the size at which the sites that have an opening fill the Fewest regions.
+func LargestSize(openings []float64) int {
+	count := 0
+	for _, opening := range openings {
+		if opening > 0 {
+			count++
+		}
+	}
+	return count / Fewest
 }
 
 // Result is what a pass found.

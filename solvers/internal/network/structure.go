@@ -1,4 +1,4 @@
-package cover
+package network
 
 import (
 	"math"
@@ -6,9 +6,9 @@ import (
 	"siteplan/solvers/internal/model"
 )
 
-// onlySitesCost reports whether every demand must be served, and costs nothing to serve from any site that may open.
+// OnlySitesCost reports whether every demand must be served, and costs nothing to serve from any site that may open.
 // It takes linear time, and stops at the first cost that it meets.
-func onlySitesCost(p *model.Problem) bool {
+func OnlySitesCost(p *model.Problem) bool {
 	if (p.Distance != model.LanesOnly && p.CostPerDistance != 0) || (p.ReassignCost != 0 && p.Baseline() != nil) {
 		return false
 	}
@@ -24,12 +24,9 @@ func onlySitesCost(p *model.Problem) bool {
 		}
 	}
 	for j := range p.Demands {
-		if d := &p.Demands[j]; needsSite(d) && !math.IsInf(d.Penalty, 1) {
+		if d := &p.Demands[j]; d.Quantity > 0 && d.PinnedTo == model.None && !math.IsInf(d.Penalty, 1) {
 			return false
 		}
 	}
 	return true
 }
-
-// needsSite reports whether a plan must choose a site for a demand.
-func needsSite(d *model.Demand) bool { return d.Quantity > 0 && d.PinnedTo == model.None }
