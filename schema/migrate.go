@@ -22,6 +22,11 @@ import (
 //go:embed migrations/*.sql
 var migrationFiles embed.FS
 
+// recordedLayout is what the migrations make. A test writes it, and it is passed over if it is out of date.
+//
+//go:embed migrations/layout.json
+var recordedLayout []byte
+
 // applicationID marks the file as siteplan's: "SPLN".
 const applicationID = 0x53504c4e
 
@@ -60,16 +65,24 @@ var builtInFormats = sync.OnceValues(func() (*formats, error) {
 	if err != nil {
 		return nil, err
 	}
+	if layout, ok := repair.Replay(recordedLayout, migrations, inputTables()); ok {
+		return &formats{migrations: migrations, layout: layout}, nil
+	}
 	return newFormats(context.Background(), migrations)
 })
 
 func newFormats(ctx context.Context, migrations []string) (*formats, error) {
-	inputs := []string{settings.Name}
-	for _, t := range tables {
-		inputs = append(inputs, t.Name)
-	}
-	layout, err := repair.Rehearse(ctx, migrations, inputs)
+	layout, err := repair.Rehearse(ctx, migrations, inputTables())
 	return &formats{migrations: migrations, layout: layout}, err
+}
+
+// inputTables returns the names of the tables that users write.
+func inputTables() []string {
+	names := []string{settings.Name}
+	for _, t := range tables {
+		names = append(names, t.Name)
+	}
+	return names
 }
 
 // readMigrations returns the text of each migration, in order.

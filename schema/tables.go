@@ -80,7 +80,9 @@ const (
 	toDemand            = "to_demand"
 )
 
-func flag(name string) Column { return Column{Name: name, Kind: Integer, Default: int64(0), max: 1} }
+func yesOrNo(name string) Column {
+	return Column{Name: name, Kind: Integer, Default: int64(0), max: 1}
+}
 
 func amount(name string, fallback float64) Column {
 	return Column{Name: name, Kind: Real, Default: fallback, max: mostAmount}
@@ -122,7 +124,7 @@ var settings = Table{Name: "instances", Columns: []Column{
 	optional("max_open", Integer, 0, math.MaxInt64),
 	limit("budget"),
 	limit("max_distance"),
-	flag("single_source"),
+	yesOrNo("single_source"),
 	amount("site_change_cost", 0),
 	amount("reassign_cost", 0),
 	optional("max_site_changes", Integer, 0, math.MaxInt64),
@@ -133,7 +135,7 @@ var settings = Table{Name: "instances", Columns: []Column{
 	{Name: "circuity", Kind: Real, Default: 1.0, min: 1e-9, max: 1e9},
 	optional("algorithm", Text, 0, 0),
 	{Name: "distance_power", Kind: Real, Default: 1.0, min: 0.01, max: 10},
-	flag("same_sites"),
+	yesOrNo("same_sites"),
 	limit("min_spacing"),
 	optional("road_network", Text, 0, 0),
 	choice("travel_mode", "car", "bike", "foot"),
@@ -150,8 +152,8 @@ var tables = []Table{
 		choice("status", "candidate", "required", "excluded"),
 		atLeastOne("level"),
 		amount("cost_factor", 1),
-		flag("ships_direct"),
-		flag("existing"),
+		yesOrNo("ships_direct"),
+		yesOrNo("existing"),
 		amount("startup_cost", 0),
 		amount("shutdown_cost", 0),
 	)},

@@ -108,18 +108,25 @@ func Rehearse(ctx context.Context, migrations, inputs []string) (_ *Layout, err 
 		if o.Type != table {
 			continue
 		}
-		if l.tables[o.Name], err = readModel(ctx, db, o); err != nil {
+		m, err := readModel(ctx, db, o)
+		if err != nil {
 			return nil, err
 		}
-		if slices.Contains(inputs, o.Name) {
-			l.inputs = append(l.inputs, o.Name)
-		}
+		l.add(m, inputs)
 	}
 	return l, nil
 }
 
+// add takes a table, whose definition it parses.
+func (l *Layout) add(m *model, inputs []string) {
+	m.definition, l.tables[m.Name] = parseTable(m.SQL), m
+	if slices.Contains(inputs, m.Name) {
+		l.inputs = append(l.inputs, m.Name)
+	}
+}
+
 func readModel(ctx context.Context, db *sqlx.DB, o object) (*model, error) {
-	m := &model{object: o, definition: parseTable(o.SQL)}
+	m := &model{object: o}
 	err := db.SelectContext(ctx, &m.columns, `SELECT name, type, "notnull" AS required,
 		coalesce(dflt_value, 'NULL') AS fallback, pk > 0 AS key FROM pragma_table_info(?)`, o.Name)
 	if err != nil {
