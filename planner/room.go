@@ -112,6 +112,7 @@ func measure(ctx context.Context, snapshot *schema.Snapshot) (size runSize, err 
 	stored, err := load.StoredRoads(ctx, snapshot)
 	if stored != nil {
 		size.roads = load.RoadBytes(stored.RoadLayer)
+		size.RoadNodes, size.RoadArcs = stored.Nodes, stored.Arcs
 	}
 	return size, err
 }

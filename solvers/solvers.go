@@ -107,6 +107,7 @@ func Solve(ctx context.Context, p *Problem, warm *Warm, options Options) (*Solut
 	if err := distance.Prepare(runner, p); err != nil {
 		return nil, cmp.Or(ctx.Err(), err)
 	}
+	distance.LimitCache(p, footprint.RoutingCache(p, options))
 	solution, err := engine.SolveUnlessCancelled(engines, engine.Request{
 		Runner:  runner,
 		Problem: withStartInReach(p),

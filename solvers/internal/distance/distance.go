@@ -10,6 +10,7 @@ import (
 	"math"
 
 	"siteplan/solvers/internal/geo"
+	"siteplan/solvers/internal/par"
 	"siteplan/solvers/internal/routing"
 )
 
@@ -109,10 +110,11 @@ func Finders(index Index, threads int) []Finder {
 	return finders
 }
 
-// Sample prepares some targets that stand for many more, and will be searched again and again. It changes no price.
-func Sample(costs Costs, targets []Target) {
+// Sample prepares some targets that stand for many more, for searches that reach far among all the sites.
+// That changes no price, and takes time only on roads.
+func Sample(runner par.Runner, costs Costs, targets []Target) {
 	if roads, ok := costs.(*roadCosts); ok {
-		roads.sample(targets)
+		roads.sample(runner, targets)
 	}
 }
 

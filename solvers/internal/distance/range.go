@@ -8,6 +8,7 @@ import (
 	"siteplan/solvers/internal/geo"
 	"siteplan/solvers/internal/model"
 	"siteplan/solvers/internal/par"
+	"siteplan/solvers/internal/routing"
 )
 
 // mostTransport is the most that moving one unit may cost. It is the square of the largest amount, so
@@ -28,6 +29,13 @@ func Prepare(runner par.Runner, p *model.Problem) error {
 		return err
 	}
 	return cmp.Or(costs.checkLanes(), checkRange(p, func() float64 { return costs.longest }))
+}
+
+// LimitCache limits the memory for the routes of a prepared problem's roads, if it has any.
+func LimitCache(p *model.Problem, bytes int64) {
+	if model.OnRoads(p.Distance) {
+		routing.Built(p.Roads, p.Distance).LimitCache(bytes)
+	}
 }
 
 // checkRange refuses a problem whose factors or power could make a pair too dear for an Arc, given the longest

@@ -151,12 +151,12 @@ func (c *roadCosts) Target(demand int32) Target {
 }
 
 // sample implements Sample.
-func (c *roadCosts) sample(targets []Target) {
+func (c *roadCosts) sample(runner par.Runner, targets []Target) {
 	to := make([]routing.Destination, len(targets))
 	for k := range targets {
 		to[k] = targets[k].onRoad
 	}
-	for k, standIn := range c.router.Sample(to, len(c.sites)) {
+	for k, standIn := range c.router.Sample(runner, c.sites, to) {
 		targets[k].onRoad = standIn
 	}
 }

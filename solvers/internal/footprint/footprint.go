@@ -20,7 +20,7 @@ func Bytes(s Size, algorithm string, threads int) int64 {
 	}
 	total += float64(threads-1) * s.perThread()
 	// The default solver follows a published algorithm, for the bound. The two do not overlap.
-	return int64(max(total, published.Bytes(algorithm, s.Sites-s.UpperSites, s.UpperSites, s.Demands)))
+	return int64(s.routing() + max(total, published.Bytes(algorithm, s.Sites-s.UpperSites, s.UpperSites, s.Demands)))
 }
 
 // pairs returns the number of pairs of a site and a demand that exist.
@@ -78,7 +78,10 @@ func (s Size) arcs() float64 {
 // options' Memory. They are as they were if that has room for the longest lists.
 func Fit(p *model.Problem, options model.Options) model.Options {
 	s := Size{Sites: len(p.Facilities), Demands: max(1, len(p.Demands))}
-	arcs := (float64(options.Memory) - s.besideLists()) / bytesPerArc
+	if p.Roads != nil {
+		s.RoadNodes, s.RoadArcs = int(p.Roads.Nodes), len(p.Roads.Arcs)
+	}
+	arcs := (float64(options.Memory) - s.routing() - s.besideLists()) / bytesPerArc
 	if options.Memory == 0 || arcs >= min(s.pairs(), longestList*float64(s.Demands), mostArcs) {
 		return options
 	}

@@ -25,6 +25,8 @@ type Size struct {
 	Capacities, MinLoads bool
 	// PairsInReach is about the number of pairs within max_distance where distance costs nothing, and otherwise 0.
 	PairsInReach int
+	// RoadNodes and RoadArcs count those of any roads.
+	RoadNodes, RoadArcs int
 }
 
 // SizeOf returns the size of a problem, in linear time.
@@ -56,6 +58,9 @@ func SizeOf(p *model.Problem) Size {
 			s.MinLoads = s.MinLoads || size.MinLoad > 0
 		}
 	}
+	if p.Roads != nil {
+		s.RoadNodes, s.RoadArcs = int(p.Roads.Nodes), len(p.Roads.Arcs)
+	}
 	if !s.LanesOnly && p.CostPerDistance == 0 {
 		s.PairsInReach = pairsInReach(p)
 	}
@@ -65,6 +70,9 @@ func SizeOf(p *model.Problem) Size {
 // pairsInReach estimates the pairs within max_distance from an even sample of the demands and of the sites.
 func pairsInReach(p *model.Problem) (pairs int) {
 	const sampledDemands, sampledSites = 100, 1000
+	if p.Roads != nil {
+		p = asTheCrowFlies(p) // routing must wait until its memory is reserved
+	}
 	demandStride, siteStride := 1+len(p.Demands)/sampledDemands, 1+len(p.Facilities)/sampledSites
 	var sites []int32
 	for i := 0; i < len(p.Facilities); i += siteStride {

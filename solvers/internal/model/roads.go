@@ -20,14 +20,14 @@ type Roads struct {
 	// Nodes and Segments are the numbers of each.
 	Nodes, Segments int32
 	Arcs            []RoadArc // in order of From
-	// Points has a place for each node, in any units. No distance depends on them, but they guide the division of
+	// Points has the place of each node. No distance depends on them, but they guide the division of
 	// the graph, and a large one is too slow without them.
 	Points []RoadPoint
 
 	routing atomic.Pointer[Routing]
 }
 
-// RoadPoint is about where a node is.
+// RoadPoint is about where a node is, as longitude and latitude.
 type RoadPoint struct{ X, Y float32 }
 
 // Routing is what the solvers have worked out from a graph, and keep for later solves.

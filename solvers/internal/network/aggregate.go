@@ -46,6 +46,13 @@ func (n *Network) Aggregate(runner par.Runner, count int) *Aggregate {
 
 	length := max(shortestAggregateList, aggregatePairs/max(1, len(clusters)))
 	finders := distance.Finders(n.Costs.Index(n.Servers()), runner.Threads)
+	centres := make([]distance.Target, len(clusters))
+	runner.Untimed().For(len(clusters), groupChunk, func(_, lo, hi int) {
+		for g := lo; g < hi; g++ {
+			centres[g] = n.Costs.Target(clusters[g][0].ID)
+		}
+	})
+	distance.Sample(runner.Untimed(), n.Costs, centres)
 	runner.Untimed().For(len(clusters), groupChunk, func(thread, lo, hi int) {
 		var sorter distance.Sorter
 		for g := lo; g < hi; g++ {
@@ -57,12 +64,11 @@ func (n *Network) Aggregate(runner par.Runner, count int) *Aggregate {
 			coarse.Demands[g] = n.merge(members)
 			coarse.Demands[g].PinnedTo = n.Demands[members[0]].PinnedTo
 
-			central := n.Costs.Target(members[0])
 			limit := math.Inf(1)
 			if length < len(n.Levels[0]) {
-				limit = distance.KthCost(finders[thread], &central, length)
+				limit = distance.KthCost(finders[thread], &centres[g], length)
 			}
-			arcs, _ := finders[thread].Within(&central, limit)
+			arcs, _ := finders[thread].Within(&centres[g], limit)
 			lists[g] = n.averageArcs(sorter.Sort(arcs, make([]distance.Arc, len(arcs))), members)
 		}
 	})

@@ -8,11 +8,6 @@ import (
 )
 
 const (
-	// The limits of a router's caches. Results hold about 50 million pairs.
-	resultBytes = 256 << 20
-	upperBytes  = 96 << 20
-	lowerBytes  = 32 << 20
-
 	// These are about what an entry of a map takes if it is a number, and if it is a slice without its elements.
 	numberBytes = 16
 	entryBytes  = 48
@@ -25,8 +20,7 @@ const (
 
 // cache limits the memory of some shelves, by emptying those that have gone unused for longest.
 type cache struct {
-	limit int64
-	bytes atomic.Int64
+	limit, bytes atomic.Int64
 	// clock counts the fetches that missed.
 	clock atomic.Int64
 
@@ -102,7 +96,7 @@ func (c *cache) add(t *tag, bytes int64) {
 		c.stocked = append(c.stocked, t)
 	}
 	t.bytes += bytes
-	if c.bytes.Add(bytes) > c.limit+c.excess {
+	if c.bytes.Add(bytes) > c.limit.Load()+c.excess {
 		c.trim()
 	}
 }
@@ -112,7 +106,7 @@ func (c *cache) trim() {
 		*tag
 		age int64
 	}
-	now, mark := c.clock.Load(), c.limit-c.limit/freedShare
+	now, mark := c.clock.Load(), c.limit.Load()/freedShare*(freedShare-1)
 	shelves := make([]aged, len(c.stocked))
 	for k, t := range c.stocked {
 		shelves[k] = aged{tag: t, age: now - t.used.Load()}

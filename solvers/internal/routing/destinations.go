@@ -25,7 +25,9 @@ func (d Destination) place() model.RoadPlace { return d.block.places[d.slot] }
 // block is places that were first asked for together. An origin is routed to all of them at once.
 type block struct {
 	// leaf holds them all. It is nil if they are scattered, and they are then in order of leaf.
-	leaf   *cell
+	leaf *cell
+	// number differs between neighbouring blocks.
+	number int
 	places []model.RoadPlace
 	// fromBoundary has the distances within the leaf from its boundary to the places. It is made on first use.
 	fromBoundary minplus.Packed
@@ -69,7 +71,7 @@ func (r *Router) Destinations(places []model.RoadPlace, origins int) []Destinati
 			if leaf := r.leaves[next.leaf]; scattered {
 				register.blocks++
 			} else if b.leaf != leaf {
-				b, register.blocks = &block{leaf: leaf}, register.blocks+1
+				b, register.blocks = &block{leaf: leaf, number: register.blocks}, register.blocks+1
 			}
 			register.at[place] = Destination{block: b, slot: int32(len(b.places))}
 			b.places = append(b.places, place)

@@ -16,7 +16,7 @@
 //   - A search takes a group's origins in order of their distance from a leaf, and so needs only the near ones
 //     (search.go). A few new destinations are routed from every origin instead (scattered.go).
 //
-// Results are kept in caches of a fixed size (cache.go), under the places of the origins and destinations. A later
+// Results are kept in caches of a limited size (cache.go), under the places of the origins and destinations. A later
 // problem on the same graph therefore routes only the places that are new. No result depends on what is kept.
 package routing
 
@@ -53,7 +53,7 @@ type keptRouters struct {
 // Of returns the router of a graph whose lengths are of some kind. It builds one on first use, which then stays with
 // the graph, and works past the deadline for that. The error is a *model.UnsupportedError, or context.Canceled.
 func Of(runner par.Runner, roads *model.Roads, kind model.Distance) (*Router, error) {
-	kept, _ := model.RoutingOf(roads, new(keptRouters)).(*keptRouters)
+	kept := keptOn(roads)
 	kept.building.Lock()
 	defer kept.building.Unlock()
 	stepsPerUnit := model.StepsPerUnit(kind)
@@ -65,11 +65,21 @@ func Of(runner par.Runner, roads *model.Roads, kind model.Distance) (*Router, er
 		return nil, err
 	}
 	router := &Router{dissection: d}
-	router.results.limit, router.upper.limit, router.lower.limit = resultBytes, upperBytes, lowerBytes
+	router.LimitCache(MostCache)
 	all := map[float64]*Router{stepsPerUnit: router}
 	maps.Copy(all, kept.all())
 	kept.bySteps.Store(&all)
 	return router, nil
+}
+
+// Built returns the router that Of has built, or nil.
+func Built(roads *model.Roads, kind model.Distance) *Router {
+	return keptOn(roads).all()[model.StepsPerUnit(kind)]
+}
+
+func keptOn(roads *model.Roads) *keptRouters {
+	kept, _ := model.RoutingOf(roads, new(keptRouters)).(*keptRouters)
+	return kept
 }
 
 func (k *keptRouters) all() map[float64]*Router {

@@ -37,7 +37,9 @@ func eachTrial(t *testing.T, check func(trial)) {
 			t.Fatal(err)
 		}
 		if seed%5 < 2 {
-			router.results.limit, router.upper.limit, router.lower.limit = 0, 0, 0
+			for _, c := range []*cache{&router.results, &router.upper, &router.lower} {
+				c.limit.Store(0)
+			}
 		}
 		check(trial{T: t, rng: rng, runner: runner, roads: roads, router: router})
 		if t.Failed() {
@@ -102,7 +104,7 @@ func TestASampleHasTheRoutesOfItsDestinations(t *testing.T) {
 	eachTrial(t, func(t trial) {
 		from, to := t.places(10), t.places(300)
 		origins, steps := t.origins(from), make([]uint32, len(from))
-		for j, standIn := range t.router.Sample(t.router.Destinations(to, len(from))[:5], len(from)) {
+		for j, standIn := range t.router.Sample(t.runner, origins, t.router.Destinations(to, len(from))[:5]) {
 			sampled++
 			t.router.Steps(origins, standIn, steps)
 			for i, got := range steps {
@@ -171,7 +173,7 @@ func searchFault(search *Search, to Destination, radius uint32, steps []uint32) 
 
 func TestOnlyNewPlacesAreRoutedAgain(t *testing.T) {
 	eachTrial(t, func(t trial) {
-		t.router.results.limit = resultBytes
+		t.router.LimitCache(MostCache)
 		from, to := t.places(10), t.places(30)
 		routeAll := func() (misses int64) {
 			before, origins := t.router.results.clock.Load(), t.origins(from)
@@ -194,7 +196,8 @@ func TestOnlyNewPlacesAreRoutedAgain(t *testing.T) {
 
 func TestCachesKeepTheirLimits(t *testing.T) {
 	const limit, perShelf = 100_000, 1000
-	c := cache{limit: limit}
+	var c cache
+	c.limit.Store(limit)
 	shelves, origins := make([]shelf[uint32], 500), []*Origin{{key: 1}}
 	computed := 0
 	fetch := func(k int) {

@@ -5,6 +5,7 @@ import (
 	"sort"
 
 	"siteplan/solvers/internal/model"
+	"siteplan/solvers/internal/par"
 	"siteplan/solvers/internal/routing/minplus"
 )
 
@@ -17,25 +18,28 @@ const (
 	// with the origins.
 	leavesPerScattered = 2
 	mostScatteredPairs = 8 << 20
-	// A sample is scattered if its blocks have placesPerSampled for each of its own.
-	placesPerSampled = 8
+
+	// A sample is scattered if it has at most sampledPerLeaf, and its blocks have placesPerSampled for each of its
+	// own. Its routes must fit in the cache. It is cut into blocks of sampleChunk, which threads share.
+	sampledPerLeaf   = 8
+	placesPerSampled = 4
+	mostSampledPairs = MostCache / 9
+	sampleChunk      = 256
 )
 
 func (b *block) isScattered() bool { return b.leaf == nil }
 
-// Sample returns stand-ins for some destinations that will be searched again and again among some number of origins,
-// or nil if those are as fast. Searches for a thin sample would fill the cache with routes to all the places around it.
-func (r *Router) Sample(to []Destination, origins int) []Destination {
-	if len(to)*origins > mostScatteredPairs {
-		return nil
-	}
+// Sample routes from some origins to a thin sample of the destinations, and returns stand-ins for those. It returns
+// nil if that would not pay. A wide search for each would route to all the places around it as well.
+func (r *Router) Sample(runner par.Runner, from []*Origin, to []Destination) []Destination {
 	around, seen := 0, map[*block]bool{}
 	for _, d := range to {
 		if !seen[d.block] && !d.block.isScattered() {
 			around, seen[d.block] = around+len(d.block.places), true
 		}
 	}
-	if around < placesPerSampled*len(to) {
+	thin := len(to) <= sampledPerLeaf*len(r.leaves) && placesPerSampled*len(to) <= around
+	if !thin || len(from)*len(to) > mostSampledPairs {
 		return nil
 	}
 	order := make([]newcomer, len(to))
@@ -43,17 +47,34 @@ func (r *Router) Sample(to []Destination, origins int) []Destination {
 		order[k] = newcomer{index: int32(k), leaf: r.leafOf(d.place().Segment).firstLeaf}
 	}
 	slices.SortFunc(order, byLeaf)
-	b, standIns := new(block), make([]Destination, len(to))
-	for slot, next := range order {
-		b.places = append(b.places, to[next.index].place())
-		standIns[next.index] = Destination{block: b, slot: int32(slot)}
+	standIns := make([]Destination, len(to))
+	finished := runner.For(len(order), sampleChunk, func(_, lo, hi int) {
+		b := &block{number: lo / sampleChunk}
+		for slot, next := range order[lo:hi] {
+			b.places = append(b.places, to[next.index].place())
+			standIns[next.index] = Destination{block: b, slot: int32(slot)}
+		}
+		r.meetBlock(b, from, nil)
+	})
+	if !finished {
+		return nil
 	}
 	return standIns
 }
 
 // toScattered is toBlock for scattered places. Their climb is not kept, so it serves every known origin at once.
 func (r *Router) toScattered(b *block, origins []*Origin, into [][]uint32) [][]uint32 {
-	route := func(missing []*Origin) [][]uint32 {
+	if !b.steps.has(origins) {
+		if known := r.origins.known(); len(known)*len(b.places) <= mostSampledPairs {
+			r.meetBlock(b, known, nil)
+		}
+	}
+	return r.meetBlock(b, origins, into)
+}
+
+// meetBlock is toScattered for only the given origins.
+func (r *Router) meetBlock(b *block, origins []*Origin, into [][]uint32) [][]uint32 {
+	return b.steps.fetch(&r.results, origins, into, rowBytes(len(b.places)), func(missing []*Origin) [][]uint32 {
 		rows := minplus.NewRows(len(missing), len(b.places))
 		all := make([]meeting, len(missing))
 		for k, o := range missing {
@@ -62,13 +83,7 @@ func (r *Router) toScattered(b *block, origins []*Origin, into [][]uint32) [][]u
 		slices.SortFunc(all, func(a, b meeting) int { return int(a.origin.leaf.number - b.origin.leaf.number) })
 		r.meet(r.root, all, b.places, 0)
 		return rows
-	}
-	if !b.steps.has(origins) {
-		if known := r.origins.known(); len(known)*len(b.places) <= mostScatteredPairs {
-			b.steps.fetch(&r.results, known, nil, rowBytes(len(b.places)), route)
-		}
-	}
-	return b.steps.fetch(&r.results, origins, into, rowBytes(len(b.places)), route)
+	})
 }
 
 // meeting is an origin with its steps to the places of a block.

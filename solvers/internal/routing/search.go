@@ -141,8 +141,7 @@ func (g *Group) NewSearch() *Search { return &Search{group: g} }
 // those is within a radius it may return none, and then floor is beyond the radius but no further than any of them.
 // That is NoRoute if none is left.
 func (s *Search) Next(to Destination, seen int, radius uint32) (candidates []Candidate, floor uint32) {
-	leaf := s.group.cellOf(to)
-	recent := &s.recent[leaf.endLeaf%recentBlocks]
+	recent := &s.recent[to.block.number%recentBlocks]
 	if recent.block != to.block {
 		clear(recent.candidates)
 		recent.block, recent.candidates = to.block, recent.candidates[:0]
@@ -151,7 +150,7 @@ func (s *Search) Next(to Destination, seen int, radius uint32) (candidates []Can
 		return recent.candidates[seen:], 0
 	}
 	radius = min(radius, NoRoute-1)
-	sorted, floor := s.group.nearest(leaf, seen, radius)
+	sorted, floor := s.group.nearest(s.group.cellOf(to), seen, radius)
 	batch := sorted[seen:min(len(sorted), seen+max(leastBatch, seen/growthShare))]
 	s.origins = s.origins[:0]
 	for _, next := range batch {

@@ -107,6 +107,5 @@ func (f *formulation) coarsened(clusters []cluster) *formulation {
 		coarse.penalties[k] = f.penalties[c.medoid]
 		coarse.mustServe[k] = f.mustServe[c.medoid]
 	}
-	distance.Sample(f.net.Costs, coarse.clients.targets)
 	return &coarse
 }

@@ -96,26 +96,31 @@ func (l *neighbourLists) longestMeanLength() float64 {
 
 // wouldFit reports whether lists over some sites, at the usual depth in a plan, would be short
 // enough. Where only listed pairs exist they always are, being no longer than the input.
-func (l *neighbourLists) wouldFit(sites distance.Index, plan []bool) bool {
+func (l *neighbourLists) wouldFit(runner par.Runner, sites distance.Index, plan []bool) bool {
 	_, onlyListed := l.form.net.Costs.Listed()
 	longest := l.longestMeanLength()
 	return onlyListed ||
 		float64(instance.Count(sites.Members())) <= longest ||
-		l.estimateMeanLength(sites, plan, usualDepth) <= longest
+		l.estimateMeanLength(runner, sites, plan, usualDepth) <= longest
 }
 
 // estimateMeanLength returns about the mean length of lists over some sites, at a depth in a plan.
-func (l *neighbourLists) estimateMeanLength(sites distance.Index, plan []bool, depth int) float64 {
+func (l *neighbourLists) estimateMeanLength(runner par.Runner, sites distance.Index, plan []bool, depth int) float64 {
 	finder := sites.NewFinder()
 	openFinder := l.form.net.Costs.Index(plan).NewFinder()
 	clients := l.full.Clients()
-	var arcs, sampled int
+	var sample []distance.Target
+	var limits []float64
 	for j := 0; j < clients; j += 1 + clients/lengthSamples {
-		list, _ := finder.Within(l.form.target(j), l.form.costOfKth(openFinder, j, depth))
-		arcs += len(list)
-		sampled++
+		sample, limits = append(sample, *l.form.target(j)), append(limits, l.form.costOfKth(openFinder, j, depth))
 	}
-	return float64(arcs) / float64(max(1, sampled))
+	distance.Sample(runner, l.form.net.Costs, sample)
+	arcs := 0
+	for k := range sample {
+		list, _ := finder.Within(&sample[k], limits[k])
+		arcs += len(list)
+	}
+	return float64(arcs) / float64(max(1, len(sample)))
 }
 
 // rebuild replaces the lists by ones over some sites, at a depth in a plan.

@@ -62,7 +62,7 @@ func (s *sampler) search(runner par.Runner, plan []bool, firstSize int) ([]bool,
 
 		open := instance.Count(plan)
 		settled := open*settledRatio <= size || (open >= mostOpen && open*settledRatioIfFull <= size)
-		if last || runner.Stopped() || (settled && !s.lists.wouldFit(s.usable, plan)) {
+		if last || runner.Stopped() || (settled && !s.lists.wouldFit(runner, s.usable, plan)) {
 			return plan, sites
 		}
 		sampleRunner = runner
@@ -71,8 +71,8 @@ func (s *sampler) search(runner par.Runner, plan []bool, firstSize int) ([]bool,
 
 // sitesAround returns the sites to build lists over for a plan that is already good: all usable
 // ones if they fit, and otherwise a sample whose lists have about half of the longest mean length.
-func (s *sampler) sitesAround(plan []bool) distance.Index {
-	if s.lists.wouldFit(s.usable, plan) {
+func (s *sampler) sitesAround(runner par.Runner, plan []bool) distance.Index {
+	if s.lists.wouldFit(runner, s.usable, plan) {
 		return s.usable
 	}
 	return s.sampleSites(plan, instance.Count(plan)*int(s.lists.longestMeanLength())/(2*usualDepth))

@@ -47,7 +47,7 @@ func (s *solver) start(warm *model.Warm) error {
 		s.lists.deepen(s.runner, plan, 0, usualDepth) // only the lists of new clients
 		s.best.replace(plan)
 	case (s.goal.Start != nil || (warm != nil && net.HasCurrentPlan)) && instance.Count(plan) > 0:
-		s.lists.rebuild(s.runner, newSampler(s.lists, s.rng).sitesAround(plan), plan, usualDepth)
+		s.lists.rebuild(s.runner, newSampler(s.lists, s.rng).sitesAround(s.runner, plan), plan, usualDepth)
 		s.best.replace(plan)
 	default:
 		s.startFromSamples(plan)

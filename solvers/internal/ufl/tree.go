@@ -91,7 +91,7 @@ func (s *solver) newTreeSearch(depth int) *treeSearch {
 		lists.deepen(s.runner, best.plan, depth, depth)
 	} else {
 		remaining := s.form.net.Costs.Index(notClosed(fixings))
-		arcs := lists.estimateMeanLength(remaining, best.plan, depth) * float64(lists.full.Clients())
+		arcs := lists.estimateMeanLength(s.runner, remaining, best.plan, depth) * float64(lists.full.Clients())
 		if arcs <= float64(thresholds.TreeArcs) {
 			lists.rebuild(s.runner, remaining, best.plan, depth)
 		} else {
