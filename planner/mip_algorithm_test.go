@@ -141,6 +141,22 @@ func TestMIPDoesNotDependOnTheUnits(t *testing.T) {
 	}
 }
 
+// The model of a distance leaves the flows open, so they must then be made the cheapest.
+func TestMIPFindsTheDistanceAndThenTheCost(t *testing.T) {
+	t.Parallel()
+	needCBC(t)
+	for _, objective := range []string{"worst_distance", "dispersion"} {
+		f := open(t, append(slices.Clone(village), "DELETE FROM facilities WHERE id + 0 > 7",
+			"UPDATE instances SET min_open = 3, max_open = 3, target_gap = 0, objective = '"+objective+"'")...)
+		want := f.plan()
+		got := f.runWith(toTheEnd, mipAfter(findsNothing)).Plan
+		if got == nil || got.Status != "optimal" || got.ObjectiveValue != want.ObjectiveValue ||
+			math.Abs(got.TotalCost-want.TotalCost) > 1e-6 {
+			t.Errorf("%s: %s", objective, f.csv("SELECT objective_value, bound, total_cost FROM plans"))
+		}
+	}
+}
+
 func TestMIPAsAnInstancesOwnAlgorithm(t *testing.T) {
 	t.Parallel()
 	needCBC(t)

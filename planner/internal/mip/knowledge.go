@@ -1,6 +1,7 @@
 package mip
 
 import (
+	"errors"
 	"fmt"
 	"math"
 
@@ -45,7 +46,7 @@ func newKnowledge(model *lpfile.Model, own *solvers.Solution) (*knowledge, error
 }
 
 func (k *knowledge) sense() float64 {
-	if k.problem.Objective == solvers.Profit {
+	if k.problem.Objective.Maximised() {
 		return -1
 	}
 	return 1
@@ -58,7 +59,7 @@ func (k *knowledge) size() float64 {
 	switch {
 	case k.plan == nil:
 		return 0
-	case k.problem.Objective == solvers.WorstDistance:
+	case isDistance(k.problem.Objective):
 		return k.audit.Objective
 	case k.problem.Objective == solvers.Profit:
 		return spending(k.audit) + k.audit.Revenue
@@ -78,6 +79,9 @@ func (k *knowledge) reaches(gap float64) bool {
 // offer takes a plan if it is better, or returns the rule that it breaks.
 func (k *knowledge) offer(plan *solvers.Solution) error {
 	audit, err := check.Plan(k.problem, plan)
+	if err == nil && math.IsInf(audit.Objective, 0) {
+		err = errors.New("its objective has no value, for want of a distance")
+	}
 	if err != nil || (k.plan != nil && !k.isBeatenBy(audit)) {
 		return err
 	}
@@ -87,7 +91,7 @@ func (k *knowledge) offer(plan *solvers.Solution) error {
 
 func (k *knowledge) isBeatenBy(other *check.Audit) bool {
 	gain := k.value() - k.sense()*other.Objective
-	if k.problem.Objective == solvers.WorstDistance && gain == 0 {
+	if isDistance(k.problem.Objective) && gain == 0 {
 		return k.audit.Total+k.audit.Change-other.Total-other.Change > sameCost*spending(k.audit)
 	}
 	return gain > sameCost*k.size()

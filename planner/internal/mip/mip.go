@@ -25,8 +25,6 @@ const Name = "mip"
 const (
 	// ownShare is the share of the time limit that the default solver may take.
 	ownShare = 0.25
-	// radiusShare is the share of the rest that goes to the worst distance, before the least cost within that.
-	radiusShare = 0.7
 	// secondOpinion is the most time that the outside solver gets once the default one has reached the target gap.
 	secondOpinion = time.Second
 	// mostPairs is far more than either solver can branch on, and makes a file of some hundred megabytes.
@@ -116,55 +114,11 @@ func (s *search) improve(model *lpfile.Model, own *solvers.Solution) (*knowledge
 	switch {
 	case err != nil:
 		return nil, err
-	case model.Objective == solvers.WorstDistance:
-		return known, s.shorten(model, known)
+	case isDistance(model.Objective):
+		return known, s.distanceThenCost(model, known)
 	default:
 		return known, s.minimise(model, known, s.deadline)
 	}
-}
-
-// shorten finds the least worst distance, and then the least cost within that.
-func (s *search) shorten(model *lpfile.Model, known *knowledge) (err error) {
-	p, deadline := model.Problem, s.deadline
-	if !deadline.IsZero() {
-		deadline = time.Now().Add(time.Duration(radiusShare * float64(time.Until(deadline))))
-	}
-	if known.plan != nil {
-		// A bound on the plans that are no worse than ours holds for all.
-		if model, err = s.model(within(p, known.value(), solvers.WorstDistance)); err != nil {
-			return s.ctx.Err()
-		}
-	}
-	if !known.reaches(s.options.TargetGap) {
-		err = s.minimise(model, known, deadline)
-	} else {
-		known.finished = true
-	}
-	if err != nil || known.plan == nil {
-		return err
-	}
-	if model, err = s.model(within(p, known.value(), solvers.Cost)); err != nil {
-		return s.ctx.Err()
-	}
-	cheapest := knowNothing(model)
-	if err := cheapest.offer(known.plan); err != nil {
-		return err
-	}
-	if err := s.minimise(model, cheapest, s.deadline); err != nil {
-		return err
-	}
-	known.finished = known.finished && cheapest.finished
-	return known.offer(cheapest.plan)
-}
-
-// within returns a problem with another objective, in which no assignment is longer than a radius.
-func within(p *solvers.Problem, radius float64, objective solvers.Objective) *solvers.Problem {
-	limited := *p
-	limited.Objective, limited.Demands = objective, slices.Clone(p.Demands)
-	for j := range limited.Demands {
-		limited.Demands[j].MaxDistance = min(radius, p.Demands[j].MaxDistance)
-	}
-	return &limited
 }
 
 // conclude returns the best plan with the best bound, or why there is none.

@@ -24,20 +24,19 @@ type charge func(amount float64, variable string)
 
 // costs charges the terms of the objective as one to minimise.
 func (f *file) costs(cost charge) {
-	if f.Objective == solvers.WorstDistance {
+	switch f.Objective {
+	case solvers.WorstDistance:
 		cost(f.distance, radius)
-		return
+	case solvers.Dispersion:
+		cost(-f.distance, spread)
+	default:
+		f.choiceCosts(cost)
+		f.flowCosts(cost)
 	}
-	f.choiceCosts(cost)
-	f.flowCosts(cost)
 }
 
 // choiceCosts charges all but the flows, none of which has a negative cost.
 func (f *file) choiceCosts(cost charge) {
-	if f.Objective == solvers.Dispersion {
-		cost(-f.distance, spread)
-		return
-	}
 	constant := f.shortfallCosts(cost) + f.violationCosts(cost)
 	for i := range f.sites {
 		f.siteCosts(i, cost)
@@ -50,8 +49,8 @@ func (f *file) choiceCosts(cost charge) {
 
 // TrivialBound returns the least that the objective could be, as one to minimise, if there were no rows.
 func (m *Model) TrivialBound() (bound float64) {
-	if m.Objective == solvers.WorstDistance {
-		return 0
+	if !m.countsCosts() {
+		return -m.widestSpread()
 	}
 	f := file{Program: m.InOwnUnits(), writer: newWriter(io.Discard)}
 	f.choiceCosts(func(amount float64, variable string) {

@@ -83,12 +83,17 @@ func (m *Model) changesIfAllClose() float64 {
 	return float64(len(m.Baseline().Open) + len(m.Baseline().Gone))
 }
 
-// spreadRows holds the spread to the distance between any two sites that are both open.
-func (f *file) spreadRows() {
-	longest := 0.0
-	for _, pair := range f.apart {
+// widestSpread returns the most that the spread can be. It is 0 under any objective but dispersion.
+func (m *Model) widestSpread() (longest float64) {
+	for _, pair := range m.apart {
 		longest = max(longest, pair.Distance)
 	}
+	return longest
+}
+
+// spreadRows holds the spread to the distance between any two sites that are both open.
+func (f *file) spreadRows() {
+	longest := f.widestSpread()
 	f.constrain("longest", "<=", longest, term{f.distance, spread})
 	for _, pair := range f.apart {
 		relief := longest - pair.Distance // for each of the two that is closed
