@@ -2,6 +2,7 @@ package lpsolve
 
 import (
 	"bytes"
+	"context"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -106,6 +107,17 @@ func concludeCbc(in folder, log []byte) (Outcome, error) {
 		outcome.Values, err = exactValues(lines, exact)
 	}
 	return outcome, err
+}
+
+// refutedByCbc reports whether cbc finds a program infeasible as it tightens the bounds. Version 2.10 then crashes if
+// it is asked for its answer, and its log is lost.
+func refutedByCbc(ctx context.Context, cbc *Solver, in folder) (refuted bool) {
+	args := []string{programFile, "preprocess", "off", "cuts", "off", "heuristics", "off", "maxNodes", "0", "solve"}
+	_ = cbc.run(ctx, in, args, nil, func(log []byte) error { // The first failure is the one to report.
+		refuted = bytes.Contains(log, []byte("Problem is infeasible - tightenPrimalBounds"))
+		return nil
+	})
+	return refuted
 }
 
 // exactValues joins the names of the columns, which end the lines of an answer, to their doubles. Those follow the

@@ -40,6 +40,8 @@ type Solver struct {
 	prepare func(in folder, search *Search, columns []string) (args []string, err error)
 	// conclude reads how a search ended.
 	conclude func(in folder, log []byte) (Outcome, error)
+	// refutes is nil, or it is asked after a failed search whether the program plainly has no solution.
+	refutes func(ctx context.Context, s *Solver, in folder) bool
 }
 
 // The solvers.
@@ -58,6 +60,7 @@ var (
 		readLinear: readCbc,
 		prepare:    prepareCbc,
 		conclude:   concludeCbc,
+		refutes:    refutedByCbc,
 	}
 )
 

@@ -67,7 +67,7 @@ func (s *Solver) Search(ctx context.Context, search Search) (Outcome, error) {
 			return err
 		}
 		lastOfItsTime := time.Now().Add(search.allowance())
-		return s.run(limited, in, args, search.Stop, func(log []byte) error {
+		err = s.run(limited, in, args, search.Stop, func(log []byte) error {
 			concluded, err := s.conclude(in, log)
 			// cbc can take a relaxation that was cut short for one that is infeasible.
 			cutShort := search.stopped() || (!search.Deadline.IsZero() && time.Now().After(lastOfItsTime))
@@ -79,6 +79,10 @@ func (s *Solver) Search(ctx context.Context, search Search) (Outcome, error) {
 			}
 			return err
 		})
+		if err != nil && s.refutes != nil && !search.stopped() && s.refutes(limited, s, in) {
+			outcome, err = Outcome{Finished: true, Bound: math.Inf(1)}, nil
+		}
+		return err
 	})
 	if ctx.Err() == nil && (limited.Err() != nil || search.stopped()) {
 		err = nil

@@ -30,9 +30,18 @@ func TestCbcAnswersInFullPrecision(t *testing.T) {
 	if err != nil || !got.Finished || got.Bound != 11 || math.Abs(got.Values["x"]-1./3) > 1e-15 {
 		t.Errorf("%+v, %v", got, err)
 	}
-	impossible := strings.Replace(mixed, "3 x + u >= 1", "3 x >= 4", 1)
-	if got, err = Cbc.Search(t.Context(), Search{Write: writing(impossible)}); !math.IsInf(got.Bound, 1) {
-		t.Errorf("%+v, %v", got, err)
+}
+
+func TestCbcProvesThatThereIsNoSolution(t *testing.T) {
+	needCbc(t)
+	for _, rows := range []string{
+		"a: x + y >= 3",
+		"a: 2 x - 2 y = 1\n b: x + y <= 0.9", // The relaxation has one, and cbc 2.10 crashes.
+	} {
+		program := "Minimize\n cost: x + y\nSubject To\n " + rows + "\nBinaries\n x y\nEnd\n"
+		if got, err := Cbc.Search(t.Context(), Search{Write: writing(program)}); !math.IsInf(got.Bound, 1) {
+			t.Errorf("%s: %+v, %v", rows, got, err)
+		}
 	}
 }
 
