@@ -189,6 +189,11 @@ func (b *Batch) seal(ctx context.Context) error {
 			return err
 		}
 	}
+	if b.Merge {
+		if err := b.mergeRepeats(ctx); err != nil {
+			return err
+		}
+	}
 	keys := columnList(b.table.Keys(), "")
 	// A unique index proves at no further cost that no key repeats.
 	index := fmt.Sprintf("INDEX temp.%s_key ON %[1]s (%s", b.stage, keys)
@@ -198,9 +203,6 @@ func (b *Batch) seal(ctx context.Context) error {
 	}
 	if _, err := b.edit.conn.ExecContext(ctx, "CREATE "+index+", row)"); err != nil {
 		return err
-	}
-	if b.Merge {
-		return b.mergeRepeats(ctx)
 	}
 	return b.report(ctx, RepeatedKey, keys, fmt.Sprintf(
 		`SELECT max(row) AS row, %s AS value, 'repeats row ' || min(row) AS cause

@@ -12,56 +12,44 @@ const summed = "quantity"
 
 // mergeRepeats joins each set of staged rows with one key into one of them: the first of those that give the most
 // columns. See Batch.Merge.
+//
+// It sorts the rows into a table without those that repeat, which then takes the place of the staged one. That reads
+// and writes in sequence, however the file is ordered.
 func (b *Batch) mergeRepeats(ctx context.Context) error {
-	has := func(name string) bool {
-		return slices.ContainsFunc(b.table.Columns, func(c Column) bool { return c.Name == name })
+	keys, columns := b.table.Keys(), []string{"row", "given"}
+	for _, c := range b.table.Columns {
+		columns = append(columns, c.Name)
 	}
-	total, keys := "NULL", b.table.Keys()
-	var set []string
-	if has(summed) {
-		total, set = "total("+summed+")", append(set, summed+" = repeated.total")
+	values := slices.Clone(columns)
+	if at := slices.Index(values, summed); at >= 0 {
+		values[at] = "total(" + summed + ") AS " + summed
 	}
-	// SQLite takes the rowid from the row that has the minimum.
-	_, err := b.edit.conn.ExecContext(ctx, fmt.Sprintf(`CREATE TEMP TABLE repeated AS
-		SELECT %[1]s, rowid AS kept, min(row - (given << 32)), count(*) AS count, %[2]s AS total
-		FROM %[3]s GROUP BY %[1]s HAVING count > 1`, columnList(keys, ""), total, b.stage))
+	// SQLite takes the other columns from the row that has the minimum.
+	_, err := b.edit.conn.ExecContext(ctx, fmt.Sprintf(`CREATE TEMP TABLE merged AS
+		SELECT %s, min(row - (given << 32)) AS rank, count(*) AS repeats FROM %s GROUP BY %s`,
+		strings.Join(values, ", "), b.stage, columnList(keys, "")))
 	if err != nil {
 		return err
 	}
-	sameKey := fmt.Sprintf("(%s) = (%s)", columnList(keys, "later."), columnList(keys, "repeated."))
-	if err := b.reportDisagreements(ctx, sameKey); err != nil {
-		return err
-	}
-	if has("attrs") {
-		// A patch of nulls removes the keys of attrs in which the rows differ, such as the product of an order line.
-		set = append(set, fmt.Sprintf(`attrs = iif(json_type(attrs) = 'object', nullif(json_patch(attrs, (
-			SELECT json_group_object(own.key, NULL) FROM json_each(first.attrs) own
-			WHERE repeated.count > (
-				SELECT count(*) FROM %s later, json_each(later.attrs) theirs
-				WHERE %s AND theirs.key = own.key AND theirs.value IS own.value)
-		)), '{}'), attrs)`, b.stage, sameKey))
-	}
-	update := ""
-	if len(set) > 0 {
-		update = fmt.Sprintf("UPDATE %s AS first SET %s FROM repeated WHERE first.rowid = repeated.kept;",
-			b.stage, strings.Join(set, ", "))
-	}
-	_, err = b.edit.conn.ExecContext(ctx, update+fmt.Sprintf(`
-		DELETE FROM %[1]s WHERE rowid IN (
-			SELECT later.rowid FROM repeated CROSS JOIN %[1]s later ON %[2]s AND later.rowid <> repeated.kept);
-		DROP TABLE temp.repeated`, b.stage, sameKey))
-	return err
-}
-
-// reportDisagreements reports the values that differ from those of the row which is kept for their key.
-func (b *Batch) reportDisagreements(ctx context.Context, sameKey string) error {
 	var given int64
 	for mask := range b.inserters {
 		given |= mask
 	}
+	if err := b.compareRepeats(ctx, given); err != nil {
+		return err
+	}
+	_, err = b.edit.conn.ExecContext(ctx, fmt.Sprintf(
+		"DELETE FROM %[1]s; INSERT INTO %[1]s (%[2]s) SELECT %[2]s FROM merged; DROP TABLE temp.merged",
+		b.stage, strings.Join(columns, ", ")))
+	return err
+}
+
+// compareRepeats compares each staged row with the merged one of its key, in the columns of a mask. It takes the keys
+// in which they differ out of attrs, such as the product of an order line. Any other difference is a fault.
+func (b *Batch) compareRepeats(ctx context.Context, given int64) error {
 	var columns, differences []string
 	for at, c := range b.table.Columns {
-		if given>>at&1 == 1 && !c.key && !slices.Contains([]string{"name", "attrs", summed}, c.Name) {
+		if given>>at&1 == 1 && !c.key && c.Name != "name" && c.Name != summed {
 			columns = append(columns, c.Name)
 			differences = append(differences,
 				fmt.Sprintf("(later.given >> %d & 1 AND later.%s IS NOT first.%[2]s)", at, c.Name))
@@ -70,16 +58,33 @@ func (b *Batch) reportDisagreements(ctx context.Context, sameKey string) error {
 	if len(columns) == 0 {
 		return nil
 	}
-	pairs := fmt.Sprintf(`FROM repeated CROSS JOIN %[1]s first ON first.rowid = repeated.kept
-		CROSS JOIN %[1]s later ON %[2]s WHERE `, b.stage, sameKey)
-	// Most files have none, which one pass shows.
+	keys := b.table.Keys()
+	pairs := fmt.Sprintf("FROM %s later CROSS JOIN merged first ON (%s) = (%s) AND first.repeats > 1",
+		b.stage, columnList(keys, "first."), columnList(keys, "later."))
+	_, err := b.edit.conn.ExecContext(ctx,
+		"CREATE INDEX temp.merged_key ON merged ("+columnList(keys, "")+") WHERE repeats > 1")
+	// Most files have no difference, which one pass shows.
 	var differ bool
-	err := b.edit.conn.GetContext(ctx, &differ, "SELECT EXISTS (SELECT 1 "+pairs+strings.Join(differences, " OR ")+")")
+	if err == nil {
+		anyDifference := "SELECT EXISTS (SELECT 1 " + pairs + " WHERE " + strings.Join(differences, " OR ") + ")"
+		err = b.edit.conn.GetContext(ctx, &differ, anyDifference)
+	}
 	for k := 0; k < len(columns) && differ && err == nil; k++ {
+		if columns[k] == "attrs" {
+			// A patch of nulls removes those keys.
+			_, err = b.edit.conn.ExecContext(ctx, `UPDATE merged SET attrs = nullif(json_patch(attrs, patch), '{}')
+				FROM (SELECT kept, json_group_object(key, NULL) AS patch FROM (
+					SELECT DISTINCT first.rowid AS kept, own.key `+pairs+` CROSS JOIN json_each(first.attrs) own
+					WHERE `+differences[k]+` AND json_type(first.attrs) = 'object' AND NOT EXISTS (
+						SELECT 1 FROM json_each(later.attrs) theirs
+						WHERE theirs.key = own.key AND theirs.value IS own.value)
+				) GROUP BY kept) WHERE merged.rowid = kept`)
+			continue
+		}
 		err = b.report(ctx, Disagreement, columns[k], fmt.Sprintf(`
 			SELECT later.row AS row, coalesce(later.%s || '', '') AS value,
 				'differs from row ' || first.row || ', so the two cannot be joined' AS cause `,
-			columns[k])+pairs+differences[k])
+			columns[k])+pairs+" WHERE "+differences[k])
 	}
 	return err
 }
