@@ -18,12 +18,12 @@ import (
 	"os/signal"
 	"path/filepath"
 	"regexp"
-	"runtime/debug"
 	"strings"
 	"sync"
 	"time"
 
 	"siteplan/api"
+	"siteplan/cmd/internal/machine"
 	"siteplan/cmd/internal/threads"
 	"siteplan/jobs"
 	"siteplan/planner"
@@ -68,7 +68,7 @@ func (c *config) register(f *flag.FlagSet) {
 }
 
 func main() {
-	debug.SetGCPercent(50) // as siteplan does
+	machine.PaceCollector() // as siteplan does
 	c := config{match: regexp.MustCompile("")}
 	c.register(flag.CommandLine)
 	flag.Usage = func() {

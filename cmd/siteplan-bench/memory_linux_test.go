@@ -8,12 +8,12 @@ import (
 	"log"
 	"os"
 	"os/exec"
-	"runtime/debug"
 	"strings"
 	"syscall"
 	"testing"
 	"time"
 
+	"siteplan/cmd/internal/machine"
 	"siteplan/planner"
 	"siteplan/schema"
 	"siteplan/solvers"
@@ -112,7 +112,7 @@ func TestMain(m *testing.M) {
 		m.Run()
 		return
 	}
-	debug.SetGCPercent(50) // as siteplan does
+	machine.PaceCollector() // as siteplan does
 	var job footprintJob
 	if err := json.Unmarshal([]byte(text), &job); err != nil {
 		log.Fatal(err)

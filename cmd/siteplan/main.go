@@ -10,13 +10,13 @@ import (
 	"log/slog"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"slices"
 	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
 
+	"siteplan/cmd/internal/machine"
 	"siteplan/schema"
 )
 
@@ -28,11 +28,7 @@ const (
 )
 
 func main() {
-	// A large solve holds a few big arrays with no pointers in them. Collecting more
-	// often costs almost nothing, and takes a quarter off the peak.
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(50)
-	}
+	machine.PaceCollector()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
 	os.Exit(run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))

@@ -1,4 +1,4 @@
-// Package machine finds out how much memory this process may use.
+// Package machine finds out how much memory this process may use, and paces its garbage collector.
 package machine
 
 import (
