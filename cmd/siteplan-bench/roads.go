@@ -3,10 +3,12 @@ package main
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -44,11 +46,7 @@ func writeRegion(folder string, s shape, people settlers) ([]demand, error) {
 	for j := range demands {
 		demands[j] = people.demand()
 	}
-	sites := bytes.NewBufferString("id,lat,lon\n")
-	for i := range s.sites {
-		d := people.demand()
-		fmt.Fprintf(sites, "f%d,%.5f,%.5f\n", i, d.lat, d.lon)
-	}
+	sites := regionSites(s, people, demands)
 	copyOf := func(data io.Reader) func(io.Writer) error {
 		return func(out io.Writer) error {
 			_, err := io.Copy(out, data)
@@ -59,6 +57,36 @@ func writeRegion(folder string, s shape, people settlers) ([]demand, error) {
 		writeFile(filepath.Join(folder, networkFile), people.write),
 		writeFile(filepath.Join(folder, demandsFile), copyOf(demandFile(demands, nil).Data)),
 		writeFile(filepath.Join(folder, sitesFile), copyOf(sites)))
+}
+
+// mostOpen returns the limit on a region's open sites, or 0 if fixed costs decide.
+func (s shape) mostOpen() float64 {
+	if s.has("cost") {
+		return s.options["p"]
+	}
+	return cmp.Or(s.options["p"], s.options["districts"], usualRoadSites)
+}
+
+// regionSites returns the file of a region's sites.
+func regionSites(s shape, people settlers, demands []demand) io.Reader {
+	var total float64
+	for _, d := range demands {
+		total += d.quantity
+	}
+	sites, capacity := bytes.NewBufferString("id,lat,lon,fixed_cost,capacity\n"), ""
+	if s.has("capacity") {
+		capacity = fmt.Sprint(math.Ceil(s.options["capacity"] * total / cmp.Or(s.mostOpen(), float64(s.sites))))
+	}
+	for i := range s.sites {
+		d := people.demand()
+		if s.has("districts") {
+			d = demands[i%len(demands)]
+		}
+		const cheapest = 0.75
+		cost := s.options["cost"] * (cheapest + 2*(1-cheapest)*people.chance(forTags, -1, i))
+		fmt.Fprintf(sites, "f%d,%.5f,%.5f,%.0f,%s\n", i, d.lat, d.lon, cost, capacity)
+	}
+	return sites
 }
 
 func writeFile(path string, write func(io.Writer) error) error {
@@ -124,18 +152,18 @@ func (c config) onRoads(ctx context.Context, s shape) (err error) {
 
 func (c config) regionImport(folder string, s shape, demands []demand) (planner.Import, error) {
 	sites, err := os.ReadFile(filepath.Join(filepath.Clean(folder), sitesFile))
-	open := float64(usualRoadSites)
-	if s.has("p") {
-		open = s.options["p"]
+	settings := map[string]string{
+		"road_network": instance, "distance": "road_minutes",
+		"time_limit": fmt.Sprint(c.limit.Seconds()), "target_gap": fmt.Sprint(c.gap),
+	}
+	if s.mostOpen() > 0 {
+		settings["max_open"] = fmt.Sprint(s.mostOpen())
 	}
 	return planner.Import{
 		Files: []planner.File{
 			demandFile(demands, nil), {Table: "facilities", Name: sitesFile, Data: bytes.NewReader(sites)},
 		},
-		Set: map[string]string{
-			"road_network": instance, "distance": "road_minutes", "max_open": fmt.Sprint(open),
-			"time_limit": fmt.Sprint(c.limit.Seconds()), "target_gap": fmt.Sprint(c.gap),
-		},
+		Set: settings,
 	}, err
 }
 

@@ -37,7 +37,8 @@ var shapeOptions = []shapeOption{
 	{name: "plants", value: "N", meaning: "N plants on a second level"},
 	{name: "plantcap", value: "X", meaning: "their total capacity X times the demand"},
 	{name: "price", value: "X", meaning: "most profit, at X for a unit; any demand may go unserved"},
-	{name: "nodes", value: "N", meaning: "for roads, about N nodes, and not 2 million; of the above only +p applies"},
+	{name: "nodes", value: "N", meaning: "for roads, about N nodes, and not 2 million; +p, +districts and +capacity apply"},
+	{name: "cost", value: "X", meaning: "for roads, fixed costs of about X, and any number of open sites"},
 	{name: "bends", value: "X", meaning: "for roads, X shape points between two junctions, and not 1.5"},
 }
 
