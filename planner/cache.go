@@ -6,6 +6,7 @@ import (
 
 	"siteplan/planner/internal/check"
 	"siteplan/planner/internal/load"
+	"siteplan/planner/internal/roads"
 	"siteplan/solvers"
 )
 
@@ -27,6 +28,8 @@ type kept struct {
 	explainer *explainer
 	// Each part keeps any roads alive. Several instances may share them, so they are counted apart.
 	roads keptRoads
+	// drawn is set only under mapKey.
+	drawn *roads.Atlas
 }
 
 // keptRoads is a graph, and the bytes of it and of all that goes with it but the solvers' routing, which can grow.
@@ -61,6 +64,9 @@ func (k *kept) bytes() (total int64) {
 	if k.explainer != nil {
 		total += k.explainer.bytes.Load()
 	}
+	if k.drawn != nil {
+		total += k.drawn.Bytes()
+	}
 	return total
 }
 
@@ -71,6 +77,7 @@ func (k *kept) trimmed(limit int64) (fitting kept) {
 		func(to *kept) { to.warm = k.warm },
 		func(to *kept) { to.rows, to.plan = k.rows, k.plan },
 		func(to *kept) { to.explainer = k.explainer },
+		func(to *kept) { to.drawn = k.drawn },
 	} {
 		more := fitting
 		if add(&more); more.bytes() <= limit {
@@ -108,6 +115,16 @@ func (c *cache) take(key int64) kept {
 		entry.warm, entry.bytes = solvers.Warm{}, entry.bytes-taken.warm.Index.Bytes()
 	}
 	return taken
+}
+
+// rowsOf returns the rows that are kept of an instance, or nil, and leaves all as it is.
+func (c *cache) rowsOf(key int64) *load.Memory {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if at := slices.IndexFunc(c.entries, func(e cacheEntry) bool { return e.key == key }); at >= 0 {
+		return c.entries[at].rows
+	}
+	return nil
 }
 
 func (c *cache) has(key int64) bool {

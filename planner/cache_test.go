@@ -36,3 +36,21 @@ func TestTheCacheKeepsToItsLimit(t *testing.T) {
 	c.fitIn(200) // a run has reserved the rest
 	expect(3, false, false)
 }
+
+func TestOnlyTheLatestRoadsAreKeptBeyondTheUsualLimit(t *testing.T) {
+	t.Parallel()
+	c := cache{spare: 4 * cacheBytes}
+	large := keptRoads{graph: new(solvers.Roads), fixed: 2 * cacheBytes}
+	c.put(1, kept{roads: large}, 0)
+	c.put(2, kept{roads: large}, 0)
+	if !c.has(1) || !c.has(2) || c.bytes() != large.fixed {
+		t.Errorf("two instances on one network keep %d bytes", c.bytes())
+	}
+	c.put(3, kept{roads: keptRoads{graph: new(solvers.Roads), fixed: cacheBytes}}, 0)
+	if c.has(2) || !c.has(3) {
+		t.Error("a second large network does not take the place of the first")
+	}
+	if c.fitIn(cacheBytes / 2); c.has(3) {
+		t.Error("the roads are kept in memory that a run has reserved")
+	}
+}

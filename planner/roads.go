@@ -11,10 +11,12 @@ import (
 	"time"
 
 	"siteplan/planner/internal/budget"
+	"siteplan/planner/internal/roads"
 	"siteplan/planner/internal/roads/build"
 	"siteplan/planner/internal/roads/osmfile"
 	"siteplan/planner/internal/roads/profile"
 	"siteplan/schema"
+	"siteplan/solvers"
 )
 
 // MostRoadBytes is the size of the largest file that AddRoads reads.
@@ -67,6 +69,9 @@ func (p *Planner) addRoads(ctx context.Context, file RoadFile, credit *string) (
 	added.RoadNetwork, err = p.store.RoadNetwork(ctx, file.Network)
 	return added, err
 }
+
+// GraphBytes returns the memory that a graph of roads holds, with all that solves have left on it.
+func GraphBytes(graph *solvers.Roads) int64 { return roads.GraphBytes(graph) + graph.RoutingBytes() }
 
 // reserveForRoads sets aside the memory for reading a network. It does not wait, since it already holds some.
 func (r *room) reserveForRoads(bytes int64) error {

@@ -87,8 +87,9 @@ func (m *Memory) takeSpare(more int) (demands []solvers.Demand, filled bool) {
 // Bytes estimates the memory that keeping it costs, but for any roads.
 func (m *Memory) Bytes() int64 {
 	const perFacility = 256 // with its id, a size or two, and its entry in the map
+	const perSnappedSite = 100
 	p := m.problem
-	return perFacility*int64(len(p.Facilities)) +
+	return perFacility*int64(len(p.Facilities)) + perSnappedSite*int64(len(m.listing.roadMap.sites)) +
 		2*bytesOf(p.Demands) + // with the spare copy
 		m.listing.idBytes + textBytes*int64(len(p.Demands)) +
 		bytesOf(p.Lanes) + bytesOf(p.SupplyLanes) +

@@ -52,9 +52,12 @@ func (c *weakCache[Value]) get(stamp string, create func() (*Value, error)) (*Va
 	return value, err
 }
 
-// Atlas returns a stored layer, decoded and indexed.
-func Atlas(ctx context.Context, stored *schema.StoredRoadLayer) (*roads.Atlas, error) {
+// Atlas returns a stored layer, decoded and indexed. If it has to be read, admit is called first and may prevent that.
+func Atlas(ctx context.Context, stored *schema.StoredRoadLayer, admit func() error) (*roads.Atlas, error) {
 	return atlases.get(stored.Stamp, func() (*roads.Atlas, error) {
+		if err := admit(); err != nil {
+			return nil, err
+		}
 		data, err := stored.Data(ctx)
 		if err != nil {
 			return nil, err

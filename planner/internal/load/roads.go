@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"runtime"
 	"sync"
 
 	"siteplan/planner/internal/roads"
@@ -18,10 +17,24 @@ type roadMap struct {
 	atlas *roads.Atlas
 	// reachKm is the instance's max_snap_km.
 	reachKm float64
+	// sites has the places that there are for the point of each facility.
+	sites map[solvers.Point]siteSnaps
+}
+
+// isAlike reports whether a row would be put in the same place on both, and be as valid there.
+func (m roadMap) isAlike(other roadMap) bool {
+	return m.layer == other.layer && m.reachKm == other.reachKm
+}
+
+func (r *reader) newRoadMap(stored *schema.StoredRoadLayer, atlas *roads.Atlas) roadMap {
+	return roadMap{layer: stored.RoadLayer, atlas: atlas, reachKm: amountOr(r.Instance.MaxSnapKm, math.Inf(1))}
 }
 
 // RoadBytes returns the memory that the input's roads take.
 func (in *Input) RoadBytes() int64 { return RoadBytes(in.roadMap.layer) }
+
+// Atlas returns the roads that the input's rows are on, or nil.
+func (in *Input) Atlas() *roads.Atlas { return in.roadMap.atlas }
 
 func (m *Memory) ifOnRoads() *Memory {
 	if m.problem.Roads == nil {
@@ -36,8 +49,7 @@ func (r *reader) sameRoads(ctx context.Context, memory *Memory) bool {
 		return true
 	}
 	stored, err := r.snapshot.Roads(ctx) // Any error comes again when all is read.
-	known := memory.listing.roadMap
-	return err == nil && stored.RoadLayer == known.layer && amountOr(r.Instance.MaxSnapKm, math.Inf(1)) == known.reachKm
+	return err == nil && memory.listing.roadMap.isAlike(r.newRoadMap(stored, nil))
 }
 
 // StoredRoads returns the layer that an instance measures along, or nil if it has another kind of distance.
@@ -78,11 +90,11 @@ func (r *reader) roads(ctx context.Context) error {
 		}
 		return err
 	}
-	atlas, err := Atlas(ctx, stored)
+	atlas, err := Atlas(ctx, stored, func() error { return nil }) // The run was admitted with its roads.
 	if err != nil {
 		return err
 	}
-	r.roadMap = roadMap{layer: stored.RoadLayer, atlas: atlas, reachKm: amountOr(r.Instance.MaxSnapKm, math.Inf(1))}
+	r.roadMap = r.newRoadMap(stored, atlas)
 	if p.Circuity.Value() != 1 {
 		r.remarks = append(r.remarks, "circuity is not used, since distances are measured along the roads")
 		p.Circuity = solvers.FactorOf(1)
@@ -91,68 +103,10 @@ func (r *reader) roads(ctx context.Context) error {
 	graphing.Go(func() { p.Roads = Graph(atlas, stored.Stamp, p.Distance) })
 	defer graphing.Wait()
 
-	earlier := new(solvers.Problem)
-	if r.earlier != nil && r.earlier.listing.roadMap == r.roadMap {
-		earlier = r.earlier.problem
+	if r.earlier != nil && !r.earlier.listing.roadMap.isAlike(r.roadMap) {
+		r.earlier = nil
 	}
-	snapRows(r, "facilities", p.Facilities, earlier.Facilities, func(f *solvers.Facility) roadRow {
-		return roadRow{id: f.ID, at: f.At, needed: f.Status != solvers.Excluded, place: &f.OnRoad}
-	})
-	snapRows(r, "demands", p.Demands, earlier.Demands, func(d *solvers.Demand) roadRow {
-		return roadRow{id: d.ID, at: d.At, needed: d.Quantity > 0, place: &d.OnRoad}
-	})
+	r.snapSites()
+	r.snapDemands()
 	return ctx.Err()
-}
-
-// roadRow is a facility or a demand, as far as roads go.
-type roadRow struct {
-	id string
-	at solvers.Point
-	// needed says that it may be in a plan, and so must be near a road.
-	needed bool
-	place  *solvers.RoadPlace
-}
-
-// snapRows puts a table's rows on the roads. A row that has not moved takes its place from the earlier ones.
-func snapRows[Row any](r *reader, table string, rows, earlier []Row, view func(*Row) roadRow) {
-	var moved []roadRow
-	for k := range rows {
-		row := view(&rows[k])
-		for len(earlier) > 0 && view(&earlier[0]).id < row.id {
-			earlier = earlier[1:]
-		}
-		var old roadRow
-		if len(earlier) > 0 {
-			old = view(&earlier[0])
-		}
-		if old.id != row.id || old.at != row.at || old.needed != row.needed {
-			moved = append(moved, row)
-		} else if *row.place != *old.place { // It may be the very same row, which others are reading.
-			*row.place = *old.place
-		}
-	}
-	for k, km := range snapAll(r.roadMap.atlas, moved) {
-		if moved[k].needed && km > r.roadMap.reachKm {
-			r.snapshot.Faults.Add(schema.Detail{Source: table, ID: moved[k].id, Cause: fmt.Sprintf(
-				"it is %.2f km from the nearest usable road of %q by %s, and max_snap_km is %g",
-				km, *r.Instance.RoadNetwork, r.Instance.TravelMode, r.roadMap.reachKm)})
-		}
-	}
-}
-
-// snapAll sets the places of some rows, on all cores, and returns how far each is from its own.
-func snapAll(atlas *roads.Atlas, rows []roadRow) (km []float64) {
-	const leastForThread = 1000
-	km = make([]float64, len(rows))
-	size := max(leastForThread, 1+len(rows)/runtime.GOMAXPROCS(0))
-	var threads sync.WaitGroup
-	for first := 0; first < len(rows); first += size {
-		threads.Go(func() {
-			for k := first; k < min(first+size, len(rows)); k++ {
-				*rows[k].place, km[k] = atlas.Snap(rows[k].at)
-			}
-		})
-	}
-	threads.Wait()
-	return km
 }

@@ -23,9 +23,9 @@ type Atlas struct {
 // box bounds some segments.
 type box struct {
 	west, south, east, north int32
-	// class is that of the most important.
-	class  profile.Class
-	usable bool // any is
+	// class is that of the most important, and use the widest.
+	class profile.Class
+	use   Use
 }
 
 var emptyBox = box{
@@ -40,7 +40,7 @@ func (b *box) addPoint(p Point) {
 func (b *box) add(other box) {
 	b.addPoint(Point{Lon: other.west, Lat: other.south})
 	b.addPoint(Point{Lon: other.east, Lat: other.north})
-	b.class, b.usable = min(b.class, other.class), b.usable || other.usable
+	b.class, b.use = min(b.class, other.class), max(b.use, other.use)
 }
 
 func (b *box) meets(other box) bool {
@@ -75,7 +75,7 @@ func group(n int, boxAt func(int) box) []box {
 
 func (l *Layer) boxOf(segment int32) box {
 	s, b := &l.Segments[segment], emptyBox
-	b.class, b.usable = l.Kinds[s.Kind].Class, s.Usable
+	b.class, b.use = l.Kinds[s.Kind].Class, s.Use
 	b.addPoint(l.Junctions[s.From])
 	b.addPoint(l.Junctions[s.To])
 	for _, p := range l.shapeOf(segment) {

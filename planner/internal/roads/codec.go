@@ -44,10 +44,7 @@ func (l *Layer) Encode() []byte {
 	}
 	var last Segment
 	for k, s := range l.Segments {
-		kindAndUse := 2 * s.Kind
-		if s.Usable {
-			kindAndUse++
-		}
+		kindAndUse := s.Kind*int32(uses) + int32(s.Use)
 		e.put(s.From-last.From, s.To-s.From, s.ShapeEnd-last.ShapeEnd, kindAndUse, s.Centimetres)
 		last, previous = s, l.Junctions[s.From]
 		for _, p := range l.shapeOf(int32(k)) {
@@ -154,8 +151,8 @@ func (d *decoder) segments(l *Layer) {
 		s.From = d.within(last.From+d.next(), 0, lastJunction)
 		s.To = d.within(s.From+d.next(), 0, lastJunction)
 		s.ShapeEnd = d.within(last.ShapeEnd+d.next(), last.ShapeEnd, int32(len(l.Shape)))
-		kindAndUse := d.within(d.next(), 0, 2*int32(len(l.Kinds))-1)
-		s.Kind, s.Usable = kindAndUse/2, kindAndUse%2 == 1
+		kindAndUse := d.within(d.next(), 0, int32(uses)*int32(len(l.Kinds))-1)
+		s.Kind, s.Use = kindAndUse/int32(uses), Use(kindAndUse%int32(uses))
 		if s.Centimetres = d.within(d.next(), 1, math.MaxInt32); d.faulty {
 			return
 		}

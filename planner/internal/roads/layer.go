@@ -43,9 +43,21 @@ type Segment struct {
 	Kind     int32
 	// Centimetres is its length, which is at least 1.
 	Centimetres int32
-	// Usable says that rows may be put on it. It is false for a ferry, on a small island, and in a one-way trap.
-	Usable bool
+	Use         Use
 }
+
+// Use says which rows may be put on a segment. Each allows all that the one before does.
+type Use uint8
+
+// The uses.
+const (
+	// Unusable is that of a ferry, of a small island, and of a one-way trap.
+	Unusable Use = iota
+	// OnlyToLeave is that of a road which leads to the others, but cannot be reached from them.
+	OnlyToLeave
+	Usable
+	uses
+)
 
 // Km returns its length.
 func (s *Segment) Km() float64 { return float64(s.Centimetres) / 100_000 }

@@ -7,11 +7,12 @@ import (
 	"siteplan/solvers"
 )
 
-// Snap returns the nearest point on a usable segment to a longitude and latitude, and how many km away that is.
-// The distance is +Inf if there is no such segment.
-func (a *Atlas) Snap(at solvers.Point) (place solvers.RoadPlace, km float64) {
+// Snap returns the nearest point to a longitude and latitude on the segments that have at least some use, and how
+// many km away that is. The distance is +Inf if there is no such segment.
+func (a *Atlas) Snap(at solvers.Point, use Use) (place solvers.RoadPlace, km float64) {
 	const fullTurn = 360 * osmfile.UnitsPerDegree
-	s := search{Atlas: a, lon: at.X * osmfile.UnitsPerDegree, lat: at.Y * osmfile.UnitsPerDegree, best: math.Inf(1)}
+	s := search{Atlas: a, use: use, best: math.Inf(1)}
+	s.lon, s.lat = at.X*osmfile.UnitsPerDegree, at.Y*osmfile.UnitsPerDegree
 	s.shrink = math.Cos(s.lat * radiansPerUnit)
 	if top := len(a.levels) - 1; top >= 0 {
 		s.visit(top, 0)
@@ -38,6 +39,7 @@ func pointAt(degrees solvers.Point) Point {
 // Distances are squared, and in units of latitude.
 type search struct {
 	*Atlas
+	use Use
 	// lon and lat are the origin. shrink is the length of a unit of longitude there.
 	lon, lat, shrink float64
 
@@ -50,7 +52,7 @@ type search struct {
 }
 
 func (s *search) toBox(b *box) float64 {
-	if !b.usable {
+	if b.use < s.use {
 		return math.Inf(1)
 	}
 	x := s.shrink * max(0, float64(b.west)-s.lon, s.lon-float64(b.east))
@@ -89,7 +91,7 @@ func (s *search) visit(level int, index int32) {
 
 func (s *search) trySegment(segment int32) {
 	road := &s.Segments[segment]
-	if !road.Usable {
+	if road.Use < s.use {
 		return
 	}
 	from, shape := s.Junctions[road.From], s.shapeOf(segment)

@@ -47,6 +47,7 @@ func (j *job) chooseDistance() (kind, reason string, err error) {
 	if j.set.Distance != "" {
 		kind, free = j.set.Distance, false
 	}
+	free = free && !isOnRoads(kind) // Nothing in a file says that the roads are no longer wanted.
 	// Coordinates that had to be looked for are there for the map, and the lanes are the distances.
 	inferred := slices.ContainsFunc(placed, func(t *tabular.Table) bool { return t.Inferred })
 	const onlyLanes = "there are no coordinates, so only the pairs in lanes exist"

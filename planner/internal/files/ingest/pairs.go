@@ -64,7 +64,7 @@ func (j *job) reviewPairs(ctx context.Context, s *schema.Snapshot, outcome schem
 		return r.reviewUnreached(ctx)
 	}
 	r.reviewMerged(outcome)
-	if !hasLanes {
+	if !hasLanes || isOnRoads(s.Instance.Distance) { // A route stands in well for a missing lane.
 		return nil
 	}
 	if !complete && j.set.Distance == "" {

@@ -68,6 +68,9 @@ func (j *job) review(ctx context.Context, s *schema.Snapshot, outcome schema.Out
 			return err
 		}
 	}
+	if err := j.reviewRoads(ctx, s); err != nil {
+		return err
+	}
 	if _, warnings := j.remarks(); j.Strict && len(warnings) > 0 {
 		return invalid("nothing was stored, since --strict allows no warning and the import has %d", len(warnings))
 	}

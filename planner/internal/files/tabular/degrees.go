@@ -111,7 +111,7 @@ func (s *Set) settlePlaces(ctx context.Context) error {
 
 // areDegrees weighs the evidence on x and y that are in the range of degrees, and says any doubt.
 func (s *Set) areDegrees(p *plane, besideDegrees bool) bool {
-	isGlobe := func(kind string) bool { return kind == "km" || kind == "miles" }
+	isGlobe := func(kind string) bool { return unitOf(kind) != "" }
 	stored := s.Stored.Has(facilities) || s.Stored.Has(demands)
 	t := p.tables[0]
 	headers := t.Label("x") + " and " + t.Label("y")

@@ -1,8 +1,10 @@
 package tabular
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
+	"strings"
 
 	"siteplan/planner/internal/files/heading"
 )
@@ -135,8 +137,8 @@ func (s *Set) ReviewDistances(kind string) {
 		for _, m := range t.measured("distance", "max_distance", "within") {
 			if m.column == "distance" {
 				m.reviewLaneDistance(kind)
-			} else if !s.willHave(lanes) {
-				m.reviewLimit(kind)
+			} else if isOnRoads(kind) || !s.willHave(lanes) {
+				m.reviewUnit(kind, "limits")
 			}
 		}
 	}
@@ -144,6 +146,10 @@ func (s *Set) ReviewDistances(kind string) {
 
 func (m measured) reviewLaneDistance(kind string) {
 	unit, usual := m.Length, "km"
+	if isOnRoads(kind) { // Lanes stand among routes, so they must be in the same unit.
+		m.reviewUnit(kind, "stands for")
+		return
+	}
 	if m.Time != "" {
 		unit, usual = m.Time, "minutes"
 	} else if kind == "miles" || (kind != "km" && unit == "miles") {
@@ -160,15 +166,29 @@ func (m measured) reviewLaneDistance(kind string) {
 	}
 }
 
-// reviewLimit warns of a limit on distance that is not in the unit of the distances from coordinates.
-func (m measured) reviewLimit(kind string) {
-	switch {
-	case kind != "km" && kind != "miles":
-	case m.Time != "":
-		m.Warn("%s is in %s, but limits a distance in %s; convert it with %s",
-			m.label(), m.Time, kind, m.ComputeFlag(m.column, "%s * SPEED"))
-	case m.Length != "" && m.Length != kind:
-		m.Warn("%s is in %s, but limits a distance in %s; convert it with %s",
-			m.label(), m.Length, kind, m.times(heading.Sizes[m.Length]/heading.Sizes[kind]))
+// unitOf returns the unit of a kind of distance that follows from lat and lon, and "" for any other kind.
+func unitOf(kind string) string {
+	if unit := strings.TrimPrefix(kind, "road_"); unit == "km" || unit == "miles" || unit == "minutes" {
+		return unit
 	}
+	return ""
+}
+
+func isOnRoads(kind string) bool { return strings.HasPrefix(kind, "road_") }
+
+// reviewUnit warns of a column that limits or stands for a distance from coordinates, and is in another unit.
+func (m measured) reviewUnit(kind, verb string) {
+	want, have := unitOf(kind), cmp.Or(m.Time, m.Length)
+	var remedy string
+	switch wantsTime := want == "minutes"; {
+	case want == "" || have == "" || have == want:
+		return
+	case wantsTime == (m.Time != ""):
+		remedy = m.times(heading.Sizes[have] / heading.Sizes[want])
+	case wantsTime:
+		remedy = m.ComputeFlag(m.column, "%s / SPEED")
+	default:
+		remedy = m.ComputeFlag(m.column, "%s * SPEED")
+	}
+	m.Warn("%s is in %s, but %s a distance in %s; convert it with %s", m.label(), have, verb, want, remedy)
 }

@@ -87,7 +87,7 @@ func buildLayer(e *extract, mode profile.Mode, manoeuvres []manoeuvre) (Layer, e
 		return Layer{}, err
 	}
 	l := c.layer
-	graph := markUsable(l)
+	graph := markUses(l)
 	built := Layer{
 		Encoded:  l.Encode(),
 		Segments: len(l.Segments),
@@ -96,7 +96,7 @@ func buildLayer(e *extract, mode profile.Mode, manoeuvres []manoeuvre) (Layer, e
 		Arcs:     len(graph.Arcs),
 	}
 	for _, s := range l.Segments {
-		if built.Km += s.Km(); s.Usable {
+		if built.Km += s.Km(); s.Use == roads.Usable {
 			built.UsableKm += s.Km()
 		}
 	}
