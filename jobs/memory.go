@@ -66,22 +66,34 @@ type needs struct {
 	Size      solvers.ProblemSize `json:"size"`
 	Algorithm string              `json:"algorithm"`
 	Threads   int                 `json:"threads"`
+	// Roads is the stamp of its graph, if it has one.
+	Roads string `json:"roads,omitempty"`
 }
 
 func envelopeOf(task *planner.Task, version string) envelope {
 	n := needs{Size: solvers.SizeOf(task.Problem), Algorithm: task.Algorithm, Threads: task.Options.Threads}
+	if task.Problem.Roads != nil {
+		n.Roads = task.Problem.Roads.Stamp
+	}
 	return envelope{Version: version, Needs: &n}
 }
 
-// refusal returns a worker's answer to a task that it cannot fit. It reports false for any other request, even
-// one that cannot be read.
-func (r *Remote) refusal(request []byte, threads int) (planner.Answer, bool) {
+// needsOf returns those of a task, or nil for a request that cannot be read.
+func needsOf(request []byte) *needs {
 	line, _, _ := bytes.Cut(request, []byte("\n"))
 	var e envelope
-	if json.Unmarshal(line, &e) != nil || e.Needs == nil {
+	if json.Unmarshal(line, &e) != nil {
+		return nil
+	}
+	return e.Needs
+}
+
+// refusal returns a worker's answer to a task that it cannot fit. It reports false for any other, and for nil.
+func (r *Remote) refusal(n *needs, threads int) (planner.Answer, bool) {
+	if n == nil {
 		return planner.Answer{}, false
 	}
-	return r.limit.Refusal(e.Needs.Size, e.Needs.Algorithm, fewerThreads(e.Needs.Threads, threads))
+	return r.limit.Refusal(n.Size, n.Algorithm, fewerThreads(n.Threads, threads))
 }
 
 // fewerThreads returns the lesser of two limits on threads, of which 0 is none.

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"log/slog"
 	"runtime/debug"
+	"sync"
 	"time"
 
 	"siteplan/jobs/internal/broker"
@@ -26,6 +27,8 @@ type Remote struct {
 	version string
 	// limit is that of a worker.
 	limit planner.MemoryLimit
+	// sentRoads has the stamps of the graphs that a server has sent.
+	sentRoads sync.Map
 }
 
 // Dial connects to a broker. A server and its workers must give the same version.
@@ -52,15 +55,25 @@ func (r *Remote) Solve(ctx context.Context, run schema.Run, task planner.Task, w
 	// The same after a restart, and different for another database's run of that id.
 	name := fmt.Sprintf("%d-%.8x", run.ID, sha256.Sum256([]byte(run.Instance+run.QueuedAt)))
 	e := envelopeOf(&task, r.version)
-	reply, err := r.broker.Ask(ctx, name, encode(e, &task), func(news []byte) {
-		var p solvers.Progress
-		if json.Unmarshal(news, &p) == nil && task.Options.Progress != nil {
-			task.Options.Progress(p)
+	ask := func(name string, task planner.Task) (answer planner.Answer, err error) {
+		reply, err := r.broker.Ask(ctx, name, encode(e, &task), func(news []byte) {
+			var p solvers.Progress
+			if json.Unmarshal(news, &p) == nil && task.Options.Progress != nil {
+				task.Options.Progress(p)
+			}
+		}, waiting)
+		if err == nil {
+			err = decode(reply, r.version, &answer)
 		}
-	}, waiting)
+		return answer, err
+	}
 	var answer planner.Answer
-	if err == nil {
-		err = decode(reply, r.version, &answer)
+	err := errLacksRoads
+	if light, isLighter := r.withStampOnly(task); isLighter {
+		answer, err = ask(name+"-stamp", light)
+	}
+	if errors.Is(err, errLacksRoads) {
+		answer, err = ask(name, task)
 	}
 	switch {
 	case ctx.Err() != nil:
@@ -75,6 +88,7 @@ func (r *Remote) Solve(ctx context.Context, run schema.Run, task planner.Task, w
 
 // Work solves tasks, one at a time, until ctx ends. Unless threads is 0, none gets more cores than that.
 func (r *Remote) Work(ctx context.Context, log *slog.Logger, threads int) {
+	var roads keptRoads
 	r.broker.Work(ctx, log, func(ctx context.Context, request []byte, tell func([]byte)) (reply []byte) {
 		refuse := func(why string, attrs ...any) []byte {
 			log.Error(why, attrs...)
@@ -86,13 +100,19 @@ func (r *Remote) Work(ctx context.Context, log *slog.Logger, threads int) {
 				reply = refuse(why, "stack", string(debug.Stack()))
 			}
 		}()
-		if answer, refused := r.refusal(request, threads); refused {
+		needs := needsOf(request)
+		roads.makeRoom(needs, r.limit)
+		if answer, refused := r.refusal(needs, threads); refused {
 			log.Error("a run does not fit", "message", answer.Message)
 			return encode(envelope{Version: r.version}, &answer)
 		}
 		var task planner.Task
 		if err := decode(request, r.version, &task); err != nil {
 			return refuse("a worker refused the run: " + err.Error())
+		}
+		if err := roads.complete(task.Problem); err != nil {
+			log.Info("asking for the roads", "run", task.Run)
+			return encode[planner.Answer](envelope{Version: r.version, Refusal: err.Error()}, nil)
 		}
 		task.Options.Threads = fewerThreads(task.Options.Threads, threads)
 		task.Options.Progress = func(p solvers.Progress) {

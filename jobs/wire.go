@@ -81,6 +81,8 @@ func decode[T planner.Task | planner.Answer](data []byte, version string, into *
 	switch err := json.Unmarshal(line, &e); {
 	case err != nil:
 		return fmt.Errorf("the broker holds something that siteplan did not write: %w", err)
+	case e.Refusal == errLacksRoads.Error():
+		return errLacksRoads
 	case e.Refusal != "":
 		return errors.New(e.Refusal)
 	case e.Format != wireFormat || e.Version != version:
