@@ -105,6 +105,7 @@ func New(config Config) http.Handler {
 	v1.GET("/plans/:id/diff/:other", s.planDetail("diff"))
 	v1.GET("/plans/:id/geojson", s.exportPlan("geojson"), export)
 	v1.GET("/plans/:id/export", s.exportPlan("csv"), export)
+	s.addRoadRoutes(v1)
 	return e
 }
 

@@ -3,6 +3,14 @@ import { compact } from "./format.js";
 /** @import {Atlas, Shape} from "./atlas.js" */
 /** @import {View} from "./view.js" */
 
+const LAND = "#fbfbf8";
+
+/** @param {CanvasRenderingContext2D} g @param {View} view */
+export function drawPlainLand(g, view) {
+  g.fillStyle = LAND;
+  g.fillRect(0, 0, view.width, view.height);
+}
+
 /** @param {CanvasRenderingContext2D} g @param {View} view @param {Atlas} atlas */
 export function drawLand(g, view, atlas) {
   g.fillStyle = "#e3edf4";
@@ -21,7 +29,7 @@ export function drawLand(g, view, atlas) {
     };
     g.save();
     g.transform(view.scale, 0, 0, view.scale, view.px({ x: turn }), view.py({ y: 0 }));
-    g.fillStyle = "#fbfbf8";
+    g.fillStyle = LAND;
     g.fill(visible(atlas.land), "evenodd");
     g.lineWidth = 0.99 / view.scale / devicePixelRatio; // a hairline is much faster than a stroke
     g.strokeStyle = "#d5d9dc";

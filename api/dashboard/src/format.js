@@ -22,7 +22,7 @@ export const gap = (x) => x && x > 1e-6 && x < 1e-4 ? "<0.01%" : percent(x);
 /** @param {number} n @param {string} noun */
 export const count = (n, noun) => `${whole(n)} ${noun}${n === 1 ? "" : "s"}`;
 /** The unit of an instance's distances, ready to follow a number. @param {string} distance */
-export const unit = (distance) => ({ km: " km", miles: " mi" })[distance] ?? "";
+export const unit = (distance) => ({ km: " km", miles: " mi", road_km: " km", road_miles: " mi", road_minutes: " min" })[distance] ?? "";
 
 /** A time as "in 5 s" or "3 min ago". @param {string} time */
 export function relative(time) {

@@ -1,9 +1,10 @@
 // The map: a canvas with its controls, legend and tooltip.
 import { loadAtlas } from "./atlas.js";
-import { drawGrid, drawLand } from "./backdrop.js";
+import { drawGrid, drawLand, drawPlainLand } from "./backdrop.js";
 import { button, fill, h } from "./dom.js";
 import { count, number, share, unit } from "./format.js";
 import { addGestures } from "./gestures.js";
+import { RoadLayer } from "./roads.js";
 import { Scene } from "./scene.js";
 import { View } from "./view.js";
 /** @import {Atlas} from "./atlas.js" */
@@ -36,6 +37,8 @@ export class NetworkMap {
   /** Until the user moves it, the view follows the data and the window. */
   #moved = false;
   #frame = 0;
+  #roads = new RoadLayer(() => this.#redraw());
+  #landCredit = "";
   #canvas = h("canvas", { tabindex: 0, role: "application" });
   #tooltip = h("div", { class: "tooltip", hidden: true });
   #legend = h("div", { class: "legend" });
@@ -54,6 +57,7 @@ export class NetworkMap {
       tap: (x, y) => {
         const place = this.#scene?.pick(view, this.#layers, x, y);
         select(place && ("open" in place ? place.id : place.main?.site.id));
+        this.#roads.showPath(this.#scene?.network.plan?.id, place && !("open" in place) ? place.id : undefined);
       },
     });
     this.#canvas.addEventListener("keydown", ({ key }) => {
@@ -88,6 +92,7 @@ export class NetworkMap {
   show(network) {
     if (this.#scene?.network.geographic !== network.geographic) this.#moved = false;
     this.#scene = new Scene(network);
+    this.#roads.show(network);
     this.#canvas.ariaLabel = `Map of ${count(this.#scene.open.length, "open site")} and ${count(network.demands.length, "demand")}. ` +
       "Arrows pan, plus and minus zoom, 0 fits, n and p step through the open sites.";
     /** @param {string} shape @param {string} text */
@@ -96,9 +101,9 @@ export class NetworkMap {
     fill(this.#legend, key("open", "Open site, by load"), key("demand", "Demand"), key("closed", "Closed"),
       this.#scene.open.some((site) => site.level > 1) && key("supplier", "Supplier"), network.demands.some((d) => d.unserved) && key("unserved", "Unserved"),
       unplaced > 0 && h("span", {}, `${count(unplaced, "demand")} with no place`));
-    this.#credit.textContent = network.geographic ? "Natural Earth · US Census Bureau" : "";
+    this.#landCredit = network.geographic ? "Natural Earth · US Census Bureau" : "";
     if (network.geographic && !this.#atlas) {
-      loadAtlas().then((atlas) => { this.#atlas = atlas; this.#redraw(); }, () => { this.#credit.textContent = "The base map did not load"; });
+      loadAtlas().then((atlas) => { this.#atlas = atlas; this.#redraw(); }, () => { this.#landCredit = "The base map did not load"; this.#redraw(); });
     }
     this.#fit();
   }
@@ -129,8 +134,13 @@ export class NetworkMap {
     if (!g || !scene || !width || !height) return;
     if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
     g.setTransform(width / view.width, 0, 0, height / view.height, 0, 0);
+    const bare = this.#roads.hidesLand(view);
     if (!scene.network.geographic) drawGrid(g, view);
+    else if (bare) drawPlainLand(g, view);
     else drawLand(g, view, this.#atlas ?? { land: [], borders: [], states: [] });
+    this.#roads.draw(g, view);
+    const credit = [this.#roads.credit, !bare && this.#landCredit].filter(Boolean).join(" · ");
+    if (this.#credit.textContent !== credit) this.#credit.textContent = credit;
     scene.draw(g, view, this.#layers, this.#selected);
     this.#thinned.hidden = !scene.thinned;
   }

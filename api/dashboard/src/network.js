@@ -43,7 +43,7 @@ async function rows(instance, table, columns, params = {}) {
 }
 
 /** @param {Instance} instance */
-const isGeographic = (instance) => instance.distance === "km" || instance.distance === "miles";
+const isGeographic = (instance) => ["km", "miles"].includes(instance.distance) || instance.distance.startsWith("road_");
 
 /**
  * Loads the period of some name, or else the plan's first.

@@ -7,6 +7,8 @@
  * @property {string} name
  * @property {"cost" | "profit" | "worst_distance" | "dispersion"} objective
  * @property {string} distance
+ * @property {string | null} road_network
+ * @property {string} travel_mode
  * @property {string | null} schedule
  * @property {string | null} next_run
  * @property {number} revision
