@@ -15,8 +15,12 @@ func (p *Planner) AddSample(ctx context.Context, plan func(instance string) erro
 	if err != nil {
 		return nil, err
 	}
+	town, err := sample.TownClinics()
+	if err != nil {
+		return nil, err
+	}
 	var added []string
-	for _, step := range steps {
+	for _, step := range append(steps, town) {
 		if !step.Upsert {
 			_, err := p.store.Instance(ctx, step.Instance)
 			if err == nil {
@@ -29,6 +33,11 @@ func (p *Planner) AddSample(ctx context.Context, plan func(instance string) erro
 		} else if !slices.Contains(added, step.Instance) {
 			continue
 		}
+		if step.Instance == town.Instance {
+			if err := p.addTownRoads(ctx); err != nil {
+				return added, err
+			}
+		}
 		if _, err := p.Import(ctx, step); err != nil {
 			return added, err
 		}
@@ -37,4 +46,13 @@ func (p *Planner) AddSample(ctx context.Context, plan func(instance string) erro
 		}
 	}
 	return added, nil
+}
+
+// addTownRoads adds the roads of the sample's town, unless there is a network of that name. They need no credit.
+func (p *Planner) addTownRoads(ctx context.Context) error {
+	_, err := p.store.RoadNetwork(ctx, sample.TownNetwork)
+	if schema.CodeOf(err) == schema.NotFound {
+		_, err = p.addRoads(ctx, RoadFile{Network: sample.TownNetwork, Name: "made up", Data: sample.TownRoads()}, nil)
+	}
+	return err
 }
