@@ -68,15 +68,14 @@ func (f *formulation) transfersOf(t int, x []float64, sizes []int32, flows []mod
 		for count < len(rest) && (stock{rest[count].site, rest[count].product}) == to {
 			count++
 		}
-		used := slices.DeleteFunc(slices.Clone(rest[:count]), func(g transfer) bool {
-			return sent[to] == 0 || x[g.column] <= noise*sent[to] || sizes[g.supplier] == network.Closed
+		open := slices.DeleteFunc(slices.Clone(rest[:count]), func(g transfer) bool {
+			return sent[to] == 0 || sizes[g.supplier] == network.Closed
 		})
-		whole := 0.0
-		for _, g := range used {
-			whole += x[g.column]
-		}
-		for _, g := range used {
-			quantity := part(sent[to], x[g.column]/whole)
+		for k, share := range f.sharesOf(open, x, sent[to]) {
+			if share == 0 {
+				continue
+			}
+			g, quantity := open[k], part(sent[to], share)
 			sent[stock{g.supplier, g.product}] += quantity
 			transfers = append(transfers,
 				model.Transfer{Facility: g.site, Supplier: g.supplier, Product: g.product, Quantity: quantity})
@@ -84,6 +83,28 @@ func (f *formulation) transfersOf(t int, x []float64, sizes []int32, flows []mod
 		rest = rest[count:]
 	}
 	return transfers
+}
+
+// sharesOf returns each transfer's share of a site's supply. The solution may have none of them where that supply is
+// below its precision, and the cheapest then gets all.
+func (f *formulation) sharesOf(transfers []transfer, x []float64, supplied float64) []float64 {
+	shares, whole, cheapest := make([]float64, len(transfers)), 0.0, 0
+	for k, g := range transfers {
+		if x[g.column] > noise*supplied {
+			shares[k] = x[g.column]
+			whole += shares[k]
+		}
+		if f.Columns[g.column].Cost < f.Columns[transfers[cheapest].column].Cost {
+			cheapest = k
+		}
+	}
+	if whole == 0 && len(shares) > 0 {
+		shares[cheapest], whole = 1, 1
+	}
+	for k := range shares {
+		shares[k] /= whole
+	}
+	return shares
 }
 
 // part returns a share of a quantity, as a round number if it nearly is one.

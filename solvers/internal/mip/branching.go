@@ -8,7 +8,7 @@ import (
 
 const (
 	// reliable is the number of observations in each direction from which a pseudocost replaces probing.
-	reliable = 2
+	reliable = 1
 	// lookahead is the number of probed columns in a row that may fail to be the best before probing ends.
 	lookahead = 5
 	// probePivots limits each probe.
@@ -139,13 +139,18 @@ func (w *worker) estimate(candidates []int32) []choice {
 	return choices
 }
 
-// probe measures the rises of a choice. If one direction is refuted, it returns the bounds of the other.
-func (w *worker) probe(c *choice) (only interval, refuted bool) {
-	j, below := c.column, math.Floor(c.value)
-	sides := [2]interval{
+// sidesOf returns a column's bounds on either side of a fractional value, by direction.
+func (w *worker) sidesOf(j int32, value float64) [2]interval {
+	below := math.Floor(value)
+	return [2]interval{
 		down: {column: j, lower: w.lower[j], upper: below},
 		up:   {column: j, lower: below + 1, upper: w.upper[j]},
 	}
+}
+
+// probe measures the rises of a choice. If one direction is refuted, it returns the bounds of the other.
+func (w *worker) probe(c *choice) (only interval, refuted bool) {
+	j, sides := c.column, w.sidesOf(c.column, c.value)
 	for direction, side := range sides {
 		estimate := w.lp.Probe(j, side.lower, side.upper, w.cutoff(), probePivots)
 		c.rises[direction] = w.rise(c.bound, estimate)

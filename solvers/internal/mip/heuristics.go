@@ -11,11 +11,15 @@ import (
 const (
 	// diveBacktracks is how often a dive may take back a rounding that it had passed.
 	diveBacktracks = 10
-	// diveNoise is the most that a later dive adds at random to the fraction by which it ranks a column.
-	diveNoise = 0.6
+	// roundsUpFrom is the fraction from which a dive rounds up. It is below a half, since that more often works.
+	roundsUpFrom = 0.4
+	// diveNoise is the most that a later dive adds at random to a fraction's distance from that.
+	diveNoise = 0.5
+	// largeGain is the share of the gap that a heuristic must close for its work not to count against it.
+	largeGain = 0.01
 
 	// A neighbourhood gets leastNestedWork, or more once the heuristics have had nestedWorkDivisor times that.
-	leastNestedWork   = 8_000_000
+	leastNestedWork   = 30_000_000
 	nestedWorkDivisor = 40
 	// nestedWorkPerNonzero lets one of a large problem do more than set itself up.
 	nestedWorkPerNonzero = 200
@@ -47,21 +51,26 @@ const (
 type heuristics []*heuristic
 
 func newHeuristics(neighbourhoods []Neighbourhood) heuristics {
-	all := heuristics{{method: agreement, share: firstShare}, {method: diving}}
+	all := heuristics{}
 	for _, neighbourhood := range neighbourhoods {
 		all = append(all, &heuristic{method: callers, neighbourhood: neighbourhood, share: firstShare})
 	}
-	return all
+	return append(all, &heuristic{method: agreement, share: firstShare}, &heuristic{method: diving})
 }
 
 // nextHeuristic returns the one that has had the least work for its gains, of those that can run.
 func (s *search) nextHeuristic() (next *heuristic) {
 	for _, h := range s.heuristics {
-		canRun := s.root == nil
-		if h.method == callers {
+		var canRun bool
+		switch h.method {
+		case diving:
+			canRun = s.root == nil
+		case agreement:
+			canRun = s.relaxed != nil
+		case callers:
 			canRun = s.incumbent != nil
 		}
-		if canRun && (next == nil || h.work*(2+next.gains) < next.work*(2+h.gains)) {
+		if canRun && (next == nil || h.work*(1+next.gains) < next.work*(1+h.gains)) {
 			next = h
 		}
 	}
@@ -82,6 +91,9 @@ func (s *search) heuristicStep(thread int) {
 	h.work, s.heuristicWork = h.work+work-limit, s.heuristicWork+work-limit
 	if s.cost < before {
 		h.gains++
+		if before-s.cost > largeGain*(before-s.bound()) {
+			s.heuristicWork -= work
+		}
 	}
 }
 
@@ -106,8 +118,8 @@ func (s *search) diveStep(w *worker) int64 {
 	return w.spent() - before + 1
 }
 
-// dive rounds one column of a solved relaxation after another upwards, from the largest fraction, until the solution
-// is integral. Where that fails it rounds down.
+// dive rounds one column of a solved relaxation after another, until the solution is integral. Where that fails it
+// rounds the other way.
 func (w *worker) dive(noise float64) {
 	type turn struct {
 		mark  int
@@ -121,15 +133,8 @@ func (w *worker) dive(noise float64) {
 			w.harvest()
 			return
 		}
-		j, highest := candidates[0], 0.0
-		for _, candidate := range candidates {
-			if rank := w.x[candidate] - math.Floor(w.x[candidate]) + noise*w.random.Float64(); rank > highest {
-				j, highest = candidate, rank
-			}
-		}
-		below := math.Floor(w.x[j])
-		next := interval{column: j, lower: below + 1, upper: w.upper[j]}
-		turns = append(turns, turn{mark: len(w.trail), other: interval{column: j, lower: w.lower[j], upper: below}})
+		next, other := w.chooseRounding(candidates, noise)
+		turns = append(turns, turn{mark: len(w.trail), other: other})
 		for failures := 0; !w.impose([]interval{next}) || w.relax() != simplex.Optimal; failures++ {
 			if backtracks += min(1, failures); len(turns) == 0 || backtracks > diveBacktracks || w.stopped() {
 				return
@@ -141,6 +146,22 @@ func (w *worker) dive(noise float64) {
 	}
 }
 
+// chooseRounding returns the bounds that round the column about which the relaxation is surest, and the opposite ones.
+func (w *worker) chooseRounding(candidates []int32, noise float64) (next, other interval) {
+	j, surest := candidates[0], -1.0
+	for _, candidate := range candidates {
+		fraction := w.x[candidate] - math.Floor(w.x[candidate])
+		if sureness := math.Abs(fraction-roundsUpFrom) + noise*w.random.Float64(); sureness > surest {
+			j, surest = candidate, sureness
+		}
+	}
+	sides := w.sidesOf(j, w.x[j])
+	if w.x[j]-sides[down].upper < roundsUpFrom {
+		return sides[down], sides[up]
+	}
+	return sides[up], sides[down]
+}
+
 // neighbourhoodStep solves a neighbourhood within some work, and returns the work that it took.
 func (s *search) neighbourhoodStep(h *heuristic, limit int64) (work int64) {
 	p, incumbent, relaxed, share := s.p, s.incumbent, s.relaxed, h.share
@@ -149,7 +170,7 @@ func (s *search) neighbourhoodStep(h *heuristic, limit int64) (work int64) {
 	if h.method == callers {
 		whole = s.solver.Solution()
 	}
-	solved := false
+	solved, before := false, s.cost
 	s.solver.unlocked(func() {
 		d := newDomain(p)
 		if h.method == callers {
@@ -165,6 +186,9 @@ func (s *search) neighbourhoodStep(h *heuristic, limit int64) (work int64) {
 		work, solved = s.solveWithin(d, incumbent, random.Uint64(), limit)
 	})
 	if solved {
+		if share == 1 && s.cost == before {
+			h.work += limit // it may well be the same neighbourhood next time
+		}
 		h.share = min(1, share*shareStep)
 	} else {
 		h.share = share / shareStep

@@ -9,11 +9,11 @@ import (
 
 const (
 	// mostCutRounds limits the rounds of cuts at the root, and mostNestedCutRounds those in a neighbourhood.
-	mostCutRounds       = 25
-	mostNestedCutRounds = 2
+	mostCutRounds       = 8
+	mostNestedCutRounds = 1
 	// Cuts end after idleCutRounds rounds in a row that each gain less than idleGain of what all have.
 	idleCutRounds = 2
-	idleGain      = 0.03
+	idleGain      = 0.1
 )
 
 // root is the first node of a search, while its relaxation is being strengthened. One thread has it at a time.
@@ -23,6 +23,8 @@ type root struct {
 	// status is that of the last relaxation, and bound the best so far. first is the bound without cuts.
 	status       simplex.Status
 	bound, first float64
+	// solution is that of the last relaxation that was solved, or nil.
+	solution     []float64
 	dived        bool
 	rounds, idle int
 }
@@ -41,10 +43,11 @@ func (s *search) rootStep(thread int) {
 		w.spent()
 	})
 	r.busy, s.floor = false, max(s.floor, s.p.roundedUp(r.bound))
+	s.relaxed = r.solution
 	if !done {
 		return
 	}
-	s.root, s.p, s.relaxed = nil, w.p, slices.Clone(w.x)
+	s.root, s.p = nil, w.p
 	s.workers = append(make([]*worker, thread), w)
 	s.open = frontier{{bound: s.floor, basis: w.basis()}}
 }
@@ -57,7 +60,7 @@ func (r *root) advance() bool {
 	if r.status != simplex.Optimal {
 		return r.status != simplex.Unfinished
 	}
-	if len(w.fractional(integrality)) == 0 {
+	if r.solution = slices.Clone(w.x); len(w.fractional(integrality)) == 0 {
 		return true
 	}
 	if !r.dived {

@@ -4,6 +4,7 @@ import (
 	"container/heap"
 	"math"
 	"math/rand/v2"
+	"sync"
 	"sync/atomic"
 )
 
@@ -15,8 +16,8 @@ const (
 
 	// The heuristics get eagerShare of the work until it is patience times that at the last better solution, and
 	// then idleShare.
-	eagerShare = 0.6
-	idleShare  = 0.3
+	eagerShare = 0.5
+	idleShare  = 0.25
 	patience   = 3
 )
 
@@ -41,6 +42,8 @@ type search struct {
 	workers       []*worker
 	pseudocosts   pseudocosts
 
+	// completed has the values of the major columns that have been completed. It needs no mutex.
+	completed  sync.Map
 	heuristics heuristics
 	random     *rand.Rand
 	// work is all so far, of which heuristicWork was not on the tree. improvedAt is its value at the last gain.
@@ -140,7 +143,7 @@ func (s *search) step(thread int) {
 	}
 	heuristicsAreDue := s.hasHeuristicStep() && float64(s.heuristicWork) < share*float64(work)
 	switch {
-	case heuristicsAreDue && s.root == nil, !s.hasTreeStep():
+	case heuristicsAreDue && (s.root == nil || s.relaxed != nil), !s.hasTreeStep():
 		s.heuristicStep(thread)
 	case s.root != nil:
 		s.rootStep(thread)

@@ -1,6 +1,7 @@
 package mip
 
 import (
+	"encoding/binary"
 	"math"
 	"slices"
 
@@ -12,6 +13,11 @@ const (
 	plungeReach = 0.4
 	// plungeBacktracks is how often a plunge may go on from a node that it has passed over.
 	plungeBacktracks = 12
+	// Once there is an incumbent, a plunge ends after leastPlungeWork, or a fraction of its thread's work so far.
+	leastPlungeWork   = 20_000_000
+	plungeWorkDivisor = 10
+	// completionWork is for the minor columns under one set of values of the others.
+	completionWork = 8_000_000
 )
 
 // node is a part of the search space: that of its parent, within some more bounds.
@@ -39,7 +45,11 @@ type visit struct {
 func (w *worker) plunge(first *node) (left []*node) {
 	stack, start := []*node{first}, first.bound
 	var last *node
-	for backtracks := 0; len(stack) > 0 && backtracks <= plungeBacktracks && !w.stopped(); {
+	end := w.spent() + max(leastPlungeWork, w.counted/plungeWorkDivisor)
+	if math.IsInf(w.incumbentCost, 1) {
+		end = math.MaxInt64
+	}
+	for backtracks := 0; len(stack) > 0 && backtracks <= plungeBacktracks && !w.stopped() && w.counted < end; {
 		n := stack[len(stack)-1]
 		stack = stack[:len(stack)-1]
 		if n != first && (settles(n.bound, w.incumbentCost) || n.bound > start+plungeReach*(w.incumbentCost-start)) {
@@ -56,10 +66,34 @@ func (w *worker) plunge(first *node) (left []*node) {
 		if open {
 			left = append(left, n)
 		}
+		if len(children) > 0 && w.completes(children[0]) {
+			left, children = append(left, children...), nil
+		}
 		stack, last = append(stack, children...), n
 	}
 	w.spent()
 	return append(left, stack...)
+}
+
+// completes reports whether a node comes from the first branch on a minor column under some values of the others.
+// If so, it searches with those values fixed, which leaves a far smaller problem that may fall apart.
+func (w *worker) completes(n *node) bool {
+	s := w.search
+	if s.solver.nested || !w.p.Columns[n.bounds[0].column].Minor {
+		return false
+	}
+	d, key := newDomain(w.p), []byte(nil)
+	for _, j := range w.p.integers {
+		if !w.p.Columns[j].Minor {
+			d.lower[j], d.upper[j] = math.Round(w.x[j]), math.Round(w.x[j])
+			key = binary.AppendVarint(key, int64(d.lower[j]))
+		}
+	}
+	if _, known := s.completed.LoadOrStore(string(key), true); known || len(key) == 0 {
+		return false
+	}
+	s.solveWithin(d, nil, w.random.Uint64(), completionWork)
+	return true
 }
 
 // enter gives the domain the bounds of a node, and reports whether a solution may be left.

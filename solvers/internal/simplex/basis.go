@@ -120,7 +120,7 @@ func (lp *LP) probe(cutoff float64, pivots int) float64 {
 		switch lp.pivot(leaving, false) {
 		case provenInfeasible:
 			return math.Inf(1)
-		case inaccurate:
+		case unprovenRay, inaccurate:
 			return lp.objective * lp.unit
 		case pivoted:
 		}

@@ -83,7 +83,8 @@ func (lp *LP) shift(v int, by float64) {
 // shiftToFeasibility removes the wrong signs that rounding errors have given to reduced costs.
 func (lp *LP) shiftToFeasibility() {
 	for v, at := range lp.position {
-		if d := lp.reducedCost[v]; d*float64(at) < -dualTolerance && lp.lower[v] < lp.upper[v] {
+		d := lp.reducedCost[v]
+		if d*float64(at) < -dualTolerance && lp.lower[v] < lp.upper[v] && (v >= len(lp.asleep) || !lp.asleep[v]) {
 			lp.shift(v, -d)
 		}
 	}

@@ -111,6 +111,7 @@ type outcome int
 const (
 	pivoted outcome = iota
 	provenInfeasible
+	unprovenRay
 	inaccurate
 )
 
@@ -129,7 +130,7 @@ func (lp *LP) pivot(leaving int32, desperate bool) outcome {
 		if lp.provesInfeasibility(sign) {
 			return provenInfeasible
 		}
-		return inaccurate
+		return unprovenRay
 	}
 	entering := chosen.variable
 	lp.addColumn(entering, 1)
@@ -172,7 +173,7 @@ func (lp *LP) computeTableauRow(leaving int32) {
 	lp.factor.AddToVariable(leaving, 1)
 	lp.rowOfInverse = lp.factor.Backward(lp.rowOfInverse)
 	for _, e := range lp.rowOfInverse {
-		lp.work += lp.sums.Subtract(-e.Value, lp.rows[e.Index])
+		lp.work += lp.sums.Subtract(-e.Value, lp.awakeRows[e.Index])
 	}
 	lp.tableauRow = lp.sums.Drain(lp.tableauRow[:0])
 	for _, e := range lp.rowOfInverse {

@@ -76,6 +76,7 @@ type LP struct {
 	factored, priced bool
 
 	proof
+	sifting
 	scratch
 	work, iterations int64
 }

@@ -37,7 +37,7 @@ func (lp *LP) Solve(cutoff float64, work int64) Status {
 	}
 	switch status {
 	case Infeasible:
-		lp.bound = math.Inf(1)
+		lp.bound, lp.priced = math.Inf(1), false
 	case Optimal:
 		lp.proveBound()
 	default:
@@ -52,7 +52,8 @@ func (lp *LP) Solve(cutoff float64, work int64) Status {
 
 // prepare makes the basis dual feasible, and computes its solution.
 func (lp *LP) prepare() {
-	if !lp.factored {
+	isNew := !lp.factored
+	if isNew {
 		lp.resizeScratch()
 		lp.factorise()
 	}
@@ -62,6 +63,9 @@ func (lp *LP) prepare() {
 	if !lp.priced || lp.shifted {
 		lp.resetCosts()
 		lp.computeDuals()
+	}
+	if isNew {
+		lp.sift()
 	}
 	lp.placeNonbasic()
 	lp.computeValues()
@@ -100,6 +104,12 @@ func (r *run) optimise() Status {
 			r.afterPivot(lp.objective - before)
 		case provenInfeasible:
 			return Infeasible
+		case unprovenRay:
+			if lp.wakeAlongRay() {
+				lp.recompute()
+			} else if !r.recoverFrom(leaving) {
+				return Failed
+			}
 		case inaccurate:
 			if !r.recoverFrom(leaving) {
 				return Failed
@@ -114,17 +124,17 @@ func (r *run) confirm(fresh bool) bool {
 	if fresh && lp.dualsAreFresh && !lp.shifted {
 		return true
 	}
-	r.cleanups++
-	if r.cleanups > mostCleanups {
+	if r.cleanups >= mostCleanups {
 		lp.computeDuals()
 		return true
 	}
 	if lp.shifted {
 		lp.resetCosts()
 	}
-	lp.computeDuals()
-	lp.placeNonbasic()
-	lp.computeValues()
+	before := lp.wakings
+	if lp.recompute(); lp.wakings == before {
+		r.cleanups++
+	}
 	return false
 }
 
@@ -151,7 +161,7 @@ func (r *run) afterPivot(progress float64) {
 		r.lp.perturb(r.perturbation / float64(1+r.cleanups*r.cleanups*r.cleanups*10))
 		r.stalled = -4 * stallingPivots
 	}
-	if r.lp.factor.Updates() >= usualUpdates {
+	if r.lp.factor.Updates() >= usualUpdates || r.lp.factor.Worn() {
 		r.lp.refresh()
 	}
 }
@@ -178,17 +188,24 @@ func (lp *LP) refresh() {
 	lp.factorise()
 	repaired := !lp.priced
 	lp.computeDuals()
-	if repaired {
-		lp.placeNonbasic()
-	} else {
+	if !repaired {
 		lp.shiftToFeasibility()
 	}
+	lp.placeNonbasic()
+	lp.computeValues()
+}
+
+// recompute is refresh with the factorisation as it is, and without shifts.
+func (lp *LP) recompute() {
+	lp.computeDuals()
+	lp.placeNonbasic()
 	lp.computeValues()
 }
 
 // placeNonbasic puts each nonbasic variable at the bound that its reduced cost calls for.
 func (lp *LP) placeNonbasic() {
 	const clearly = 4 * dualTolerance
+	lp.wakeCandidates()
 	for v, at := range lp.position {
 		if at == basic {
 			continue

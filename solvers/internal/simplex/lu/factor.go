@@ -35,6 +35,8 @@ const (
 type Factor struct {
 	// Work counts the elementary steps so far.
 	Work int64
+	// cost is the work of the last factorisation, and of the pass over the columns that follows one.
+	cost int64
 
 	// pivotOfRow and rowOfPivot are as they were before any update.
 	pivotOfRow, rowOfPivot []int32
@@ -89,7 +91,7 @@ type elimination struct {
 // about 1. If the variables are no basis, it returns those to drop and the slacks to add, and must be called again.
 func (f *Factor) Factorise(columns [][]Entry, rows int, basic []int32) (drop, add []int32) {
 	n := int32(len(columns))
-	f.columns = columns
+	f.columns, f.cost = columns, -f.Work
 	f.rowOfPivot, f.variableOfPivot, f.diagonal = f.rowOfPivot[:0], f.variableOfPivot[:0], f.diagonal[:0]
 	f.pivotOfRow, f.pivotOfVariable = resized(f.pivotOfRow, rows), resized(f.pivotOfVariable, len(columns)+rows)
 	f.lowerColumns.reset()
@@ -108,6 +110,7 @@ func (f *Factor) Factorise(columns [][]Entry, rows int, basic []int32) (drop, ad
 		f.nucleus()
 	}
 	f.Work += int64(20*rows + 12*len(f.upperColumns.entries) + 12*len(f.lowerColumns.entries))
+	f.cost += f.Work + int64(8*len(columns))
 	for c, j := range f.candidates {
 		if !f.done[c] {
 			drop = append(drop, j)

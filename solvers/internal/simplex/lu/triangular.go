@@ -206,3 +206,9 @@ func (f *Factor) Undo(kept int) {
 	f.upperColumns.truncate(pivots)
 	f.etas.truncate(kept)
 }
+
+// Worn reports whether the updates have slowed the solves by more than a new factorisation would cost.
+func (f *Factor) Worn() bool {
+	added := len(f.upperColumns.entries) - int(f.upperColumns.start[len(f.rowOfPivot)]) + len(f.etas.entries)
+	return 2*int64(added)*int64(len(f.updates)) > 3*f.cost
+}
