@@ -5,6 +5,7 @@ import (
 
 	"siteplan/solvers/internal/capacitated"
 	"siteplan/solvers/internal/centre"
+	"siteplan/solvers/internal/conflict"
 	"siteplan/solvers/internal/cover"
 	"siteplan/solvers/internal/dispersion"
 	"siteplan/solvers/internal/engine"
@@ -37,6 +38,9 @@ var engines = append(engine.Dispatcher{
 	centre.Engine{LeastCost: costEngines},
 	dispersion.Engine{LeastCost: costEngines},
 }, costEngines...)
+
+// solver is the engines with the diagnosis of problems that have no plan.
+var solver = conflict.Solver{Engines: engines, LeastCost: costEngines}
 
 // Supported returns an *UnsupportedError if no engine can honour all the rules that the
 // problem uses.

@@ -108,7 +108,7 @@ func Solve(ctx context.Context, p *Problem, warm *Warm, options Options) (*Solut
 		return nil, cmp.Or(ctx.Err(), err)
 	}
 	distance.LimitCache(p, footprint.RoutingCache(p, options))
-	solution, err := engine.SolveUnlessCancelled(engines, engine.Request{
+	solution, err := engine.SolveUnlessCancelled(solver, engine.Request{
 		Runner:  runner,
 		Problem: withStartInReach(p),
 		Warm:    warm,

@@ -18,8 +18,7 @@ func SitesOf(plan *model.Solution) (sites []int32) {
 	return sites
 }
 
-// StartingFrom returns a problem without orders with a plan as its current one. Changes count against the same plan as
-// before.
+// StartingFrom returns a problem with a plan as its current one. Changes count against the same plan as before.
 func StartingFrom(p *model.Problem, plan *model.Solution) *model.Problem {
 	next := *p
 	if next.Adopted = p.Baseline(); next.Adopted == nil {
@@ -30,7 +29,25 @@ func StartingFrom(p *model.Problem, plan *model.Solution) *model.Problem {
 		Flows: plan.Flows,
 		Known: slices.Repeat([]bool{true}, len(p.Demands)),
 	}
+	if model.HasOrders(p) {
+		next.Current.Openings, next.Current.Flows = plan.Open, firstFlows(plan)
+	}
 	return &next
+}
+
+// firstFlows returns a plan's flows in the first period, with each pair's products added up.
+func firstFlows(plan *model.Solution) (flows []model.Flow) {
+	for _, flow := range plan.Flows {
+		last := len(flows) - 1
+		switch flow.Product = 0; {
+		case flow.Period > 0:
+		case last >= 0 && flows[last].Demand == flow.Demand && flows[last].Facility == flow.Facility:
+			flows[last].Quantity += flow.Quantity
+		default:
+			flows = append(flows, flow)
+		}
+	}
+	return flows
 }
 
 // DropChangeRules makes changes free.

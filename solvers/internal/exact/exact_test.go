@@ -115,7 +115,8 @@ func line(sites, demands []float64) *model.Problem {
 		Products: []model.Product{{Volume: 1}}, Periods: []model.Period{{Weight: 1}, {Weight: 1}},
 	}
 	for _, x := range sites {
-		p.Facilities = append(p.Facilities, model.Facility{At: model.Point{X: x}, Level: 1, Capacity: inf, FixedCost: 1})
+		site := model.Facility{At: model.Point{X: x}, Level: 1, Capacity: inf, FixedCost: 1}
+		p.Facilities = append(p.Facilities, site)
 	}
 	for _, x := range demands {
 		p.Demands = append(p.Demands, model.Demand{At: model.Point{X: x}, MaxDistance: inf, PinnedTo: model.None})
@@ -165,7 +166,8 @@ func TestFreeTransportUsesTheNearestSiteAndFreeSitesStayClosed(t *testing.T) {
 		p.Facilities[i].FixedCost = 0
 	}
 	solution := solve(t, p)
-	if solution.Flows[0].Facility != 1 || solution.Flows[1].Facility != 0 || !slices.Equal(solution.Open, openings(0, 1)) {
+	if solution.Flows[0].Facility != 1 || solution.Flows[1].Facility != 0 ||
+		!slices.Equal(solution.Open, openings(0, 1)) {
 		t.Errorf("got %+v", solution)
 	}
 }

@@ -66,7 +66,8 @@ func (g *generator) addOrders() {
 		season, load := g.between(0.6, 1.2), 0.0
 		for j := range int32(g.demands) {
 			for k := range int32(g.products) {
-				order := model.Order{Period: t, Demand: j, Product: k, Quantity: season * g.between(1, 20), Penalty: inf}
+				order := model.Order{Period: t, Demand: j, Product: k, Penalty: inf}
+				order.Quantity = season * g.between(1, 20)
 				if penalties && j%2 == 0 {
 					order.Penalty = g.between(40, 200)
 				}
@@ -102,8 +103,8 @@ func (g *generator) addSites() {
 		}
 		if specialised && g.oneIn(3) {
 			for k := range int32(g.products) {
-				terms := model.FacilityProduct{Product: k, Capacity: f.Capacity * g.between(0.6, 1.5) / float64(g.products)}
-				f.Products = append(f.Products, terms)
+				units := f.Capacity * g.between(0.6, 1.5) / float64(g.products)
+				f.Products = append(f.Products, model.FacilityProduct{Product: k, Capacity: units})
 			}
 		}
 		g.p.Facilities = append(g.p.Facilities, f)

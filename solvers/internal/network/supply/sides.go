@@ -120,6 +120,14 @@ func (n *Network) Limits(period int, row SideRow) Limits {
 	return Limits{Min: limits.Min * wanted, Max: limits.Max * wanted, Penalty: limits.Penalty / wanted}
 }
 
+// Divisor returns what the sum of a row is divided by to give its measure. If that is 0, the measure has no value.
+func (n *Network) Divisor(period int, row SideRow) float64 {
+	if wanted := n.Sides[row.Side].wanted; wanted != nil {
+		return wanted[period][row.Demands]
+	}
+	return 1
+}
+
 // NeededRows returns the rows of a period that are violated if nothing flows.
 func (n *Network) NeededRows(period int) (rows []SideRow) {
 	for s := range n.Sides {

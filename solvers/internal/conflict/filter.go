@@ -1,0 +1,118 @@
+package conflict
+
+import (
+	"math"
+	"slices"
+
+	"siteplan/solvers/internal/engine"
+	"siteplan/solvers/internal/model"
+	"siteplan/solvers/internal/par"
+	"siteplan/solvers/internal/progress"
+)
+
+// Each of these is a share of the time that is left.
+const (
+	screenShare = 0.25
+	filterShare = 0.55
+	// trialShare is for one question of the filter.
+	trialShare = 0.25
+	// elasticShare is for an elastic solve that another may follow, and lastShare for one that none does.
+	elasticShare = 0.7
+	lastShare    = 0.9
+)
+
+// diagnosis is the search for the reasons why one problem has no plan.
+type diagnosis struct {
+	leastCost engine.Solver
+	goal      progress.Goal
+	whole     *model.Problem
+}
+
+// solve solves a variant of the problem to some gap, and keeps to the runner's time.
+func (d *diagnosis) solve(runner par.Runner, p *model.Problem, gap float64) (*model.Solution, error) {
+	if runner.Stopped() {
+		return nil, model.ErrNoPlan
+	}
+	firm, release := runner.Firm(runner, overrun)
+	defer release()
+	request := engine.Request{Runner: firm, Problem: p, Goal: d.goal.Subproblem(d.goal.Seed, gap)}
+	return engine.SolveUnlessCancelled(d.leastCost, request)
+}
+
+// try returns nil if a variant has a plan, and otherwise a proof that it has none or another error.
+func (d *diagnosis) try(runner par.Runner, p *model.Problem) error {
+	runner = runner.Share(trialShare)
+	if err := screens(runner, p, false); err != nil {
+		return err
+	}
+	_, err := d.solve(runner, p, math.MaxFloat32)
+	return err
+}
+
+// filter holds a relaxation that is proven infeasible, and makes it smaller.
+type filter struct {
+	*diagnosis
+	runner par.Runner
+	p      *model.Problem
+}
+
+// adopts goes on with a relaxation if that is proven infeasible too.
+func (f *filter) adopts(relaxed *model.Problem) bool {
+	if !isProof(f.try(f.runner, relaxed)) {
+		return false
+	}
+	f.p = relaxed
+	return true
+}
+
+func (f *filter) narrowToPeriod() {
+	for t := int32(0); int(t) < len(f.p.Periods) && len(f.p.Periods) > 1 && !f.runner.Stopped(); t++ {
+		f.adopts(inPeriod(f.p, t))
+	}
+}
+
+func (f *filter) dropSettings() {
+	for _, s := range settings {
+		if s.name(f.p) != "" && !f.runner.Stopped() {
+			relaxed := *f.p
+			s.drop(&relaxed)
+			f.adopts(&relaxed)
+		}
+	}
+}
+
+// dropConstraints drops side constraints from first up to end: all at once, or else by halves.
+func (f *filter) dropConstraints(first, end int) {
+	if first == end || f.runner.Stopped() {
+		return
+	}
+	rest := slices.Delete(slices.Clone(f.p.SideConstraints), first, end)
+	if !f.adopts(withConstraints(f.p, rest)) && end-first > 1 {
+		middle := (first + end) / 2
+		f.dropConstraints(middle, end)
+		f.dropConstraints(first, middle)
+	}
+}
+
+// narrowGroups halves each grouping of each side constraint for as long as one half is enough.
+func (f *filter) narrowGroups() {
+	for k := range f.p.SideConstraints {
+		f.halve(k, func(c *model.SideConstraint) *model.Grouping { return &c.Facilities })
+		f.halve(k, func(c *model.SideConstraint) *model.Grouping { return &c.Demands })
+	}
+}
+
+func (f *filter) halve(k int, groupingOf func(*model.SideConstraint) *model.Grouping) {
+	keeps := func(first, end int32) bool {
+		constraints := slices.Clone(f.p.SideConstraints)
+		grouping := groupingOf(&constraints[k])
+		*grouping = groupsBetween(*grouping, first, end)
+		return f.adopts(withConstraints(f.p, constraints))
+	}
+	for !f.runner.Stopped() {
+		count := int32(groupingOf(&f.p.SideConstraints[k]).Count())
+		if count == 1 || (!keeps(0, count/2) && !keeps(count/2, count)) {
+			return
+		}
+	}
+}
