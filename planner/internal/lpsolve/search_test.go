@@ -36,9 +36,10 @@ func TestCbcProvesThatThereIsNoSolution(t *testing.T) {
 	needCbc(t)
 	for _, rows := range []string{
 		"a: x + y >= 3",
-		"a: 2 x - 2 y = 1\n b: x + y <= 0.9", // The relaxation has one, and cbc 2.10 crashes.
+		// Two sites share a demand that fits in neither. The relaxation has a solution, and cbc 2.10 crashes.
+		"serve: x + y = 1\n a: 8 x - first = 0\n b: 8 y - second = 0\n c: first - 4 v <= 0\n d: second - 6 w <= 0",
 	} {
-		program := "Minimize\n cost: x + y\nSubject To\n " + rows + "\nBinaries\n x y\nEnd\n"
+		program := "Minimize\n cost: x + y + v + w\nSubject To\n " + rows + "\nBinaries\n x y v w\nEnd\n"
 		if got, err := Cbc.Search(t.Context(), Search{Write: writing(program)}); !math.IsInf(got.Bound, 1) {
 			t.Errorf("%s: %+v, %v", rows, got, err)
 		}

@@ -63,7 +63,7 @@ type form struct {
 
 // New returns the model of a problem, or a TooLarge error if that has more than some number of flow variables.
 func New(ctx context.Context, p *solvers.Problem, most int) (*Model, error) {
-	// Every rule has its rows here, whichever engines support it. But not all make sense under an objective of distance.
+	// Every rule has its rows here, whichever engines support it. But not all suit an objective of distance.
 	m := &Model{Problem: p, products: check.Products(p), top: check.TopLevel(p)}
 	if !m.countsCosts() {
 		if err := solvers.Supported(p); err != nil {
