@@ -121,3 +121,26 @@ func TestTheAdoptedSitesArePricedOnTheirOwnSchedule(t *testing.T) {
 	f.plan()
 	contains(t, f.csv("SELECT state, message FROM pending_savings"), "priced", "leaves out 1", "east")
 }
+
+func TestAPartialReplanKeepsConstraintsAndShutdownsRight(t *testing.T) {
+	t.Parallel()
+	f := open(t, seasons[:3]...)
+	f.exec("UPDATE facilities SET fixed_cost = 500 WHERE id = 'west'",
+		`INSERT INTO side_constraints (instance, id, measure, per_facility, at_most)
+			VALUES ('a', 'each', 'open_count', 'id', 1)`)
+	f.replanBothWays()
+	f.exec("UPDATE instances SET adopted_plan = 1")
+	f.replanBothWays()
+	// Only east is adopted, so its price includes the shutdown of west.
+	for _, edit := range []string{
+		"UPDATE demands SET quantity = 100 WHERE id = 'w'",
+		"UPDATE facilities SET shutdown_cost = 50 WHERE id = 'west'",
+	} {
+		f.exec(edit)
+		if _, partial := f.replanBothWays(); !partial {
+			t.Errorf("every row was listed after %s", edit)
+		}
+	}
+	f.expect("SELECT plan_id, value FROM constraint_values WHERE facility_group = 'west' ORDER BY 1", "1,0 2,0 3,1 4,1")
+	f.expect("SELECT round(adopted_total_cost) FROM pending_savings", "9777")
+}

@@ -163,7 +163,9 @@ func expectNetworkToTravel(t *testing.T, s service) {
 	var tables map[string]json.RawMessage
 	must(0, json.Unmarshal(files[len(files)-1].Data, &tables))
 	s.send("PUT", "instances/seasons", string(tables["settings"]))
-	for _, table := range []string{"facilities", "demands", "instance_periods", "demand_quantities", "side_constraints"} {
+	for _, table := range []string{
+		"facilities", "demands", "instance_periods", "demand_quantities", "side_constraints",
+	} {
 		s.send("PUT", "instances/seasons/"+table, string(tables[table]))
 	}
 	s.send("POST", "instances/seasons/runs?wait=true", "")
