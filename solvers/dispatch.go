@@ -10,6 +10,7 @@ import (
 	"siteplan/solvers/internal/dispersion"
 	"siteplan/solvers/internal/engine"
 	"siteplan/solvers/internal/exact"
+	"siteplan/solvers/internal/general"
 	"siteplan/solvers/internal/orders"
 	"siteplan/solvers/internal/profit"
 	"siteplan/solvers/internal/thinning"
@@ -18,7 +19,7 @@ import (
 )
 
 // everyRule takes all the rules together.
-var everyRule = exact.Engine{}
+var everyRule = exact.Engine{Large: general.Engine{}}
 
 // uncapacitated takes one level without limits on load, under any side constraints.
 var uncapacitated = priced.Engine{Plain: cover.Engine{Otherwise: ufl.Engine{}}, Otherwise: everyRule}

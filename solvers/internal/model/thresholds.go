@@ -100,6 +100,8 @@ const (
 	IteratedLocalSearch Path = "iterated local search"
 	Amendment           Path = "amendment"
 	CarriedBound        Path = "carried bound"
+	General             Path = "general engine"
+	GeneralGuide        Path = "guide of the general engine"
 )
 
 // DefaultThresholds returns the thresholds of a real solve.

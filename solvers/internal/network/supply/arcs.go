@@ -56,12 +56,18 @@ func (n *Network) Arcs(into []Arc, sites []int32, demand int32) []Arc {
 			if !n.Sites[site].Serves || !n.MayOpen(site) || arc.Distance > reach || !n.exists(&arc) {
 				continue
 			}
-			arc.reassigns = n.baselineStart != nil && p.Baseline().Known[demand] &&
+			arc.reassigns = n.Reassigns(0, demand) &&
 				!slices.ContainsFunc(n.baselineFlows(demand), func(f model.Flow) bool { return f.Facility == site })
 			into = append(into, arc)
 		}
 	}
 	return into
+}
+
+// Reassigns reports whether a demand pays reassign_cost in a period, at any site that does not serve it in the
+// baseline.
+func (n *Network) Reassigns(period int, demand int32) bool {
+	return period == 0 && n.baselineStart != nil && n.Problem.Baseline().Known[demand]
 }
 
 func (n *Network) exists(arc *Arc) bool {
@@ -133,7 +139,13 @@ func (n *Network) UnitCost(arc *Arc, product int32) float64 {
 
 // ServiceCost returns what a unit along an arc to a demand adds to the objective: its UnitCost and any reassignment.
 func (n *Network) ServiceCost(period int, arc *Arc, product int32) float64 {
-	cost := weighted(n.Periods[period].Weight, n.UnitCost(arc, product))
+	var cost float64
+	if weight := n.Periods[period].Weight; arc.lanes == model.None && weight > 0 {
+		// Searches spend much of their time here.
+		cost = weight * (n.factors[product]*arc.Transport + n.Sites[arc.Site].handling[product])
+	} else {
+		cost = weighted(weight, n.UnitCost(arc, product))
+	}
 	if arc.reassigns && period == 0 {
 		cost += n.Problem.ReassignCost
 	}
@@ -157,7 +169,7 @@ func (n *Network) TransferCost(period int, arc *Arc, product int32) float64 {
 }
 
 func (n *Network) sendingCost(site, product int32, transport float64) float64 {
-	return weighted(n.Products[product].CostFactor.Value(), transport) + n.Sites[site].Handling(product)
+	return weighted(n.factors[product], transport) + n.Sites[site].Handling(product)
 }
 
 // SupplyArc returns the arc from a supplier to a site, or nil.

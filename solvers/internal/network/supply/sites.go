@@ -154,3 +154,13 @@ func (n *Network) Change(site, from, to int32) constraint.Change {
 		FixedCost: sizes.At(to).FixedCost - sizes.At(from).FixedCost,
 	}
 }
+
+// MostLoad returns the load of a site that sent all that it could in a period, whatever its size.
+func (n *Network) MostLoad(period int, site int32) (load float64) {
+	for p, product := range n.Products {
+		if n.Sites[site].Handles(int32(p)) {
+			load += product.Volume * min(n.Periods[period].Units[p], n.Sites[site].Limit(int32(p)))
+		}
+	}
+	return load
+}

@@ -19,7 +19,6 @@ package supply
 
 import (
 	"math"
-	"slices"
 
 	"siteplan/solvers/internal/constraint"
 	"siteplan/solvers/internal/distance"
@@ -54,6 +53,8 @@ type Network struct {
 	// Costs prices the transport of a product whose factor is 1, without handling or reassignment.
 	Costs distance.Costs
 
+	// factors has the cost factor of each product.
+	factors []float64
 	// These index the problem's product lanes and its baseline's flows by demand, or are nil if there are none.
 	laneStart, baselineStart []int32
 }
@@ -106,6 +107,14 @@ type Period struct {
 	RowPenalties []float64
 }
 
+// Quantity returns the sum of the period's Units.
+func (p *Period) Quantity() (units float64) {
+	for _, own := range p.Units {
+		units += own
+	}
+	return units
+}
+
 // Client is what is served as one: a single order that may be split, or all of a demand's orders in one period.
 type Client struct {
 	Demand int32
@@ -143,6 +152,9 @@ func New(p *model.Problem) *Network {
 	for _, period := range model.PeriodsOf(p) {
 		n.Periods = append(n.Periods, Period{Weight: period.Weight})
 	}
+	for _, product := range n.Products {
+		n.factors = append(n.factors, product.CostFactor.Value())
+	}
 	n.addClients(model.OrdersOf(p))
 	n.addSites()
 	n.addRows()
@@ -150,15 +162,6 @@ func New(p *model.Problem) *Network {
 	n.addSides()
 	n.indexPairs()
 	return n
-}
-
-// WithOrders returns the network with other orders, which are in the order of a problem's. Its sites, its rows and
-// the limits of its side constraints stay as they are, so it can stand in for this one if the orders add up alike.
-func (n *Network) WithOrders(orders []model.Order) *Network {
-	other := *n
-	other.Periods = slices.Clone(n.Periods)
-	other.addClients(orders)
-	return &other
 }
 
 func (n *Network) addClients(orders []model.Order) {
