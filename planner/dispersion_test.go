@@ -28,7 +28,7 @@ func TestPublishedOptimaOfDispersion(t *testing.T) {
 			})
 			plan, want := f.plan(), must(strconv.ParseFloat(row[2], 64))
 			if math.Round(plan.ObjectiveValue) != want || plan.Status != "optimal" {
-				t.Errorf("the sites are %v apart, with the bound %v; published: %v", plan.ObjectiveValue, plan.Bound, want)
+				t.Errorf("%v apart, with the bound %v; published: %v", plan.ObjectiveValue, plan.Bound, want)
 			}
 		})
 	}
@@ -38,7 +38,8 @@ func TestDispersionOnListedDistancesWithNoDemands(t *testing.T) {
 	t.Parallel()
 	f := open(t, "INSERT INTO instances (name, objective, distance, min_open) VALUES ('a', 'dispersion', 'lanes', 3)",
 		"INSERT INTO facilities (instance, id) VALUES ('a', 'A'), ('a', 'B'), ('a', 'C'), ('a', 'D')",
-		`INSERT INTO supply_lanes (instance, supplier, facility, distance) VALUES ('a', 'A', 'B', 9), ('a', 'B', 'A', 2),
+		`INSERT INTO supply_lanes (instance, supplier, facility, distance) VALUES
+			('a', 'A', 'B', 9), ('a', 'B', 'A', 2),
 			('a', 'A', 'C', 8), ('a', 'A', 'D', 6), ('a', 'B', 'C', 7), ('a', 'B', 'D', 5), ('a', 'C', 'D', 9)`)
 	f.plan()
 	f.expect("SELECT facility FROM current_facilities", "A C D")

@@ -113,7 +113,8 @@ func TestDispersionRefusesWhatHasNoMeaning(t *testing.T) {
 		p := spreadProblem(0)
 		edit(p)
 		_, err := solvers.Solve(t.Context(), p, nil, solvers.Options{})
-		if _, refused := errors.AsType[*solvers.UnsupportedError](err); !refused || !strings.Contains(err.Error(), want) {
+		_, refused := errors.AsType[*solvers.UnsupportedError](err)
+		if !refused || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want a refusal that says %q", err, want)
 		}
 	}

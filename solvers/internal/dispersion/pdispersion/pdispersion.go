@@ -4,7 +4,8 @@
 // size p in that graph. Package tiles finds one, or proves that there is none, and then T is a bound. One lane bisects
 // on T from above. The other tries the threshold that would close the gap, or where that is too hard, walks among
 // independent sets (walk.go). Each better
-// choice is improved among the points near it (polish.go). Each attempt has a budget of work, which grows once nothing is left to try within it.
+// choice is improved among the points near it (polish.go). Each attempt has a budget of work, which
+// grows once nothing is left to try within it.
 //
 // Distances need not be metric. The memory is four bytes for each ordered pair.
 package pdispersion
