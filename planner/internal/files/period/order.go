@@ -7,21 +7,38 @@ import (
 // Order puts distinct names of periods in order of time, and reports whether that order is beyond doubt. Names that
 // tell no order stay as they are.
 //
-// With arranged, a person chose the given order, as that of columns. It then stands, unless the names have years, or
-// are in alphabetical order, as a pivot table leaves them.
+// With arranged, a person chose the given order, as that of columns. It then stands, even if it begins in the
+// middle of a year. It yields to names that have years, to months and the like that are out of turn, and to any
+// numbers that are in alphabetical order, as a pivot table leaves them.
 func Order(texts []string, arranged bool) (ordered []string, sure bool) {
 	if len(texts) < 2 {
 		return texts, true
 	}
+	ordered, sure = orderByName(texts)
+	switch {
+	case ordered == nil:
+		return texts, arranged
+	case !arranged || parse(texts[0]).year != 0 || slices.IsSorted(texts):
+		return ordered, sure
+	case !Is(texts[0]) || slices.Equal(rotated(ordered, slices.Index(ordered, texts[0])), texts):
+		return texts, true
+	default:
+		return ordered, sure
+	}
+}
+
+func rotated(texts []string, start int) []string { return slices.Concat(texts[start:], texts[:start]) }
+
+// orderByName is Order by the names alone. It returns nil if they tell no order.
+func orderByName(texts []string) (ordered []string, sure bool) {
 	names := make([]name, len(texts))
 	for k, text := range texts {
 		names[k] = parse(text)
 	}
 	first := names[0]
 	switch {
-	case slices.ContainsFunc(names, func(n name) bool { return !n.isLike(first) }),
-		arranged && first.year == 0 && !slices.IsSorted(texts):
-		return texts, arranged
+	case slices.ContainsFunc(names, func(n name) bool { return !n.isLike(first) }):
+		return nil, false
 	case first.cycle != nil && first.year == 0 && len(first.numbers) == 0:
 		return orderCycle(texts, names)
 	}
@@ -33,7 +50,7 @@ func Order(texts []string, arranged bool) (ordered []string, sure bool) {
 	}
 	switch {
 	case len(orders) == 0:
-		return texts, arranged
+		return nil, false
 	case slices.ContainsFunc(orders, func(order []string) bool { return slices.Equal(order, texts) }) &&
 		(len(orders) == 1 || !slices.IsSorted(texts)):
 		return texts, true
@@ -92,14 +109,14 @@ func sortedBy(names []name, read reading) []string {
 // they run unbroken over its end, as November to February do, or are a whole year that begins elsewhere.
 func orderCycle(texts []string, names []name) (ordered []string, sure bool) {
 	calendar := sortedBy(names, func(n name) []int { return []int{n.step} })
-	from := func(start int) []string { return slices.Concat(calendar[start:], calendar[:start]) }
 	length := names[0].cycle.length
-	if len(names) == length && slices.Equal(from(slices.Index(calendar, texts[0])), texts) {
+	if len(names) == length && slices.Equal(rotated(calendar, slices.Index(calendar, texts[0])), texts) {
 		return texts, texts[0] == calendar[0]
 	}
 	for start := 1; start < len(calendar) && len(names) < length; start++ {
 		if gap := parse(calendar[start]).step - parse(calendar[start-1]).step; gap == length-len(names)+1 {
-			return from(start), slices.Equal(from(start), texts)
+			ordered = rotated(calendar, start)
+			return ordered, slices.Equal(ordered, texts)
 		}
 	}
 	return calendar, true

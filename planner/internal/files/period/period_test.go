@@ -49,6 +49,8 @@ func TestOrder(t *testing.T) {
 		{given: "3/1/2026 2/15/2026", want: "2/15/2026 3/1/2026"},
 		{given: "01/02/2026 02/01/2026", want: "01/02/2026 02/01/2026", doubt: true},
 		{given: "Apr Feb Jan Mar", want: "Jan Feb Mar Apr", arranged: true},
+		{given: "Mar Feb Jan", want: "Jan Feb Mar", arranged: true},
+		{given: "Oct Jan Apr", want: "Oct Jan Apr", arranged: true},
 		{given: "Nov Dec Jan", want: "Nov Dec Jan"},
 		{given: "Dec Feb Jan", want: "Dec Jan Feb", doubt: true},
 		{given: "Dec Jan Jul", want: "Jan Jul Dec"},

@@ -44,6 +44,9 @@ func (t *Table) unpivot(ctx context.Context, sp *spread) error {
 	if err != nil {
 		return err
 	}
+	if u.missing.count > 0 {
+		t.Note("a cell that says that it has no number, as in row %d, is taken as empty", u.missing.first)
+	}
 	for column, at := range t.place {
 		t.place[column] = slices.Index(u.beside, at)
 	}
@@ -110,6 +113,7 @@ type unpivoter struct {
 	groups  []group
 	numbers *grid.Numbers
 	cells   []sheet.Cell
+	missing tallied // the cells that say that they have no number
 }
 
 func (t *Table) newUnpivoter(sp *spread) (*unpivoter, error) {
@@ -190,11 +194,16 @@ func (u *unpivoter) fill(row sheet.Row, g group) (given bool) {
 	clear(values) // A cell that is absent leaves a merged row's value as it is.
 	for _, column := range g.columns {
 		c := u.grid.Cell(row, column.at)
-		isGap, _ := isGap(c)
+		gap, marked := isGap(c)
 		switch yes, isAnswer := heading.YesOrNo(c.Text); {
 		case column.Column == "capacity" && heading.IsEndless(c.Text):
 			values[slices.Index(u.values, column.Column)], given = sheet.Cell{Kind: sheet.Blank}, true
-		case isGap && !heading.IsError(c.Text):
+		case column.Column == "quantity" && heading.IsEndless(c.Text):
+			u.fault(row, u.grid.Columns[column.at].Header, c.Text, "is not a finite number")
+		case gap && !heading.IsError(c.Text):
+			if marked {
+				u.missing.add(row)
+			}
 		case column.Column != handles:
 			values[slices.Index(u.values, column.Column)], given = u.number(row, column, c), true
 		case isAnswer:
