@@ -43,8 +43,20 @@ func (g *Grid) findTotals(found *strays) error {
 	for _, part := range above {
 		whole.addSums(part)
 	}
+	// A row that is suspected only for its size may as well be a part of a labelled total.
+	unlabelled := newSums(len(g.Columns))
+	unlabelled.addSums(whole)
+	for _, row := range suspects {
+		if labelled, _ := totalLabel(row); !labelled {
+			unlabelled.addRow(row, numbers)
+		}
+	}
 	for at, row := range suspects {
-		g.judge(row, numbers, whole, above[at], above[at+1])
+		parts := []*sums{above[at], above[at+1]}
+		if _, plainly := totalLabel(row); plainly {
+			parts = append(parts, unlabelled)
+		}
+		g.judge(row, numbers, whole, parts)
 	}
 	return nil
 }
@@ -117,8 +129,8 @@ func (g *Grid) sumsBetween(rows []sheet.Row, numbers *Numbers) ([]*sums, error) 
 	return parts, nil
 }
 
-// judge decides whether a row is a total: of all rows, or of those just above or below it.
-func (g *Grid) judge(row sheet.Row, numbers *Numbers, whole, above, below *sums) {
+// judge decides whether a row is a total: of all rows, or of some others, such as those just above it.
+func (g *Grid) judge(row sheet.Row, numbers *Numbers, whole *sums, others []*sums) {
 	var adds, echoes, lacks, located bool
 	for at, c := range g.Columns {
 		if numbers.Use(at) == AsText {
@@ -126,7 +138,7 @@ func (g *Grid) judge(row sheet.Row, numbers *Numbers, whole, above, below *sums)
 		}
 		x, ok := numbers.At(row, at)
 		parts := 0 // the most rows that it is the sum of
-		for _, s := range []*sums{whole, above, below} {
+		for _, s := range append([]*sums{whole}, others...) {
 			if ok && s.equals(x, at) {
 				parts = max(parts, s.rows)
 			}
