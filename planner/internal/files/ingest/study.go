@@ -4,6 +4,9 @@ import (
 	"context"
 	"database/sql/driver"
 	"slices"
+	"strings"
+
+	"golang.org/x/text/unicode/norm"
 
 	"siteplan/planner/internal/files/remark"
 	"siteplan/planner/internal/load"
@@ -60,6 +63,7 @@ func (j *job) reviewStudy(ctx context.Context, s *schema.Snapshot) error {
 	r.reviewProducts()
 	if r.hasRows(demandQuantities, "TRUE") {
 		r.reviewOwnQuantities()
+		r.reviewSpellings()
 		r.reviewPeriods()
 	}
 	return r.err
@@ -112,6 +116,26 @@ func (r *studyReview) reviewProducts() {
 		case len(unwanted) > 0 && len(unlisted) > 0:
 			r.log.Warn("nobody wants %s of %s, which in turn lacks the wanted %s; if they are spelt differently, "+
 				"mend that with --compute %[2]s.product=SQL", remark.List(unwanted), table, remark.List(unlisted))
+		}
+	}
+}
+
+// reviewSpellings warns of two products or periods in imported quantities that look like one.
+func (r *studyReview) reviewSpellings() {
+	t := r.set.Table(demandQuantities)
+	for _, column := range []string{"product", "period"} {
+		if t == nil || !t.Has(column) || t.IsProgrammed() {
+			continue
+		}
+		spelt := map[string]string{}
+		for _, name := range r.distinct(demandQuantities, column) {
+			plain := strings.TrimRight(strings.ToLower(norm.NFKC.String(name)), ". ")
+			if other, taken := spelt[plain]; taken {
+				r.log.Warn("%q and %q are taken as two %ss; if they are one, spell them alike with "+
+					"--compute %s.%[3]s=SQL", other, name, column, demandQuantities)
+				break
+			}
+			spelt[plain] = name
 		}
 	}
 }
