@@ -10,10 +10,11 @@ import (
 )
 
 const (
-	// A leaf has up to leafFactor times the square root of the graph's nodes, and at most largestLeaf. Larger leaves
+	// The size of leaves is between these, and such that a town has about usualLeaves. Larger leaves
 	// take longer to sweep, and smaller ones make more tables and more products.
-	leafFactor  = 1.5
-	largestLeaf = 2048
+	smallestLeaf = 6
+	largestLeaf  = 2048
+	usualLeaves  = 128
 
 	// directions is the number of those in which a cut may run: along either axis, and along either diagonal.
 	directions = 4
@@ -115,6 +116,9 @@ func middlesOf(roads *model.Roads, points []point) []point {
 	return middles
 }
 
+// leafSize returns the most nodes in a leaf of a graph.
+func leafSize(nodes int) int { return max(smallestLeaf, min(largestLeaf, nodes/usualLeaves)) }
+
 // cutUp returns the tree of cuts. It takes O(n log n).
 func cutUp(runner par.Runner, roads *model.Roads, middles []point) *cut {
 	const far = math.MaxInt32
@@ -128,7 +132,7 @@ func cutUp(runner par.Runner, roads *model.Roads, middles []point) *cut {
 		}
 	}
 	spans = slices.DeleteFunc(spans, func(s span) bool { return s.low[0] == far })
-	leafNodes := min(largestLeaf, int(leafFactor*math.Sqrt(float64(len(spans)))))
+	leafNodes := leafSize(len(spans))
 
 	var divide func(spans []span, threads int) *cut
 	divide = func(spans []span, threads int) *cut {

@@ -29,15 +29,17 @@ func Bytes(nodes, arcs, origins, destinations int) float64 {
 		// Every level of the tree has tables of about the same size.
 		perNodeAndLevel = 12
 		// An origin has a leaf and the separators above it. A destination has the boundary of a leaf.
-		perOriginAndRoot      = 16
+		perOriginAndRoot      = 12
+		perOriginAndLeaf      = 4
 		perDestinationAndRoot = 12
 		perDestination        = 100
 		// A pair of an origin and a destination or a leaf may be in the cache.
 		perPair, perLeafPair = 4, 4 * entryBytes
 	)
 	n, from, to := float64(max(1, nodes)), float64(origins), float64(destinations)
-	leaf := min(largestLeaf, leafFactor*math.Sqrt(n))
+	leaf := float64(leafSize(nodes))
 	tables := perArc*float64(arcs) + perNodeAndLevel*n*math.Log2(1+n/leaf)
-	places := perOriginAndRoot*math.Sqrt(n)*from + (perDestination+perDestinationAndRoot*math.Sqrt(leaf))*to
+	places := from*(perOriginAndRoot*math.Sqrt(n)+perOriginAndLeaf*leaf) +
+		to*(perDestination+perDestinationAndRoot*math.Sqrt(leaf))
 	return tables + places + min(LeastCache, from*(perPair*to+perLeafPair*n/leaf))
 }
