@@ -10,6 +10,7 @@ import (
 
 	"siteplan/solvers"
 	"siteplan/solvers/internal/model"
+	"siteplan/solvers/internal/model/feature"
 	"siteplan/solvers/internal/routing/routingtest"
 	"siteplan/solvers/solverstest"
 )
@@ -111,6 +112,16 @@ var roadFamilies = []func(generator) *solvers.Problem{
 		p.SideConstraints = append(p.SideConstraints, c)
 		return p
 	},
+	func(g generator) *solvers.Problem {
+		p := g.plainProblem(6, 10)
+		g.addPricedConstraints(p)
+		return p
+	},
+	func(g generator) *solvers.Problem {
+		p := g.plainProblem(5, 6)
+		g.addOrders(p)
+		return p
+	},
 	generator.twoLevels,
 	generator.networkStudy,
 }
@@ -170,7 +181,8 @@ func solveBesideLanes(
 		t.Fatalf("got %v with the bound %v on roads, and %v with %v with lanes",
 			got.Objective, got.Bound, want.Objective, want.Bound)
 	}
-	if p.Objective == solvers.Cost && model.Levels(p) == 1 && !model.HasOrders(p) {
+	const beyondRecost = feature.WorstDistanceObjective | feature.Levels | feature.Orders | feature.FlowConstraint
+	if !feature.Of(p).Used.Has(beyondRecost) {
 		recost(t, listed, got)
 	}
 	return got
