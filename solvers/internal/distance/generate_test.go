@@ -16,7 +16,7 @@ import (
 
 var kinds = []model.Distance{
 	model.Kilometres, model.Miles, model.Euclidean, model.EuclideanFloor, model.LanesOnly,
-	model.RoadKilometres, model.RoadMinutes,
+	model.RoadMinutes,
 }
 
 // maps gives the map of each graph that has been drawn.

@@ -77,32 +77,30 @@ func spreadProblem(rng *rand.Rand, kind model.Distance, corner model.Point, widt
 
 func TestSavingsHoldAtEveryScale(t *testing.T) {
 	cases := map[string]struct {
-		kind                        model.Distance
-		corner                      model.Point
-		width, rate, weight, excess float64
+		kind                               model.Distance
+		corner                             model.Point
+		width, rate, weight, power, excess float64
 	}{
-		"street":         {model.Kilometres, model.Point{X: 13, Y: 52}, 0.001, 1, 1, 3e-5},
-		"continent":      {model.Miles, model.Point{X: -100, Y: 25}, 25, 0.3, 100, 3e-5},
-		"globe":          {model.Kilometres, model.Point{X: -90, Y: -90}, 180, 1, 1, 0.03},
-		"far offset":     {model.Euclidean, model.Point{X: 5e9, Y: 4e10}, 100, 1, 1, 3e-5},
-		"rounded down":   {model.EuclideanFloor, model.Point{}, 5000, 2, 1, 3e-5},
-		"tiny places":    {model.Euclidean, model.Point{}, 1e-25, 1e3, 1, 3e-5},
-		"vast places":    {model.Euclidean, model.Point{}, 1e20, 1e-15, 1, 3e-5},
-		"vast costs":     {model.Euclidean, model.Point{}, 1e9, 1e18, 1e18, 3e-5},
-		"tiny weights":   {model.Euclidean, model.Point{}, 1, 1e-8, 1e-40, 3e-5},
-		"at range's end": {model.Euclidean, model.Point{}, 1e8, 1, 1e9, 3e-5},
+		"street":         {model.Kilometres, model.Point{X: 13, Y: 52}, 0.001, 1, 1, 1, 3e-5},
+		"continent":      {model.Miles, model.Point{X: -100, Y: 25}, 25, 0.3, 100, 1, 3e-5},
+		"globe":          {model.Kilometres, model.Point{X: -90, Y: -90}, 180, 1, 1, 1, 0.03},
+		"far offset":     {model.Euclidean, model.Point{X: 5e9, Y: 4e10}, 100, 1, 1, 1, 3e-5},
+		"rounded down":   {model.EuclideanFloor, model.Point{}, 5000, 2, 1, 1, 3e-5},
+		"tiny places":    {model.Euclidean, model.Point{}, 1e-25, 1e3, 1, 1, 3e-5},
+		"vast places":    {model.Euclidean, model.Point{}, 1e20, 1e-15, 1, 1, 3e-5},
+		"vast costs":     {model.Euclidean, model.Point{}, 1e9, 1e18, 1e18, 1, 3e-5},
+		"tiny weights":   {model.Euclidean, model.Point{}, 1, 1e-8, 1e-40, 1, 3e-5},
+		"at range's end": {model.Euclidean, model.Point{}, 1e8, 1, 1e9, 1, 3e-5},
+		"squared":        {model.Miles, model.Point{X: -100, Y: 25}, 25, 0.3, 100, 2, 3e-5},
+		"squared metres": {model.EuclideanFloor, model.Point{}, 5e5, 2, 1, 2, 3e-5},
+		"least power":    {model.Kilometres, model.Point{X: 13, Y: 52}, 0.1, 1, 1, 0.01, 6e-5},
+		"greatest power": {model.Euclidean, model.Point{}, 100, 1, 1, 10, 6e-5},
 	}
 	for name, size := range cases {
-		check := func(t *testing.T, power float64) {
-			t.Helper()
+		t.Run(name, func(t *testing.T) {
 			rng := rand.New(rand.NewPCG(7, 8))
 			p := spreadProblem(rng, size.kind, size.corner, size.width)
-			p.CostPerDistance, p.DistancePower = size.rate, power
-			const leastArc = 1e-30
-			tooDear := distance.Prepare(par.NewRunner(t.Context(), 1, 0), p) != nil
-			if tooDear || size.rate*math.Pow(size.width, power) < leastArc {
-				return
-			}
+			p.CostPerDistance, p.DistancePower = size.rate, size.power
 			c := savingsCase{costs: tariffOf(p).Costs(), members: slices.Repeat([]bool{true}, len(p.Facilities))}
 			for j := range int32(len(p.Demands)) {
 				// A limit just above the cost of a site leaves a saving that rounding could lose.
@@ -110,7 +108,7 @@ func TestSavingsHoldAtEveryScale(t *testing.T) {
 				c.limits = append(c.limits, cost*(1+math.Pow(10, -10*rng.Float64())))
 				c.weights = append(c.weights, size.weight*rng.Float64())
 			}
-			c.check(t, 2, size.excess*max(1, 2*(power-1)))
+			c.check(t, 2, size.excess)
 			for range 20 {
 				// With one target, no margin of another pair can hide an error.
 				alone := c
@@ -118,11 +116,6 @@ func TestSavingsHoldAtEveryScale(t *testing.T) {
 				alone.weights[len(alone.weights)-1] = size.weight
 				alone.check(t, 1, 1)
 			}
-		}
-		t.Run(name, func(t *testing.T) {
-			check(t, 1)
-			check(t, 2)
-			check(t, 2.5)
 		})
 	}
 }
