@@ -114,7 +114,7 @@ func (g *Grid) Without(row sheet.Row) string {
 	}
 	at, value := max(0, labelPlace(row)), "NULL"
 	if c := g.Cell(row, at); !c.Empty() {
-		value = "'" + strings.ReplaceAll(c.Text, "'", "''") + "'"
+		value = remark.Literal(c.Text)
 	}
 	query := fmt.Sprintf("SELECT * FROM %s WHERE %s IS NOT %s",
 		remark.Identifier(g.options.SQLName), remark.Identifier(g.SQLNames()[at]), value)

@@ -65,6 +65,9 @@ func Flag(name, key, value string) string {
 // Identifier quotes a header or a sheet's name for SQL.
 func Identifier(name string) string { return `"` + strings.ReplaceAll(name, `"`, `""`) + `"` }
 
+// Literal quotes a text for SQL.
+func Literal(text string) string { return "'" + strings.ReplaceAll(text, "'", "''") + "'" }
+
 // List quotes some names, and cuts a long list short.
 func List(names []string) string { return ListOf(names, strconv.Quote) }
 

@@ -92,11 +92,11 @@ func (t *Table) reviewExisting() {
 	isOpenNow := func(text string) bool { return heading.Parse(text).Says("existing open operating current") }
 	for at, c := range t.grid.Columns {
 		var take string
-		switch words := slices.DeleteFunc(t.grid.Texts(at), not(isOpenNow)); {
+		switch open := slices.IndexFunc(t.grid.Texts(at), isOpenNow); {
 		case isOpenNow(c.Header) && t.grid.All(at, isAnswer):
 			take = t.columnFlag("existing", at)
-		case len(words) > 0 && t.grid.All(at, func(text string) bool { return heading.Status(text) != "" }):
-			test := remark.Identifier(t.grid.SQLNames()[at]) + " IS '" + strings.ReplaceAll(words[0], "'", "''") + "'"
+		case open >= 0 && t.grid.All(at, func(text string) bool { return heading.Status(text) != "" }):
+			test := remark.Identifier(t.grid.SQLNames()[at]) + " IS " + remark.Literal(t.grid.Texts(at)[open])
 			take = remark.Flag("compute", "facilities.existing", test)
 		default:
 			continue
@@ -107,8 +107,6 @@ func (t *Table) reviewExisting() {
 			t.grid.Label(at), take, t.dropFlag("existing"))
 	}
 }
-
-func not[T any](test func(T) bool) func(T) bool { return func(x T) bool { return !test(x) } }
 
 // admitsLevel tells an echelon from a grade, such as a hospital's level of care.
 func (t *Table) admitsLevel(at int) bool {

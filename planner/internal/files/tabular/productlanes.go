@@ -22,16 +22,20 @@ func (t *Table) matchEnds(ctx context.Context) error {
 	return t.matchReference(ctx, "target", demands, facilities)
 }
 
-// matchSide reports whether the table is a matrix, by the ids in its headers. If so, it matches the first column.
+// matchSide reports whether the table is a matrix, by the ids in its headers. If so, it matches its side: the
+// first column of words, or else the first of all.
 func (t *Table) matchSide(ctx context.Context) (isMatrix bool, err error) {
 	free := t.free(func(grid.Column) bool { return true })
 	if !t.isOpen("source") || !t.isOpen("target") || len(free) < 2 || t.IsProgrammed() {
 		return false, nil
 	}
 	const side, top = 0, 1
-	lists := [][]string{side: t.grid.Texts(free[0]), top: nil}
-	for _, at := range free[1:] {
-		lists[top] = append(lists[top], t.grid.Columns[at].Header)
+	first := free[max(0, slices.IndexFunc(free, func(at int) bool { return isText(t.grid, at) }))]
+	lists := [][]string{side: t.grid.Texts(first), top: nil}
+	for _, at := range free {
+		if at != first {
+			lists[top] = append(lists[top], t.grid.Columns[at].Header)
+		}
 	}
 	e, err := t.set.measureEnds(ctx, lists)
 	if err != nil {
@@ -47,14 +51,14 @@ func (t *Table) matchSide(ctx context.Context) (isMatrix bool, err error) {
 			"or if it is of all, give it as --lanes")
 	}
 	down, along := sites(side)+targets(top), sites(top)+targets(side)
-	corner := t.grid.Columns[free[0]]
+	corner := t.grid.Columns[first]
 	switch rows := t.set.MatrixRows; {
 	case rows == "to" || (rows == "" && along > down):
-		t.place["target"] = free[0]
+		t.place["target"] = first
 	case rows == "from" || down > along || corner.Says("from source origin supplier plant"):
-		t.place["source"] = free[0]
+		t.place["source"] = first
 	case corner.Says("to target destination customer client"):
-		t.place["target"] = free[0]
+		t.place["target"] = first
 	default:
 		return true, t.Refuse("the matrix could be read either way round; " +
 			"say where its lanes start with --matrix-rows from or --matrix-rows to")

@@ -2,7 +2,6 @@ package tabular
 
 import (
 	"context"
-	"maps"
 	"slices"
 
 	"siteplan/planner/internal/files/grid"
@@ -150,79 +149,6 @@ func (t *Table) namesAnyColumn(at int) bool {
 	return slices.Contains(heading.StudyHeaders(t.Name), t.grid.Columns[at].Folded)
 }
 
-// matchReference finds the column that holds ids of some tables. A header that names it is taken if its values
-// fit, and otherwise any column whose values do.
-func (t *Table) matchReference(ctx context.Context, column string, tables ...string) error {
-	if !t.isOpen(column) {
-		return nil
-	}
-	named, others := t.referenceCandidates(column)
-	candidates := slices.Concat(named, others)
-	if len(candidates) == 0 {
-		return nil
-	}
-	if len(named) > 0 && (len(candidates) == 1 || t.Len() == 0 || t.IsProgrammed()) {
-		t.place[column] = named[0]
-		return nil
-	}
-	var lists [][]string
-	for _, at := range candidates {
-		lists = append(lists, t.grid.Texts(at))
-	}
-	shares, err := t.set.sharesIn(ctx, lists, tables...)
-	if err != nil {
-		return err
-	}
-	k := slices.IndexFunc(shares, func(share float64) bool { return share >= enough })
-	if k < 0 && len(named) == 0 {
-		return nil
-	}
-	at := candidates[max(k, 0)]
-	t.place[column] = at
-	if c := t.grid.Columns[at]; k >= len(named) && !c.IsWords() && !c.IsID() && !c.Names(t.Name, column) {
-		t.Warn("by its values, %s holds the ids of the %s; confirm that with %s", t.grid.Label(at), tables[0],
-			t.columnFlag(column, at))
-	}
-	return nil
-}
-
-// referenceCandidates returns the places whose headers name a column of ids, best first, and the others that may
-// hold it.
-func (t *Table) referenceCandidates(column string) (named, others []int) {
-	const leading = 2 // Numbers under another header are ids only in so many first columns.
-	for _, name := range heading.Names(t.Name, column) {
-		named = append(named, t.free(func(c grid.Column) bool { return c.Folded == name })...)
-	}
-	for _, at := range t.free(func(c grid.Column) bool { return c.Filled > 0 }) {
-		c := t.grid.Columns[at]
-		if !t.namesAnyColumn(at) && (c.IsWords() || c.IsID() || at < leading) {
-			others = append(others, at)
-		}
-	}
-	// Numbers under "demand" are more likely quantities, unless another header names those.
-	quantities := t.free(func(c grid.Column) bool { return c.Names(t.Name, "quantity") })
-	if len(named) > 0 && slices.Equal(quantities, named[:1]) && !t.settled["quantity"] && !t.IsProgrammed() &&
-		t.grid.Columns[named[0]].IsNumbers() && named[0] > 0 {
-		return named[1:], append(others, named[0])
-	}
-	return named, others
-}
-
-// sharesIn returns the share of each of some lists of ids that any of some tables holds.
-func (s *Set) sharesIn(ctx context.Context, lists [][]string, tables ...string) ([]float64, error) {
-	shares := make([]float64, len(lists))
-	for _, table := range tables {
-		all, err := s.fitsOf(ctx, table, lists)
-		if err != nil {
-			return nil, err
-		}
-		for k := range shares {
-			shares[k] = min(1, shares[k]+all[k][0].share)
-		}
-	}
-	return shares, nil
-}
-
 // matchValues matches the columns that are no keys. The spread is nil unless the table is wide.
 func (t *Table) matchValues(ctx context.Context, sp *spread) error {
 	values := t.Columns[len(t.Keys()):]
@@ -322,51 +248,4 @@ func (s *Set) knownNames(ctx context.Context, column string) (map[string]bool, e
 		}
 	}
 	return known, nil
-}
-
-// reviewUnusedOfStudy warns of the unused headers that could have changed the plan.
-func (t *Table) reviewUnusedOfStudy() {
-	unused := map[string][]int{}
-	for _, at := range t.extras() {
-		c := t.grid.Columns[at]
-		if t.doubted[at] || c.Filled == 0 {
-			continue
-		}
-		switch column := t.resembledOfStudy(at); {
-		case column != "" && !t.settled[column]:
-			unused[column] = append(unused[column], at)
-		case column == "" && t.Name == sideConstraints && !c.Says("name note notes comment comments description"):
-			t.Warn("%s is no column of a side constraint, and is not used; take it with --column %s.COLUMN=%s, "+
-				"or leave it out with --select %[2]s=SQL", t.grid.Label(at), t.Name, t.grid.Name(at))
-		case column == "" && t.Name == laneProducts && c.IsNumbers() && (c.IsDistance() || c.IsTime()):
-			t.Note("%s is not used, since a distance is of all products; give the file as --lanes too",
-				t.grid.Label(at))
-		}
-	}
-	for _, column := range slices.Sorted(maps.Keys(unused)) {
-		t.warnUnused(column, unused[column])
-	}
-}
-
-// resembledOfStudy returns the column of a study's table that a place looks like, or "".
-func (t *Table) resembledOfStudy(at int) string {
-	c := t.grid.Columns[at]
-	for _, other := range t.Columns {
-		if !t.Has(other.Name) && (c.Resembles(other.Name) || slices.Contains(t.hinting(other.Name), at)) {
-			return other.Name
-		}
-	}
-	column := c.Suggests(t.Name)
-	switch {
-	case !c.IsNumbers():
-		return ""
-	case c.IsCost() && t.Name == instanceProducts:
-		column = "cost_factor"
-	case c.IsCost() && t.Name == facilityProducts:
-		column = "unit_cost"
-	}
-	if _, err := t.Column(column); err != nil || t.isAnswered(column, c) {
-		return ""
-	}
-	return column
 }

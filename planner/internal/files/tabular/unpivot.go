@@ -44,9 +44,7 @@ func (t *Table) unpivot(ctx context.Context, sp *spread) error {
 	if err != nil {
 		return err
 	}
-	if u.missing.count > 0 {
-		t.Note("a cell that says that it has no number, as in row %d, is taken as empty", u.missing.first)
-	}
+	u.report()
 	for column, at := range t.place {
 		t.place[column] = slices.Index(u.beside, at)
 	}
@@ -107,13 +105,14 @@ type group struct {
 
 type unpivoter struct {
 	*Table
-	keys    int      // that the headers give
-	values  []string // the columns of the list that the cells give
-	beside  []int    // the places that every row of the list repeats
-	groups  []group
-	numbers *grid.Numbers
-	cells   []sheet.Cell
-	missing tallied // the cells that say that they have no number
+	keys      int      // that the headers give
+	values    []string // the columns of the list that the cells give
+	beside    []int    // the places that every row of the list repeats
+	groups    []group
+	numbers   *grid.Numbers
+	cells     []sheet.Cell
+	missing   tallied // the cells that say that they have no number
+	unlimited tallied // the rows of sites that name no product
 }
 
 func (t *Table) newUnpivoter(sp *spread) (*unpivoter, error) {
@@ -169,19 +168,40 @@ func (u *unpivoter) unpivotRow(row sheet.Row, add sheet.AddRow) error {
 	}
 	// With no rows at all, a demand would want its own quantity, and a site would handle every product.
 	first, zero := u.groups[0], "quantity"
-	if u.Name == facilityProducts && first.columns[0].Column == handles && u.answersNo(row) {
+	switch {
+	case added > 0 || u.set.Upsert:
+		return nil
+	case u.Name != facilityProducts:
+	case u.answersNo(row):
 		zero = "capacity"
+	case u.host == nil:
+		u.unlimited.add(row)
 	}
-	if k := slices.Index(u.values, zero); added == 0 && k >= 0 && !u.set.Upsert {
-		u.fill(row, first)
-		u.cells[len(u.beside)+u.keys+k] = grid.NumberCell(0)
-		return add(row.Number, u.cells)
+	k := slices.Index(u.values, zero)
+	if k < 0 {
+		return nil
 	}
-	return nil
+	u.fill(row, first)
+	u.cells[len(u.beside)+u.keys+k] = grid.NumberCell(0)
+	return add(row.Number, u.cells)
 }
 
+// answersNo reports whether a row that has no yes has any answer at all.
 func (u *unpivoter) answersNo(row sheet.Row) bool {
-	return slices.ContainsFunc(u.groups, func(g group) bool { return !u.grid.Cell(row, g.columns[0].at).Empty() })
+	return slices.ContainsFunc(u.groups, func(g group) bool {
+		return g.columns[0].Column == handles && !u.grid.Cell(row, g.columns[0].at).Empty()
+	})
+}
+
+// report says what was taken for the cells that had no value.
+func (u *unpivoter) report() {
+	if u.missing.count > 0 {
+		u.Note("a cell that says that it has no number, as in row %d, is taken as empty", u.missing.first)
+	}
+	if u.unlimited.count > 0 {
+		u.Warn("there is no value in %v, and such a site handles every product; give it a capacity of 0 if it handles "+
+			"none, or leave the row out with --select %s=SQL", u.unlimited, u.Name)
+	}
 }
 
 // fill sets the keys and the values of the list's row for one group, and reports whether its cells give a row.

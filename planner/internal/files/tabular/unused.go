@@ -177,3 +177,50 @@ func (t *Table) statusReader(at int) func(text string) string {
 		}
 	}
 }
+
+// reviewUnusedOfStudy warns of the unused headers that could have changed the plan.
+func (t *Table) reviewUnusedOfStudy() {
+	unused := map[string][]int{}
+	for _, at := range t.extras() {
+		c := t.grid.Columns[at]
+		if t.doubted[at] || c.Filled == 0 {
+			continue
+		}
+		switch column := t.resembledOfStudy(at); {
+		case column != "" && !t.settled[column]:
+			unused[column] = append(unused[column], at)
+		case column == "" && t.Name == sideConstraints && !c.Says("name note notes comment comments description"):
+			t.Warn("%s is no column of a side constraint, and is not used; take it with --column %s.COLUMN=%s, "+
+				"or leave it out with --select %[2]s=SQL", t.grid.Label(at), t.Name, t.grid.Name(at))
+		case column == "" && t.Name == laneProducts && c.IsNumbers() && (c.IsDistance() || c.IsTime()):
+			t.Note("%s is not used, since a distance is of all products; give the file as --lanes too",
+				t.grid.Label(at))
+		}
+	}
+	for _, column := range slices.Sorted(maps.Keys(unused)) {
+		t.warnUnused(column, unused[column])
+	}
+}
+
+// resembledOfStudy returns the column of a study's table that a place looks like, or "".
+func (t *Table) resembledOfStudy(at int) string {
+	c := t.grid.Columns[at]
+	for _, other := range t.Columns {
+		if !t.Has(other.Name) && (c.Resembles(other.Name) || slices.Contains(t.hinting(other.Name), at)) {
+			return other.Name
+		}
+	}
+	column := c.Suggests(t.Name)
+	switch {
+	case !c.IsNumbers():
+		return ""
+	case c.IsCost() && t.Name == instanceProducts:
+		column = "cost_factor"
+	case c.IsCost() && t.Name == facilityProducts:
+		column = "unit_cost"
+	}
+	if _, err := t.Column(column); err != nil || t.isAnswered(column, c) {
+		return ""
+	}
+	return column
+}
