@@ -43,7 +43,7 @@ func (g *Grid) findTotals(found *strays) error {
 	for _, part := range above {
 		whole.addSums(part)
 	}
-	// A row that is suspected only for its size may as well be a part of a labelled total.
+	// A wide table has sparse columns, so a row that is suspected only for its size may be a part of a labelled total.
 	unlabelled := newSums(len(g.Columns))
 	unlabelled.addSums(whole)
 	for _, row := range suspects {
@@ -53,7 +53,7 @@ func (g *Grid) findTotals(found *strays) error {
 	}
 	for at, row := range suspects {
 		parts := []*sums{above[at], above[at+1]}
-		if _, plainly := totalLabel(row); plainly {
+		if _, plainly := totalLabel(row); plainly && heading.IsStudyTable(g.options.Table) {
 			parts = append(parts, unlabelled)
 		}
 		g.judge(row, numbers, whole, parts)
