@@ -73,7 +73,7 @@ func (a *app) importCommand() *cobra.Command {
 	}
 	f.SetNormalizeFunc(expandTableFlag)
 	f.StringArrayVar(&request.Constraints, "constraint", nil,
-		"a side constraint to add or replace, as `\"id=NAME, measure=..., COLUMN=VALUE\"`")
+		"the `columns` of a side constraint to add or replace, as in \"id=few, measure=open_count, at_most=3\"")
 	f.BoolVar(&request.SitesFromDemands, "sites-from-demands", false, "make every demand a candidate site")
 	f.StringArrayVar(&set, "set", nil, "a setting, or a column of every imported row, as `name=value`")
 	f.StringArrayVar(&columns, "column", nil, "the header of a column, as `table.column=HEADER`, or @3 or @C")

@@ -21,6 +21,11 @@ func (t *Table) settleID() error {
 		t.place["id"] = serial
 		return nil
 	}
+	// A host's rows all repeat, so that cannot show whether several share a postcode.
+	isPostal := matched && t.grid.Columns[at].Says("zip zipcode postcode postalcode plz")
+	if name, named := t.place["name"]; t.hosts && isPostal && named && !t.grid.Columns[name].Says("city town place") {
+		return t.takeDistinctOr(at, name)
+	}
 	if matched && (!t.grid.Columns[at].IsCode() || t.MayRepeat()) {
 		return nil
 	}
@@ -43,6 +48,15 @@ func (t *Table) settleID() error {
 		candidates = append(candidates, 0)
 	}
 	return t.takeFirstDistinct(candidates)
+}
+
+// takeDistinctOr keeps a place as the id if its values are distinct, and otherwise takes another.
+func (t *Table) takeDistinctOr(at, other int) error {
+	distinct, err := t.grid.IsDistinct(at)
+	if !distinct {
+		t.place["id"] = other
+	}
+	return err
 }
 
 func (t *Table) takeFirstDistinct(candidates []int) error {
