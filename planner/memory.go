@@ -90,7 +90,10 @@ type runSize struct {
 }
 
 // sizeOnWorker returns the size of a task, which has only the graph of any roads.
-func sizeOnWorker(size solvers.ProblemSize) runSize { return runSize{ProblemSize: size} }
+func sizeOnWorker(size solvers.ProblemSize) runSize {
+	const perArc, perNode = 50, 20 // with the message that it is unpacked from
+	return runSize{ProblemSize: size, roads: int64(perArc*size.RoadArcs + perNode*size.RoadNodes)}
+}
 
 // tooLargeError refuses a run that would not fit even alone.
 type tooLargeError struct {
