@@ -59,7 +59,10 @@ func Read(ctx context.Context, file io.Reader, reserve func(bytes int64) error) 
 	if err != nil {
 		return nil, err
 	}
-	manoeuvres, inForce := e.manoeuvres(c.restrictions)
+	manoeuvres, inForce, err := c.manoeuvres(e)
+	if err != nil {
+		return nil, err
+	}
 	network := &Network{Ways: len(e.ways), Restrictions: inForce}
 	network.Nodes, network.SouthWest, network.NorthEast = e.bounds()
 	for mode := range profile.Modes {

@@ -154,6 +154,16 @@ func TestARestrictionBetweenWaysThatRunOnFollowsItsBearing(t *testing.T) {
 	s.by(t, profile.Car).expect(t, "right", at(-1, 0), at(0, -1), 2)
 }
 
+func TestNoEntryBindsSeveralWays(t *testing.T) {
+	t.Parallel()
+	s := crossroads()
+	s.restriction("no_entry", []string{"way from 2", "way from 4", "node via 1", "way to 3"})
+	car := s.by(t, profile.Car)
+	car.expect(t, "from the west", at(-1, 0), at(0, 1), 4)
+	car.expect(t, "from the east", at(1, 0), at(0, 1), 4)
+	car.expect(t, "from the south", at(0, -1), at(0, 1), 2)
+}
+
 func TestTheOrderOfAFileDoesNotMatter(t *testing.T) {
 	t.Parallel()
 	s := crossroads()

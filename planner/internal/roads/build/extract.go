@@ -16,9 +16,10 @@ import (
 
 // The memory that building takes at its peak, with the collector's slack. The first is for a grid with no shape points.
 const (
-	bytesPerRoadNode = 200
-	bytesPerWay      = 150
-	bytesPerMember   = 300 // of a turn restriction
+	bytesPerRoadNode  = 200
+	bytesPerWay       = 150
+	bytesPerMember    = 50  // of a turn restriction
+	bytesPerTurnPiece = 500 // with its share of the copies of junctions
 	// reserveStep is how much more is reserved each time. The first step also pays for the readers' buffers.
 	reserveStep = 16 << 20
 )

@@ -52,27 +52,38 @@ type passage struct {
 	pieces     []roads.Leg
 }
 
-// manoeuvres returns those of some restrictions, and the number of restrictions that have any.
-func (e *extract) manoeuvres(restrictions []restriction) (all []manoeuvre, inForce int) {
-	for _, r := range restrictions {
-		before := len(all)
-		if max(len(r.from), len(r.to), len(r.viaWays)) > mostWaysInRole {
-			continue
-		}
-		for _, via := range e.passages(r) {
-			for _, from := range r.from {
-				for _, to := range r.to {
-					for _, pieces := range e.turns(from, via, to, r.bearing()) {
-						all = append(all, manoeuvre{pieces: pieces, rules: r.rules})
-					}
-				}
-			}
-		}
-		if len(all) > before {
+// manoeuvres returns those of the restrictions, and the number of restrictions that have any.
+func (c *collector) manoeuvres(e *extract) (all []manoeuvre, inForce int, err error) {
+	for _, r := range c.restrictions {
+		turns := e.turnsOf(r)
+		if len(turns) > 0 {
 			inForce++
 		}
+		for _, pieces := range turns {
+			if err := c.need(bytesPerTurnPiece * int64(len(pieces))); err != nil {
+				return nil, 0, err
+			}
+			all = append(all, manoeuvre{pieces: pieces, rules: r.rules})
+		}
 	}
-	return all, inForce
+	return all, inForce, nil
+}
+
+// turnsOf returns the pieces of each of a restriction's manoeuvres.
+func (e *extract) turnsOf(r restriction) (turns [][]roads.Leg) {
+	// Only no_entry and no_exit have several ways on either side, and they go by way of a node.
+	pairs := len(r.from) * len(r.to)
+	if max(pairs, len(r.viaWays)) > mostWaysInRole || (pairs > 1 && len(r.viaWays) > 0) {
+		return nil
+	}
+	for _, via := range e.passages(r) {
+		for _, from := range r.from {
+			for _, to := range r.to {
+				turns = append(turns, e.turns(from, via, to, r.bearing())...)
+			}
+		}
+	}
+	return turns
 }
 
 func (r restriction) bearing() profile.Bearing {
