@@ -34,8 +34,8 @@ func (s shape) settlers() settlers {
 	if s.has("nodes") {
 		nodes = int(s.options["nodes"])
 	}
-	if given, ok := s.options["bends"]; ok {
-		bends = given
+	if s.has("bare") {
+		bends = 0
 	}
 	return settlers{region: newRegion(nodes, bends, s.seed), Rand: rand.New(rand.NewPCG(s.seed, 0))}
 }

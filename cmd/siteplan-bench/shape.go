@@ -39,7 +39,7 @@ var shapeOptions = []shapeOption{
 	{name: "price", value: "X", meaning: "most profit, at X for a unit; any demand may go unserved"},
 	{name: "nodes", value: "N", meaning: "for roads, about N nodes, and not 2 million; +p, +districts and +capacity apply"},
 	{name: "cost", value: "X", meaning: "for roads, fixed costs of about X, and any number of open sites"},
-	{name: "bends", value: "X", meaning: "for roads, X shape points between two junctions, and not 1.5"},
+	{name: "bare", meaning: "for roads, no shape points: every node is a junction"},
 }
 
 // shapeUsage lists the options, a line to each.
