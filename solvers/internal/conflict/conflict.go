@@ -6,8 +6,8 @@
 //     Dravnieks). It also narrows the conflict to one period, and to as few groups as bisection finds.
 //  3. An elastic solve, in which only missing one of the limits that are left costs anything, gives the nearest value
 //     that can be reached.
-//  4. A solve that has found no plan late in its time limit gives the rest to an elastic solve of all the side
-//     constraints. Its bound may prove that there is no plan, and its plan shows which constraint is in the way.
+//  4. A solve that is slow to find a plan is joined by an elastic solve of all the side constraints (rescue.go).
+//     Its bound may prove that there is no plan, and its plan shows which constraint is in the way.
 //
 // A rule is dropped only on a proof. So the rules that are named always conflict, and a lack of time only leaves more.
 package conflict
@@ -16,7 +16,6 @@ import (
 	"errors"
 	"math"
 	"slices"
-	"sync/atomic"
 	"time"
 
 	"siteplan/solvers/internal/engine"
@@ -30,13 +29,9 @@ import (
 const (
 	// quickPairs is the number of pairs of a site and an order up to which all screens come before the solve.
 	quickPairs = 2_000_000
-	// searchShare is the share of the time limit after which a solve that has no plan is ended.
-	searchShare = 0.65
 	// A diagnosis takes at most leastPatience, plus patience times the time that the verdict took.
 	leastPatience = 10 * time.Second
 	patience      = 3
-	// overrun is how long after its time a trial is cancelled, since an engine may go on for a first plan.
-	overrun = 100 * time.Millisecond
 )
 
 // Solver is an engine.Solver that gives the reasons for having no plan.
@@ -56,34 +51,43 @@ func (s Solver) Solve(request engine.Request) (*model.Solution, error) {
 	if err != nil {
 		return nil, err
 	}
-	isQuick := int64(len(p.Facilities))*int64(max(len(p.Demands), len(p.Orders))) <= quickPairs
-	if err := screens(request.Runner.Untimed(), p, isQuick); err != nil {
+	if err := screens(request.Runner.Untimed(), p, isQuick(p)); err != nil {
 		return nil, err
 	}
-	solution, verdict := solveUntilLate(chosen, request)
+	d := diagnosis{leastCost: s.LeastCost, goal: request.Goal, hard: withOneSidedLimits(p)}
+	r := rescue{diagnosis: d}
+	solution, verdict := r.accompany(chosen, request)
 	if verdict == nil || (!isProof(verdict) && !errors.Is(verdict, model.ErrNoPlan)) {
 		return solution, verdict
 	}
-
+	if r.plan != nil {
+		request.Problem, request.Warm = engine.StartingFrom(p, r.plan), &model.Warm{}
+		return chosen.Solve(request)
+	}
 	runner, elapsed := request.Runner, time.Since(started)
-	if spare := request.Goal.TimeLimit - elapsed - leastPatience - patience*elapsed; spare > 0 && isProof(verdict) {
+	if spare := request.Goal.TimeLimit - elapsed - leastPatience - patience*elapsed; spare > 0 {
 		runner = runner.ReserveAll(spare)
 	}
-	if !isQuick {
+	if r.final != nil && (!isProof(verdict) || isProof(r.final)) {
+		return nil, r.final
+	}
+	if !isQuick(p) {
 		if err := screens(runner.Share(screenShare), p, true); err != nil {
 			return nil, err
 		}
 	}
-	d := diagnosis{leastCost: s.LeastCost, goal: request.Goal, whole: p}
-	if isProof(verdict) {
-		return nil, d.explainProof(runner, verdict)
+	switch {
+	case r.proof != nil:
+		return nil, d.explainProof(runner, r.proof)
+	case !isProof(verdict), p.Objective == model.Dispersion && !isProof(d.try(runner, d.hard)):
+		return nil, verdict // dispersion calls for sites that the rules alone may not
+	default:
+		return nil, d.explainProof(runner, nil)
 	}
-	start, err := d.explainFailure(runner, verdict)
-	if start == nil {
-		return nil, err
-	}
-	request.Problem, request.Warm = engine.StartingFrom(p, start), &model.Warm{}
-	return chosen.Solve(request)
+}
+
+func isQuick(p *model.Problem) bool {
+	return int64(len(p.Facilities))*int64(max(len(p.Demands), len(p.Orders))) <= quickPairs
 }
 
 func isProof(err error) bool {
@@ -119,28 +123,6 @@ func flowsOf(p *model.Problem) *supply.Network {
 	unspaced := *p
 	unspaced.MinSpacing = 0
 	return supply.New(&unspaced)
-}
-
-// solveUntilLate ends a solve under side constraints early if it has reported no plan by then.
-func solveUntilLate(solver engine.Solver, request engine.Request) (*model.Solution, error) {
-	if request.Goal.TimeLimit == 0 || !hasHardConstraints(request.Problem) {
-		return solver.Solve(request)
-	}
-	var hasPlan atomic.Bool
-	late, report := make(chan struct{}), request.Goal.Progress
-	request.Runner = request.Runner.Until(late)
-	request.Goal.Progress = func(at model.Progress) {
-		if hasPlan.Store(true); report != nil {
-			report(at)
-		}
-	}
-	timer := time.AfterFunc(time.Duration(searchShare*float64(request.Goal.TimeLimit)), func() {
-		if !hasPlan.Load() {
-			close(late)
-		}
-	})
-	defer timer.Stop()
-	return solver.Solve(request)
 }
 
 var inf = math.Inf(1)

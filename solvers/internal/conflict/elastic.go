@@ -102,7 +102,7 @@ type approach struct {
 }
 
 func (d *diagnosis) approach(runner par.Runner, e elastic) (approach, error) {
-	solution, err := d.solve(runner, e.Problem, elasticGap)
+	solution, err := d.solve(runner, elasticShare, e.Problem, elasticGap)
 	if err != nil {
 		return approach{}, err
 	}

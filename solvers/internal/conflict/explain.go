@@ -20,9 +20,10 @@ const (
 	mostRules = 8
 )
 
-// explainProof words the conflict in a problem that is proven infeasible.
-func (d *diagnosis) explainProof(runner par.Runner, verdict error) error {
-	hard := withOneSidedLimits(d.whole)
+// explainProof words the conflict in a problem that is proven infeasible. Unless it is nil, known is returned in
+// place of a conflict that is no smaller, or that has no nearest value.
+func (d *diagnosis) explainProof(runner par.Runner, known error) error {
+	hard := d.hard
 	f := filter{diagnosis: d, runner: runner.Share(filterShare), p: hard}
 	if plain := withConstraints(hard, nil); !isNetwork(plain) {
 		// The engines for such problems give reasons of their own.
@@ -30,25 +31,25 @@ func (d *diagnosis) explainProof(runner par.Runner, verdict error) error {
 			return err
 		}
 	}
-	if d.whole.Objective == model.Dispersion && !isProof(d.try(f.runner, hard)) {
-		return verdict // it is the objective that calls for more sites
-	}
 	f.narrowToPeriod()
 	f.dropConstraints(0, len(f.p.SideConstraints))
 	unfiltered := f.p
 	f.dropSettings()
 	f.narrowGroups()
+	if f.p == hard && known != nil {
+		return known
+	}
 	if len(f.p.SideConstraints) == 0 {
 		return d.explainUnserved(runner, f.p)
 	}
 	target := targetOf(f.p)
-	near, err := d.nearestTo(runner.Share(elasticShare), f.p, target)
+	near, err := d.nearestTo(runner, f.p, target)
 	if err != nil {
-		return conflictOf(f.p, "")
+		return cmp.Or(known, conflictOf(f.p, ""))
 	}
 	remark := ""
 	if near.exact && len(rulesOf(f.p)) < len(rulesOf(hard)) {
-		remark = d.underAllRules(runner.Share(lastShare), hard, unfiltered, &f.p.SideConstraints[target], near)
+		remark = d.underAllRules(runner, hard, unfiltered, &f.p.SideConstraints[target], near)
 	}
 	return outOfReach(f.p, target, near, remark)
 }
@@ -115,7 +116,7 @@ func (d *diagnosis) explainUnserved(runner par.Runner, p *model.Problem) error {
 	}
 	e := withoutCosts(p)
 	e.pricePenalties(0, 1/cmp.Or(wanted, 1))
-	a, err := d.approach(runner.Share(lastShare), e)
+	a, err := d.approach(runner, e)
 	if err != nil || a.least <= leastMiss {
 		return conflictOf(p, "")
 	}
@@ -126,46 +127,6 @@ func (d *diagnosis) explainUnserved(runner par.Runner, p *model.Problem) error {
 	return model.Infeasible("%s units must be served%s, but %s at most %s can be. That value is %s. "+
 		"Relax a rule, or "+screen.DemandAdvice,
 		model.Number(wanted), screen.InPeriod(periodOf(p)), under(rulesOf(p)), most, exactness)
-}
-
-// explainFailure words why a solve has ended with neither a plan nor a proof, or else returns a plan after all.
-func (d *diagnosis) explainFailure(runner par.Runner, verdict error) (*model.Solution, error) {
-	hard := withOneSidedLimits(d.whole)
-	if len(hard.SideConstraints) == 0 {
-		return nil, verdict
-	}
-	e := withoutCosts(hard)
-	for k := range hard.SideConstraints {
-		e.soften(k, &hard.SideConstraints[k])
-	}
-	a, err := d.approach(runner.Share(lastShare), e)
-	if isProof(err) {
-		return nil, d.explainProof(runner, err)
-	}
-	if err != nil {
-		return nil, verdict
-	}
-	misses := missesOf(hard, a.solution)
-	if len(misses) == 0 {
-		return a.solution, nil
-	}
-	worst := slices.MaxFunc(misses, func(a, b miss) int {
-		return cmp.Compare(a.amount()/unitOf(a.constraint), b.amount()/unitOf(b.constraint))
-	})
-	c := worst.constraint
-	found := fmt.Sprintf("%s, and the nearest plan found has %s",
-		screen.Needs(c, isAtLeast(c), worst.place), valueOf(c, worst.amount(), true))
-	if len(misses) > 1 {
-		found += fmt.Sprintf(" (it misses %d limits in all)", len(misses))
-	}
-	switch {
-	case a.least <= leastMiss:
-		return nil, fmt.Errorf("%w: %s", verdict, found)
-	case len(hard.SideConstraints) == 1 && rowsOf(hard, c) == 1:
-		return nil, outOfReach(hard, 0, nearest{found: worst.amount(), least: a.least * unitOf(c), exact: a.exact}, "")
-	default:
-		return nil, conflictOf(hard, " In particular, "+found+".")
-	}
 }
 
 // outOfReach words a conflict by how near its other rules let a plan come to one side constraint.

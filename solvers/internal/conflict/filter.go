@@ -12,40 +12,42 @@ import (
 
 // Each of these is a share of the time that is left.
 const (
-	screenShare = 0.25
+	screenShare = 0.15
 	filterShare = 0.55
 	// trialShare is for one question of the filter.
-	trialShare = 0.25
-	// elasticShare is for an elastic solve that another may follow, and lastShare for one that none does.
-	elasticShare = 0.7
-	lastShare    = 0.9
+	trialShare   = 0.2
+	elasticShare = 0.75
 )
 
 // diagnosis is the search for the reasons why one problem has no plan.
 type diagnosis struct {
 	leastCost engine.Solver
 	goal      progress.Goal
-	whole     *model.Problem
+	// hard is the problem with only the side constraints that must hold, each with one limit.
+	hard *model.Problem
+	// progress, if it is set, hears of its solves.
+	progress func(model.Progress)
 }
 
-// solve solves a variant of the problem to some gap, and keeps to the runner's time.
-func (d *diagnosis) solve(runner par.Runner, p *model.Problem, gap float64) (*model.Solution, error) {
+// solve solves a variant of the problem to some gap, in a share of the runner's time. An engine may go on beyond
+// that for a first plan or its last steps, so it is cancelled once twice the share, or all, has passed.
+func (d *diagnosis) solve(runner par.Runner, share float64, p *model.Problem, gap float64) (*model.Solution, error) {
 	if runner.Stopped() {
 		return nil, model.ErrNoPlan
 	}
-	firm, release := runner.Firm(runner, overrun)
+	firm, release := runner.Share(share).Firm(runner.Share(min(1, 2*share)), engine.HandoverSlack)
 	defer release()
 	request := engine.Request{Runner: firm, Problem: p, Goal: d.goal.Subproblem(d.goal.Seed, gap)}
+	request.Goal.Progress = d.progress
 	return engine.SolveUnlessCancelled(d.leastCost, request)
 }
 
 // try returns nil if a variant has a plan, and otherwise a proof that it has none or another error.
 func (d *diagnosis) try(runner par.Runner, p *model.Problem) error {
-	runner = runner.Share(trialShare)
 	if err := screens(runner, p, false); err != nil {
 		return err
 	}
-	_, err := d.solve(runner, p, math.MaxFloat32)
+	_, err := d.solve(runner, trialShare, p, math.MaxFloat32)
 	return err
 }
 
