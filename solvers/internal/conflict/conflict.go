@@ -13,6 +13,7 @@
 package conflict
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"slices"
@@ -60,29 +61,29 @@ func (s Solver) Solve(request engine.Request) (*model.Solution, error) {
 	if verdict == nil || (!isProof(verdict) && !errors.Is(verdict, model.ErrNoPlan)) {
 		return solution, verdict
 	}
-	if r.plan != nil {
-		request.Problem, request.Warm = engine.StartingFrom(p, r.plan), &model.Warm{}
+	if r.screened != nil {
+		return nil, r.screened
+	}
+	if plan := r.plan(); plan != nil && p.Objective != model.Dispersion {
+		request.Problem, request.Warm = engine.StartingFrom(p, plan), &model.Warm{}
 		return chosen.Solve(request)
 	}
 	runner, elapsed := request.Runner, time.Since(started)
 	if spare := request.Goal.TimeLimit - elapsed - leastPatience - patience*elapsed; spare > 0 {
 		runner = runner.ReserveAll(spare)
 	}
-	if r.final != nil && (!isProof(verdict) || isProof(r.final)) {
-		return nil, r.final
-	}
-	if !isQuick(p) {
+	if !isQuick(p) && !runner.Stopped() {
 		if err := screens(runner.Share(screenShare), p, true); err != nil {
 			return nil, err
 		}
 	}
 	switch {
-	case r.proof != nil:
-		return nil, d.explainProof(runner, r.proof)
-	case !isProof(verdict), p.Objective == model.Dispersion && !isProof(d.try(runner, d.hard)):
-		return nil, verdict // dispersion calls for sites that the rules alone may not
+	case p.Objective == model.Dispersion && isProof(verdict) && !isProof(d.try(runner, d.hard)):
+		return nil, verdict // it calls for sites that the rules alone may not
+	case r.refuted:
+		return nil, d.explainProof(runner, r.finding())
 	default:
-		return nil, d.explainProof(runner, nil)
+		return nil, cmp.Or(r.finding(), verdict)
 	}
 }
 

@@ -174,12 +174,14 @@ type weak struct {
 }
 
 func (w weak) Solve(request engine.Request) (*model.Solution, error) {
-	if math.IsInf(request.Problem.SideConstraints[0].Penalty, 1) && request.Warm == nil {
+	constraints := request.Problem.SideConstraints
+	if len(constraints) > 0 && math.IsInf(constraints[0].Penalty, 1) && request.Warm == nil {
 		for request.Runner.Timed() && !request.Runner.Stopped() {
 			time.Sleep(time.Millisecond)
 		}
 		return nil, model.ErrNoPlan
 	}
+	request.Goal.Progress = nil
 	solution, err := w.Engine.Solve(request)
 	if err != nil {
 		return nil, model.ErrNoPlan

@@ -95,23 +95,39 @@ func (e elastic) soften(k int, original *model.SideConstraint) {
 
 // approach is how near an elastic solve has come.
 type approach struct {
+	// solution is nil if the solve was cancelled before it could hand over the plan that it had reported.
 	solution *model.Solution
-	// least is a cost that no plan is below, without the fixed costs.
-	least float64
-	exact bool
+	// cost is that plan's, and least one that no plan is below, without the fixed costs.
+	cost, least float64
+	exact       bool
 }
 
-func (d *diagnosis) approach(runner par.Runner, e elastic) (approach, error) {
-	solution, err := d.solve(runner, elasticShare, e.Problem, elasticGap)
-	if err != nil {
+// approach solves an elastic problem. It calls proven, unless that is nil, once no plan can be without a miss.
+func (d *diagnosis) approach(runner par.Runner, e elastic, proven func()) (approach, error) {
+	a := approach{cost: inf}
+	note := func(at model.Progress) {
+		if a.cost, a.least = at.Objective, at.Bound; e.fixedCostScale > 0 {
+			a.least -= fixedCostShare
+		}
+		if a.least > leastMiss && proven != nil {
+			proven()
+		}
+	}
+	goal := d.goal.Subproblem(d.goal.Seed, elasticGap)
+	goal.Progress = note
+	solution, err := d.solve(runner, elasticShare, e.Problem, goal)
+	if err == nil {
+		note(model.Progress{Objective: solution.Objective, Bound: solution.Bound})
+	} else if math.IsInf(a.cost, 1) {
 		return approach{}, err
 	}
-	least := solution.Bound
-	if e.fixedCostScale > 0 {
-		least -= fixedCostShare
-	}
-	exact := solution.Objective-least <= 2*(elasticGap*solution.Objective+fixedCostShare)
-	return approach{solution: solution, least: least, exact: exact}, nil
+	a.solution, a.exact = solution, a.cost-a.least <= 2*(elasticGap*a.cost+fixedCostShare)
+	return a, nil
+}
+
+// toward returns the approach in the units of the only side constraint that could be missed.
+func (a approach) toward(c *model.SideConstraint) nearest {
+	return nearest{found: a.cost * unitOf(c), least: max(0, a.least*unitOf(c)), exact: a.exact}
 }
 
 // nearest is how near the plans of a problem can come to one of its side constraints, while they keep the rest.
@@ -124,13 +140,16 @@ type nearest struct {
 func (d *diagnosis) nearestTo(runner par.Runner, p *model.Problem, k int) (nearest, error) {
 	c, e := &p.SideConstraints[k], withoutCosts(p)
 	e.soften(k, c)
-	a, err := d.approach(runner, e)
+	a, err := d.approach(runner, e, nil)
 	if err != nil {
 		return nearest{}, err
 	}
-	near := nearest{least: max(0, a.least*unitOf(c)), exact: a.exact}
-	for _, m := range missesOf(withConstraints(p, p.SideConstraints[k:k+1]), a.solution) {
-		near.found += m.amount()
+	near := a.toward(c)
+	if a.solution != nil {
+		near.found = 0 // the plan's own values have more digits than its cost
+		for _, m := range missesOf(withConstraints(p, p.SideConstraints[k:k+1]), a.solution) {
+			near.found += m.amount()
+		}
 	}
 	return near, nil
 }

@@ -116,13 +116,13 @@ func (d *diagnosis) explainUnserved(runner par.Runner, p *model.Problem) error {
 	}
 	e := withoutCosts(p)
 	e.pricePenalties(0, 1/cmp.Or(wanted, 1))
-	a, err := d.approach(runner, e)
+	a, err := d.approach(runner, e, nil)
 	if err != nil || a.least <= leastMiss {
 		return conflictOf(p, "")
 	}
 	most, exactness := rounded(wanted*(1-a.least), math.Ceil), "a bound"
 	if a.exact {
-		most, exactness = rounded(wanted*(1-a.solution.Objective), math.Round), "exact"
+		most, exactness = rounded(wanted*(1-a.cost), math.Round), "exact"
 	}
 	return model.Infeasible("%s units must be served%s, but %s at most %s can be. That value is %s. "+
 		"Relax a rule, or "+screen.DemandAdvice,
@@ -218,10 +218,7 @@ func outcome(p *model.Problem, c *model.SideConstraint, miss float64) string {
 // valueOf words the value that misses a limit by some amount. It is rounded so that it stays true: away from the limit
 // if a plan has it, and toward the limit if it is a bound.
 func valueOf(c *model.SideConstraint, miss float64, ofPlan bool) string {
-	value := c.AtMost + miss
-	if isAtLeast(c) {
-		value = c.AtLeast - miss
-	}
+	value := missedBy(c, miss)
 	if math.Abs(value) < miss*fixedCostShare {
 		return "0"
 	}

@@ -25,21 +25,19 @@ type diagnosis struct {
 	goal      progress.Goal
 	// hard is the problem with only the side constraints that must hold, each with one limit.
 	hard *model.Problem
-	// progress, if it is set, hears of its solves.
-	progress func(model.Progress)
 }
 
-// solve solves a variant of the problem to some gap, in a share of the runner's time. An engine may go on beyond
+// solve solves a variant of the problem in a share of the runner's time. An engine may go on beyond
 // that for a first plan or its last steps, so it is cancelled once twice the share, or all, has passed.
-func (d *diagnosis) solve(runner par.Runner, share float64, p *model.Problem, gap float64) (*model.Solution, error) {
+func (d *diagnosis) solve(
+	runner par.Runner, share float64, p *model.Problem, goal progress.Goal,
+) (*model.Solution, error) {
 	if runner.Stopped() {
 		return nil, model.ErrNoPlan
 	}
 	firm, release := runner.Share(share).Firm(runner.Share(min(1, 2*share)), engine.HandoverSlack)
 	defer release()
-	request := engine.Request{Runner: firm, Problem: p, Goal: d.goal.Subproblem(d.goal.Seed, gap)}
-	request.Goal.Progress = d.progress
-	return engine.SolveUnlessCancelled(d.leastCost, request)
+	return engine.SolveUnlessCancelled(d.leastCost, engine.Request{Runner: firm, Problem: p, Goal: goal})
 }
 
 // try returns nil if a variant has a plan, and otherwise a proof that it has none or another error.
@@ -47,7 +45,7 @@ func (d *diagnosis) try(runner par.Runner, p *model.Problem) error {
 	if err := screens(runner, p, false); err != nil {
 		return err
 	}
-	_, err := d.solve(runner, trialShare, p, math.MaxFloat32)
+	_, err := d.solve(runner, trialShare, p, d.goal.Subproblem(d.goal.Seed, math.MaxFloat32))
 	return err
 }
 

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"siteplan/solvers/internal/engine"
@@ -14,23 +15,27 @@ import (
 )
 
 // rescueFrom is the share of the time limit after which a solve that has no plan is joined by a rescue.
-const rescueFrom = 0.4
+const rescueFrom = 0.3
 
 // rescue is an elastic solve of all the side constraints, on a thread of its own. It runs beside the real solve and
 // not after it, since that may yet succeed, and may not stop at once.
 type rescue struct {
 	diagnosis
 
-	// At most one of these is set. plan keeps every rule. final is the message for the user, and proof one that there
-	// is time to improve on.
-	plan         *model.Solution
-	final, proof error
+	// screened is the verdict of the screens, or nil. refuted says that the problem is proven infeasible otherwise.
+	screened error
+	refuted  bool
+	// reached is nil until the elastic solve has found a plan, and misses are those of that plan if they are known.
+	reached *approach
+	misses  []miss
 }
 
 // accompany runs a solve, with a rescue from when it is late or has failed until it has a plan or a verdict.
 func (r *rescue) accompany(solver engine.Solver, request engine.Request) (solution *model.Solution, verdict error) {
 	if len(r.hard.SideConstraints) == 0 {
-		return solver.Solve(request)
+		solution, verdict = solver.Solve(request)
+		r.refuted = isProof(verdict)
+		return solution, verdict
 	}
 	own, cancelRescue := request.Runner.OneThread().Stoppable()
 	defer cancelRescue()
@@ -43,13 +48,16 @@ func (r *rescue) accompany(solver engine.Solver, request engine.Request) (soluti
 			report(at)
 		}
 	}
+	var running atomic.Bool
 	var late <-chan time.Time
 	if limit := request.Goal.TimeLimit; limit > 0 {
 		late = time.After(time.Duration(rescueFrom * float64(limit)))
 	}
 	solve := func() {
 		defer close(ended)
-		if solution, verdict = engine.SolveUnlessCancelled(solver, request); !errors.Is(verdict, model.ErrNoPlan) {
+		solution, verdict = engine.SolveUnlessCancelled(solver, request)
+		// For a large problem, there may be no time to find the nearest value again.
+		if !errors.Is(verdict, model.ErrNoPlan) && (!isProof(verdict) || isQuick(r.hard) || !running.Load()) {
 			cancelRescue()
 		}
 	}
@@ -58,11 +66,13 @@ func (r *rescue) accompany(solver engine.Solver, request engine.Request) (soluti
 		case <-late:
 		case <-ended:
 		}
-		if r.run(own, cancelSolve); r.plan != nil {
+		running.Store(true)
+		if r.run(own, cancelSolve); r.plan() != nil {
 			close(rescued)
 		}
 	}
 	par.Each(2, func(k int) { []func(){solve, assist}[k]() })
+	r.refuted = r.refuted || isProof(verdict)
 	return solution, verdict
 }
 
@@ -72,7 +82,7 @@ func (r *rescue) run(runner par.Runner, refuted func()) {
 		return
 	}
 	if !isQuick(r.hard) {
-		if r.final = screens(runner.Share(screenShare), r.hard, true); r.final != nil {
+		if r.screened = screens(runner.Share(screenShare), r.hard, true); r.screened != nil {
 			refuted()
 			return
 		}
@@ -81,50 +91,54 @@ func (r *rescue) run(runner par.Runner, refuted func()) {
 	for k := range r.hard.SideConstraints {
 		e.soften(k, &r.hard.SideConstraints[k])
 	}
-	r.progress = func(at model.Progress) {
-		if at.Bound > fixedCostShare+leastMiss {
-			refuted()
-		}
-	}
-	a, err := r.approach(runner, e)
-	switch {
-	case isProof(err):
-		r.proof = conflictOf(withConstraints(r.hard, nil), "")
-	case err == nil:
-		r.conclude(a)
-	}
-	if isProof(r.proof) || isProof(r.final) {
+	a, err := r.approach(runner, e, refuted)
+	if r.refuted = isProof(err) || a.least > leastMiss; r.refuted {
 		refuted()
+	}
+	if err != nil {
+		return
+	}
+	r.reached = &a
+	if first := &r.hard.SideConstraints[0]; a.solution != nil {
+		r.misses = missesOf(r.hard, a.solution)
+	} else if len(r.hard.SideConstraints) == 1 && rowsOf(r.hard, first) == 1 && a.cost > leastMiss {
+		value := missedBy(first, a.toward(first).found)
+		r.misses = []miss{{constraint: first, place: placeOf(r.hard, first), value: value}}
 	}
 }
 
-// conclude says what the result of the elastic solve shows.
-func (r *rescue) conclude(a approach) {
-	misses := missesOf(r.hard, a.solution)
-	if len(misses) == 0 {
-		r.plan = a.solution
-		return
+// plan returns a plan that keeps every rule, or nil.
+func (r *rescue) plan() *model.Solution {
+	if r.reached == nil || len(r.misses) > 0 {
+		return nil
 	}
+	return r.reached.solution
+}
+
+// finding words what the elastic solve has shown, or returns nil.
+func (r *rescue) finding() error {
+	switch {
+	case r.reached != nil && r.refuted && len(r.hard.SideConstraints) == 1:
+		return outOfReach(r.hard, 0, r.reached.toward(&r.hard.SideConstraints[0]), "")
+	case len(r.misses) == 0:
+		return nil
+	case r.refuted:
+		return conflictOf(r.hard, " In particular, "+worstOf(r.misses)+".")
+	default:
+		return fmt.Errorf("%w: %s", model.ErrNoPlan, worstOf(r.misses))
+	}
+}
+
+// worstOf words the miss that is the greatest share of its limit.
+func worstOf(misses []miss) string {
 	worst := slices.MaxFunc(misses, func(a, b miss) int {
 		return cmp.Compare(a.amount()/unitOf(a.constraint), b.amount()/unitOf(b.constraint))
 	})
 	c := worst.constraint
-	found := fmt.Sprintf("%s, and the nearest plan found has %s",
+	words := fmt.Sprintf("%s, and the nearest plan found has %s",
 		screen.Needs(c, isAtLeast(c), worst.place), valueOf(c, worst.amount(), true))
 	if len(misses) > 1 {
-		found += fmt.Sprintf(" (it misses %d limits in all)", len(misses))
+		words += fmt.Sprintf(" (it misses %d limits in all)", len(misses))
 	}
-	switch {
-	case a.least <= leastMiss:
-		r.final = fmt.Errorf("%w: %s", model.ErrNoPlan, found)
-		return
-	case len(r.hard.SideConstraints) == 1 && rowsOf(r.hard, c) == 1:
-		near := nearest{found: worst.amount(), least: a.least * unitOf(c), exact: a.exact}
-		r.final = outOfReach(r.hard, 0, near, "")
-	default:
-		r.final = conflictOf(r.hard, " In particular, "+found+".")
-	}
-	if a.exact {
-		r.final, r.proof = nil, r.final
-	}
+	return words
 }

@@ -185,6 +185,14 @@ func limitOf(c *model.SideConstraint) float64 {
 	return c.AtMost
 }
 
+// missedBy returns the value that misses the limit of a one-sided constraint by some amount.
+func missedBy(c *model.SideConstraint, amount float64) float64 {
+	if isAtLeast(c) {
+		return c.AtLeast - amount
+	}
+	return c.AtMost + amount
+}
+
 // withConstraints returns a problem with other side constraints.
 func withConstraints(p *model.Problem, constraints []model.SideConstraint) *model.Problem {
 	other := *p

@@ -20,13 +20,20 @@ import (
 	"siteplan/solvers/internal/network/supply"
 )
 
-// largeShare is the share of the time that the engine for large networks gets where both engines run.
-const largeShare = 0.35
+const (
+	// A small network first gets quickWork here, about a quarter of a second, which solves most.
+	quickWork = 150_000_000
+	// The engine for large networks then gets smallShare of the time. On a network of up to middlingFactor times that
+	// size it gets middlingShare, and on a larger one this engine gets only the time that it leaves.
+	smallShare     = 0.25
+	middlingFactor = 4
+	middlingShare  = 0.6
+)
 
 // Engine implements engine.Engine.
 type Engine struct {
-	// Large, unless it is nil, takes the networks that are too large for this engine, and gives those of middling
-	// size their first plan and bound. It must support supply.Features.
+	// Large, unless it is nil, takes the networks that are too large for this engine, and takes a turn on any other
+	// that is not solved at once. It must support supply.Features.
 	Large engine.Solver
 }
 
@@ -36,30 +43,49 @@ func (Engine) Support() engine.Support { return engine.Support{Features: supply.
 // Solve implements engine.Solver.
 func (e Engine) Solve(request engine.Request) (*model.Solution, error) {
 	switch flows, thresholds := possibleFlows(request.Problem), request.Goal.Thresholds(); {
-	case e.Large == nil || flows <= thresholds.ExactFlows:
-		return newSolver(supply.New(request.Problem), request).solve()
+	case e.Large == nil:
+		s := newSolver(request)
+		s.tryStarts()
+		return s.solve()
+	case flows <= thresholds.ExactFlows:
+		s := newSolver(request)
+		if s.tryStarts(); s.solvesWithin(quickWork) {
+			return s.solve()
+		}
+		return e.solveInTurns(request, s, smallShare)
+	case flows <= middlingFactor*thresholds.ExactFlows:
+		return e.solveInTurns(request, nil, middlingShare)
 	case flows <= thresholds.SharedFlows:
-		return e.solveInTurns(request)
+		return e.solveInTurns(request, nil, 1)
 	default:
 		return e.Large.Solve(request)
 	}
 }
 
-// solveInTurns goes on from the result of the engine for large networks, unless that is final.
-func (e Engine) solveInTurns(request engine.Request) (*model.Solution, error) {
-	early := request
-	early.Runner = request.Runner.Share(largeShare)
-	first, err := e.Large.Solve(early)
+// solveInTurns gives the engine for large networks a share of the time. Unless its result is final, this engine goes
+// on from there, with a solve that it has begun or else, if that is nil, with a new one.
+func (e Engine) solveInTurns(request engine.Request, s *solver, share float64) (*model.Solution, error) {
+	turn := request
+	turn.Runner = request.Runner.Share(share)
+	if s != nil {
+		turn.Goal.Progress = s.report
+	}
+	first, err := e.Large.Solve(turn)
 	isFinal := !errors.Is(err, model.ErrNoPlan) && (err != nil || first.Stop == model.TargetGap)
-	if isFinal || request.Runner.Stopped() {
+	if s == nil && (isFinal || request.Runner.Stopped() || (share == 1 && err == nil && first.Stop == model.TimeLimit)) {
 		return first, err
 	}
-	s := newSolver(supply.New(request.Problem), request)
+	if err != nil && isFinal {
+		return nil, err
+	}
+	if s == nil {
+		s = newSolver(request)
+	}
 	if err != nil {
+		s.tryStarts()
 		return s.solve()
 	}
-	s.accept(planOfSolution(s.net, first))
-	s.bound = first.Bound
+	s.adopt(first)
 	solution, err := s.solve()
 	if err != nil {
 		return first, nil //nolint:nilerr // a plan that this engine could not take over is still a plan

@@ -53,8 +53,10 @@ type solver struct {
 	nextCheckpoint int64
 }
 
-func newSolver(net *supply.Network, request engine.Request) *solver {
+func newSolver(request engine.Request) *solver {
+	net := supply.New(request.Problem)
 	s := &solver{request: request, net: net, cost: inf, read: inf, bound: -inf}
+	s.reported = model.Progress{Objective: inf, Bound: -inf}
 	s.runner, s.lastRunner = request.Runner.Share(searchShare), request.Runner
 	s.formulation = formulate(net)
 	options := mip.Options{Seed: request.Goal.Seed, Neighbourhoods: s.formulation.neighbourhoods()}
@@ -68,9 +70,24 @@ func (s *solver) trialWork() int64 {
 
 func (s *solver) hasSolution() bool { return !math.IsInf(s.search.Status().Cost, 1) }
 
+// solvesWithin searches for up to some work, and reports whether the search has ended.
+func (s *solver) solvesWithin(work int64) bool {
+	status := s.search.Run(s.runner, func(status mip.Status) bool { return s.goOn(status) && status.Work < work })
+	s.note(status)
+	return status.Finished || s.runner.Stopped() || (s.plan != nil && s.proven())
+}
+
+// adopt takes over the plan and the bound of another engine.
+func (s *solver) adopt(solution *model.Solution) {
+	plan := planOfSolution(s.net, solution)
+	s.accept(plan)
+	if s.bound = max(s.bound, solution.Bound); s.plan == plan && !s.proven() {
+		s.try(s.formulation.valuesOf(plan))
+	}
+}
+
 // solve searches from whatever it has been given.
 func (s *solver) solve() (*model.Solution, error) {
-	s.tryStarts()
 	if !s.hasSolution() && s.plan == nil && !s.findFirstPlan() {
 		return nil, s.infeasible()
 	}
@@ -81,7 +98,7 @@ func (s *solver) solve() (*model.Solution, error) {
 		})
 	}
 	s.note(status)
-	if s.hasSolution() {
+	if s.hasSolution() && isNoWorse(status.Cost, s.cost+tieBreaker*math.Abs(s.cost)) {
 		s.accept(s.formulation.planOf(s.preferred(s.search.Solution())))
 	}
 	switch {
@@ -113,10 +130,7 @@ func (s *solver) currentValues() []mip.Entry {
 // tryStarts completes the plans that are known, from the one that leaves the least to decide.
 func (s *solver) tryStarts() {
 	f, current := s.formulation, s.net.Problem.Current
-	if s.plan != nil {
-		s.try(f.valuesOf(s.plan))
-	}
-	if s.request.Warm != nil && current != nil && s.plan == nil {
+	if s.request.Warm != nil && current != nil {
 		if kept := f.valuesOfFlows(0, current.Flows); len(kept) > 0 {
 			s.try(slices.Concat(s.currentValues(), kept))
 		}
@@ -190,9 +204,17 @@ func (s *solver) note(status mip.Status) {
 		s.read = status.Cost
 		s.accept(s.formulation.planOf(s.search.Solution()))
 	}
-	if now := (model.Progress{Objective: s.cost, Bound: s.bound}); s.plan != nil && now != s.reported {
-		s.reported = now
-		s.request.Goal.Report(s.cost, s.bound, false)
+	if s.plan != nil {
+		s.report(model.Progress{Objective: s.cost, Bound: s.bound})
+	}
+}
+
+// report passes on the best plan and bound that either engine has reported, if that is news.
+func (s *solver) report(at model.Progress) {
+	at = model.Progress{Objective: min(at.Objective, s.reported.Objective), Bound: max(at.Bound, s.reported.Bound)}
+	if at != s.reported {
+		s.reported = at
+		s.request.Goal.Report(at.Objective, at.Bound, false)
 	}
 }
 
