@@ -217,6 +217,27 @@ func TestCliquesHoldEveryConflictAndNoOtherPair(t *testing.T) {
 	}
 }
 
+// So many sites are too close together here that a clique is not grown one site at a time.
+func TestACliqueOnNeedHoldsOnlyConflicts(t *testing.T) {
+	t.Parallel()
+	for _, kind := range []solvers.Distance{solvers.Euclidean, solvers.EuclideanFloor} {
+		p := scattered(rand.New(rand.NewPCG(2, 2)), 1200, 0, 1)
+		p.Distance, p.MinSpacing = kind, 0.8*squareSide
+		p.Facilities[0].At, p.Facilities[1].At = solvers.Point{X: 400, Y: 500}, solvers.Point{X: 600, Y: 500}
+		clique := network.NewSpacing(p).Violated([]int32{0, 1})[0]
+		if len(clique) < 100 || clique[0] != 0 || clique[1] != 1 {
+			t.Fatalf("%s: the clique is %v", kind, clique)
+		}
+		for k, to := range clique {
+			for _, from := range clique[:k] {
+				if !tooClose(p, int(from), int(to)) {
+					t.Fatalf("%s: sites %d and %d do not conflict", kind, from, to)
+				}
+			}
+		}
+	}
+}
+
 func TestGeneratedSpacingAgainstBruteForce(t *testing.T) {
 	t.Parallel()
 	thresholds := model.DefaultThresholds()

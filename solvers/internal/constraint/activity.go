@@ -85,6 +85,9 @@ func (a *Activity) Allows(changes ...Change) bool {
 	if len(set.entries) == 0 {
 		return true
 	}
+	if set.local && a.isPlainlyBlocked(changes) {
+		return false
+	}
 	for _, c := range changes {
 		for _, e := range set.column(c.Site) {
 			a.pending[e.row] += e.effect(c)
@@ -118,4 +121,27 @@ func (a *Activity) Rivals(site int32) (rivals []Term) {
 		}
 	}
 	return rivals
+}
+
+// isPlainlyBlocked looks for a row that the first change takes past its Max, and that no other change touches. Columns
+// are long under a spacing, and most changes are blocked near the start of theirs.
+func (a *Activity) isPlainlyBlocked(changes []Change) bool {
+	if len(changes) == 0 {
+		return false
+	}
+	for _, e := range a.set.column(changes[0].Site) {
+		if a.values[e.row]+e.effect(changes[0]) <= a.set.rows[e.row].Max {
+			continue
+		}
+		touches := func(c Change) bool {
+			_, found := slices.BinarySearchFunc(a.set.column(c.Site), e.row, func(other entry, row int32) int {
+				return int(other.row - row)
+			})
+			return found
+		}
+		if !slices.ContainsFunc(changes[1:], touches) {
+			return true
+		}
+	}
+	return false
 }

@@ -77,6 +77,12 @@ func (s *Set) Rows() []Row { return s.rows }
 // HasLocalRows reports whether any Local row binds.
 func (s *Set) HasLocalRows() bool { return s.local }
 
+// Overlap reports whether a mean site is in several Local rows that bind, as under a spacing.
+func (s *Set) Overlap() bool {
+	const several = 4
+	return s.local && len(s.entries) > several*s.sites
+}
+
 // LocalRows yields the index of each Local row that has a term for a site.
 func (s *Set) LocalRows(site int32) iter.Seq[int32] {
 	return func(yield func(int32) bool) {

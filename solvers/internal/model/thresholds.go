@@ -136,7 +136,7 @@ func DefaultThresholds() Thresholds {
 		CoarseClientsPerSite: 120,
 
 		PricedPairs:             2000,
-		SpacingConflicts:        60_000,
+		SpacingConflicts:        250_000,
 		SpacingConflictsPerSite: 30,
 	}
 }

@@ -11,8 +11,15 @@ import (
 	"siteplan/solvers/internal/model"
 )
 
-// sampledSites is the number of sites from which the number of conflicts is estimated.
-const sampledSites = 64
+const (
+	// sampledSites is the number of sites from which the number of conflicts is estimated.
+	sampledSites = 64
+	// searchedConflicts is about the most conflicts that are listed to grow one clique on need. It takes some tens of
+	// milliseconds.
+	searchedConflicts = 300_000
+	// ballMargin is the share of a radius that covers the rounding of distances.
+	ballMargin = 1e-5
+)
 
 // Spacing finds the conflicts under min_spacing: the pairs of sites that are too close to be open together. Of a
 // clique of such sites at most one may open, which is a far stronger row than those of its pairs (Padberg 1973).
@@ -22,6 +29,8 @@ type Spacing struct {
 	// candidates marks the sites on level 1 that may open, and crowding searches them.
 	candidates []bool
 	crowding   distance.Crowding
+	// radius is a distance from one site within which any two others conflict, or 0 if the distances are no metric.
+	radius float64
 }
 
 // conflict is a site that is too close to another, with its distance as the cost.
@@ -32,6 +41,10 @@ func NewSpacing(p *model.Problem) *Spacing {
 	s := &Spacing{distances: distance.NewSpacing(p), candidates: make([]bool, len(p.Facilities))}
 	for i := range p.Facilities {
 		s.candidates[i] = p.Facilities[i].Level <= 1 && p.Facilities[i].Status != model.Excluded
+	}
+	isMetric := p.Distance == model.Kilometres || p.Distance == model.Miles || p.Distance == model.Euclidean
+	if isMetric && len(p.SiteDistances) == 0 {
+		s.radius = (p.MinSpacing - distance.Reach(p, 0)) / 2 * (1 - ballMargin)
 	}
 	s.crowding = s.distances.Among(s.candidates)
 	return s
@@ -53,7 +66,7 @@ func (s *Spacing) MeanConflicts() (mean float64, sites int) {
 	return float64(conflicts) / float64(max(1, sampled)), len(candidates)
 }
 
-// Violated returns a maximal clique for each conflict among some open sites. It lists no others, so it suits
+// Violated returns a large clique for each conflict among some open sites. It lists no others, so it suits
 // a problem with too many conflicts for Cliques.
 func (s *Spacing) Violated(open []int32) (cliques [][]int32) {
 	isOpen := make([]bool, len(s.candidates))
@@ -70,11 +83,35 @@ func (s *Spacing) Violated(open []int32) (cliques [][]int32) {
 				return slices.Contains(clique, a) && slices.Contains(clique, b.Site())
 			}
 			if !slices.ContainsFunc(cliques, holdsBoth) {
-				cliques = append(cliques, cliqueAround(a, b.Site(), s.crowding.Of))
+				cliques = append(cliques, s.largeClique(a, b.Site()))
 			}
 		}
 	}
 	return cliques
+}
+
+// largeClique grows a conflict into a clique. Where a maximal one would take too long, it takes a ball around the site
+// that is midway between the two, or without a metric only the sites nearest to that.
+func (s *Spacing) largeClique(a, b int32) []int32 {
+	ofA := s.crowding.Of(a)
+	candidates, most := keepShared(slices.Clone(ofA), s.crowding.Of(b)), searchedConflicts/(1+len(ofA))
+	if len(candidates) <= most {
+		return grown([]int32{a, b}, candidates, s.crowding.Of)
+	}
+	if s.radius <= 0 {
+		slices.Sort(candidates)
+		candidates = candidates[:most]
+		slices.SortFunc(candidates, distance.BySite)
+		return grown([]int32{a, b}, candidates, s.crowding.Of)
+	}
+	centre := slices.Min(candidates).Site()
+	ball := slices.DeleteFunc(s.crowding.Of(centre), func(c conflict) bool { return c.Cost() >= s.radius })
+	clique := []int32{a, b, centre}
+	for _, c := range keepShared(ball, candidates) {
+		clique = append(clique, c.Site())
+	}
+	slices.Sort(clique)
+	return clique
 }
 
 // Cliques returns maximal cliques that hold every conflict between them. With d conflicts for each of m sites, there
@@ -97,7 +134,8 @@ func (s *Spacing) Cliques() (cliques [][]int32) {
 			if held[a][k] {
 				continue
 			}
-			clique := cliqueAround(int32(a), graph[a][k].Site(), conflictsOf)
+			b := graph[a][k].Site()
+			clique := grown([]int32{int32(a), b}, keepShared(slices.Clone(graph[a]), graph[b]), conflictsOf)
 			for _, member := range clique {
 				markMembers(graph[member], clique, held[member])
 			}
@@ -136,11 +174,9 @@ func markMembers(conflicts []conflict, clique []int32, marks []bool) {
 	}
 }
 
-// cliqueAround grows a conflict into a maximal clique, whose sites it returns in order. It always adds the site whose
-// furthest member is nearest, which keeps the clique round and so makes it large.
-func cliqueAround(a, b int32, conflictsOf func(site int32) []conflict) []int32 {
-	clique := []int32{a, b}
-	candidates := keepShared(slices.Clone(conflictsOf(a)), conflictsOf(b))
+// grown adds to a clique as many as it can of some candidates, which conflict with all its sites, and returns it in
+// order. It always adds the one whose furthest member is nearest, which keeps the clique round and so makes it large.
+func grown(clique []int32, candidates []conflict, conflictsOf func(site int32) []conflict) []int32 {
 	for len(candidates) > 0 {
 		next := slices.Min(candidates).Site()
 		clique = append(clique, next)

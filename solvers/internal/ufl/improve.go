@@ -109,7 +109,8 @@ type subproblem struct {
 }
 
 // newSubproblem takes over a restricted instance. Its heuristics are tabu searches if it is small,
-// and otherwise iterated local searches. The openings of the full instance guide them.
+// and otherwise iterated local searches, which alone can make room under overlapping rows.
+// The openings of the full instance guide them.
 func (im *improver) newSubproblem(in *instance.Instance, openings []float64, thresholds *model.Thresholds) *subproblem {
 	in.Trim()
 	reverse := in.ReverseLists()
@@ -118,7 +119,7 @@ func (im *improver) newSubproblem(in *instance.Instance, openings []float64, thr
 	sub := &subproblem{in: in}
 	for range im.runner.Threads {
 		rng := rand.New(rand.NewPCG(im.rng.Uint64(), 0))
-		if swaps <= thresholds.TabuSwaps {
+		if swaps <= thresholds.TabuSwaps && !in.Rows.Overlap() {
 			sub.heuristics = append(sub.heuristics, tabu.New(in, reverse, openings, rng))
 		} else {
 			thresholds.Took(model.IteratedLocalSearch)

@@ -102,11 +102,31 @@ func (it *Iterated) perturb() {
 func (it *Iterated) openingKick(site int32) move {
 	s := it.state
 	best := s.evaluateOpening(site)
+	if best.open == model.None && it.ejectRivals(site) {
+		return move{open: site, close: model.None}
+	}
 	distant := s.rankings.open[ordinary].best()
 	if it.rng.IntN(distantKickOdds) == 0 && distant != model.None && s.allowsSwap(site, distant) {
 		return move{open: site, close: distant}
 	}
 	return best
+}
+
+// ejectRivals closes the sites that keep one from opening under local rows, and reports whether it then may.
+func (it *Iterated) ejectRivals(site int32) bool {
+	s := it.state
+	mayClose := func(rival constraint.Term) bool {
+		return s.Open[rival.Site] && s.activity.Allows(constraint.Close(rival.Site))
+	}
+	for !s.allowsOpening(site) {
+		rivals := s.activity.Rivals(site)
+		at := slices.IndexFunc(rivals, mayClose)
+		if at < 0 {
+			return false
+		}
+		s.toggle(rivals[at].Site)
+	}
+	return true
 }
 
 // closingKick returns a move that closes a site whatever that costs, if the rows allow one. In
