@@ -14,6 +14,10 @@ const (
 	// The flows are final once a round could save less than leastFlowSaving of the cost, or after mostFlowRounds.
 	leastFlowSaving = 1e-6
 	mostFlowRounds  = 25
+	// overtimeRounds is the most rounds that run past the deadline.
+	overtimeRounds = 3
+	// mostRoundWork, a second or two, ends a round that started from prices which are far off.
+	mostRoundWork = 1_000_000_000
 	// overwhelming is how many times the dearest move it costs to violate a row that must hold by as much as a move
 	// does.
 	overwhelming = 1e6
@@ -45,7 +49,7 @@ type flows struct {
 	work     int64
 }
 
-// assign finds the flows of a plan, from some prices. It works past the deadline until they are feasible.
+// assign finds the flows of a plan, from some prices. It works a little past the deadline to make them feasible.
 func assign(runner par.Runner, l *lists, p *prices, plan []bool) *flows {
 	f := &flows{form: l.form, plan: plan, choices: choicesOf(runner, l, p, plan), taken: make([]int, len(l.clients))}
 	multipliers := slices.Clone(p.multipliers)
@@ -60,7 +64,10 @@ func assign(runner par.Runner, l *lists, p *prices, plan []bool) *flows {
 		}
 	}
 	f.add()
-	for round := 0; round < mostFlowRounds && len(f.flexible) > 0 && (!f.feasible || !runner.Stopped()); round++ {
+	for round := 0; round < mostFlowRounds && len(f.flexible) > 0; round++ {
+		if runner.Stopped() && (f.feasible || round >= overtimeRounds) {
+			break
+		}
 		if !f.improve(runner, multipliers) || f.possibleSaving(multipliers) <= leastFlowSaving*math.Abs(f.cost) {
 			break
 		}
@@ -144,7 +151,7 @@ type round struct {
 func (f *flows) improve(runner par.Runner, multipliers []float64) bool {
 	r := f.newRound(multipliers)
 	r.lp.Stop = func() bool { return runner.Cancelled() || (f.feasible && runner.Stopped()) }
-	status := r.lp.Solve(math.Inf(1), math.MaxInt64)
+	status := r.lp.Solve(math.Inf(1), mostRoundWork)
 	f.work += r.lp.Work() + workPerChoice*int64(len(f.choices)+depth*len(r.shifts))
 	if status != simplex.Optimal {
 		return false

@@ -10,15 +10,16 @@ import (
 )
 
 const (
-	// A sample has samplePerSite clients for each open site, or more if the thresholds ask for that many in all. It is
-	// worth having if there are leastCoarsening clients for each of its own.
-	samplePerSite   = 40
-	leastCoarsening = 3
+	// A sample has as many clients as a coarse problem of package ufl, and at least leastSample times the least of
+	// those. With fewer, the sites would fit the sample, and meet the rows at prices that are too low. But it has no
+	// more than one client in leastCoarsening.
+	leastSample     = 2
+	leastCoarsening = 5
 	// The prices take from fewestSampleIterations to mostSampleIterations on it. They have settled once a step promises
 	// less than settledPromise of the bound. The anchor moves every anchorInterval iterations.
 	fewestSampleIterations = 8
 	mostSampleIterations   = 60
-	settledPromise         = 5e-4
+	settledPromise         = 1e-3
 	anchorInterval         = 4
 	// mostSampledUnits limits a multiplier that diverges on a sample, which may be infeasible where the whole is not.
 	mostSampledUnits = 1000
@@ -74,9 +75,8 @@ func sampleOf(form *formulation, stakes []float32, size int, rng *rand.Rand) (sa
 // that to pay. It reports whether it did.
 func (s *solver) startFromSample(stakes []float32) bool {
 	whole, thresholds := s.relaxation, s.goal.Thresholds()
-	perSite := min(samplePerSite, thresholds.CoarseClientsPerSite)
-	size := max(2*thresholds.CoarseClients, perSite*instance.Count(whole.anchor))
-	if leastCoarsening*size > len(whole.clients) {
+	size := max(leastSample*thresholds.CoarseClients, thresholds.CoarseClientsPerSite*instance.Count(whole.anchor))
+	if size = min(size, len(whole.clients)/leastCoarsening); size < thresholds.CoarseClients {
 		return false
 	}
 	thresholds.Took(model.CoarseRoot)

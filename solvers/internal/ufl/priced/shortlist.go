@@ -17,7 +17,7 @@ import (
 const (
 	// Lists may hold about mostArcs in all, with a mean length from usualList to longList. They may always hold
 	// fewArcs.
-	mostArcs  = 5_000_000
+	mostArcs  = 8_000_000
 	fewArcs   = 600_000
 	usualList = 40
 	longList  = 160

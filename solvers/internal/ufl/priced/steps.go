@@ -1,6 +1,7 @@
 package priced
 
 import (
+	"cmp"
 	"math"
 	"slices"
 )
@@ -18,7 +19,7 @@ const (
 	trustFactor = 2
 	mostWaits   = 10
 	// resumedStep is the first step from multipliers that are nearly right, as a share of each.
-	resumedStep = 0.03
+	resumedStep = 0.05
 	// mostUnits keeps a multiplier that diverges within the range of an arc's cost.
 	mostUnits = 1e15
 	// subgradientNoise is the share of a limit within which the value of a relaxation meets it.
@@ -58,10 +59,7 @@ func (s *stepper) resume(multipliers []float64) {
 	s.multipliers = slices.Clone(multipliers)
 	for r := range s.paces {
 		s.multipliers[r] = s.clamp(r, multipliers[r])
-		s.paces[r] = pace{step: resumedStep * math.Abs(s.multipliers[r]), bracketed: true}
-		if s.multipliers[r] == 0 {
-			s.paces[r] = pace{step: resumedStep * s.units[r]}
-		}
+		s.paces[r] = pace{step: resumedStep * cmp.Or(math.Abs(s.multipliers[r]), s.units[r])}
 	}
 }
 
