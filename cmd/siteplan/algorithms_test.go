@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -57,12 +58,38 @@ const everyRule = `
 		SELECT instance, id, 'one', 99, 7 FROM facilities WHERE id IN ('2', '5');
 	INSERT INTO supply_lanes (instance, supplier, facility, unit_cost) SELECT name, '6', '5', 1 FROM instances`
 
+const rulesOfAStudy = `
+	UPDATE instances SET min_spacing = 1;
+	UPDATE facilities SET existing = id % 2, startup_cost = 2, shutdown_cost = 3,
+		level = max(1, id - 4), ships_direct = 1;
+	INSERT INTO side_constraints (instance, id, measure, at_most, penalty)
+		SELECT name, 'few', 'open_count', 3, NULL FROM instances
+		UNION SELECT name, 'near', 'mean_distance', 2, 9 FROM instances`
+
+func TestARefusalOfProductsHasNoCommand(t *testing.T) {
+	t.Parallel()
+	db := filepath.Join(t.TempDir(), "plans.db")
+	siteplan(t, db, "init")
+	sqlite3(t, db, `INSERT INTO instances (name, distance) VALUES ('study', 'euclidean');
+		INSERT INTO demands (instance, id, x, y) VALUES ('study', 'd', 0, 0);
+		INSERT INTO facilities (instance, id, x, y) VALUES ('study', 'f', 1, 1);
+		INSERT INTO demand_quantities (instance, demand, product, quantity) VALUES ('study', 'd', 'nuts', 2);
+		INSERT INTO side_constraints (instance, id, measure, at_most) VALUES ('study', 'few', 'open_count', 3)`)
+	fits := records[planner.AlgorithmFit](t, db, "study")
+	jms := fits[slices.IndexFunc(fits, func(fit planner.AlgorithmFit) bool { return fit.Algorithm == "jms" })]
+	const want = `jms cannot plan with demand_quantities (products or periods), side_constraints (constraint "few").`
+	if jms.Fits || jms.Reason != want || jms.Command != "" {
+		t.Errorf("got %+v", jms)
+	}
+}
+
 func TestTheCommandOfARefusalWorksInAShell(t *testing.T) {
 	t.Parallel()
 	needTool(t, "cbc")
 	// Between them, these meet every kind of remedy.
 	for edit, algorithms := range map[string][]string{
 		everyRule:                            {"restricted-swap", "redundant-primal-dual", "profit-rounding"},
+		rulesOfAStudy:                        {"jms"},
 		"UPDATE facilities SET capacity = 5": {"soft-local", "restricted-swap"},
 	} {
 		db := filepath.Join(t.TempDir(), "my plans.db")

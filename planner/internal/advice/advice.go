@@ -62,7 +62,7 @@ var withoutSizes = []string{
 const commandStart = "siteplan scenario"
 
 // Command returns a shell command that plans a new scenario of an instance with an algorithm, and lifts its
-// obstacles there. It is empty if no change of rules would make the algorithm fit.
+// obstacles there. It is empty if no plain change of rules would make the algorithm fit.
 func Command(scenario, instance string, fit solvers.Fit) string {
 	if len(fit.Obstacles) == 0 || fit.Limit != "" {
 		return ""
@@ -71,8 +71,12 @@ func Command(scenario, instance string, fit solvers.Fit) string {
 	var statements []string
 	for _, o := range fit.Obstacles {
 		switch {
-		case o.Column == "":
+		case o.Table == "facility_sizes" && o.Column == "":
 			statements = append(statements, withoutSizes...)
+		case o.Table == "side_constraints":
+			statements = append(statements, "DELETE FROM side_constraints")
+		case o.Column == "":
+			return "" // Only the user can say which products and periods one quantity should stand for.
 		case o.Column == "status":
 			statements = append(statements, "UPDATE facilities SET status = 'candidate' WHERE status = 'required'")
 		case o.Column == "level":

@@ -30,8 +30,8 @@ type Obstacle struct {
 	Table, Column string
 	// Values narrows that to some of the column's values, in words.
 	Values string
-	// Rows is the number of facilities or demands that use the rule, and First the id of one. Both are zero for a
-	// setting.
+	// Rows is the number of facilities, demands or side constraints that use the rule, and First the id of one.
+	// Both are zero for a setting.
 	Rows  int
 	First string
 	// Needed says that the model needs the rule, and the problem lacks it.
@@ -81,7 +81,7 @@ var places = map[feature.Set]Obstacle{
 	feature.UnequalRedundancy:  {Table: Demands, Column: "redundancy", Values: "that varies"},
 	feature.DemandCostFactor:   {Table: Demands, Column: "cost_factor", Remedy: "1"},
 
-	feature.Orders:           {Table: quantities},
+	feature.Orders:           {Table: quantities, Values: "(products or periods)"},
 	feature.ManyPeriods:      {Table: "instance_periods"},
 	feature.FacilityProducts: {Table: "facility_products"},
 	feature.ProductLanes:     {Table: "lane_products"},
@@ -131,6 +131,8 @@ func unsupportedRule(p *model.Problem, one, supports feature.Set) Obstacle {
 		o.Values = "with max_copies above 1" // One copy each might be too little, so the capacities go.
 	case one == feature.HardCapacity || one == feature.SoftCapacity:
 		rows = feature.HardCapacity | feature.SoftCapacity
+	case o.Table == sideConstraints:
+		rows = feature.SiteConstraint | feature.FlowConstraint
 	case one == feature.UnequalRedundancy:
 		var most int32
 		for j := range p.Demands {
@@ -190,8 +192,11 @@ func (o Obstacle) String() string {
 		text += " " + o.Values
 	}
 	one, many := "facility", "facilities"
-	if o.Table == Demands {
+	switch o.Table {
+	case Demands:
 		one, many = "demand", "demands"
+	case sideConstraints:
+		one, many = "constraint", "constraints"
 	}
 	switch o.Rows {
 	case 0:
