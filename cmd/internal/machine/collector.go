@@ -11,8 +11,8 @@ import (
 // that much, or else by leastGrowth percent.
 const (
 	usualGrowth = 50
-	leastGrowth = 20
-	mostGarbage = 350 << 20
+	leastGrowth = 15
+	mostGarbage = 280 << 20
 )
 
 // PaceCollector has the garbage collector run more often than usual, unless GOGC is set. A large solve holds a few

@@ -17,48 +17,6 @@ const (
 	descentChunk = 64
 )
 
-// border is the part of a cell's boundary that lies on the separator of one cell above it.
-type border struct {
-	home *cell
-	// runs are its nodes in order, as ranges of that separator.
-	runs []run
-}
-
-type run struct{ first, end int32 }
-
-// addBorders fills in the borders below a cell, given where each node of its boundary is at home.
-func addBorders(c *cell, boundary []homePlace) {
-	for _, place := range boundary {
-		if len(c.borders) == 0 || c.borders[len(c.borders)-1].home != place.home {
-			c.borders = append(c.borders, border{home: place.home})
-		}
-		b := &c.borders[len(c.borders)-1]
-		if len(b.runs) == 0 || b.runs[len(b.runs)-1].end != place.at {
-			b.runs = append(b.runs, run{first: place.at, end: place.at})
-		}
-		b.runs[len(b.runs)-1].end++
-	}
-	if c.isLeaf() {
-		return
-	}
-	for at := range int32(c.separator) {
-		boundary = append(boundary, homePlace{home: c, at: at})
-	}
-	for _, child := range c.children {
-		own := make([]homePlace, len(child.boundary))
-		for k, place := range child.boundary {
-			own[k] = boundary[place]
-		}
-		addBorders(child, own)
-	}
-}
-
-// homePlace is a node as a place on a cell's separator.
-type homePlace struct {
-	home *cell
-	at   int32
-}
-
 // toSeparator returns the distances to the separator of a cell.
 func (r *Router) toSeparator(c *cell, origins []*Origin) minplus.Rows {
 	if c.parent == nil {

@@ -7,8 +7,8 @@
 // and O(n log n) memory.
 //
 //   - Straight cuts divide the segments into a binary tree of cells (cuts.go). A cell's boundary is the nodes that it
-//     shares with the rest, its separator those that only its two children share, and its front both.
-//   - From the leaves up, each cell gets the distances within it to and from its separator (cells.go). Within a leaf,
+//     shares with the rest, its separator those that only its two children share, and its front both (cells.go).
+//   - From the leaves up, each cell gets the distances within it to and from its separator (build.go). Within a leaf,
 //     sweeps over the arcs find them (leaf.go). That is done once for a graph.
 //   - An origin climbs the tree, and keeps its distances to the separator of each cell that holds it (origins.go).
 //   - Its distances to any cell's separator follow by one product from those to the separators above, and so do those
