@@ -20,14 +20,18 @@ const (
 	mostScatteredPairs = 8 << 20
 
 	// A sample is scattered if it has at most sampledPerLeaf, and its blocks have placesPerSampled for each of its
-	// own. Its routes must fit in the cache. It is cut into blocks of sampleChunk, which threads share.
+	// own. It is cut into blocks of sampleChunk, which threads share.
 	sampledPerLeaf   = 8
 	placesPerSampled = 4
-	mostSampledPairs = MostCache / 9
 	sampleChunk      = 256
 )
 
 func (b *block) isScattered() bool { return b.leaf == nil }
+
+// hasRoomFor reports whether the routes of some pairs would leave a third of the cache for others.
+func (r *Router) hasRoomFor(pairs int) bool {
+	return int64(rowBytes(pairs)) <= r.results.limit.Load()/3*2
+}
 
 // Sample routes from some origins to a thin sample of the destinations, and returns stand-ins for those. It returns
 // nil if that would not pay. A wide search for each would route to all the places around it as well.
@@ -39,7 +43,7 @@ func (r *Router) Sample(runner par.Runner, from []*Origin, to []Destination) []D
 		}
 	}
 	thin := len(to) <= sampledPerLeaf*len(r.leaves) && placesPerSampled*len(to) <= around
-	if !thin || len(from)*len(to) > mostSampledPairs {
+	if !thin || !r.hasRoomFor(len(from)*len(to)) {
 		return nil
 	}
 	order := make([]newcomer, len(to))
@@ -65,7 +69,7 @@ func (r *Router) Sample(runner par.Runner, from []*Origin, to []Destination) []D
 // toScattered is toBlock for scattered places. Their climb is not kept, so it serves every known origin at once.
 func (r *Router) toScattered(b *block, origins []*Origin, into [][]uint32) [][]uint32 {
 	if !b.steps.has(origins) {
-		if known := r.origins.known(); len(known)*len(b.places) <= mostSampledPairs {
+		if known := r.origins.known(); r.hasRoomFor(len(known) * len(b.places)) {
 			r.meetBlock(b, known, nil)
 		}
 	}
