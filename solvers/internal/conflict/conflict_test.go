@@ -129,6 +129,10 @@ func TestConflictsAreNamedWithTheNearestValue(t *testing.T) {
 		},
 
 		// The screens find the rest.
+		`demand "d0" is pinned to facility "f1", which is excluded`: func(p *model.Problem) {
+			addOrders(p)
+			p.Demands[0].PinnedTo, p.Facilities[1].Status = 1, model.Excluded
+		},
 		`"odd" has at_least 3 above at_most 2`: func(p *model.Problem) { constrain(p, "odd", model.LoadSum, 3, 2) },
 		`at least 2 for facility group "east", but only 1 of its facilities may open`: func(p *model.Problem) {
 			p.Facilities[3].Status = model.Excluded
@@ -149,7 +153,7 @@ func TestConflictsAreNamedWithTheNearestValue(t *testing.T) {
 				f.Products = []model.FacilityProduct{{Capacity: inf}, {Product: 1, Capacity: 20}}
 			})
 		},
-		`no facility may open to serve demand and can reach it within max_distance 50 with product "oil"`: func(
+		`no facility that may open can reach it within max_distance 50 with product "oil"`: func(
 			p *model.Problem,
 		) {
 			addOrders(p)

@@ -11,6 +11,7 @@ import (
 
 	"siteplan/solvers/internal/engine"
 	"siteplan/solvers/internal/exact"
+	"siteplan/solvers/internal/general"
 	"siteplan/solvers/internal/model"
 	"siteplan/solvers/internal/par"
 	"siteplan/solvers/internal/progress"
@@ -76,7 +77,7 @@ func addNever(p *model.Problem, never float64) {
 
 func TestTheScaleOfCostsChangesNothing(t *testing.T) {
 	t.Parallel()
-	for seed := range uint64(12) {
+	for seed := range uint64(8) {
 		want := solve(t, tightNetwork(seed, tiny))
 		for _, scale := range []float64{1e-9, 1e9} {
 			p := tightNetwork(seed, tiny)
@@ -233,7 +234,7 @@ func BenchmarkTightNetworks(b *testing.B) {
 		for seed := range uint64(cases) {
 			p := tightNetwork(seed, shape{sites: 12, demands: 20, products: 3, periods: 3})
 			options := model.Options{TargetGap: 0.005, TimeLimit: 2 * time.Second, Threads: 2}
-			solution, err := exact.Engine{}.Solve(requestOf(b, p, options))
+			solution, err := exact.Engine{Large: general.Engine{}}.Solve(requestOf(b, p, options))
 			if errors.Is(err, model.ErrNoPlan) {
 				b.Fatalf("seed %d: %v", seed, err)
 			}

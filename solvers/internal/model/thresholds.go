@@ -64,8 +64,8 @@ type Thresholds struct {
 	// Listing them takes about a second, and comes before any plan.
 	CoverPairs int64
 
-	// ExactFlows is the number of possible flows, by pair, product and period, up to which the exact engine solves a
-	// network alone. Up to SharedFlows it goes on from the result of the engine for large networks.
+	// ExactFlows is the number of possible flows, by pair, product and period, up to which the exact engine tries a
+	// network first. Up to SharedFlows it goes on from the result of the engine for large networks.
 	ExactFlows, SharedFlows int64
 
 	// DispersionSites is the most candidates whose distances are held in a table, at four bytes for each pair.

@@ -71,25 +71,29 @@ func (r *reacher) client(t int, client *supply.Client) error {
 	}
 	p, d := r.net.Problem, &r.net.Problem.Demands[client.Demand]
 	if client.Pin != model.None && r.count(t, client, []int32{client.Pin}, everyArc) == 0 {
-		return model.Infeasible("demand %q is pinned to facility %q, which is not one that %s",
-			d.ID, p.Facilities[client.Pin].ID, r.qualifies(t, client))
+		site, fault := &p.Facilities[client.Pin], "cannot reach it"+r.terms(t, client)
+		if site.Status == model.Excluded {
+			fault = "is excluded"
+		} else if !r.net.Sites[client.Pin].Serves {
+			fault = fmt.Sprintf("is on level %d and does not ship direct", site.Level)
+		}
+		return model.Infeasible("demand %q is pinned to facility %q, which %s", d.ID, site.ID, fault)
 	}
 	switch found := r.count(t, client, r.servers, everyArc); found {
 	case client.Sites:
 		return nil
 	case 0:
-		return model.Infeasible("demand %q must be served, but no facility %s. "+
-			"Add one, or give the demand a penalty so that it may go unserved", d.ID, r.qualifies(t, client))
+		return model.Infeasible("demand %q must be served, but no facility that may open can reach it%s. "+
+			"Add one, or give the demand a penalty so that it may go unserved", d.ID, r.terms(t, client))
 	default:
-		return model.Infeasible("demand %q has redundancy %d, but only %d facilities qualify: each must be one that %s",
-			d.ID, d.Redundancy, found, r.qualifies(t, client))
+		return model.Infeasible("demand %q has redundancy %d, but only %d of the facilities that may open can reach it%s",
+			d.ID, d.Redundancy, found, r.terms(t, client))
 	}
 }
 
-// qualifies words what a site needs to serve a client.
-func (r *reacher) qualifies(t int, client *supply.Client) string {
-	p := r.net.Problem
-	needs := "may open to serve demand and can reach it"
+// terms words how a site must reach a client, as the end of a clause.
+func (r *reacher) terms(t int, client *supply.Client) string {
+	p, needs := r.net.Problem, ""
 	if limit := p.Demands[client.Demand].MaxDistance; !math.IsInf(limit, 1) {
 		needs += " within max_distance " + model.Number(limit)
 	}
