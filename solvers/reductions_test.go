@@ -272,3 +272,24 @@ func TestReducedOrdersAgainstTheExactEngine(t *testing.T) {
 		t.Errorf("only %d of %d solves found the optimum", solves.optimal, solves.feasible)
 	}
 }
+
+// Where transport is free, a price on some sites makes all the others cheaper than them, for every demand.
+func TestPricesOnSitesLeaveTheListsShort(t *testing.T) {
+	t.Parallel()
+	p := scattered(rand.New(rand.NewPCG(1, 6)), 200, 100, 0)
+	p.CostPerDistance = 0
+	c := sideConstraint("halves", solvers.LoadSum)
+	c.AtMost, c.Facilities.Names = 300, []string{"even", "odd"}
+	for i := range int32(len(p.Facilities)) {
+		c.Facilities.Of = append(c.Facilities.Of, i%2)
+	}
+	p.SideConstraints = []solvers.SideConstraint{c}
+	thresholds, shortlisted := model.DefaultThresholds(), false
+	thresholds.LongestMeanList = 10
+	thresholds.Trace = func(path model.Path) { shortlisted = shortlisted || path == model.Shortlist }
+	s, err := solveBy(t, pricing, p, nil, model.WithThresholds(solvers.Options{Threads: 1}, thresholds))
+	if err != nil || !shortlisted {
+		t.Fatalf("got the error %v; a shortlist was used: %v", err, shortlisted)
+	}
+	recost(t, p, s)
+}

@@ -48,7 +48,7 @@ type relaxation struct {
 	certificate lagrange.Certificate
 	// slack is how far the cost of the openings is above that bound, and so at most how far either is from the optimum.
 	slack float64
-	// crowding is the share of all sites that a mean list once grew to.
+	// crowding is the share of the members that a mean list once grew to.
 	crowding float64
 	stepSize float64
 	pastWork int64
@@ -165,7 +165,7 @@ func (r *relaxation) restrict() {
 
 // iterate ascends under some prices, and returns the rows' values in the relaxation's solution.
 func (r *relaxation) iterate(runner par.Runner, p *prices, rng *rand.Rand) []float64 {
-	if r.crowded() {
+	if r.prices = p; r.crowded() {
 		r.chooseMembers(&r.certificate, rng)
 	}
 	fresh := r.lists.full.Arcs == 0

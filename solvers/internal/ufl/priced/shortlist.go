@@ -65,7 +65,7 @@ func (r *relaxation) chooseMembers(certificate *lagrange.Certificate, rng *rand.
 		return
 	}
 	members, size := r.sitesInUse(), usable*r.longestMeanLength()/length
-	if certificate == nil {
+	if certificate == nil || certificate.Sites == nil {
 		r.addAtRandom(members, size, rng)
 	} else {
 		r.admit(members, size, certificate, rng)
@@ -73,13 +73,18 @@ func (r *relaxation) chooseMembers(certificate *lagrange.Certificate, rng *rand.
 	r.relist(members)
 }
 
-// crowded reports whether lists over all sites have outgrown their room, and remembers how far.
+// crowded reports whether the lists have outgrown their room, or would under the prices, and fewer members would help.
+// It remembers how far.
 func (r *relaxation) crowded() bool {
-	length := float64(r.lists.full.Arcs) / float64(max(1, len(r.clients)))
-	if !r.lists.holdAllSites() || length <= crowdedFactor*r.longestMeanLength() {
+	members, room := instance.Count(r.lists.members), crowdedFactor*r.longestMeanLength()
+	if float64(members) <= room || crowdedFactor*instance.Count(r.sitesInUse()) > members {
 		return false
 	}
-	r.crowding = length / float64(instance.Count(r.form.usable))
+	length := max(r.meanLength(r.lists.index), float64(r.lists.full.Arcs)/float64(max(1, len(r.clients))))
+	if length <= room {
+		return false
+	}
+	r.crowding = length / float64(members)
 	return true
 }
 
