@@ -47,10 +47,11 @@ type solver struct {
 	request    engine.Request
 	thresholds *model.Thresholds
 	// runner also stops once the board has settled the problem.
-	runner par.Runner
-	board  *board
-	real   stage
-	rules  *openings.Rules
+	runner     par.Runner
+	board      *board
+	real       stage
+	rules      *openings.Rules
+	selections []openings.Selections
 	// guide is nil if the network is small. models then is too, and otherwise has the demand that stands for each.
 	guide  *stage
 	models []int32
@@ -65,7 +66,11 @@ func (Engine) Solve(request engine.Request) (*model.Solution, error) {
 	s.real = s.newStage(supply.New(request.Problem))
 	s.runner = request.Runner.Reserve(s.closingTime()).Until(s.board.settled)
 	s.rules = openings.New(s.real.net, s.real.lists.Typical)
-
+	if s.rules.Impossible(s.runner.Share(firstShare)) {
+		return nil, model.Infeasible("no choice of facilities within the limits on open sites can carry all that " +
+			"must be served, even if sites could be opened in part")
+	}
+	s.selections = s.rules.Selections()
 	earlier := readState(request.Warm)
 	prover := s.resumeProver(earlier)
 	if prover == nil {

@@ -29,12 +29,16 @@ type prover struct {
 
 // startProver ascends on the guide, and goes on from there on the real network. Without a guide it ascends on that.
 func (s *solver) startProver() *prover {
-	p := &prover{board: s.board, relaxation: bound.New(s.real.lists.Clone())}
+	p := &prover{board: s.board, relaxation: bound.New(s.real.lists.Clone(), s.selections)}
+	if !s.real.lists.Complete {
+		plain := p.relaxation.Origin().Unpriced()
+		s.board.offerBound(p.relaxation.Move(s.runner, plain, bound.WholeDomain(s.real.net)), nil, nil)
+	}
 	if s.makeGuide(); s.guide == nil {
 		p.tree = s.firstAscent(p.relaxation, s.rules)
 	} else {
 		s.thresholds.Took(model.GeneralGuide)
-		coarse := bound.New(s.guide.lists.Clone())
+		coarse := bound.New(s.guide.lists.Clone(), s.selections)
 		record := coarse.Export(s.firstAscent(coarse, s.rules.For(s.guide.net)).Point(), true)
 		match := bound.NewMatch(bound.NamesOf(s.guide.net, nil), bound.NamesOf(s.real.net, s.models))
 		p.tree = branch.New(s.runner, p.relaxation, s.rules, p.relaxation.Import(record, match))
@@ -61,7 +65,7 @@ func (s *solver) resumeProver(earlier *state) *prover {
 	if match.Share() < leastKnown {
 		return nil
 	}
-	p := &prover{board: s.board, relaxation: bound.New(s.real.lists.Clone())}
+	p := &prover{board: s.board, relaxation: bound.New(s.real.lists.Clone(), s.selections)}
 	p.tree = branch.Resume(s.runner.Share(1-firstShare), p.relaxation, s.rules, earlier.Outline, match)
 	if p.tree == nil {
 		return nil

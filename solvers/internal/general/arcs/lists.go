@@ -34,8 +34,6 @@ const (
 	// mostDirect is the number of upper sites that ship direct up to which every list has them all. Their paths are
 	// short, so any that is left off makes a poor floor.
 	mostDirect = 32
-	// spreadPlace is the place in a ranking up to which Spread looks.
-	spreadPlace = 7
 	// listChunk is the number of demands that a thread takes at a time.
 	listChunk = 128
 )
@@ -196,69 +194,6 @@ func (l *Lists) addFeeds() {
 // Feeds returns the arcs that can bring a product to a site. The caller must not change them.
 func (l *Lists) Feeds(site, product int32) []Feed { return l.feeds[l.Cell(site, product)] }
 
-// measure sets Typical, Dearest and Spread.
-func (l *Lists) measure() {
-	var cheapest, spreads []float64
-	for j := range l.lists {
-		own := &l.lists[j]
-		for _, p := range own.products {
-			ranking := own.ranking(p)
-			for len(ranking) > 0 && math.IsInf(ranking[len(ranking)-1].Cost(), 1) {
-				ranking = ranking[:len(ranking)-1]
-			}
-			if last := len(ranking) - 1; last >= 0 {
-				l.Dearest = max(l.Dearest, ranking[last].Cost())
-				cheapest = append(cheapest, ranking[0].Cost())
-				spreads = append(spreads, ranking[min(last, spreadPlace)].Cost()-ranking[0].Cost())
-			}
-		}
-	}
-	for _, feeds := range l.feeds {
-		for _, feed := range feeds {
-			l.Dearest = max(l.Dearest, feed.Cost)
-		}
-	}
-	l.Spread = usual(spreads)
-	l.Typical = cmp.Or(max(usual(cheapest), l.fixedCostPerUnit()), l.Spread, l.Dearest, 1)
-	l.Dearest = max(l.Dearest, l.Typical)
-}
-
-// fixedCostPerUnit returns what a unit would bear of the fixed costs if a few of the sites opened.
-func (l *Lists) fixedCostPerUnit() float64 {
-	const openShare = 0.1
-	var costs []float64
-	for i := range l.Net.Sites {
-		if sizes := &l.Net.Sites[i].Sizes; l.Net.MayOpen(int32(i)) {
-			costs = append(costs, math.Abs(sizes.At(sizes.Count).FixedCost)+l.Net.Problem.Facilities[i].StartupCost)
-		}
-	}
-	var units float64
-	for t := range l.Net.Periods {
-		units = max(units, l.Net.Periods[t].Quantity())
-	}
-	if units == 0 {
-		return 0
-	}
-	return openShare * usual(costs) * float64(len(costs)) / units
-}
-
-// usual returns the mean of a sample of some amounts without the largest tenth, which may be prohibitive. It reorders
-// them.
-func usual(amounts []float64) (mean float64) {
-	const sampled = 1000
-	stride := 1 + len(amounts)/sampled
-	sample := amounts[:0]
-	for k := 0; k < len(amounts); k += stride {
-		sample = append(sample, amounts[k])
-	}
-	slices.Sort(sample)
-	sample = sample[:len(sample)-(len(sample)+5)/10]
-	for _, amount := range sample {
-		mean += amount / float64(len(sample))
-	}
-	return mean
-}
-
 // ranking returns the list's arcs by their cost for a product. Each has the index of its arc in place of a site.
 func (own *list) ranking(product int32) []distance.Arc {
 	at := int(product)
@@ -283,6 +218,20 @@ func (own *list) count(marked []bool) (count int) {
 		}
 	}
 	return count
+}
+
+// AtFringe reports whether a site is nearly as far from a demand as any marked one in its list.
+func (l *Lists) AtFringe(demand, site int32, marked []bool) bool {
+	const nearly = 0.6
+	var own, furthest float64
+	for _, arc := range l.lists[demand].arcs {
+		if arc.Site == site {
+			own = arc.Transport
+		} else if marked[arc.Site] && l.searched.Members()[arc.Site] {
+			furthest = max(furthest, arc.Transport)
+		}
+	}
+	return own >= nearly*furthest
 }
 
 // Cost returns what it adds to the objective to send all of a client's orders along an arc of its list.

@@ -6,11 +6,11 @@
 //
 //	links        a client passes a site only as far as that is open                    w_ci ≥ 0
 //	flow rows    load, products and side constraints, as package arcs numbers them     u_r
-//	site rows    the rows on openings, startup and shutdown, and cuts                  u_r
+//	site rows    the rows on openings, startup and shutdown, and selections            u_r
 //
 //	L(w, u) = Σ_clients min_columns (cost + Σ u a + Σ w)
 //	          + Σ_{sites, periods} min_vertices (cost + Σ u a − open · Σ_c w)
-//	          − Σ_r u_r · (its Max or Min).
+//	          + Σ_selections min_sets Σ u  − Σ_r u_r · (its Max or Min).
 //
 // With a link for every level of a path, the best L is the strong linear relaxation. Package pdhg moves the prices,
 // over a few columns for each client. Between its epochs, a pass over the neighbour lists finds each client's true
@@ -23,10 +23,14 @@ import (
 	"math"
 	"slices"
 
+	"siteplan/solvers/internal/constraint"
 	"siteplan/solvers/internal/general/arcs"
+	"siteplan/solvers/internal/general/openings"
 	"siteplan/solvers/internal/general/pdhg"
+	"siteplan/solvers/internal/model"
 	"siteplan/solvers/internal/network/supply"
 	"siteplan/solvers/internal/par"
+	"siteplan/solvers/internal/simplex/lu"
 )
 
 const (
@@ -54,6 +58,7 @@ type Relaxation struct {
 	lists *arcs.Lists
 	net   *supply.Network
 	sites
+	selections []selection
 	// flowRows has the limits of each period's rows on flows. Both limits of a price are 0 if the row is not needed.
 	flowRows [][]pdhg.Row
 	// spans divides the clients into chunks. masses has, by period, the mass of a unit of a product with the factor 1.
@@ -88,6 +93,8 @@ type Point struct {
 	flowPrices [][]float64
 	// shares has those of each site's vertices, by period and site.
 	shares [][]float32
+	// sets has those of each selection's sets, or is nil.
+	sets   []map[int32]float32
 	chunks []*chunk
 	weight float64
 }
@@ -116,10 +123,11 @@ type link struct {
 }
 
 // New returns the relaxation of the lists' network, which it may make grow. The caller must call Move.
-func New(lists *arcs.Lists) *Relaxation {
+func New(lists *arcs.Lists, selections []openings.Selections) *Relaxation {
 	net := lists.Net
 	r := &Relaxation{lists: lists, net: net, flowRows: make([][]pdhg.Row, len(net.Periods))}
 	r.addSites()
+	r.addSelections(selections)
 	var heaviest float64
 	for t := range net.Periods {
 		heaviest = max(heaviest, net.Periods[t].Weight)
@@ -133,14 +141,15 @@ func New(lists *arcs.Lists) *Relaxation {
 		}
 		r.markets = append(r.markets, market{Prices: lists.NewPrices(t)})
 	}
-	r.program.Clients = make([]pdhg.Batch, len(r.spans))
+	r.program.Clients = make([]pdhg.Batch, len(r.spans)+1) // the last is for the selections
 	r.usualWeight = firstWeight * lists.Typical
 	r.radius, r.last = r.firstRadius(), math.Inf(1)
 	return r
 }
 
 // Origin returns a point to start from. No link has a price, and each site's limits have those at which it would just
-// pay for itself if it were full. That is about the optimum of the weak relaxation.
+// pay for itself if it were full. That is about the optimum of the weak relaxation. Where a selection
+// chooses among the sites, that pays for them instead.
 func (r *Relaxation) Origin() *Point {
 	p := &Point{weight: r.usualWeight}
 	for _, s := range r.spans {
@@ -149,11 +158,16 @@ func (r *Relaxation) Origin() *Point {
 	for range r.net.Periods {
 		p.flowPrices = append(p.flowPrices, make([]float64, r.lists.FirstSideRow()))
 	}
+	p.sitePrices = make([]float64, len(r.siteRows))
+	paid := r.paySelected(p.sitePrices)
 	for block, vertices := range r.vertices {
 		shares, last := make([]float32, len(vertices)), len(vertices)-1
 		shares[last] = 1
 		p.shares = append(p.shares, shares)
-		r.breakEven(block, &vertices[last], p.flowPrices[block/len(r.net.Sites)])
+		t, site := block/len(r.net.Sites), block%len(r.net.Sites)
+		if !paid[block] && r.net.Periods[t].Fixings[site] == constraint.Free {
+			r.breakEven(block, &vertices[last], p.flowPrices[t])
+		}
 	}
 	return p
 }
@@ -174,6 +188,13 @@ func (r *Relaxation) breakEven(block int, v *vertex, prices []float64) {
 	}
 }
 
+// Unpriced returns the point with no prices on the rows. It proves little, but needs only short lists to do so.
+func (p *Point) Unpriced() *Point {
+	plain := *p
+	plain.sitePrices, plain.flowPrices = nil, make([][]float64, len(p.flowPrices))
+	return &plain
+}
+
 // Point returns the present point.
 func (r *Relaxation) Point() *Point { return r.point }
 
@@ -182,6 +203,13 @@ func (r *Relaxation) Point() *Point { return r.point }
 func (r *Relaxation) Move(runner par.Runner, point *Point, domain Domain) float64 {
 	r.point, r.domain, r.compiled = point, domain, false
 	value, _ := r.evaluate(runner, evaluating)
+	return value
+}
+
+// Deepen makes the lists grow until their floors no longer hold the bound down, and returns it if they did grow.
+// Otherwise it returns -Inf.
+func (r *Relaxation) Deepen(runner par.Runner) float64 {
+	value := math.Inf(-1)
 	for len(r.wishes) > 0 && !runner.Stopped() && r.grow(runner) {
 		value, _ = r.evaluate(runner, evaluating)
 	}
@@ -202,8 +230,13 @@ func (r *Relaxation) Ascend(runner par.Runner, iterations int) float64 {
 		r.evaluate(runner, compiling)
 	}
 	r.compileSites()
+	sets := r.compileSelections(r.firstRow(len(r.flowRows)))
 	r.program.Run(runner, iterations)
-	r.point = r.readPoint()
+	// Amounts too far apart for single precision can overflow. The point then stays where it was.
+	if !slices.ContainsFunc(r.program.Sites.Columns, func(c pdhg.Column) bool { return !finite(float64(c.Share)) }) {
+		r.point = r.readPoint()
+		r.point.sets = r.readSets(sets)
+	}
 	r.grow(runner)
 	value, _ := r.evaluate(runner, compiling)
 	switch {
@@ -288,6 +321,9 @@ func (r *Relaxation) evaluate(runner par.Runner, how mode) (value, magnitude flo
 	for block := range r.vertices {
 		sum.add(r.siteValue(block, sitePrices, how))
 	}
+	for k := range r.selections {
+		sum.add(r.selectionValue(&r.selections[k], sitePrices))
+	}
 	if how != costless {
 		sum.add(r.net.Constant)
 	}
@@ -337,6 +373,14 @@ func (r *Relaxation) addFlowRows() {
 			row := rowOf(r.net.Limits(t, name))
 			if row.Min <= 0 || (r.net.Sides[name.Side].ByDistance() && !r.lists.Complete) {
 				row.Least = 0 // with a rebate on distance, no floor would hold for the sites that are left off
+			}
+			if site := r.loneSites[name.Side][name.Facilities]; site != model.None && row.Least == 0 && row.Most > 0 {
+				// A limit on what one site sends holds only as far as that is open.
+				for v := range r.vertices[r.block(t, site)][1:] {
+					own := &r.vertices[r.block(t, site)][v+1]
+					own.inSideRows = append(own.inSideRows, lu.Entry{Index: k, Value: -max(0, row.Max)})
+				}
+				row.Min, row.Max, row.Local = math.Inf(-1), min(0, row.Max), true
 			}
 			r.flowRows[t] = append(r.flowRows[t], row)
 		}

@@ -8,6 +8,8 @@ import (
 	"siteplan/solvers/internal/exact"
 	"siteplan/solvers/internal/general/arcs"
 	"siteplan/solvers/internal/general/bound"
+	"siteplan/solvers/internal/general/openings"
+	"siteplan/solvers/internal/model"
 	"siteplan/solvers/internal/network/supply"
 	"siteplan/solvers/internal/network/supply/supplytest"
 	"siteplan/solvers/internal/par"
@@ -28,7 +30,7 @@ func TestEveryEpochIsBelowTheOptimumAndTheLastNearIt(t *testing.T) {
 				decided = append(decided, bound.Range{Least: number, Most: number})
 			}
 		}
-		r := bound.New(arcs.New(runner, net, 0))
+		r := bound.New(arcs.New(runner, net, 0), openings.New(net, 1).Selections())
 		var value float64
 		for _, domain := range []bound.Domain{bound.WholeDomain(net), decided} {
 			value = r.Move(runner, r.Origin(), domain)
@@ -49,5 +51,20 @@ func TestEveryEpochIsBelowTheOptimumAndTheLastNearIt(t *testing.T) {
 	}
 	if near < plans*2/3 {
 		t.Errorf("%d bounds of %d were within 1%%", near, plans)
+	}
+}
+
+func TestSelectionsCountWholeSites(t *testing.T) {
+	inf := math.Inf(1)
+	site := model.Facility{Level: 1, FixedCost: 100, Capacity: 10, Status: model.Candidate}
+	net := supply.New(&model.Problem{
+		Distance: model.Euclidean, MaxOpen: model.NoLimit, MaxSiteChanges: model.NoLimit, Budget: inf,
+		Facilities: []model.Facility{site, site, site, site, site},
+		Demands:    []model.Demand{{Quantity: 21, Penalty: inf, MaxDistance: inf, PinnedTo: model.None}},
+	})
+	runner := par.NewRunner(t.Context(), 1, 0)
+	r := bound.New(arcs.New(runner, net, 100), openings.New(net, 1).Selections())
+	if value := r.Move(runner, r.Origin(), bound.WholeDomain(net)); math.Abs(value-300) > 1e-6 {
+		t.Errorf("the bound on three sites of 100 is %v", value)
 	}
 }

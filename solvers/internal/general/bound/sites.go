@@ -7,6 +7,7 @@ import (
 
 	"siteplan/solvers/internal/constraint"
 	"siteplan/solvers/internal/general/pdhg"
+	"siteplan/solvers/internal/model"
 	"siteplan/solvers/internal/network"
 	"siteplan/solvers/internal/network/supply"
 	"siteplan/solvers/internal/simplex/lu"
@@ -43,6 +44,8 @@ type sites struct {
 	siteRows []pdhg.Row
 	// siteRowNames tells those rows apart from one solve to the next.
 	siteRowNames []uint64
+	// loneSites has, for each side constraint and group of facilities, its only member, or else model.None.
+	loneSites [][]int32
 }
 
 // vertex is a size number with a load. Every state of a site is a mixture of those of its class.
@@ -51,8 +54,8 @@ type vertex struct {
 	class      Range
 	number     int32
 	load, cost float64
-	// These are its coefficients in the site rows, and in its period's rows on flows.
-	inSiteRows, inFlowRows []lu.Entry
+	// These are its coefficients in the site rows, in those of its own load and products, and in side rows.
+	inSiteRows, inFlowRows, inSideRows []lu.Entry
 }
 
 // classesOf gives each listed size a class. So it does a few numbers of copies, and wider ranges follow.
@@ -71,7 +74,23 @@ func classesOf(sizes *network.Sizes) (classes []Range) {
 
 func (r *Relaxation) block(period int, site int32) int { return period*len(r.net.Sites) + int(site) }
 
+func (r *Relaxation) addLoneSites() {
+	for s := range r.net.Sides {
+		groups := &r.net.Sides[s].Facilities
+		members, lone := make([]int, groups.Count()), slices.Repeat([]int32{model.None}, groups.Count())
+		for i := range int32(len(r.net.Sites)) {
+			if g := groups.Group(i); g != model.None {
+				if members[g], lone[g] = members[g]+1, i; members[g] > 1 {
+					lone[g] = model.None
+				}
+			}
+		}
+		r.loneSites = append(r.loneSites, lone)
+	}
+}
+
 func (r *Relaxation) addSites() {
+	r.addLoneSites()
 	for t := range r.net.Periods {
 		r.flowRows[t] = make([]pdhg.Row, r.lists.FirstSideRow())
 		for i := range int32(len(r.net.Sites)) {
@@ -215,8 +234,10 @@ func (r *Relaxation) priced(block int, v *vertex, sitePrices []float64, how mode
 		value += e.Value * sitePrices[e.Index]
 	}
 	flowPrices := r.markets[block/len(r.net.Sites)].Row
-	for _, e := range v.inFlowRows {
-		value += e.Value * flowPrices[e.Index]
+	for _, entries := range [...][]lu.Entry{v.inFlowRows, v.inSideRows} {
+		for _, e := range entries {
+			value += e.Value * flowPrices[e.Index]
+		}
 	}
 	if v.number != network.Closed {
 		value -= r.earnings[block]
@@ -258,6 +279,7 @@ func (r *Relaxation) compileSites() {
 			}
 			addTerms(batch, v.inSiteRows, firstSiteRow)
 			addTerms(batch, v.inFlowRows, r.firstRow(t))
+			addTerms(batch, v.inSideRows, r.firstRow(t))
 			if v.number != network.Closed {
 				batch.Uses = append(batch.Uses, 0)
 			}

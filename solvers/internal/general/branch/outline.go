@@ -70,7 +70,9 @@ func Resume(runner par.Runner, relaxation *bound.Relaxation, rules *openings.Rul
 			return nil
 		}
 		if next.Record != nil {
-			return t.addLeaf(runner, domain, relaxation.Import(next.Record, match))
+			leaf := t.addLeaf(runner, domain, relaxation.Import(next.Record, match))
+			leaf.bound = max(leaf.bound, relaxation.Deepen(runner))
+			return leaf
 		}
 		split := bound.Split{Block: blocks[next.Block] - 1, Number: next.Number}
 		if domain == nil || split.Block == model.None || split.Number < 0 || split.Number >= whole[split.Block].Most ||

@@ -20,6 +20,7 @@ import (
 
 	"siteplan/solvers/internal/general/arcs"
 	"siteplan/solvers/internal/general/gub"
+	"siteplan/solvers/internal/model"
 	"siteplan/solvers/internal/network"
 	"siteplan/solvers/internal/network/supply"
 	"siteplan/solvers/internal/par"
@@ -31,6 +32,8 @@ const (
 	// The penalty for passing a limit starts near the usual cost, and rises by this factor while a limit is passed.
 	// Clients then leave a full site in about the right order.
 	penaltyGrowth = 6
+	// tieShare is the share of a cost within which a client starts at its current sites, so that a tie keeps them.
+	tieShare = 1e-9
 	// eagerSideRows is the number of rows up to which a side constraint's are all in the basis from the start.
 	eagerSideRows = 16
 )
@@ -50,6 +53,8 @@ type Period struct {
 	open  []bool
 	// usual is the usual cost of a unit, and forbidden that of breaking a rule.
 	usual, forbidden float64
+	// currentStart indexes the flows of the current plan by demand. It is nil unless that has those of this period.
+	currentStart []int32
 	// wholeFrozen keeps the clients that are served whole where they are.
 	wholeFrozen bool
 
@@ -83,11 +88,42 @@ func New(lists *arcs.Lists, period int, sizes []int32, guess []float64) *Period 
 	f.prices.Row = make([]float64, lists.Rows())
 	copy(f.prices.Row, guess)
 	f.prices.Update(f.open, false)
+	if current := net.Problem.Current; current != nil && period == 0 {
+		f.currentStart = model.FlowStarts(len(net.Problem.Demands), current.Flows)
+	}
 	for k := range f.clients {
-		quotes, _ := f.bestChoice(&f.clients[k], math.Inf(1))
-		f.program.AddSet(f.clients[k].Quantity(), f.clientColumn(int32(k), quotes))
+		client := &f.clients[k]
+		quotes, cost := f.bestChoice(client, math.Inf(1))
+		if kept, own := f.currentChoice(client); kept != nil && own <= cost+tieShare*math.Abs(cost) {
+			quotes = kept
+		}
+		f.program.AddSet(client.Quantity(), f.clientColumn(int32(k), quotes))
 	}
 	return f
+}
+
+// currentChoice returns the sites that serve a client in the current plan with their cost, or nil unless those are just
+// as many as it needs, and can still serve it.
+func (f *Period) currentChoice(client *supply.Client) (quotes []arcs.Quote, cost float64) {
+	if f.currentStart == nil {
+		return nil, 0
+	}
+	flows := f.net.Problem.Current.Flows[f.currentStart[client.Demand]:f.currentStart[client.Demand+1]]
+	pinned := func(flow model.Flow) bool { return flow.Facility == client.Pin }
+	if len(flows) != int(client.Sites) || (client.Pin != model.None && !slices.ContainsFunc(flows, pinned)) {
+		return nil, 0
+	}
+	for _, flow := range flows {
+		arc := f.lists.Find(client.Demand, flow.Facility)
+		if arc == model.None {
+			return nil, 0
+		}
+		quote := arcs.Quote{Cost: f.prices.Quote(client, arc), Arc: arc, Site: flow.Facility}
+		if quotes, cost = append(quotes, quote), cost+quote.Cost; math.IsInf(cost, 1) {
+			return nil, 0
+		}
+	}
+	return quotes, cost
 }
 
 func (f *Period) setScales() {
@@ -208,8 +244,9 @@ func (f *Period) servesAll() bool {
 }
 
 // Grow lists the open sites that could be cheaper than the clients have, and reports whether there were any.
-// The flows must then be solved again.
-func (f *Period) Grow(runner par.Runner) bool {
+// The flows must then be solved again. Where prices differ widely, the floors would have most lists grow. So if the
+// flows keep the rules, it looks only at the clients that are unserved, or are served from the fringe of their lists.
+func (f *Period) Grow(runner par.Runner, feasible bool) bool {
 	if f.lists.Complete {
 		return false
 	}
@@ -217,7 +254,8 @@ func (f *Period) Grow(runner par.Runner) bool {
 	var wishes []arcs.Wish
 	for k := range f.clients {
 		client := &f.clients[k]
-		if f.wholeFrozen && client.Whole {
+		atFringe := func(site int32) bool { return f.lists.AtFringe(client.Demand, site, f.open) }
+		if sites := f.program.Key(int32(k)).Label; feasible && len(sites) > 0 && !slices.ContainsFunc(sites, atFringe) {
 			continue
 		}
 		limit := f.program.SetPrice(int32(k)) * client.Quantity() / float64(client.Sites)
@@ -230,7 +268,7 @@ func (f *Period) Grow(runner par.Runner) bool {
 			wishes = append(wishes, wish)
 		}
 	}
-	f.work += 30*int64(len(f.clients)) + 1000*int64(len(wishes))
+	f.work += 100*int64(len(f.clients)) + 1000*int64(len(wishes))
 	return f.lists.Grow(runner, wishes, f.open)
 }
 

@@ -22,11 +22,13 @@ type rounding struct {
 	spare int
 	// rigid keeps the clients that may be split where they are. Otherwise they are expected to make room.
 	rigid bool
+	// follows starts from the current plan, if that is near.
+	follows bool
 }
 
 // roundings are tried in order.
 var roundings = []rounding{
-	{corePerSplit: 12, spare: 2},
+	{corePerSplit: 12, spare: 2, follows: true},
 	{corePerSplit: 40, spare: 4, rigid: true},
 	{corePerSplit: 160, spare: 8},
 }
@@ -50,10 +52,24 @@ func (f *Period) round(attempt rounding, effort int, rng *rand.Rand) (keys []gub
 	core, meanRegret := f.core(byClient, attempt.corePerSplit)
 	rows, charges := f.wholeRows(byClient, transfers, attempt.rigid)
 	inCore := make([]bool, len(f.clients))
+	for _, k := range core {
+		inCore[k] = true
+	}
+	// If the current plan is nearly the same, the annealing starts from that, and must better it to change it.
+	moved := f.moved(byClient)
+	follows := attempt.follows && len(moved) <= len(core)
+	for _, k := range moved {
+		if follows && !inCore[k] {
+			core, inCore[k] = append(core, k), true
+		}
+	}
 	problem := choose.Problem{Rows: rows}
 	choices := make([][][]arcs.Quote, len(core))
 	for g, k := range core {
-		inCore[k], choices[g] = true, f.choices(&f.clients[k], byClient[k], attempt.spare)
+		choices[g] = f.choices(&f.clients[k], byClient[k], attempt.spare)
+		if kept, _ := f.currentChoice(&f.clients[k]); follows && kept != nil {
+			choices[g] = slices.Insert(choices[g], 0, kept)
+		}
 		options := make([]choose.Option, len(choices[g]))
 		for c, quotes := range choices[g] {
 			options[c] = f.option(k, quotes, charges)
@@ -78,6 +94,21 @@ func (f *Period) round(attempt rounding, effort int, rng *rand.Rand) (keys []gub
 		keys = append(keys, key)
 	}
 	return keys, found
+}
+
+// moved returns the clients that are served whole, and whose largest part is not at their current sites.
+func (f *Period) moved(byClient [][]part) (moved []int32) {
+	for k, parts := range byClient {
+		if !f.clients[k].Whole {
+			continue
+		}
+		kept, _ := f.currentChoice(&f.clients[k])
+		lost := func(quote arcs.Quote) bool { return !slices.Contains(parts[0].Label, quote.Site) }
+		if slices.ContainsFunc(kept, lost) {
+			moved = append(moved, int32(k))
+		}
+	}
+	return moved
 }
 
 // core returns the clients that are split, with those that would lose least for each unit by a change of site, and the

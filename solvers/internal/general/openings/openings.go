@@ -31,6 +31,8 @@ type Rules struct {
 	Spans []Span
 
 	rows []choose.Row
+	// levels is by period, and then by level.
+	levels []level
 	// terms and fixings are by period and site.
 	terms   [][][]term
 	fixings [][]constraint.Fixing
@@ -156,10 +158,12 @@ func (r *Rules) addCovers(t int) {
 			}
 		}
 	}
-	for level := range net.Levels {
+	for height := range net.Levels {
+		firstRow := int32(len(r.rows))
 		var members []int32
 		for i := range int32(len(net.Sites)) {
-			if site := &net.Sites[i]; net.MayOpen(i) && (site.Level == level || (site.Level > level && site.Serves)) {
+			site := &net.Sites[i]
+			if net.MayOpen(i) && (site.Level == height || (site.Level > height && site.Serves)) {
 				members = append(members, i)
 			}
 		}
@@ -170,7 +174,8 @@ func (r *Rules) addCovers(t int) {
 				r.addCover(t, members, needs[p], func(i int32) term { return productTerm(net, i, p) })
 			}
 		}
-		r.addLeastLoads(t, net.Levels[level])
+		r.levels = append(r.levels, level{period: t, members: members, firstRow: firstRow, end: int32(len(r.rows))})
+		r.addLeastLoads(t, net.Levels[height])
 	}
 }
 
@@ -196,13 +201,13 @@ func (r *Rules) addCover(t int, members []int32, need float64, termOf func(site 
 }
 
 // addLeastLoads keeps the least loads of a level within all that there is to carry.
-func (r *Rules) addLeastLoads(t int, level []int32) {
-	if !slices.ContainsFunc(level, func(i int32) bool { return r.Net.Sites[i].Sizes.HasMinLoad }) {
+func (r *Rules) addLeastLoads(t int, sites []int32) {
+	if !slices.ContainsFunc(sites, func(i int32) bool { return r.Net.Sites[i].Sizes.HasMinLoad }) {
 		return
 	}
 	most := r.Net.Periods[t].Load * (1 + network.Tolerance)
 	r.rows = append(r.rows, choose.Row{Min: math.Inf(-1), Max: most, Penalty: math.Inf(1)})
-	for _, i := range level {
+	for _, i := range sites {
 		r.addTerm(t, i, term{minLoad: 1})
 	}
 }

@@ -6,8 +6,10 @@ import (
 	"testing"
 
 	"siteplan/solvers/internal/general/openings"
+	"siteplan/solvers/internal/model"
 	"siteplan/solvers/internal/network/supply"
 	"siteplan/solvers/internal/network/supply/supplytest"
+	"siteplan/solvers/internal/par"
 )
 
 func TestChangesCostWhatTheNetworkSays(t *testing.T) {
@@ -39,5 +41,22 @@ func TestChangesCostWhatTheNetworkSays(t *testing.T) {
 	}
 	if rounded < problems*8/10 {
 		t.Errorf("%d of %d problems got sizes", rounded, problems)
+	}
+}
+
+func TestTooFewSitesForTheLoadAreRefuted(t *testing.T) {
+	p := supplytest.Problem(1, 9, 6)
+	p.Current, p.SideConstraints, p.MinOpen, p.MinSpacing, p.Budget = nil, nil, 0, 0, math.Inf(1)
+	p.Products, p.Periods = p.Products[:1], p.Periods[:1]
+	p.Products[0].Volume, p.Orders = 1, []model.Order{{Demand: 1, Quantity: 25, Penalty: math.Inf(1)}}
+	p.Demands[1].Redundancy = 1
+	for i := range p.Facilities {
+		p.Facilities[i] = model.Facility{Level: 1, Capacity: 10, Status: model.Candidate}
+	}
+	for p.MaxOpen = 2; p.MaxOpen <= 3; p.MaxOpen++ {
+		rules := openings.New(supply.New(p), 1)
+		if got := rules.Impossible(par.NewRunner(t.Context(), 1, 0)); got != (p.MaxOpen == 2) {
+			t.Errorf("with %d sites of 10 for 25, Impossible is %v", p.MaxOpen, got)
+		}
 	}
 }

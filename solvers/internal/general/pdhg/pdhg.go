@@ -28,6 +28,8 @@ type Row struct {
 	Least, Most float64
 	// Boxed keeps its price within the programme's Radius during a run.
 	Boxed bool
+	// Local says that it ties a few clients to a site. Its scale then comes from the clients alone.
+	Local bool
 }
 
 // Block is a site or a client. Its columns and links follow those of the block before it.

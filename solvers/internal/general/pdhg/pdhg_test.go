@@ -13,14 +13,17 @@ import (
 func TestIterationsReachAKnownOptimum(t *testing.T) {
 	for limit, want := range map[float64][3]float32{1: {0.5, 0.5, 0.5}, 0.2: {0.2, 0.8, 0.8}} {
 		p := pdhg.Program{
-			Rows:   []pdhg.Row{{Min: math.Inf(-1), Max: limit, Most: math.Inf(1)}},
-			Prices: []float64{0}, Clients: make([]pdhg.Batch, 1), Weight: 1,
+			// No client is in the second row, which must do no harm.
+			Rows: []pdhg.Row{
+				{Min: math.Inf(-1), Max: limit, Most: math.Inf(1)}, {Min: math.Inf(-1), Most: math.Inf(1), Local: true},
+			},
+			Prices: []float64{0, 0}, Clients: make([]pdhg.Batch, 1), Weight: 1,
 		}
 		sites, clients := &p.Sites, &p.Clients[0]
 		for i := range int32(3) {
 			sites.EndColumn(0, 0)
 			if sites.Uses = append(sites.Uses, 0); i == 0 {
-				sites.Terms = append(sites.Terms, pdhg.Term{Coefficient: 1})
+				sites.Terms = append(sites.Terms, pdhg.Term{Coefficient: 1}, pdhg.Term{Row: 1, Coefficient: -1})
 			}
 			sites.EndColumn(10, 1)
 			sites.EndBlock(0.1)
@@ -35,7 +38,7 @@ func TestIterationsReachAKnownOptimum(t *testing.T) {
 			p.Run(par.NewRunner(t.Context(), 1, 0), 20)
 		}
 		for i, share := range want {
-			if got := sites.Columns[2*i+1].Share; math.Abs(float64(got-share)) > 1e-3 {
+			if got := sites.Columns[2*i+1].Share; !(math.Abs(float64(got-share)) < 1e-3) {
 				t.Errorf("under the limit %v, site %d is open by %v, want %v", limit, i, got, share)
 			}
 		}

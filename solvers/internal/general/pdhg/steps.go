@@ -56,6 +56,11 @@ func (p *Program) prepare(threads int) {
 	}
 	tallies, blocks := make([]tally, len(p.Rows)), 0
 	widest := p.Sites.tally(tallies, &blocks)
+	for r := range tallies {
+		if p.Rows[r].Local {
+			tallies[r].mass = 0
+		}
+	}
 	for k := range p.Clients {
 		widest = max(widest, p.Clients[k].tally(tallies, &blocks))
 	}
@@ -113,6 +118,12 @@ func (p *Program) setRowSteps(tallies []tally) {
 				continue
 			}
 			t.coefficients, t.mass = limit, limit
+		}
+		if t.mass == 0 && p.Prices[r] == 0 {
+			continue
+		}
+		if t.mass == 0 {
+			t.mass = t.coefficients // its clients have left it, and its price must be able to fall
 		}
 		scale := t.mass / t.coefficients
 		if p.Prices[r] == 0 && t.value >= row.Min && t.value <= row.Max {

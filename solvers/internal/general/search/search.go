@@ -97,7 +97,8 @@ func (s *Searcher) settle(runner par.Runner, changed []bool) {
 		for t, period := range s.periods {
 			// Flows that break a rule would have every list grow to the full, so they must show that it helps.
 			hopeless := growths > 1 && !s.outcomes[t].Feasible && s.outcomes[t].Cost > hopefulShare*before[t].Cost
-			unsolved[t] = unsolved[t] && !hopeless && growths < mostGrowths && !runner.Stopped() && period.Grow(runner)
+			unsolved[t] = unsolved[t] && !hopeless && growths < mostGrowths && !runner.Stopped() &&
+				period.Grow(runner, s.outcomes[t].Feasible)
 		}
 	}
 	s.keep(changed)
