@@ -124,11 +124,12 @@ func rowBytes(size runSize) int64 {
 		perSite       = 1400
 		perSize       = 150
 		perLane       = 70
+		perOrder      = 700
 		perIDByte     = 6
 		perRun        = megabyte
 	)
 	return size.roads + int64(perRun+perDemand*size.Demands+perAssignment*size.Assignments+perSite*size.Sites+
-		perSize*size.Sizes+perLane*size.Lanes+perIDByte*size.IDBytes)
+		perSize*size.Sizes+perLane*(size.Lanes+size.ProductLanes)+perOrder*size.Orders+perIDByte*size.IDBytes)
 }
 
 // need returns the most bytes that a run takes, or a *tooLargeError if that is more than all runs may have.

@@ -15,8 +15,12 @@ const megabyte = 1 << 20
 // Bytes returns the estimate for a solve on some threads. algorithm names a published one, or else the default solver.
 func Bytes(s Size, algorithm string, threads int) int64 {
 	total := s.uncapacitated()
-	if s.Capacities || s.MinLoads || s.Sizes > 0 || s.UpperSites > 0 || s.Assignments > s.Demands {
+	limited := s.Capacities || s.MinLoads || s.Sizes > 0 || s.UpperSites > 0 || s.Assignments > s.Demands
+	if limited {
 		total = s.capacitated()
+	}
+	if s.Periods > 0 || s.Direct || (s.FlowRules && limited) {
+		total = max(total, s.general(threads))
 	}
 	total += float64(threads-1) * s.perThread()
 	// The default solver follows a published algorithm, for the bound. The two do not overlap.

@@ -5,6 +5,7 @@ import (
 
 	"siteplan/solvers/internal/distance"
 	"siteplan/solvers/internal/model"
+	"siteplan/solvers/internal/network"
 )
 
 // Size is what the memory of a solve depends on. All of it but PairsInReach can be counted without the rows.
@@ -27,6 +28,10 @@ type Size struct {
 	PairsInReach int
 	// RoadNodes and RoadArcs count those of any roads.
 	RoadNodes, RoadArcs int
+	// Orders, Products and Periods are 0 unless there are orders. ProductLanes counts those to sites too.
+	Orders, Products, Periods, ProductLanes int
+	// Direct says that some upper site ships direct, and FlowRules that some side constraint is on flows, or is soft.
+	Direct, FlowRules bool
 }
 
 // SizeOf returns the size of a problem, in linear time.
@@ -37,6 +42,15 @@ func SizeOf(p *model.Problem) Size {
 		Lanes:     len(p.Lanes) + len(p.SupplyLanes),
 		LanesOnly: p.Distance == model.LanesOnly,
 		MaxOpen:   p.MaxOpen,
+
+		Orders:       len(p.Orders),
+		Products:     len(p.Products),
+		Periods:      len(p.Periods),
+		ProductLanes: len(p.ProductLanes) + len(p.ProductSupplyLanes),
+	}
+	for k := range p.SideConstraints {
+		c := &p.SideConstraints[k]
+		s.FlowRules = s.FlowRules || !network.OnSites(c) || !math.IsInf(c.Penalty, 1)
 	}
 	var quantity float64
 	for j := range p.Demands {
@@ -49,6 +63,7 @@ func SizeOf(p *model.Problem) Size {
 		f := &p.Facilities[i]
 		if f.Level > 1 {
 			s.UpperSites++
+			s.Direct = s.Direct || f.ShipsDirect
 		}
 		s.Sizes += len(f.Sizes)
 		s.IDBytes += len(f.ID)
