@@ -20,6 +20,7 @@ type converter func(row listing, content []byte) (planner.Import, error)
 // converters holds the sets of optima-2.tsv, by name.
 var converters = map[string]converter{
 	"cpmp":           convertCapacitatedMedians,
+	"multiproduct":   convertMultiproduct,
 	"orlib-setcover": convertSetCover,
 	pCenter:          convertPCenter,
 }

@@ -33,17 +33,23 @@ func (s shape) world() *world {
 	if s.has("towns") {
 		towns = max(1, int(s.options["towns"]))
 	}
+	if s.has("even") {
+		towns = 0
+	}
 	for range towns {
 		w.towns, w.spread = append(w.towns, w.anywhere()), append(w.spread, 0.1+0.5*w.Float64())
 	}
 	return w
 }
 
-func (w *world) anywhere() place { return place{28 + 20*w.Float64(), -122 + 50*w.Float64()} }
+// The map is width degrees wide, from westEdge.
+const westEdge, width = -122, 50
+
+func (w *world) anywhere() place { return place{28 + 20*w.Float64(), westEdge + width*w.Float64()} }
 
 // place is in the countryside 15 times in 100, and otherwise around a town.
 func (w *world) place() place {
-	if w.Float64() < 0.15 {
+	if len(w.towns) == 0 || w.Float64() < 0.15 {
 		return w.anywhere()
 	}
 	town := int(math.Pow(w.Float64(), 2) * float64(len(w.towns)))
@@ -96,11 +102,11 @@ func (s shape) request() (planner.Import, error) {
 		load += d.quantity
 	}
 	sites := s.drawSites(w, demands, load)
-	files := []planner.File{demandFile(demands, nil), siteFile(append(sites, s.drawPlants(w, load)...))}
+	files := []planner.File{demandFile(demands, nil), s.siteFile(append(sites, s.drawPlants(w, load)...))}
 	if s.has("sizes") {
 		files = append(files, sizeFile(sites))
 	}
-	return planner.Import{Set: s.settings(), Files: files}, nil
+	return planner.Import{Set: s.settings(), Files: append(files, s.networkFiles(w, demands)...)}, nil
 }
 
 // site is a generated facility. A capacity of 0 stands for none.
@@ -164,11 +170,13 @@ func capacityCell(capacity float64) string {
 	return fmt.Sprintf("%.0f", capacity)
 }
 
-func siteFile(sites []site) planner.File {
-	text := bytes.NewBufferString("id,lat,lon,fixed_cost,capacity,min_load,level\n")
+func (s shape) siteFile(sites []site) planner.File {
+	headers, _ := s.networkColumns(site{})
+	text := bytes.NewBufferString("id,lat,lon,fixed_cost,capacity,min_load,level" + headers + "\n")
 	for _, f := range sites {
-		fmt.Fprintf(text, "%s,%.5f,%.5f,%.2f,%s,%.0f,%d\n",
-			f.id, f.lat, f.lon, f.fixedCost, capacityCell(f.capacity), f.minLoad, f.level)
+		_, cells := s.networkColumns(f)
+		fmt.Fprintf(text, "%s,%.5f,%.5f,%.2f,%s,%.0f,%d%s\n",
+			f.id, f.lat, f.lon, f.fixedCost, capacityCell(f.capacity), f.minLoad, f.level, cells)
 	}
 	return planner.File{Table: "facilities", Name: "generated sites", Data: text}
 }
@@ -202,6 +210,7 @@ func (s shape) settings() map[string]string {
 		"single":     "single_source",
 		"redundancy": "redundancy",
 		"price":      "price",
+		"same":       "same_sites",
 	}
 	set := map[string]string{}
 	for option, column := range columns {

@@ -33,6 +33,8 @@ func TestEveryShapeOptionPlans(t *testing.T) {
 		"60x12+outlier+towns=2+fixed=.5", "8x4+uniform", "60x12+p=3", "60x12+reach=3000",
 		"60x60+districts=4+capacity=1.2+single",
 		"60x12+capacity=3+sizes+plants=3+plantcap=2", "60x12+minload=3", "60x12+capacity=4+redundancy=2+price=900",
+		"12x6+even+capacity=3+plants=2+trunk=.5+direct+products=2+periods=2+same+startup=1" +
+			"+service=.5+within=2000+regions=2+each=3",
 	}
 	for _, o := range shapeOptions {
 		if !strings.Contains(strings.Join(shapes, ""), "+"+o.name) {
