@@ -14,7 +14,11 @@ import (
 
 const (
 	// During a descent, turning sizes into plans gets one part in planShare of the work.
-	planShare = 5
+	// That is one part in lossyShare while serving clients whole adds more than smallLoss of the cost, since the best
+	// sizes for split clients may then not be the best.
+	planShare  = 5
+	lossyShare = 2
+	smallLoss  = 0.003
 	// An improver gives up after idleKicks, and idleKicksPerSite, without a better plan. It also does once it has done
 	// idleStalls times the work of a stall, and as much as it took to find that plan.
 	idleKicks        = 30
@@ -39,6 +43,8 @@ type improver struct {
 	// planned is the last sizes that were made a plan, and planWork all the work of that.
 	planned  supply.Sizes
 	planWork int64
+	// lossy says that some plan has cost clearly more than its split flows.
+	lossy bool
 	// adopted is the last incumbent that the walk was sent to.
 	adopted *supply.Plan
 	// improvedAt is the work when the incumbent last had the cost seen.
@@ -101,8 +107,12 @@ func (m *improver) plan(runner par.Runner) {
 	if now := m.board.read(); !m.walk.Feasible() || !now.beats(m.walk.Cost()) {
 		return
 	}
-	began := m.walk.Work()
-	plan, cost := m.walk.Plan(runner, m.effort())
+	began, effort := m.walk.Work(), 1
+	if m.walk.AtOptimum() && slices.EqualFunc(m.walk.Best, m.walk.Sizes(), slices.Equal) {
+		effort = m.effort()
+	}
+	plan, cost := m.walk.Plan(runner, effort)
+	m.lossy = m.lossy || cost > m.walk.Cost()+smallLoss*math.Abs(m.walk.Cost())
 	m.planned, m.planWork = m.walk.Sizes(), m.planWork+m.walk.Work()-began
 	if m.board.offerPlan(plan, cost) {
 		m.adopted = plan
@@ -170,9 +180,9 @@ func (m *improver) stepReal(runner par.Runner, now news) {
 	}
 	m.walk.Step(runner)
 	// The same sizes are planned again only at an optimum, where another rounding may serve whole clients better.
-	affordable := planShare*m.planWork < m.work()
-	fresh := !slices.EqualFunc(m.planned, m.walk.Sizes(), slices.Equal)
-	if (fresh && affordable) || (m.walk.AtOptimum() && (affordable || (fresh && m.walk.Idle == 0))) {
+	cheap, fresh := planShare*m.planWork < m.work(), !slices.EqualFunc(m.planned, m.walk.Sizes(), slices.Equal)
+	affordable := cheap || (m.lossy && lossyShare*m.planWork < m.work())
+	if (fresh && affordable) || (m.walk.AtOptimum() && (cheap || (fresh && m.walk.Idle == 0))) {
 		m.plan(runner)
 	}
 }

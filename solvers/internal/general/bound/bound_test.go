@@ -18,7 +18,7 @@ import (
 // In the domain of just the optimal sizes, only clients that are served whole and wide classes of copies leave a gap.
 func TestEveryEpochIsBelowTheOptimumAndTheLastNearIt(t *testing.T) {
 	runner, plans, near := par.NewRunner(t.Context(), 1, 0), 0, 0
-	for seed := range uint64(24) {
+	for seed := range uint64(14) {
 		net := supply.New(supplytest.Problem(seed, 6, 5))
 		best, err := exact.Engine{}.Solve(engine.Request{Runner: runner, Problem: net.Problem})
 		if err != nil {

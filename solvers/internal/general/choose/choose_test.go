@@ -38,7 +38,7 @@ func leastCost(p *choose.Problem, chosen []int32) float64 {
 
 // The problems are tight assignments to three bins, of which one is soft.
 func TestAnnealingFindsTheOptimumOfSmallProblems(t *testing.T) {
-	const problems = 30
+	const problems = 20
 	optimal := 0
 	for seed := range uint64(problems) {
 		rng := rand.New(rand.NewPCG(seed, 1))

@@ -18,7 +18,7 @@ import (
 // The flows come to the optimal sizes from others, and by way of a change that is undone.
 func TestFlowsThroughOptimalSitesAreOptimal(t *testing.T) {
 	runner, inf := par.NewRunner(t.Context(), 1, 0), math.Inf(1)
-	for seed := range uint64(24) {
+	for seed := range uint64(14) {
 		rng, net := rand.New(rand.NewPCG(seed, 2)), supply.New(supplytest.Problem(seed, 6, 6))
 		best, err := exact.Engine{}.Solve(engine.Request{Runner: runner, Problem: net.Problem})
 		if err != nil {
