@@ -211,6 +211,7 @@ func (s shape) settings() map[string]string {
 		"redundancy": "redundancy",
 		"price":      "price",
 		"same":       "same_sites",
+		"power":      "distance_power",
 	}
 	set := map[string]string{}
 	for option, column := range columns {

@@ -28,6 +28,7 @@ var shapeOptions = []shapeOption{
 	{name: "p", value: "N", meaning: "N open sites, and no fixed costs"},
 	{name: "districts", value: "N", meaning: "the same, with the sites at the demands; +capacity is that of N sites"},
 	{name: "fixed", value: "X", meaning: "fixed costs X times the usual"},
+	{name: "power", value: "X", meaning: "distances are raised to that power"},
 	{name: "reach", value: "KM", meaning: "a set cover: transport is free, up to that distance"},
 	{name: "capacity", value: "X", meaning: "total capacity X times the demand; sites differ by up to 50%"},
 	{name: "sizes", meaning: "each site in three sizes: half, all or twice its capacity"},
