@@ -49,7 +49,7 @@ var shapeOptions = []shapeOption{
 	{name: "within", value: "KM", meaning: "that distance"},
 	{name: "regions", value: "N", meaning: "N regions, in each of which at most half an even share of the sites open"},
 	{name: "each", value: "N", meaning: "N sites in each instead"},
-	{name: "nodes", value: "N", meaning: "for roads, about N nodes, and not 2 million; +p, +districts and +capacity apply"},
+	{name: "nodes", value: "N", meaning: "for roads, N nodes, not 2 million; +p, +districts and +capacity apply"},
 	{name: "cost", value: "X", meaning: "for roads, fixed costs of about X, and any number of open sites"},
 	{name: "bare", meaning: "for roads, no shape points: every node is a junction"},
 }
