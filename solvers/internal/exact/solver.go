@@ -21,6 +21,8 @@ const (
 	trialWorkPerColumn = 3000
 	// firstPlanTrials is how many times that work the search gets before it looks at each period alone.
 	firstPlanTrials = 4
+	// sameSitesShare is the share of the time for the periods alone, where that can refute a problem but not solve it.
+	sameSitesShare = 0.3
 	// lateWork is the work that may follow the time limit, since any plan beats none. It takes about 0.1 s.
 	lateWork = 60_000_000
 	// searchShare is the share of the time for the search. The rest is for ties, and for reading the plan.
@@ -43,6 +45,8 @@ type solver struct {
 	// plan is the best that has been verified, or nil.
 	plan        *supply.Plan
 	cost, bound float64
+	// refuted says that some period alone has no plan.
+	refuted bool
 	// read is the search's cost for the last solution that was read as a plan.
 	read     float64
 	reported model.Progress
@@ -72,6 +76,9 @@ func (s *solver) hasSolution() bool { return !math.IsInf(s.search.Status().Cost,
 
 // solvesWithin searches for up to some work, and reports whether the search has ended.
 func (s *solver) solvesWithin(work int64) bool {
+	if s.findFirstPlan(work); s.refuted {
+		return true
+	}
 	status := s.search.Run(s.runner, func(status mip.Status) bool { return s.goOn(status) && status.Work < work })
 	s.note(status)
 	return status.Finished || s.runner.Stopped() || (s.plan != nil && s.proven())
@@ -88,8 +95,8 @@ func (s *solver) adopt(solution *model.Solution) {
 
 // solve searches from whatever it has been given.
 func (s *solver) solve() (*model.Solution, error) {
-	if !s.hasSolution() && s.plan == nil && !s.findFirstPlan() {
-		return nil, s.infeasible()
+	if s.findFirstPlan(math.MaxInt64); s.refuted {
+		return nil, infeasible()
 	}
 	status := s.search.Run(s.runner, s.goOn)
 	if s.plan == nil && !s.hasSolution() {
@@ -105,13 +112,13 @@ func (s *solver) solve() (*model.Solution, error) {
 	case s.plan != nil:
 		return s.solution(status), nil
 	case math.IsInf(status.Bound, 1):
-		return nil, s.infeasible()
+		return nil, infeasible()
 	default:
 		return nil, model.ErrNoPlan
 	}
 }
 
-func (s *solver) infeasible() error {
+func infeasible() error {
 	return model.Infeasible("no plan keeps all the rules together, as a complete search has shown")
 }
 
@@ -146,32 +153,31 @@ func (s *solver) tryStarts() {
 func (s *solver) try(values []mip.Entry) { s.search.Try(s.runner, values, s.trialWork()) }
 
 // findFirstPlan turns to each period alone if the search is slow to find a plan for all. One tree for them would
-// refute each period's choices again under every choice in the others. It reports false if a period has no plan.
-func (s *solver) findFirstPlan() (possible bool) {
-	if len(s.net.Periods) == 1 {
-		return true
+// refute each period's choices again under every choice in the others. The periods get up to some work.
+func (s *solver) findFirstPlan(work int64) {
+	if len(s.net.Periods) == 1 || s.plan != nil || s.refuted {
+		return
 	}
 	lacksPlan := func(status mip.Status) bool { return math.IsInf(status.Cost, 1) }
 	status := s.search.Run(s.runner, func(status mip.Status) bool {
 		return lacksPlan(status) && status.Work < firstPlanTrials*s.trialWork()
 	})
 	if !lacksPlan(status) || status.Finished || s.runner.Stopped() {
-		return true
+		return
 	}
 	f := formulate(supply.New(withSeparatePeriods(s.net.Problem)))
 	separate, runner := mip.New(&f.Model, mip.Options{Seed: s.request.Goal.Seed}), s.runner
 	if s.net.SameSites {
 		runner = runner.Share(sameSitesShare)
 	}
-	status = separate.Run(runner, func(status mip.Status) bool { return lacksPlan(status) && s.persists(status) })
+	status = separate.Run(runner, func(status mip.Status) bool {
+		return lacksPlan(status) && status.Work < work && s.persists(status)
+	})
 	if !lacksPlan(status) && !s.net.SameSites {
 		s.try(s.formulation.valuesOf(f.planOf(separate.Solution())))
 	}
-	return !math.IsInf(status.Bound, 1)
+	s.refuted = math.IsInf(status.Bound, 1)
 }
-
-// sameSitesShare is the share of the time for the periods alone, where that can refute a problem but not solve it.
-const sameSitesShare = 0.3
 
 // withSeparatePeriods returns a relaxation in which no period depends on another.
 func withSeparatePeriods(p *model.Problem) *model.Problem {
