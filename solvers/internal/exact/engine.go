@@ -48,50 +48,49 @@ func (e Engine) Solve(request engine.Request) (*model.Solution, error) {
 		s.tryStarts()
 		return s.solve()
 	case flows <= thresholds.ExactFlows:
-		s := newSolver(request)
-		if s.tryStarts(); s.solvesWithin(quickWork) {
-			return s.solve()
-		}
-		return e.solveInTurns(request, s, smallShare)
+		return e.solveSmall(request)
 	case flows <= middlingFactor*thresholds.ExactFlows:
-		return e.solveInTurns(request, nil, middlingShare)
+		return e.solveAfterLarge(request, middlingShare)
 	case flows <= thresholds.SharedFlows:
-		return e.solveInTurns(request, nil, 1)
+		return e.solveAfterLarge(request, 1)
 	default:
 		return e.Large.Solve(request)
 	}
 }
 
-// solveInTurns gives the engine for large networks a share of the time. Unless its result is final, this engine goes
-// on from there, with a solve that it has begun or else, if that is nil, with a new one.
-func (e Engine) solveInTurns(request engine.Request, s *solver, share float64) (*model.Solution, error) {
-	turn := request
-	turn.Runner = request.Runner.Share(share)
-	if s != nil {
-		turn.Goal.Progress = s.report
-	}
-	first, err := e.Large.Solve(turn)
-	isFinal := !errors.Is(err, model.ErrNoPlan) && (err != nil || first.Stop == model.TargetGap)
-	if s == nil && (isFinal || request.Runner.Stopped() || (share == 1 && err == nil && first.Stop == model.TimeLimit)) {
-		return first, err
-	}
-	if err != nil && isFinal {
-		return nil, err
-	}
-	if s == nil {
-		s = newSolver(request)
-	}
-	if err != nil {
-		s.tryStarts()
+// solveSmall gives the engine for large networks a turn in the middle of a search that does not end at once.
+func (e Engine) solveSmall(request engine.Request) (*model.Solution, error) {
+	s := newSolver(request)
+	if s.tryStarts(); s.solvesWithin(quickWork) {
 		return s.solve()
 	}
-	s.adopt(first)
-	solution, err := s.solve()
-	if err != nil {
-		return first, nil //nolint:nilerr // a plan that this engine could not take over is still a plan
+	request.Runner, request.Goal.Progress = request.Runner.Share(smallShare), s.report
+	found, err := e.Large.Solve(request)
+	switch {
+	case err == nil:
+		return s.solveFrom(found), nil
+	case errors.Is(err, model.ErrNoPlan) || s.plan != nil:
+		return s.solve()
+	default:
+		return nil, err
 	}
-	solution.Warm = first.Warm
-	return solution, nil
+}
+
+// solveAfterLarge gives the engine for large networks a share of the time, and goes on unless its result is final.
+func (e Engine) solveAfterLarge(request engine.Request, share float64) (*model.Solution, error) {
+	turn := request
+	turn.Runner = request.Runner.Share(share)
+	found, err := e.Large.Solve(turn)
+	switch {
+	case request.Runner.Stopped():
+		return found, err
+	case errors.Is(err, model.ErrNoPlan):
+		return Engine{}.Solve(request)
+	case err != nil || found.Stop == model.TargetGap || (share == 1 && found.Stop == model.TimeLimit):
+		return found, err
+	default:
+		return newSolver(request).solveFrom(found), nil
+	}
 }
 
 // possibleFlows returns about the number of columns that a problem's flows take.

@@ -84,13 +84,19 @@ func (s *solver) solvesWithin(work int64) bool {
 	return status.Finished || s.runner.Stopped() || (s.plan != nil && s.proven())
 }
 
-// adopt takes over the plan and the bound of another engine.
-func (s *solver) adopt(solution *model.Solution) {
-	plan := planOfSolution(s.net, solution)
+// solveFrom goes on from the plan and the bound of another engine, and keeps that engine's warm start.
+func (s *solver) solveFrom(found *model.Solution) *model.Solution {
+	plan := planOfSolution(s.net, found)
 	s.accept(plan)
-	if s.bound = max(s.bound, solution.Bound); s.plan == plan && !s.proven() {
+	if s.bound = max(s.bound, found.Bound); s.plan == plan && !s.proven() {
 		s.try(s.formulation.valuesOf(plan))
 	}
+	solution, err := s.solve()
+	if err != nil {
+		return found // a plan that could not be taken over is still a plan
+	}
+	solution.Warm = found.Warm
+	return solution
 }
 
 // solve searches from whatever it has been given.

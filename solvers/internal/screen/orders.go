@@ -86,8 +86,8 @@ func (r *reacher) client(t int, client *supply.Client) error {
 		return model.Infeasible("demand %q must be served, but no facility that may open can reach it%s. "+
 			"Add one, or give the demand a penalty so that it may go unserved", d.ID, r.terms(t, client))
 	default:
-		return model.Infeasible("demand %q has redundancy %d, but only %d of the facilities that may open can reach it%s",
-			d.ID, d.Redundancy, found, r.terms(t, client))
+		return model.Infeasible("demand %q has redundancy %d, but only %d of the facilities that may open "+
+			"can reach it%s", d.ID, d.Redundancy, found, r.terms(t, client))
 	}
 }
 
