@@ -102,7 +102,8 @@ func TestAgainstRoutino(t *testing.T) {
 			t.Logf("%s, %s: %d routes, %.0f%% within 3%%; ours over routino's from %.3f to %.3f, median %.4f",
 				name, transport, len(ratios), 100*float64(within)/float64(len(ratios)),
 				ratios[0], ratios[len(ratios)-1], median)
-			if math.Abs(median-1) > 0.03 {
+			// Routino closes paths to bikes, and ways on which they are pushed, so ours may well be shorter.
+			if median > 1.03 || (median < 0.97 && profile.Mode(mode) != profile.Bike) {
 				t.Errorf("%s, %s: the median differs by more than 3%%", name, transport)
 			}
 		}
