@@ -153,19 +153,11 @@ func (a *app) importFiles(ctx context.Context, request planner.Import) error {
 			f.Name, f.Data = "standard input", a.in
 			continue
 		}
-		file, err := os.Open(f.Name)
+		file, _, err := openInput(f.Name, planner.MostImportBytes)
 		if err != nil {
-			return badInput("%v", err)
+			return err
 		}
 		defer func() { _ = file.Close() }() // it was only read
-		switch info, err := file.Stat(); {
-		case err != nil:
-			return err
-		case info.IsDir():
-			return badInput("%s is a folder, not a file", f.Name)
-		case info.Size() > planner.MostImportBytes:
-			return badInput("%s is larger than the limit of %d GB", f.Name, planner.MostImportBytes>>30)
-		}
 		f.Data, f.Folder = file, os.DirFS(filepath.Dir(f.Name))
 	}
 	bar, staging := a.progress(-1, "reading"), false

@@ -71,8 +71,8 @@ func Atlas(ctx context.Context, stored *schema.StoredRoadLayer, admit func() err
 	})
 }
 
-// Graph returns that of an atlas with some stamp, with lengths of some kind.
-func Graph(atlas *roads.Atlas, stamp string, kind solvers.Distance) *solvers.Roads {
+// graphOf returns that of an atlas with some stamp, with lengths of some kind.
+func graphOf(atlas *roads.Atlas, stamp string, kind solvers.Distance) *solvers.Roads {
 	stamp += " " + string(kind)
 	graph, _ := graphs.get(stamp, func() (*solvers.Roads, error) {
 		graph := atlas.Graph(kind)

@@ -100,7 +100,7 @@ func (r *reader) roads(ctx context.Context) error {
 		p.Circuity = solvers.FactorOf(1)
 	}
 	var graphing sync.WaitGroup
-	graphing.Go(func() { p.Roads = Graph(atlas, stored.Stamp, p.Distance) })
+	graphing.Go(func() { p.Roads = graphOf(atlas, stored.Stamp, p.Distance) })
 	defer graphing.Wait()
 
 	if r.earlier != nil && !r.earlier.listing.roadMap.isAlike(r.roadMap) {
