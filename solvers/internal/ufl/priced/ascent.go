@@ -84,9 +84,10 @@ func (s *solver) ascend(nearlyRight bool) {
 	}
 }
 
-// owesSearch reports whether the solve has yet to try for a first plan, which it does even past the deadline.
+// owesSearch reports whether the solve has yet to try for a first plan, which it does even past the deadline unless
+// there is unlikely to be one.
 func (s *solver) owesSearch() bool {
-	return math.IsInf(s.cost, 1) && s.searches == 0 && !s.proven() && !s.runner.Cancelled()
+	return math.IsInf(s.cost, 1) && s.searches == 0 && !s.unlikely && !s.proven() && !s.runner.Cancelled()
 }
 
 // renewShortlist proves the bound over all sites, and picks new members if the others take much off it. It reports

@@ -21,6 +21,8 @@ const (
 	mostSampleIterations   = 60
 	settledPromise         = 1e-3
 	anchorInterval         = 4
+	// Side rows that can hold seldom raise the bound by runawayFactor, unless only sites cost anything.
+	runawayFactor = 10
 	// mostSampledUnits limits a multiplier that diverges on a sample, which may be infeasible where the whole is not.
 	mostSampledUnits = 1000
 )
@@ -90,6 +92,7 @@ func (s *solver) startFromSample(stakes []float32) bool {
 	whole.stepSize = r.stepSize
 	whole.chooseMembers(&r.certificate, s.rng)
 	if r.certificate.Bound > s.form.ceiling {
+		s.unlikely = true
 		s.tryToRefute()
 	}
 	multipliers := slices.Clone(r.prices.multipliers)
@@ -117,6 +120,7 @@ func (s *solver) ascendOnSample(r *relaxation) {
 		r.moveAnchor(runner)
 		r.prove(runner)
 		lacksSites := estimate-r.certificate.Bound > max(r.slack, negligible)
+		s.unlikely = diverging && s.bound > 0 && s.form.grain == 0 && r.certificate.Bound > runawayFactor*s.bound
 		if iteration >= mostSampleIterations || r.certificate.Bound > s.form.ceiling ||
 			(iteration >= fewestSampleIterations && ((settled && !lacksSites) || s.runner.Stopped())) {
 			return

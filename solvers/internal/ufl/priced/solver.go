@@ -38,6 +38,8 @@ type solver struct {
 	// tried are the last feasible plans whose flows were found, and flexible says that their clients had choices.
 	tried    [][]bool
 	flexible bool
+	// unlikely says that a sample had no plan, or that its cost grew without end.
+	unlikely bool
 	// searches counts those of each thread, and slices the times that all threads have searched.
 	searches, slices int
 }

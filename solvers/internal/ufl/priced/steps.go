@@ -7,8 +7,10 @@ import (
 )
 
 const (
-	// A multiplier's first step is firstStep of its unit. Steps double until the row's subgradient first changes sign.
+	// A multiplier's first step is firstStep of its unit. Steps double until the row's subgradient first changes sign,
+	// and soon double twice while its value misses the limit by more than farExcess of that.
 	firstStep = 0.25
+	farExcess = 0.2
 	// From then on a step shrinks at each change of sign, and otherwise grows. The openings take an iteration or two to
 	// follow the prices, so it grows only after patience steps in one direction.
 	shrinkage = 0.5
@@ -108,6 +110,9 @@ func (s *stepper) step(values []float64, slack float64) (promise float64) {
 		}
 		p, before := &s.paces[r], s.multipliers[r]
 		p.turnTo(math.Copysign(1, excess))
+		if !p.bracketed && p.run > patience && math.Abs(excess) > farExcess*math.Abs(value-excess) {
+			p.step *= 2
+		}
 		next := s.clamp(r, before+p.direction*p.step)
 		if next*before < 0 {
 			next = 0
