@@ -19,7 +19,6 @@ package priced
 
 import (
 	"errors"
-	"math"
 	"slices"
 	"time"
 
@@ -31,9 +30,10 @@ import (
 )
 
 const (
-	// The plain problem is first solved to roughGap, in up to roughShare of the time. If that plan keeps the
-	// constraints, it is solved to the target in up to plainShare.
-	roughGap   = 0.02
+	// anyPlan is the gap at which a solve stops with its first plan.
+	anyPlan = 1
+	// That of the plain problem gets up to roughShare of the time. If it keeps the constraints, the problem is solved
+	// to the target in up to plainShare.
 	roughShare = 0.1
 	plainShare = 0.75
 	// A problem of up to handedPairs is handed on if a gap remains, at the latest after ownShare of the time.
@@ -110,7 +110,7 @@ func (a *attempt) solve() (*model.Solution, error) {
 	if m := memoryOf(a.Warm, a.sides); m != nil && a.Problem.Current != nil {
 		return a.resume(m)
 	}
-	if err := a.solvePlain(roughShare, max(roughGap, a.Goal.TargetGap), a.Warm); err != nil {
+	if err := a.solvePlain(roughShare, anyPlan, a.Warm); err != nil {
 		return nil, err
 	}
 	if a.kept != nil && !a.keptIsProven() {
@@ -125,7 +125,7 @@ func (a *attempt) solve() (*model.Solution, error) {
 	}
 	a.relaxed.Warm.Index = nil
 	s := a.newSolver(newFormulation(a.net, a.sides), a.sitesOf(a.relaxed), a.relaxed.Objective)
-	sampled := s.startFromSample(a.relaxed.Warm.Multipliers)
+	sampled := s.startFromSample(a.relaxed)
 	if !sampled {
 		s.relaxation.chooseMembers(nil, s.rng)
 	}
@@ -140,7 +140,7 @@ func (a *attempt) resume(m *memory) (*model.Solution, error) {
 		plan[i] = true
 	}
 	if !form.allows(plan) || !form.reaches(plan) {
-		if err := a.solvePlain(roughShare, math.MaxFloat32, &model.Warm{}); err != nil {
+		if err := a.solvePlain(roughShare, anyPlan, &model.Warm{}); err != nil {
 			return nil, err
 		}
 		plan = a.sitesOf(a.relaxed)

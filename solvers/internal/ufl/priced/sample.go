@@ -21,33 +21,36 @@ const (
 	mostSampleIterations   = 60
 	settledPromise         = 1e-3
 	anchorInterval         = 4
-	// Side rows that can hold seldom raise the bound by runawayFactor, unless only sites cost anything.
+	// Side rows that can hold seldom raise the cost by runawayFactor, unless only sites cost anything.
 	runawayFactor = 10
 	// mostSampledUnits limits a multiplier that diverges on a sample, which may be infeasible where the whole is not.
 	mostSampledUnits = 1000
 )
 
+// stakes returns what a unit of each demand costs in a plan, or 0 if it is not served.
+func (f *formulation) stakes(plan *model.Solution) []float64 {
+	stakes := make([]float64, len(f.net.Demands))
+	for _, flow := range plan.Flows {
+		stakes[flow.Demand] = f.net.Costs.Pair(flow.Facility, flow.Demand).Cost
+	}
+	return stakes
+}
+
 // sampleOf draws about some number of clients by systematic sampling along their spatial order. Each class keeps its
 // quantity, so the rows keep their limits. A client is the likelier the more it is at stake, which stakes gives for
 // each unit of a demand. It also returns the one that stands for each client.
-func sampleOf(form *formulation, stakes []float32, size int, rng *rand.Rand) (sample []client, standsFor []int32) {
-	stakeOf := func(c *client) float64 {
-		if int(c.demand) >= len(stakes) || math.IsNaN(float64(stakes[c.demand])) {
-			return 0
-		}
-		return float64(stakes[c.demand])
-	}
+func sampleOf(form *formulation, stakes []float64, size int, rng *rand.Rand) (sample []client, standsFor []int32) {
 	var quantity, total float64
 	for j := range form.clients {
 		c := &form.clients[j]
-		quantity, total = quantity+c.weight, total+c.weight*stakeOf(c)
+		quantity, total = quantity+c.weight, total+c.weight*stakes[c.demand]
 	}
 	// Half of the sample goes by quantity alone, which is what the rows count.
 	share := func(c *client) float64 {
 		if total == 0 {
 			return c.weight / quantity
 		}
-		return c.weight * (1/quantity + stakeOf(c)/total) / 2
+		return c.weight * (1/quantity + stakes[c.demand]/total) / 2
 	}
 
 	// Each class is cut into runs of equal share, and a run draws its client by reservoir sampling.
@@ -74,17 +77,17 @@ func sampleOf(form *formulation, stakes []float32, size int, rng *rand.Rand) (sa
 }
 
 // startFromSample finds the multipliers, the openings and the anchor on a sample, where there are enough clients for
-// that to pay. It reports whether it did.
-func (s *solver) startFromSample(stakes []float32) bool {
+// that to pay. It takes a solution of the plain problem, and reports whether it did.
+func (s *solver) startFromSample(plain *model.Solution) bool {
 	whole, thresholds := s.relaxation, s.goal.Thresholds()
 	size := max(leastSample*thresholds.CoarseClients, thresholds.CoarseClientsPerSite*instance.Count(whole.anchor))
 	if size = min(size, len(whole.clients)/leastCoarsening); size < thresholds.CoarseClients {
 		return false
 	}
 	thresholds.Took(model.CoarseRoot)
-	sample, standsFor := sampleOf(s.form, stakes, size, s.rng)
+	sample, standsFor := sampleOf(s.form, s.form.stakes(plain), size, s.rng)
 	r := newRelaxation(s.form, thresholds, sample, whole.prices, whole.anchor)
-	s.ascendOnSample(r)
+	s.ascendOnSample(r, plain.Objective)
 	s.pastWork += r.work()
 
 	whole.prices, whole.anchor, whole.working, whole.point = r.prices, r.anchor, r.working, r.point
@@ -106,7 +109,7 @@ func (s *solver) startFromSample(stakes []float32) bool {
 }
 
 // ascendOnSample moves the multipliers until they settle on a sample. Its bound proves nothing.
-func (s *solver) ascendOnSample(r *relaxation) {
+func (s *solver) ascendOnSample(r *relaxation, plainCost float64) {
 	r.chooseMembers(nil, s.rng)
 	runner := s.runner.Untimed()
 	for iteration := 1; ; iteration++ {
@@ -120,7 +123,7 @@ func (s *solver) ascendOnSample(r *relaxation) {
 		r.moveAnchor(runner)
 		r.prove(runner)
 		lacksSites := estimate-r.certificate.Bound > max(r.slack, negligible)
-		s.unlikely = diverging && s.bound > 0 && s.form.grain == 0 && r.certificate.Bound > runawayFactor*s.bound
+		s.unlikely = diverging && s.form.grain == 0 && r.certificate.Bound > runawayFactor*plainCost
 		if iteration >= mostSampleIterations || r.certificate.Bound > s.form.ceiling ||
 			(iteration >= fewestSampleIterations && ((settled && !lacksSites) || s.runner.Stopped())) {
 			return
