@@ -19,6 +19,9 @@ func Bytes(s Size, algorithm string, threads int) int64 {
 	if limited {
 		total = s.capacitated()
 	}
+	if s.FlowRules && !limited {
+		total = max(total, s.priced())
+	}
 	if s.Periods > 0 || s.Direct || (s.FlowRules && limited) {
 		total = max(total, s.general(threads))
 	}
@@ -62,6 +65,16 @@ func (s Size) uncapacitated() float64 {
 		lists = max(lists, perCoverPair*cover)
 	}
 	return s.besideLists() + lists
+}
+
+// priced covers that engine. It keeps each arc with its distance and its kind, in lists and in a search.
+func (s Size) priced() float64 {
+	const perArc, perDemand, mostPricedArcs = 90, 700, 8e6
+	arcs := min(s.arcs(), max(mostPricedArcs, usualList*float64(s.Demands)))
+	if s.LanesOnly {
+		arcs = s.pairs()
+	}
+	return s.besideLists() + perDemand*float64(s.Demands) + perArc*arcs
 }
 
 func (s Size) besideLists() float64 {

@@ -35,11 +35,9 @@ func (r *relaxation) longestMeanLength() float64 {
 	if _, onlyListed := r.form.net.Costs.Listed(); onlyListed {
 		return math.Inf(1)
 	}
-	if r.thresholds.LongestMeanList > 0 {
-		return r.thresholds.LongestMeanList
-	}
 	clients := float64(max(1, len(r.clients)))
-	return max(usualList, fewArcs/clients, min(longList, mostArcs/clients))
+	longest := max(usualList, fewArcs/clients, min(longList, mostArcs/clients))
+	return min(longest, cmp.Or(r.thresholds.LongestMeanList, longest))
 }
 
 // meanLength estimates that of lists over some sites, at their depth in the anchor.
