@@ -140,7 +140,7 @@ func (m *improver) step(runner par.Runner) bool {
 	case m.walk == nil:
 		m.idle++
 		m.try(runner, m.round(now.fractions, m.rng.Float64()))
-	case m.guide != nil && (m.coarse == nil || m.coarse.Best == nil || m.coarse.Work() < m.walk.Work()):
+	case m.guide != nil && m.coarseIsDue():
 		m.stepCoarse(runner, now)
 	default:
 		m.stepReal(runner, now)
@@ -149,6 +149,15 @@ func (m *improver) step(runner par.Runner) bool {
 		m.finished.Store(true)
 	}
 	return !m.finished.Load()
+}
+
+// coarseIsDue shares the work between the two walks, after a head start for the guide's first descent.
+func (m *improver) coarseIsDue() bool {
+	if m.coarse == nil {
+		return true
+	}
+	lead := m.coarse.Work() - m.walk.Work()
+	return lead < 0 || (m.coarse.Best == nil && lead < m.thresholds.StallWork)
 }
 
 // stepCoarse hands each better optimum of the guide to the real walk. That starts its first descent from the first.

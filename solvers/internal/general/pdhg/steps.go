@@ -14,6 +14,8 @@ const (
 	movingColumns = 4
 	// idleShare scales a row that holds and has no price, so that it slows its blocks less.
 	idleShare = 0.2
+	// leastMoving is the least share of a row's coefficients that its step allows for.
+	leastMoving = 0.03
 	// Each run moves the logarithm of the Weight by adaptation of the way to its target. That is weightBias times what
 	// the distances suggest, which measured best.
 	adaptation = 0.3
@@ -30,6 +32,10 @@ type tally struct {
 	// block is the last block that was seen, and largest its largest coefficient.
 	block   int
 	largest float64
+	// alike is the part of the coefficients that comes from blocks whose columns all have the same one, so that no step
+	// can change it. same counts the columns of the last block that have its first.
+	alike, first float64
+	same         int32
 }
 
 func zeroed[T any](list []T, length int) []T {
@@ -91,6 +97,12 @@ func (b *Batch) tally(tallies []tally, blocks *int) (widest int) {
 				row, size := &tallies[t.Row], math.Abs(float64(t.Coefficient))
 				if row.block != *blocks {
 					row.block, row.largest, row.mass = *blocks, 0, row.mass+float64(block.Mass)
+					row.first, row.same = float64(t.Coefficient), 0
+				}
+				if float64(t.Coefficient) == row.first {
+					if row.same++; row.same == block.ColumnEnd-column {
+						row.alike += size
+					}
 				}
 				if size > row.largest {
 					row.coefficients, row.largest = row.coefficients+size-row.largest, size
@@ -129,7 +141,12 @@ func (p *Program) setRowSteps(tallies []tally) {
 		if p.Prices[r] == 0 && t.value >= row.Min && t.value <= row.Max {
 			scale *= idleShare
 		}
-		p.scales[r], p.steps[r], p.prices[r] = float32(scale), p.Weight*scale/t.coefficients, float32(p.Prices[r])
+		// A service level counts most clients whatever they choose, and its price would crawl if those slowed it.
+		moving := t.coefficients
+		if !row.Boxed && !row.Local {
+			moving = max(leastMoving*moving, moving-t.alike)
+		}
+		p.scales[r], p.steps[r], p.prices[r] = float32(scale), p.Weight*scale/moving, float32(p.Prices[r])
 		p.active = append(p.active, int32(r))
 	}
 }
