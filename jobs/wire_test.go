@@ -11,7 +11,9 @@ import (
 )
 
 // staysHome lists the fields that are not meant to travel between a server and a worker.
-var staysHome = map[string]bool{"Options.Stop": true, "Options.Progress": true, "Warm.Index": true}
+var staysHome = map[string]bool{
+	"Options.Stop": true, "Options.Progress": true, "Warm.Index": true, "Roads.routing": true,
+}
 
 // fill sets every number, flag and text within v to a zero or another value. Each slice gets one
 // element, and each pointer a target. It fails the test on a field that could not be sent.
