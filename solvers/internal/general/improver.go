@@ -37,6 +37,8 @@ type improver struct {
 	rng *rand.Rand
 	// walk is on the real network, and coarse on the guide. Either is nil until it has sizes that keep the rules.
 	walk, coarse *search.Walk
+	// misled says that sizes which suit the guide break a rule on the real network, so the guide is of no more use.
+	misled bool
 	// start is where the coarse walk begins, or nil for the incumbent.
 	start supply.Sizes
 
@@ -72,6 +74,7 @@ func (s *solver) startImprover(earlier *state) *improver {
 	for _, threshold := range firstThresholds {
 		if now := s.board.read(); now.plan == nil && !now.closed {
 			m.try(runner, m.round(now.fractions, threshold))
+			m.misled = threshold < 0 && s.board.read().plan != nil
 		}
 	}
 	return m
@@ -153,8 +156,8 @@ func (m *improver) step(runner par.Runner) bool {
 
 // coarseIsDue shares the work between the two walks, after a head start for the guide's first descent.
 func (m *improver) coarseIsDue() bool {
-	if m.coarse == nil {
-		return true
+	if m.misled || m.coarse == nil {
+		return !m.misled
 	}
 	lead := m.coarse.Work() - m.walk.Work()
 	return lead < 0 || (m.coarse.Best == nil && lead < m.thresholds.StallWork)
@@ -171,7 +174,9 @@ func (m *improver) stepCoarse(runner par.Runner, now news) {
 	switch better := m.coarse.Step(runner); {
 	case better && first:
 		before, cost := m.walk.Sizes(), m.walk.Cost()
-		if m.try(runner, m.coarse.Best); m.walk.Cost() > cost && m.request.Warm != nil {
+		m.try(runner, m.coarse.Best)
+		m.misled = !m.walk.Feasible() && now.plan != nil
+		if m.misled || (m.walk.Cost() > cost && m.request.Warm != nil) {
 			m.walk.Go(runner, before)
 		}
 	case better:
