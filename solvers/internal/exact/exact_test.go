@@ -159,6 +159,19 @@ func TestTiesKeepTheCurrentSites(t *testing.T) {
 	}
 }
 
+func TestTiesKeepTheCurrentFlows(t *testing.T) {
+	t.Parallel()
+	p := line([]float64{0, 10}, []float64{0, 5, 10})
+	for site := range int32(2) {
+		p.Current = &model.Current{Open: []int32{0, 1}, Known: []bool{true, true, true}, Flows: []model.Flow{
+			{Quantity: 1}, {Demand: 1, Facility: site, Quantity: 1}, {Demand: 2, Facility: 1, Quantity: 1},
+		}}
+		if flows := solve(t, p).Flows; flows[1].Facility != site || flows[4].Facility != site {
+			t.Errorf("site %d served the demand half way, and the flows are %+v", site, flows)
+		}
+	}
+}
+
 func TestFreeTransportUsesTheNearestSiteAndFreeSitesStayClosed(t *testing.T) {
 	t.Parallel()
 	p := line([]float64{0, 10, 50}, []float64{9, 1})

@@ -22,10 +22,10 @@ const (
 // isNoWorse reports whether a cost is below another, or ties with it.
 func isNoWorse(cost, other float64) bool { return cost <= other+tieTolerance*math.Abs(other) }
 
-// preferred returns a solution that costs no more than x. It has more of the current sites, and shorter distances
-// where transport is free, as far as a short search finds one.
+// preferred returns a solution that costs no more than x. It has more of the current sites and flows, and shorter
+// distances where transport is free, as far as a short search finds one.
 func (s *solver) preferred(x []float64) []float64 {
-	return s.withShortTrips(s.withCurrentSites(x))
+	return s.withPreferredFlows(s.withCurrentSites(x))
 }
 
 func (s *solver) withCurrentSites(x []float64) []float64 {
@@ -47,29 +47,85 @@ func (s *solver) withCurrentSites(x []float64) []float64 {
 	return s.breakTies(biased, x)
 }
 
-func (s *solver) withShortTrips(x []float64) []float64 {
+func (s *solver) withPreferredFlows(x []float64) []float64 {
+	// moveWeight puts a moved demand above any free trip.
+	const moveWeight = 2
 	f := s.formulation
-	var trips []mip.Entry
-	longest := 0.0
-	for t := range f.periods {
-		for _, services := range f.periods[t].services {
-			for _, service := range services {
-				arc := service.arc
-				if arc.Distance > 0 && (arc.Transport == 0 || f.Columns[service.column].Cost == 0) {
-					trips = append(trips, mip.Entry{Index: service.column, Value: arc.Distance})
-					longest = max(longest, arc.Distance)
-				}
-			}
-		}
-	}
-	if len(trips) == 0 {
+	trips, kept := f.freeTrips(), f.keptShares(0)
+	hasMoved := slices.ContainsFunc(kept, func(row mip.Row) bool { return shortfallOf(row, x) > tieBreaker })
+	if len(trips) == 0 && !hasMoved {
 		return x
 	}
 	biased := f.fixedAt(x, func(column int32) bool { return f.roles[column].kind == building })
+	preference, start := s.preference(x), slices.Clone(x)
 	for _, trip := range trips {
-		biased.Columns[trip.Index].Cost += s.preference(x) * trip.Value / longest
+		biased.Columns[trip.Index].Cost += preference * trip.Value
 	}
-	return s.breakTies(biased, x)
+	for t := 1; t < len(f.periods); t++ {
+		kept = append(kept, f.keptShares(t)...)
+	}
+	for k, row := range kept {
+		start = append(start, shortfallOf(row, x))
+		moved := biased.AddColumn(mip.Column{Cost: moveWeight * preference, Upper: 1})
+		kept[k].Entries = append(kept[k].Entries, mip.Entry{Index: moved, Value: 1})
+	}
+	biased.Rows = slices.Concat(biased.Rows, kept)
+	return s.breakTies(biased, start)[:len(x)]
+}
+
+// freeTrips returns the services whose transport is free, each with its distance as a share of the longest.
+func (f *formulation) freeTrips() (trips []mip.Entry) {
+	longest := 0.0
+	for t := range f.periods {
+		for _, service := range slices.Concat(f.periods[t].services...) {
+			if arc := service.arc; arc.Distance > 0 && (arc.Transport == 0 || f.Columns[service.column].Cost == 0) {
+				trips = append(trips, mip.Entry{Index: service.column, Value: arc.Distance})
+				longest = max(longest, arc.Distance)
+			}
+		}
+	}
+	for k := range trips {
+		trips[k].Value /= longest
+	}
+	return trips
+}
+
+// keptShares returns rows under which each site serves the share of each demand in a period that it does in the
+// current plan. Only that plan's first period is known, so it stands for all.
+func (f *formulation) keptShares(t int) (rows []mip.Row) {
+	p := f.net.Problem
+	if p.Current == nil {
+		return nil
+	}
+	had, wanted := make([]float64, len(p.Demands)), make([]float64, len(p.Demands))
+	served := map[[2]int32]sum{}
+	for c, services := range f.periods[t].services {
+		client := &f.net.Periods[t].Clients[c]
+		wanted[client.Demand] += client.Quantity() * float64(client.Sites)
+		for _, service := range services {
+			pair := [2]int32{client.Demand, service.arc.Site}
+			served[pair] = append(served[pair], mip.Entry{Index: service.column, Value: client.Quantity()})
+		}
+	}
+	for _, flow := range p.Current.Flows {
+		had[flow.Demand] += flow.Quantity
+	}
+	for _, flow := range p.Current.Flows {
+		if units := served[[2]int32{flow.Demand, flow.Facility}]; units != nil && flow.Quantity > 0 {
+			share := sum{}.plus(1/wanted[flow.Demand], units)
+			rows = append(rows, mip.Row{Lower: flow.Quantity / had[flow.Demand], Upper: inf, Entries: share})
+		}
+	}
+	return rows
+}
+
+// shortfallOf returns how far a solution is below a row's lower limit.
+func shortfallOf(row mip.Row, x []float64) float64 {
+	shortfall := row.Lower
+	for _, e := range row.Entries {
+		shortfall -= e.Value * x[e.Index]
+	}
+	return max(0, shortfall)
 }
 
 // preference returns the cost that stands for one preference among solutions as good as x.
