@@ -150,6 +150,10 @@ var editTemplates = []string{
 	"DELETE FROM lanes WHERE demand = DEMAND AND facility < SITE",
 	"INSERT OR REPLACE INTO supply_lanes VALUES (WHOSE, SITE, SITE, N, N)",
 	"DELETE FROM supply_lanes WHERE supplier = SITE",
+	`REPLACE INTO side_constraints (instance, id, measure, demands_where, per_facility, at_most, penalty)
+		VALUES (WHOSE, 'c' || (N % 2), 'quantity', 'x > N', 'y > N', N, 2)`,
+	"DELETE FROM side_constraints WHERE id = 'c' || (N % 2)",
+	"UPDATE instances SET min_spacing = iif(distance = 'lanes', NULL, N % 3)",
 	"UPDATE instances SET reassign_cost = N % 2, site_change_cost = N % 3, circuity = 1 + N % 2",
 	"UPDATE instances SET max_distance = nullif(N % 2, 0) * 25, objective = iif(N < 9, 'profit', 'cost')",
 }
