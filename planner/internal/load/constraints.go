@@ -185,7 +185,7 @@ func (c *constraintReader) evaluate(ctx context.Context, selection schema.Select
 		}
 	})
 	if g.fault, _ = errors.AsType[*schema.SelectionError](err); g.fault != nil {
-		return g, nil
+		err = nil // Each constraint that has this SQL reports the fault.
 	}
 	if len(seen) == 0 {
 		return g, err

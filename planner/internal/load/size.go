@@ -56,6 +56,7 @@ func Measure(ctx context.Context, snapshot *schema.Snapshot) (size solvers.Probl
 			MinLoads:    whole(8) == 1,
 			LanesOnly:   p.Distance == solvers.LanesOnly,
 			MaxOpen:     p.MaxOpen,
+			Dispersion:  p.Objective == solvers.Dispersion,
 
 			Direct:       whole(9) == 1,
 			FlowRules:    whole(10) == 1,

@@ -25,9 +25,19 @@ func Bytes(s Size, algorithm string, threads int) int64 {
 	if s.Periods > 0 || s.Direct || (s.FlowRules && limited) {
 		total = max(total, s.general(threads))
 	}
-	total += float64(threads-1) * s.perThread()
+	total += float64(threads-1)*s.perThread() + s.spread()
 	// The default solver follows a published algorithm, for the bound. The two do not overlap.
 	return int64(s.routing() + max(total, published.Bytes(algorithm, s.Sites-s.UpperSites, s.UpperSites, s.Demands)))
+}
+
+// spread returns what dispersion takes for its table of distances, and for the graphs and the part made from that.
+func (s Size) spread() float64 {
+	if !s.Dispersion {
+		return 0
+	}
+	const perPair = 8
+	sites := float64(min(s.Sites-s.UpperSites, model.DefaultThresholds().DispersionSites))
+	return perPair * sites * sites
 }
 
 // pairs returns the number of pairs of a site and a demand that exist.

@@ -26,6 +26,8 @@ type Size struct {
 	Capacities, MinLoads bool
 	// PairsInReach is about the number of pairs within max_distance where distance costs nothing, and otherwise 0.
 	PairsInReach int
+	// Dispersion says that this is the objective.
+	Dispersion bool
 	// RoadNodes and RoadArcs count those of any roads.
 	RoadNodes, RoadArcs int
 	// Orders, Products and Periods are 0 unless there are orders. ProductLanes counts those to sites too.
@@ -37,11 +39,12 @@ type Size struct {
 // SizeOf returns the size of a problem, in linear time.
 func SizeOf(p *model.Problem) Size {
 	s := Size{
-		Sites:     len(p.Facilities),
-		Demands:   len(p.Demands),
-		Lanes:     len(p.Lanes) + len(p.SupplyLanes),
-		LanesOnly: p.Distance == model.LanesOnly,
-		MaxOpen:   p.MaxOpen,
+		Sites:      len(p.Facilities),
+		Demands:    len(p.Demands),
+		Lanes:      len(p.Lanes) + len(p.SupplyLanes),
+		LanesOnly:  p.Distance == model.LanesOnly,
+		MaxOpen:    p.MaxOpen,
+		Dispersion: p.Objective == model.Dispersion,
 
 		Orders:       len(p.Orders),
 		Products:     len(p.Products),
