@@ -57,9 +57,9 @@ func checkToken(previous, token string) error {
 		return errSubquery
 	case strings.EqualFold(previous, "IN") && token != "(": // IN takes the name of a table too.
 		return errSubquery
-	case strings.Contains("?:@$#", first):
+	case strings.ContainsAny(first, "?:@$#"):
 		return errors.New("it cannot have parameters")
-	case strings.Contains("'\"`", first) && strings.Count(token, first)%2 == 1,
+	case strings.ContainsAny(first, "'\"`") && strings.Count(token, first)%2 == 1,
 		first == "[" && !strings.HasSuffix(token, "]"):
 		return fmt.Errorf("a %s is not closed", first)
 	default:
