@@ -178,7 +178,8 @@ func TestRunsAndPlans(t *testing.T) {
 	t.Parallel()
 	serve(t).play(append(slices.Clone(planned),
 		step{"GET plans/1/facilities", "", 200, `"facility":"w","copies":1,"size":null,"load":2`},
-		step{"GET plans/1/unserved", "", 200, `"demand":"3","quantity":1,"cost":5}],"next":null`},
+		step{"GET plans/1/unserved", "", 200,
+			`"demand":"3","quantity":1,"cost":5,"period":"","product":""}],"next":null`},
 		step{"GET plans/1/geojson", "", 200, `"coordinates":[90,0]},"properties":{"kind":"unserved"`},
 		step{"GET plans/1/export?table=sites", "", 200, "w,,1,,2,"},
 		step{"GET instances/a/export?format=lp", "", 200, "Minimize"},

@@ -94,7 +94,7 @@ func TestPricingStopsAtTheTimeLimit(t *testing.T) {
 func TestAnAmendedPriceIsThatOfAWholeSolve(t *testing.T) {
 	t.Parallel()
 	const steps = 25
-	for seed := range uint64(*cases / 45) {
+	for seed := range uint64(1 + *cases/45) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
 			e := editor{rand.New(rand.NewPCG(seed, 15))}
@@ -142,7 +142,7 @@ func TestAdoptedPlansAndTheirPricesAgainstCBC(t *testing.T) {
 	t.Parallel()
 	needCBC(t)
 	const gap = 0.003
-	for seed := range uint64(*cases / 18) {
+	for seed := range uint64(1 + *cases/18) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
 			d := dice{rand.New(rand.NewPCG(seed, 15))}

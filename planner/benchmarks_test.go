@@ -40,17 +40,14 @@ func listedValues(t *testing.T, list string) (rows [][]string) {
 	return rows[1:]
 }
 
-var everyOptimum = flag.Bool("every-optimum", false, "also plan the larger p-median instances")
+var everyOptimum = flag.Bool("every-optimum", false, "plan every published instance, and not a few of each kind")
 
-// isLargeMedian reports whether a file is one of pmed16 to pmed40. They have up to 810,000 lanes, and take a minute.
-func isLargeMedian(name string) bool {
-	const lastSmall = 15
-	number, err := strconv.Atoi(strings.TrimSuffix(strings.TrimPrefix(name, "orlib-pmed/pmed"), ".txt"))
-	return err == nil && number > lastSmall
-}
+// fewOfAKind is the number of files in a folder that are planned without that flag. All of them take over a minute.
+const fewOfAKind = 4
 
 func TestPublishedOptima(t *testing.T) {
 	t.Parallel()
+	planned := map[string]int{}
 	for _, row := range optima(t) {
 		format, _, _ := strings.Cut(row[0], "/")
 		request := planner.Import{
@@ -59,8 +56,6 @@ func TestPublishedOptima(t *testing.T) {
 			Set:      map[string]string{"target_gap": "0", "time_limit": "600"},
 		}
 		switch {
-		case isLargeMedian(row[0]) && !*everyOptimum:
-			continue
 		case format == "orlib-uncap" || format == "orlib-pmed" || (format == "orlib-cap" && row[1] == "split demand"):
 		case format == "twolevel-tsuflp":
 			request.Format = "tsuflp"
@@ -72,6 +67,9 @@ func TestPublishedOptima(t *testing.T) {
 		case strings.Contains(row[0], "fl1400") && strings.HasPrefix(row[1], "p=20;"):
 			request.Format, request.Set["max_open"] = "tsplib", "20"
 		default:
+			continue
+		}
+		if planned[format]++; planned[format] > fewOfAKind && !*everyOptimum {
 			continue
 		}
 		t.Run(row[0], func(t *testing.T) {

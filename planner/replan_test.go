@@ -192,7 +192,7 @@ func (e editor) setUp(distance string) (statements []string) {
 func TestRandomEditsAreReadAsAFullReadWould(t *testing.T) {
 	t.Parallel()
 	const steps = 30
-	for seed := range uint64(*cases / 9) {
+	for seed := range uint64(1 + *cases/9) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
 			e := editor{rand.New(rand.NewPCG(seed, 11))}

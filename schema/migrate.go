@@ -151,7 +151,13 @@ func (s *Store) upgradeFrom(ctx context.Context, tx *sqlx.Tx, format int) (notes
 			return nil, err
 		}
 	}
-	renamings, err := upgrade.Run(ctx, tx, s.migrations, format)
+	var renamings []string
+	isEmpty, err := get[bool](ctx, tx, nil, "SELECT count(*) = 0 FROM sqlite_schema")
+	if isEmpty {
+		err = s.layout.Create(ctx, tx)
+	} else if err == nil {
+		renamings, err = upgrade.Run(ctx, tx, s.migrations, format)
+	}
 	if notes = append(notes, renamings...); err != nil || !whole {
 		return notes, err // Without the seal, plans are stale until the damage is dealt with.
 	}

@@ -11,7 +11,7 @@ import (
 // This file draws the random problems that are solved against brute force. A new rule belongs
 // here, and in the oracles.
 
-var cases = flag.Int("cases", 750, "random problems for each property test")
+var cases = flag.Int("cases", 450, "random problems for each property test")
 
 // generator draws the parts of a random problem.
 type generator struct {

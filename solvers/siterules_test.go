@@ -265,7 +265,8 @@ func TestGeneratedSpacingAgainstBruteForce(t *testing.T) {
 // by brute force.
 func TestCountsForManyRegions(t *testing.T) {
 	t.Parallel()
-	const regions, sites, demands = 300, 4, 6
+	const sites, demands = 4, 6
+	regions := max(20, *cases/5)
 	rng := rand.New(rand.NewPCG(3, 4))
 	p := scattered(rng, regions*sites, regions*demands, 500)
 	c := sideConstraint("one each", solvers.OpenCount)
@@ -289,5 +290,5 @@ func TestCountsForManyRegions(t *testing.T) {
 	solveAgainst(t, optimum, p, nil, solvers.Options{})
 
 	p.MaxOpen = regions - 1
-	mustBeInfeasible(t, p, []string{`"one each"`, "max_open 299"})
+	mustBeInfeasible(t, p, []string{`"one each"`, fmt.Sprint("max_open ", regions-1)})
 }

@@ -2,9 +2,12 @@ package main
 
 import (
 	"flag"
+	"path/filepath"
 	"strings"
 	"testing"
 	"time"
+
+	"siteplan/planner"
 )
 
 func TestReleasedFlagsRemain(t *testing.T) {
@@ -28,16 +31,39 @@ func TestReleasedFlagsRemain(t *testing.T) {
 	}
 }
 
+// planOnRoads generates the network and the rows of a shape, and plans them.
+func planOnRoads(t *testing.T, text string) error {
+	t.Helper()
+	s, _ := parseShape(text, 1)
+	folder, c := t.TempDir(), config{limit: time.Minute, gap: 0.2}
+	demands, err := writeRegion(folder, s, s.settlers())
+	if err != nil {
+		return err
+	}
+	request := func() (planner.Import, error) { return c.regionImport(folder, s, demands) }
+	return withInstance(t.Context(), request, func(w *workspace) error {
+		_, err := w.addRoads(t.Context(), filepath.Join(folder, networkFile))
+		if err == nil {
+			_, err = w.solve(t.Context(), c.options())
+		}
+		return err
+	})
+}
+
 func TestEveryShapeOptionPlans(t *testing.T) {
 	shapes := []string{
-		"60x12+outlier+towns=2+fixed=.5", "8x4+uniform", "60x12+p=3", "60x12+reach=3000",
+		"60x12+outlier+towns=2+fixed=.5", "8x4+uniform", "60x12+p=3+power=2", "60x12+reach=3000",
 		"60x60+districts=4+capacity=1.2+single",
 		"60x12+capacity=3+sizes+plants=3+plantcap=2", "60x12+minload=3", "60x12+capacity=4+redundancy=2+price=900",
 		"12x6+even+capacity=3+plants=2+trunk=.5+direct+products=2+periods=2+same+startup=1" +
 			"+service=.5+within=2000+regions=2+each=3",
 	}
+	const onRoads = "60x12+nodes=900+cost=50+bare"
+	if err := planOnRoads(t, onRoads); err != nil {
+		t.Errorf("%s: %v", onRoads, err)
+	}
 	for _, o := range shapeOptions {
-		if !strings.Contains(strings.Join(shapes, ""), "+"+o.name) {
+		if !strings.Contains(strings.Join(shapes, "")+onRoads, "+"+o.name) {
 			t.Errorf("no shape has +%s", o.name)
 		}
 	}

@@ -180,7 +180,9 @@ func TestAClientThatDoesNotTrustTheSchemaReadsAndWrites(t *testing.T) {
 		for _, table := range schema.Tables() {
 			var keys []string
 			for _, key := range table.Keys() {
-				keys = append(keys, key.Name)
+				if key.Default == nil {
+					keys = append(keys, key.Name)
+				}
 			}
 			script += fmt.Sprintf("INSERT INTO %s (instance, %s) VALUES ('x'%s); UPDATE %[1]s SET instance = instance;",
 				table.Name, strings.Join(keys, ", "), strings.Repeat(", 'k'", len(keys)))

@@ -23,17 +23,25 @@ func addEveryName(t *testing.T, db string) {
 	names := listNames(t, db, "SELECT DISTINCT c.name FROM sqlite_schema t, pragma_table_info(t.name) c")
 	names = append(names, "age", "current", "excluded", "given", "keep", "new", "old", "queued", "row", "side",
 		"true", "false", "rowid", "oid", "index", "wait", "number")
-	var script strings.Builder
+	var script, edits strings.Builder
 	for _, table := range append(schema.Tables(), schema.Settings()) {
 		has := listNames(t, db, "SELECT name FROM pragma_table_info('"+table.Name+"')")
+		var definitions []string
 		for _, name := range names {
 			if !slices.Contains(has, name) {
-				fmt.Fprintf(&script, "ALTER TABLE %s ADD COLUMN %q TEXT DEFAULT 'own';\n", table.Name, name)
-				has = append(has, name)
+				definitions, has = append(definitions, fmt.Sprintf("%q TEXT DEFAULT ''own''", name)), append(has, name)
 			}
 		}
+		// Each ALTER TABLE reads the whole schema again. So one marks the place, and all the columns are put there.
+		fmt.Fprintf(&script, "ALTER TABLE %s ADD COLUMN placeholder TEXT;\n", table.Name)
+		fmt.Fprintf(&edits,
+			"UPDATE sqlite_schema SET sql = replace(sql, 'placeholder TEXT', '%s') WHERE name = '%s';\n",
+			strings.Join(definitions, ", "), table.Name)
 	}
-	sqlite3(t, db, "BEGIN;"+script.String()+"COMMIT;")
+	sqlite3(t, db, ".dbconfig defensive off\n"+script.String()+"PRAGMA writable_schema = ON;"+edits.String())
+	if got := sqlite3(t, db, "SELECT DISTINCT queued FROM demands"); got != "own" {
+		t.Fatalf("the columns were not added: %s", got)
+	}
 }
 
 func TestOwnColumnsMayHaveAnyName(t *testing.T) {

@@ -2,9 +2,12 @@ package repair
 
 import (
 	"bytes"
+	"context"
 	"encoding/json"
 	"hash/crc32"
 	"strings"
+
+	"github.com/jmoiron/sqlx"
 )
 
 // A rehearsal takes longer than all the rest of a small command, since SQLite reads the whole schema again after each
@@ -57,4 +60,18 @@ func Replay(recorded []byte, migrations, inputs []string) (*Layout, bool) {
 		}
 	}
 	return l, true
+}
+
+// Create makes the layout in a file that has nothing in it, with the same result as the migrations.
+func (l *Layout) Create(ctx context.Context, tx *sqlx.Tx) error {
+	for _, o := range l.objects {
+		statements := o.SQL
+		if o.Type == table && l.tables[o.Name].seed != "" {
+			statements += ";" + l.tables[o.Name].seed
+		}
+		if _, err := tx.ExecContext(ctx, statements); err != nil {
+			return err
+		}
+	}
+	return nil
 }

@@ -46,10 +46,6 @@ func Run(ctx context.Context, tx *sqlx.Tx, migrations []string, applied int) (no
 	if err != nil {
 		return nil, err
 	}
-	if len(objects) == 0 {
-		return nil, apply(ctx, tx, migrations, applied, len(migrations))
-	}
-
 	u := &upgrade{tx: tx, taken: mentionedNames(objects, migrations)}
 	if u.ours, u.needed, err = rehearse(ctx, migrations, applied); err != nil {
 		return nil, err

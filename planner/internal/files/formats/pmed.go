@@ -33,6 +33,9 @@ func (f *file) pmed() {
 	for via := range f.upTo(n) {
 		for _, row := range distance {
 			toVia := row[via]
+			if math.IsInf(toVia, 1) {
+				continue
+			}
 			for b, onward := range distance[via] {
 				if toVia+onward < row[b] {
 					row[b] = toVia + onward

@@ -82,9 +82,16 @@ func (p *Problem) Solve(runner par.Runner, options Options) Result {
 
 // closing returns the threshold whose proof would close the gap.
 func (s *solver) closing() float32 {
-	const margin = 0.5 // keeps rounding from leaving the gap just too wide
+	const (
+		margin = 0.5 // keeps rounding from leaving the gap just too wide
+		// Below this gap, a proof that the choice is optimal is hardly more work.
+		negligible = 5e-4
+	)
 	value := s.walk.value
-	return max(value, float32(float64(value)*(1+margin*min(1, s.TargetGap))))
+	if s.TargetGap < negligible {
+		return value
+	}
+	return float32(float64(value) * (1 + margin*min(1, s.TargetGap)))
 }
 
 func (s *solver) proven() bool { return s.closing() >= s.bound }
