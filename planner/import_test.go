@@ -451,7 +451,7 @@ func FuzzImport(f *testing.F) {
 func TestMangledFiles(t *testing.T) {
 	t.Parallel()
 	f, rng := open(t), rand.New(rand.NewPCG(5, 5))
-	for range 400 {
+	for range *randomImports / 2 {
 		content := fuzzSeeds[rng.IntN(len(fuzzSeeds))]
 		for range 1 + rng.IntN(3) {
 			donor := fuzzSeeds[rng.IntN(len(fuzzSeeds))] + "\x00\xff\r\t'-"

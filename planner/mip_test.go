@@ -16,7 +16,7 @@ import (
 )
 
 var (
-	cases    = flag.Int("cases", 9, "random instances to compare with cbc")
+	cases    = flag.Int("cases", 15, "random instances to compare with cbc")
 	networks = flag.Int("networks", 6, "random networks to compare with cbc")
 	first    = flag.Uint64("first", 0, "the seed of the first of those networks")
 	fullSize = flag.Bool("full-size", false, "give the networks 12 sites, 20 demands, 3 products and 3 periods")

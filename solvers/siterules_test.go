@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"strings"
 	"testing"
 
 	"siteplan/solvers"
@@ -265,8 +266,7 @@ func TestGeneratedSpacingAgainstBruteForce(t *testing.T) {
 // by brute force.
 func TestCountsForManyRegions(t *testing.T) {
 	t.Parallel()
-	const sites, demands = 4, 6
-	regions := max(20, *cases/5)
+	const regions, sites, demands = 300, 4, 6
 	rng := rand.New(rand.NewPCG(3, 4))
 	p := scattered(rng, regions*sites, regions*demands, 500)
 	c := sideConstraint("one each", solvers.OpenCount)
@@ -290,5 +290,12 @@ func TestCountsForManyRegions(t *testing.T) {
 	solveAgainst(t, optimum, p, nil, solvers.Options{})
 
 	p.MaxOpen = regions - 1
-	mustBeInfeasible(t, p, []string{`"one each"`, fmt.Sprint("max_open ", regions-1)})
+	// With no time limit, the search for the nearest value goes on until it stalls.
+	impatient := model.DefaultThresholds()
+	impatient.StallWork = 4_000_000
+	_, err := solvers.Solve(t.Context(), p, nil, model.WithThresholds(solvers.Options{}, impatient))
+	message := fmt.Sprint(err)
+	if !isInfeasible(err) || !strings.Contains(message, `"one each"`) || !strings.Contains(message, "max_open 299") {
+		t.Errorf("got %v", err)
+	}
 }

@@ -41,6 +41,7 @@ func (s service) refusesThenRecovers(reason string, mend func() error) {
 }
 
 func TestAnOutsideWriterHoldsTheLock(t *testing.T) {
+	needSlow(t)
 	t.Parallel()
 	db := depots(t, "a")
 	siteplan(t, db, "solve", "a")

@@ -16,6 +16,7 @@ var kills = flag.Int("kills", 6, "the rounds of TestKillsLoseNothing")
 
 // Of every ten kills, one is aimed at a migration and one at a repair. The others hit a service at work.
 func TestKillsLoseNothing(t *testing.T) {
+	needSlow(t)
 	t.Parallel()
 	rng := rand.New(rand.NewPCG(1, 2))
 	busy := &busyService{db: depots(t, "imported", "written"), imports: 1}

@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"flag"
 	"fmt"
 	"os"
 	"os/exec"
@@ -15,6 +16,16 @@ import (
 
 // TestMain puts this program on the PATH of the tests, as siteplan.
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"siteplan": main}) }
+
+var slow = flag.Bool("slow", false, "also run the tests that kill processes or wait out locks, for ten seconds each")
+
+// needSlow skips a test unless the slow ones were asked for.
+func needSlow(t *testing.T) {
+	t.Helper()
+	if !*slow {
+		t.Skip("it runs with -slow")
+	}
+}
 
 func TestScripts(t *testing.T) {
 	t.Parallel()

@@ -145,6 +145,7 @@ func slowRun(t *testing.T) string {
 }
 
 func TestAKilledRunIsPickedUp(t *testing.T) {
+	needSlow(t)
 	t.Parallel()
 	db := slowRun(t)
 	first := startService(t, db)

@@ -57,6 +57,7 @@ func solveAsAnalyst(t *testing.T, original string) (db string, solve *exec.Cmd, 
 }
 
 func TestAnotherUsersCommandHoldsUpNoRunForLong(t *testing.T) {
+	needSlow(t)
 	t.Parallel()
 	if os.Geteuid() != 0 {
 		t.Skip("only root can run commands as other users")

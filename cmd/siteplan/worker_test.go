@@ -202,6 +202,7 @@ func startInstalledBroker(t *testing.T) (url string) {
 const outcome = "SELECT state, stop_reason, (SELECT count(*) FROM plans) FROM runs WHERE id = 1"
 
 func TestARunSurvivesItsWorkerItsBrokerAndItsServer(t *testing.T) {
+	needSlow(t)
 	t.Parallel()
 	b, db := startBroker(t, nil), slowRun(t)
 	sqlite3(t, db, "UPDATE instances SET time_limit = 4")
@@ -240,6 +241,7 @@ func TestProgressAndCancellationReachAWorker(t *testing.T) {
 }
 
 func TestARunThatKeepsKillingWorkersFails(t *testing.T) {
+	needSlow(t)
 	t.Parallel()
 	b := startBroker(t, nil)
 	s := startService(t, slowRun(t), "--nats", b.url, "--nats-ack-wait", "2s")
