@@ -28,7 +28,7 @@ type Remote struct {
 	// limit is that of a worker.
 	limit planner.MemoryLimit
 	// sentRoads has the stamps of the graphs that a server has sent.
-	sentRoads sync.Map
+	sentRoads *sync.Map
 }
 
 // Dial connects to a broker. A server and its workers must give the same version.
@@ -37,7 +37,7 @@ func Dial(ctx context.Context, config NATS, version string) (*Remote, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Remote{broker: b, version: version}, nil
+	return &Remote{broker: b, version: version, sentRoads: new(sync.Map)}, nil
 }
 
 // Prepare makes the queue, which a server must do before it solves.

@@ -99,7 +99,7 @@ func TestAnAmendedPriceIsThatOfAWholeSolve(t *testing.T) {
 			t.Parallel()
 			e := editor{rand.New(rand.NewPCG(seed, 15))}
 			f := open(t, e.setUp([]string{"euclidean", "lanes"}[seed%2])...)
-			f.exec(repair, "DELETE FROM facility_sizes")
+			f.exec(repair, "DELETE FROM facility_sizes", "DELETE FROM side_constraints")
 			f.plan()
 			f.exec(adoptLatest, fmt.Sprintf("UPDATE instances SET keep_plans = 2, target_gap = 0, reassign_cost = %d",
 				(seed+1)/2%2),
@@ -118,7 +118,7 @@ func TestAnAmendedPriceIsThatOfAWholeSolve(t *testing.T) {
 				if result.Plan == nil {
 					f.exec(repair)
 				}
-				f.exec("DELETE FROM facility_sizes WHERE instance = 'a'",
+				f.exec("DELETE FROM facility_sizes WHERE instance = 'a'", "DELETE FROM side_constraints",
 					"UPDATE facilities SET capacity = NULL, level = 1 WHERE instance = 'a'")
 			}
 			if amended < steps/4 {
