@@ -37,7 +37,8 @@ type improver struct {
 	rng *rand.Rand
 	// walk is on the real network, and coarse on the guide. Either is nil until it has sizes that keep the rules.
 	walk, coarse *search.Walk
-	// misled says that sizes which suit the guide break a rule on the real network, so the guide is of no more use.
+	// misled says that no rounding of the guide's relaxation kept the rules on the real network, short of opening
+	// all that it could. The guide is then of no more use.
 	misled bool
 	// start is where the coarse walk begins, or nil for the incumbent.
 	start supply.Sizes
@@ -174,9 +175,7 @@ func (m *improver) stepCoarse(runner par.Runner, now news) {
 	switch better := m.coarse.Step(runner); {
 	case better && first:
 		before, cost := m.walk.Sizes(), m.walk.Cost()
-		m.try(runner, m.coarse.Best)
-		m.misled = !m.walk.Feasible() && now.plan != nil
-		if m.misled || (m.walk.Cost() > cost && m.request.Warm != nil) {
+		if m.try(runner, m.coarse.Best); m.walk.Cost() > cost && m.request.Warm != nil {
 			m.walk.Go(runner, before)
 		}
 	case better:
